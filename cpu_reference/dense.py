@@ -1,0 +1,95 @@
+"""Move choice for dense graphs: one vector pass updates every key from a matrix row and finds the maxima."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import uint64 as u64
+
+from .graph import Graph
+from .jit import Array, kernel, step
+from .keys import BIAS, TABU, winning_keys
+from .tiles import first_match, padded
+from .vector import convert, load, maximum, reduce_max, reinterpret, splat, store
+
+WIDTH = 16  # lanes a pass handles at once; more would spill AVX2's registers
+
+
+class Dense(NamedTuple):
+    matrix: Array  # int8 or int32 [n, padded n], shared by all threads
+    key: Array  # int32, padded
+    mask: Array  # int8, padded: -1 on side 1
+    top: Array  # int64: the signed and the unsigned maximum of the keys, and whether they are current
+
+
+@kernel
+def _fill_matrix(graph: Graph, matrix: Array) -> None:
+    for vertex in range(len(matrix)):
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            matrix[vertex, graph.neighbours[u64(edge)]] = graph.weights[u64(edge)]
+
+
+def weight_matrix(graph: Graph) -> Array:
+    narrow = max(graph.weights.max(initial=0), -graph.weights.min(initial=0)) <= 127
+    matrix = np.zeros((graph.size, padded(graph.size)), np.int8 if narrow else np.int32)
+    _fill_matrix(graph, matrix)
+    return matrix
+
+
+def allocate(matrix: Array) -> Dense:
+    width = matrix.shape[1]
+    return Dense(matrix, np.zeros(width, np.int32), np.zeros(width, np.int8), np.zeros(3, np.int64))
+
+
+@step
+def begin(dense: Dense, graph: Graph, side: Array) -> int:
+    for vertex in range(len(side)):
+        dense.mask[vertex] = -np.int8(side[vertex])
+    twice_score = 0
+    for vertex in range(len(side)):
+        row, own = dense.matrix[vertex], np.int64(side[vertex])
+        total, on_one = np.int32(0), np.int32(0)
+        for other in range(len(row)):
+            total = np.int32(total + row[other])
+            on_one = np.int32(on_one + (row[other] & dense.mask[other]))
+        dense.key[vertex] = BIAS + (total - 2 * on_one + graph.field[vertex]) * (1 - 2 * own)
+        twice_score += own * (total - on_one + graph.field[vertex]) * 2
+    dense.top[2] = False
+    return twice_score // 2
+
+
+@step
+def _record_maxima(dense: Dense, free: Any, tabu: Any) -> None:
+    dense.top[0], dense.top[1], dense.top[2] = reduce_max(free), reduce_max(tabu), True
+
+
+@step
+def choose(dense: Dense, offset: int, aspiration: int) -> tuple[int, int]:
+    if not dense.top[2]:
+        free, tabu = splat(np.int32(0), WIDTH), splat(np.uint32(0), WIDTH)
+        for at in range(0, len(dense.key), WIDTH):
+            keys = load(dense.key, at, WIDTH)
+            free, tabu = maximum(free, keys), maximum(tabu, reinterpret(keys, np.uint32))
+        _record_maxima(dense, free, tabu)
+    key, other_key, gain = winning_keys(dense.top[0], dense.top[1], aspiration)
+    return first_match(dense.key, dense.key, offset, key, other_key), gain
+
+
+@step
+def flip(dense: Dense, graph: Graph, side: Array, vertex: int, gain: int) -> None:
+    dense.key[u64(vertex)] = BIAS - gain + TABU
+    dense.mask[u64(vertex)] = ~dense.mask[u64(vertex)]
+    row, own = dense.matrix[u64(vertex)], splat(dense.mask[u64(vertex)], WIDTH)
+    free, tabu = splat(np.int32(0), WIDTH), splat(np.uint32(0), WIDTH)
+    for at in range(0, len(dense.key), WIDTH):
+        opposite = convert(load(dense.mask, at, WIDTH) ^ own, row.dtype.type)
+        change = convert((load(row, at, WIDTH) ^ opposite) - opposite, np.int32)
+        keys = load(dense.key, at, WIDTH) + change + change
+        store(dense.key, at, keys)
+        free, tabu = maximum(free, keys), maximum(tabu, reinterpret(keys, np.uint32))
+    _record_maxima(dense, free, tabu)
+
+
+@step
+def release(dense: Dense, vertex: int) -> None:
+    """Only valid before a flip, which renews the maxima."""
+    dense.key[u64(vertex)] -= TABU

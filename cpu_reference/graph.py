@@ -1,0 +1,66 @@
+"""The one problem that kernels solve: maximise the cut of a signed graph with a field on each vertex."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import Array, kernel, step
+
+# No vertex's sum of |weight| and |field| may exceed this, so gains and the keys made of them fit int32.
+MAX_STRENGTH = 1 << 28
+
+
+class Graph(NamedTuple):
+    """Adjacency lists, each edge in both. A field is an edge to a reference that is pinned to side 0."""
+
+    offsets: Array  # uint32, n + 1
+    neighbours: Array  # uint32
+    weights: Array  # int32
+    field: Array  # int32, n
+
+    @property
+    def size(self) -> int:
+        return len(self.field)
+
+
+@step
+def fill_gains(graph: Graph, side: Array, gain: Array) -> int:
+    """Write what flipping each vertex would add to the score, and return the score."""
+    twice_score = 0
+    for vertex in range(len(side)):
+        total, opposite = 0, 0
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            weight = graph.weights[np.uint64(edge)]
+            total += weight
+            opposite += weight * np.int64(side[graph.neighbours[np.uint64(edge)]] ^ side[vertex])
+        own = np.int64(side[vertex])
+        gain[vertex] = total - 2 * opposite + graph.field[vertex] * (1 - 2 * own)
+        twice_score += opposite + 2 * own * graph.field[vertex]
+    return twice_score // 2
+
+
+@kernel
+def score_and_gains(graph: Graph, side: Array, gain: Array) -> int:
+    return fill_gains(graph, side, gain)
+
+
+def score(graph: Graph, side: Array) -> int:
+    return int(score_and_gains(graph, side, np.empty(graph.size, np.int32)))
+
+
+@kernel
+def _fill_strengths(graph: Graph, strength: Array, squares: Array) -> None:
+    for vertex in range(len(strength)):
+        total, square = 0, 0
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            weight = np.int64(graph.weights[np.uint64(edge)])
+            total += abs(weight)
+            square += weight * weight
+        strength[vertex], squares[vertex] = total + abs(graph.field[vertex]), square
+
+
+def strengths(graph: Graph) -> tuple[Array, Array]:
+    """Per vertex: the sum of |weight| and |field|, which bounds its gain, and the root of sum weight^2."""
+    strength, squares = np.empty(graph.size, np.int64), np.empty(graph.size, np.int64)
+    _fill_strengths(graph, strength, squares)
+    return strength, np.sqrt(squares)

@@ -1,0 +1,120 @@
+"""A graph laid out for annealing: rows in colour order, each in the narrowest lanes that hold its gain."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .graph import Graph
+from .jit import Array, compiled, step
+from .rng import ANNEAL_DRAWS, draw
+from .rules import LANES
+
+NARROW = 127  # a row whose strength is at most this is exact in int8 lanes
+WIDE = 32767  # any other is rescaled to at most this, for int16 lanes; tabu search repairs the rounding
+NOISE_BITS = 12
+MAX_NARROW_TEMPERATURE = 65535  # in 1/256 of a weight
+MAX_WIDE_TEMPERATURE = (1 << 19) - 1  # in rescaled weights; times any noise it fits int32
+
+
+class Lattice(NamedTuple):
+    """Everything is indexed by position in the sweep. No two vertices of one colour are adjacent."""
+
+    vertex: Array  # uint32: the graph's vertex at each position
+    colours: Array  # uint32: the position at which each colour begins, then n
+    offsets: Array  # uint32
+    neighbours: Array  # uint32 positions
+    weights: Array  # int32: twice the weight, repeated in each int8 or int16 lane, for a cheap broadcast
+    bias: Array  # int32: the gain when a vertex and all its neighbours are on side 0
+    wide: Array  # uint8
+    ladder: Array  # int32 [rung, position]: temperatures, in the row's own unit
+    noise: Array  # uint16: 256 times exponential deviates; a word reads 64 in a row from a random offset
+
+
+@cache
+def _noise() -> Array:
+    count = 1 << NOISE_BITS
+    quantiles = np.round(-256 * np.log((np.arange(count) + 0.5) / count)).astype(np.uint16)
+    shuffled = quantiles[np.argsort(np.random.PCG64(0).random_raw(count))]
+    return np.concatenate([shuffled, shuffled[:LANES]])
+
+
+@compiled
+def _colour(graph: Graph, order: Array) -> Array:
+    colour = np.full(len(order), len(order), np.int64)
+    seen_by = np.full(len(order) + 1, -1, np.int64)
+    for vertex in order:
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            seen_by[colour[graph.neighbours[edge]]] = vertex
+        colour[vertex] = 0
+        while seen_by[colour[vertex]] == vertex:
+            colour[vertex] += 1
+    return colour
+
+
+@compiled
+def _fill_rows(graph: Graph, lattice: Lattice, position: Array, factor: Array) -> None:
+    at = 0
+    for row, vertex in enumerate(lattice.vertex):
+        bias = np.int64(graph.field[vertex] * factor[vertex])  # rounding towards 0 keeps the row in range
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            weight = np.int64(graph.weights[edge] * factor[vertex])
+            bias += weight
+            lattice.neighbours[at] = position[graph.neighbours[edge]]
+            lane, repeat = (0xFFFF, 0x10001) if lattice.wide[row] else (0xFF, 0x1010101)
+            lattice.weights[at] = ((2 * weight) & lane) * repeat
+            at += 1
+        lattice.bias[row], lattice.offsets[row + 1] = bias, at
+
+
+def lay_out(graph: Graph, strength: Array, temperatures: Array) -> Lattice:
+    """`temperatures` is [rung, vertex], in the graph's own weights."""
+    degree = np.diff(graph.offsets).astype(np.int64)
+    colour = _colour(graph, np.argsort(-degree, kind="stable"))
+    wide = strength > NARROW
+    vertex = np.lexsort((degree, wide, colour))  # equal rows in a run make the branches predictable
+    room = WIDE / np.maximum(strength, 1)
+    factor = np.where(wide, np.where(room >= 1, np.floor(room), room), 1.0)
+    ladder = np.minimum(temperatures * np.where(wide, factor, 256), MAX_WIDE_TEMPERATURE)[:, vertex]
+    lattice = Lattice(
+        vertex.astype(np.uint32),
+        np.concatenate([[0], np.cumsum(np.bincount(colour))]).astype(np.uint32),
+        np.zeros_like(graph.offsets),
+        np.empty_like(graph.neighbours),
+        np.empty_like(graph.weights),
+        np.empty_like(graph.field),
+        wide[vertex].astype(np.uint8),
+        np.ascontiguousarray(ladder, np.int32),
+        _noise(),
+    )
+    _fill_rows(graph, lattice, np.argsort(vertex), factor)
+    return lattice
+
+
+class Sweep(NamedTuple):
+    """What all vertices of one sweep share."""
+
+    rung: int
+    upper: int  # the weights of this rung and the next, in 1/65536
+    lower: int
+    multiplier: Any  # a multiply-shift hash of the position gives the offset into the noise
+    increment: Any
+
+
+@step
+def plan_sweep(schedule: Any, sweep: int) -> Sweep:
+    place = schedule.first + (schedule.last - schedule.first) * sweep // max(schedule.sweeps - 1, 1)
+    bits = draw(schedule.key, ANNEAL_DRAWS + sweep)
+    upper, lower = (256 - (place & 255)) * schedule.heat, (place & 255) * schedule.heat
+    return Sweep(place >> 8, upper, lower, np.uint32(bits | np.uint64(1)), np.uint32(bits >> np.uint64(32)))
+
+
+@step
+def temperature(lattice: Lattice, sweep: Sweep, row: Any) -> int:
+    here, below = lattice.ladder[np.uint64(sweep.rung), row], lattice.ladder[np.uint64(sweep.rung + 1), row]
+    return (here * sweep.upper + below * sweep.lower) >> 16
+
+
+@step
+def noise_offset(sweep: Sweep, row: Any) -> Any:
+    return np.uint32(sweep.multiplier * np.uint32(row) + sweep.increment) >> np.uint32(32 - NOISE_BITS)

@@ -1,0 +1,41 @@
+"""The settings of one trajectory, as records that numba and CUDA read alike."""
+
+import numpy as np
+
+# How a trajectory gets its first solution.
+RANDOM = 0
+COPY = 1  # the elite `parent`
+CROSS = 2  # each vertex from `parent` or from `mate`, at random
+PERTURB = 3  # `parent`, with `flips` vertices flipped by the rank-based rule of DDTS
+
+TRAJECTORY = np.dtype(
+    [
+        ("key", np.uint64),
+        ("start", np.int32),
+        ("parent", np.int32),
+        ("mate", np.int32),
+        ("mirror", np.int32),  # 1 if the mate's complement is what lies near the parent
+        ("flips", np.int32),
+        ("tenure_base", np.int32),  # a flipped vertex is tabu for base + rand(1..span) moves
+        ("tenure_span", np.int32),  # 1 <= span and base + span < n, so that some vertex is always free
+        ("patience", np.int32),  # the search ends after this many moves without a new best,
+        ("move_limit", np.int32),  # or after this many in all
+        ("padding", np.int32),
+    ]
+)
+
+LANES = 64  # trajectories that are annealed together, one to a bit of a word
+
+# The annealing of one word: `sweeps` even steps down a ladder of temperatures, from rung `first` to `last`.
+SCHEDULE = np.dtype(
+    [
+        ("key", np.uint64),
+        ("sweeps", np.int32),
+        ("first", np.int32),  # in 1/256 of a rung
+        ("last", np.int32),
+        ("heat", np.int32),  # a factor on every temperature, in 1/256
+    ]
+)
+
+MAX_MOVES = 1 << 30  # move numbers plus a tenure must fit int32
+MAX_FLIP_COUNT = 65535  # flip frequencies saturate in uint16

@@ -1,0 +1,93 @@
+"""The first solution of a trajectory, the perturbation of DDTS included. It is plain and fast enough."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .jit import Array, compiled
+from .rng import PERTURB_DRAWS, START_DRAWS, draw, low_below
+from .rules import CROSS, PERTURB, RANDOM
+
+RANK_EXPONENT = 1.2  # as published
+
+
+class Memory(NamedTuple):
+    """What the elite pool lends to a batch."""
+
+    elites: Array  # uint8 [elite, vertex]
+    elite_frequency: Array  # int32: how many of `voters` aligned elites have each vertex on side 1
+    voters: int
+
+
+def rank_distribution(size: int) -> Array:
+    """Cumulative weights, as uint32, of drawing rank k in proportion to k^-1.2. Every rank can be drawn."""
+    weight = np.arange(1, size + 1, dtype=np.float64) ** -RANK_EXPONENT
+    return np.cumsum(np.ceil(weight * (2.0**31 / weight.sum()))).astype(np.uint32)
+
+
+@compiled
+def diversity_scores(elite_frequency: Array, voters: int, flip_frequency: Array) -> Array:
+    """E (r - E) / r^2 + 0.3 (1 - F / max F), times 10 r^2 max F to make it an integer."""
+    most = 1
+    for count in flip_frequency:
+        most = max(most, np.int64(count))  # type: ignore[assignment]
+    scores = np.empty(len(flip_frequency), np.int64)
+    for vertex in range(len(scores)):
+        ones, rest = np.int64(elite_frequency[vertex]), most - np.int64(flip_frequency[vertex])
+        scores[vertex] = 10 * ones * (voters - ones) * most + 3 * voters * voters * rest
+    return scores
+
+
+@compiled
+def draw_ranks(key: Any, count: int, distribution: Array) -> Array:
+    """`count` distinct ranks. A rank that comes up again is drawn anew."""
+    taken = np.zeros(len(distribution), np.bool_)
+    ranks = np.empty(count, np.int64)
+    found, counter = 0, PERTURB_DRAWS + 1
+    while found < count:
+        point = low_below(draw(key, counter), distribution[-1])
+        counter += 1
+        low, high = 0, len(distribution) - 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if distribution[middle] > point else (middle + 1, high)
+        if not taken[low]:
+            taken[low], ranks[found] = True, low
+            found += 1
+    return ranks
+
+
+@compiled
+def _tie_offset(key: Any, size: int) -> int:
+    return low_below(draw(key, PERTURB_DRAWS), size)
+
+
+def perturb(rule: Any, memory: Memory, flip_frequency: Array, distribution: Array, side: Array) -> None:
+    """Rank by falling score, equals in cyclic order from a random vertex, and flip the ranks drawn."""
+    offset = _tie_offset(rule["key"], len(side))
+    scores = np.roll(diversity_scores(memory.elite_frequency, memory.voters, flip_frequency), -offset)
+    ranking = (np.argsort(-scores, kind="stable") + offset) % len(side)
+    side[ranking[draw_ranks(rule["key"], int(rule["flips"]), distribution)]] ^= 1
+
+
+@compiled
+def _inherit(rules: Array, elites: Array, sides: Array) -> None:
+    for trajectory in range(len(rules)):
+        rule, side = rules[trajectory], sides[trajectory]
+        for first in range(0, len(side), 32):
+            coins = draw(rule.key, START_DRAWS + first // 32)
+            for vertex in range(first, min(first + 32, len(side))):
+                coin = np.uint8((coins >> np.uint64(vertex - first)) & np.uint64(1))
+                if rule.start == RANDOM:
+                    side[vertex] = coin
+                    continue
+                own = elites[rule.parent, vertex]
+                other = elites[rule.mate, vertex] ^ rule.mirror if rule.start == CROSS else own
+                side[vertex] = own ^ ((own ^ other) & coin)
+
+
+def start(rules: Array, memory: Memory, flip_frequency: Array, distribution: Array, sides: Array) -> None:
+    """Fill a row of `sides` for each rule. `flip_frequency` comes from each trajectory's earlier search."""
+    _inherit(rules, memory.elites, sides)
+    for row in np.flatnonzero(rules["start"] == PERTURB):
+        perturb(rules[row], memory, flip_frequency[row], distribution, sides[row])

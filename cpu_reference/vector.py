@@ -1,0 +1,177 @@
+"""Fixed-width integer vectors for numba. LLVM lowers them to whatever SIMD the CPU has.
+
+Arithmetic wraps in the lanes' own width, and nothing checks bounds. Lane counts must be constants.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        self.bits = 1 if dtype == types.boolean else dtype.bitwidth
+        super().__init__(f"Vector({dtype}, {lanes})")
+
+
+def _llvm(vector: Vector) -> Any:
+    return ir.VectorType(ir.IntType(vector.bits), vector.lanes)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, _llvm(vector))
+
+
+def _emit(result: Any, arguments: tuple[Any, ...], build: Callable[..., Any]) -> Any:
+    """The (signature, code generator) pair that `intrinsic` asks for."""
+    return result(*arguments), lambda context, builder, _, values: build(context, builder, *values)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, target: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    result = Vector(array.dtype, lanes.literal_value)
+
+    def build(context: Any, builder: Any, data: Any, at: Any, _: Any) -> Any:
+        return builder.load(_address(context, builder, array, data, at, _llvm(result)), align=1)
+
+    return _emit(result, (array, types.intp, lanes), build)
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def build(context: Any, builder: Any, data: Any, at: Any, value: Any) -> Any:
+        builder.store(value, _address(context, builder, array, data, at, value.type), align=1)
+        return context.get_dummy_value()
+
+    return _emit(types.none, (array, types.intp, vector), build)
+
+
+@intrinsic
+def is_raised(_: Any, flag: Any) -> Any:
+    """Read a one-byte flag that another thread may set. A plain read would be hoisted out of loops."""
+
+    def build(context: Any, builder: Any, data: Any) -> Any:
+        pointer = context.make_array(flag)(context, builder, data).data
+        return cgutils.is_not_null(builder, builder.load_atomic(pointer, "monotonic", 1))
+
+    return _emit(types.boolean, (flag,), build)
+
+
+@intrinsic(prefer_literal=True)
+def splat(_: Any, scalar: Any, lanes: Any) -> Any:
+    result = Vector(types.unliteral(scalar), lanes.literal_value)
+
+    def build(context: Any, builder: Any, value: Any, _: Any) -> Any:
+        first = builder.insert_element(_llvm(result)(ir.Undefined), value, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), result.lanes)(None))
+
+    return _emit(result, (result.dtype, lanes), build)
+
+
+@intrinsic
+def convert(_: Any, vector: Any, dtype: Any) -> Any:
+    """Change the width of each lane. A true comparison becomes all ones."""
+    result = Vector(dtype.instance_type, vector.lanes)
+
+    def build(context: Any, builder: Any, value: Any, _: Any) -> Any:
+        if result.bits <= vector.bits:
+            return builder.trunc(value, _llvm(result)) if result.bits < vector.bits else value
+        extend = builder.sext if vector.bits == 1 or vector.dtype.signed else builder.zext
+        return extend(value, _llvm(result))
+
+    return _emit(result, (vector, dtype), build)
+
+
+@intrinsic
+def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
+    """The same bits, cut into lanes of another type."""
+    result = Vector(dtype.instance_type, vector.lanes * vector.bits // dtype.instance_type.bitwidth)
+    return _emit(result, (vector, dtype), lambda _, builder, value, __: builder.bitcast(value, _llvm(result)))
+
+
+@intrinsic
+def bitmask(_: Any, condition: Any) -> Any:
+    """Bit k is set where lane k is true."""
+
+    def build(context: Any, builder: Any, value: Any) -> Any:
+        return builder.zext(builder.bitcast(value, ir.IntType(condition.lanes)), ir.IntType(64))
+
+    return _emit(types.uint64, (condition,), build)
+
+
+def _compare(builder: Any, vector: Vector, relation: str, left: Any, right: Any) -> Any:
+    return (builder.icmp_signed if vector.dtype.signed else builder.icmp_unsigned)(relation, left, right)
+
+
+def _extreme(relation: str) -> Any:
+    @intrinsic
+    def choose(_: Any, left: Any, right: Any) -> Any:
+        def build(context: Any, builder: Any, a: Any, b: Any) -> Any:
+            return builder.select(_compare(builder, left, relation, a, b), a, b)
+
+        return _emit(left, (left, right), build)
+
+    return choose
+
+
+def _reduction(signed: str, unsigned: str) -> Any:
+    @intrinsic
+    def reduce(_: Any, vector: Any) -> Any:
+        def build(context: Any, builder: Any, value: Any) -> Any:
+            kind = signed if vector.dtype.signed else unsigned
+            name = f"llvm.vector.reduce.{kind}.v{vector.lanes}i{vector.bits}"
+            shape = ir.FunctionType(value.type.element, [value.type])
+            return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [value])
+
+        return _emit(vector.dtype, (vector,), build)
+
+    return reduce
+
+
+maximum, minimum = _extreme(">"), _extreme("<")
+reduce_max, reduce_or = _reduction("smax", "umax"), _reduction("or", "or")
+
+
+def _define(python_operator: Any, instruction: str) -> None:
+    is_relation = not instruction.isalpha() and instruction != "and_"
+
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def build(context: Any, builder: Any, a: Any, b: Any) -> Any:
+            if is_relation:
+                return _compare(builder, left, instruction, a, b)
+            return getattr(builder, instruction)(a, b)
+
+        return _emit(Vector(types.boolean, left.lanes) if is_relation else left, (left, right), build)
+
+    @overload(python_operator, jit_options={"forceinline": True}, strict=False)
+    def select(left: Any, right: Any) -> Any:
+        if isinstance(left, Vector) and left == right:
+            return lambda left, right: apply(left, right)
+        return None
+
+
+for _operator, _instruction in {
+    operator.add: "add",
+    operator.sub: "sub",
+    operator.mul: "mul",
+    operator.and_: "and_",
+    operator.xor: "xor",
+    operator.rshift: "lshr",
+    operator.eq: "==",
+    operator.gt: ">",
+}.items():
+    _define(_operator, _instruction)
