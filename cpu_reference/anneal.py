@@ -73,7 +73,7 @@ def _run_sweeps(lattice: Lattice, schedule: Any, words: Array, stop: Array) -> i
     for number in range(schedule.sweeps):
         if is_raised(stop):
             return number
-        sweep = plan_sweep(schedule, number)
+        sweep = plan_sweep(lattice, schedule, number)
         row, size = u64(0), u64(len(words))
         while row < size:  # a loop for each width: LLVM scalarises lanes that merge after a branch
             while row < size and not lattice.wide[row]:

@@ -9,13 +9,15 @@ from .graph import Graph
 from .jit import Array, kernel, step
 from .keys import BIAS, TABU, winning_keys
 from .tiles import first_match, padded
-from .vector import convert, load, maximum, reduce_max, reinterpret, splat, store
+from .vector import convert, load, maximum, prefetch, reduce_add, reduce_max, reinterpret, splat, store
 
 WIDTH = 16  # lanes a pass handles at once; more would spill AVX2's registers
+AHEAD = 1024  # matrix entries fetched ahead of a pass, since rows come from far caches
 
 
 class Dense(NamedTuple):
     matrix: Array  # int8 or int32 [n, padded n], shared by all threads
+    total: Array  # int64: the sum of each row
     key: Array  # int32, padded
     mask: Array  # int8, padded: -1 on side 1
     top: Array  # int64: the signed and the unsigned maximum of the keys, and whether they are current
@@ -37,24 +39,25 @@ def weight_matrix(graph: Graph) -> Array:
 
 def allocate(matrix: Array) -> Dense:
     width = matrix.shape[1]
-    return Dense(matrix, np.zeros(width, np.int32), np.zeros(width, np.int8), np.zeros(3, np.int64))
+    return Dense(matrix, matrix.sum(axis=1, dtype=np.int64), np.zeros(width, np.int32), np.zeros(width, np.int8), np.zeros(3, np.int64))
 
 
 @step
 def begin(dense: Dense, graph: Graph, side: Array) -> int:
     for vertex in range(len(side)):
         dense.mask[vertex] = -np.int8(side[vertex])
-    twice_score = 0
+    score = 0
     for vertex in range(len(side)):
         row, own = dense.matrix[vertex], np.int64(side[vertex])
-        total, on_one = np.int32(0), np.int32(0)
-        for other in range(len(row)):
-            total = np.int32(total + row[other])
-            on_one = np.int32(on_one + (row[other] & dense.mask[other]))
-        dense.key[vertex] = BIAS + (total - 2 * on_one + graph.field[vertex]) * (1 - 2 * own)
-        twice_score += own * (total - on_one + graph.field[vertex]) * 2
+        sums = splat(np.int32(0), WIDTH)
+        for at in range(0, len(dense.key), WIDTH):
+            prefetch(row, at + AHEAD)
+            sums = sums + convert(load(row, at, WIDTH) & convert(load(dense.mask, at, WIDTH), row.dtype.type), np.int32)
+        on_one, total = np.int64(reduce_add(sums)), dense.total[vertex] + graph.field[vertex]
+        dense.key[vertex] = BIAS + (total - 2 * on_one) * (1 - 2 * own)
+        score += own * (total - on_one)
     dense.top[2] = False
-    return twice_score // 2
+    return score
 
 
 @step
@@ -76,11 +79,14 @@ def choose(dense: Dense, offset: int, aspiration: int) -> tuple[int, int]:
 
 @step
 def flip(dense: Dense, graph: Graph, side: Array, vertex: int, gain: int) -> None:
+    for at in range(0, AHEAD, 64):
+        prefetch(dense.matrix[u64(vertex)], at)
     dense.key[u64(vertex)] = BIAS - gain + TABU
     dense.mask[u64(vertex)] = ~dense.mask[u64(vertex)]
     row, own = dense.matrix[u64(vertex)], splat(dense.mask[u64(vertex)], WIDTH)
     free, tabu = splat(np.int32(0), WIDTH), splat(np.uint32(0), WIDTH)
     for at in range(0, len(dense.key), WIDTH):
+        prefetch(row, at + AHEAD)
         opposite = convert(load(dense.mask, at, WIDTH) ^ own, row.dtype.type)
         change = convert((load(row, at, WIDTH) ^ opposite) - opposite, np.int32)
         keys = load(dense.key, at, WIDTH) + change + change

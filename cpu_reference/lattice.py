@@ -95,24 +95,26 @@ class Sweep(NamedTuple):
     """What all vertices of one sweep share."""
 
     rung: int
-    upper: int  # the weights of this rung and the next, in 1/65536
-    lower: int
+    descent: int  # towards the next rung, in 1/256
     multiplier: Any  # a multiply-shift hash of the position gives the offset into the noise
     increment: Any
 
 
 @step
-def plan_sweep(schedule: Any, sweep: int) -> Sweep:
-    place = schedule.first + (schedule.last - schedule.first) * sweep // max(schedule.sweeps - 1, 1)
+def plan_sweep(lattice: Lattice, schedule: Any, sweep: int) -> Sweep:
+    slow, bottom = schedule.sweeps - schedule.quench, 256 * (len(lattice.ladder) - 1) - 1
+    if sweep < slow:
+        place = schedule.first + (schedule.last - schedule.first) * sweep // slow
+    else:
+        place = schedule.last + (bottom - schedule.last) * (sweep - slow + 1) // schedule.quench
     bits = draw(schedule.key, ANNEAL_DRAWS + sweep)
-    upper, lower = (256 - (place & 255)) * schedule.heat, (place & 255) * schedule.heat
-    return Sweep(place >> 8, upper, lower, np.uint32(bits | np.uint64(1)), np.uint32(bits >> np.uint64(32)))
+    return Sweep(place >> 8, place & 255, np.uint32(bits | np.uint64(1)), np.uint32(bits >> np.uint64(32)))
 
 
 @step
 def temperature(lattice: Lattice, sweep: Sweep, row: Any) -> int:
     here, below = lattice.ladder[np.uint64(sweep.rung), row], lattice.ladder[np.uint64(sweep.rung + 1), row]
-    return (here * sweep.upper + below * sweep.lower) >> 16
+    return here + (((below - here) * sweep.descent) >> 8)
 
 
 @step

@@ -26,14 +26,14 @@ TRAJECTORY = np.dtype(
 
 LANES = 64  # trajectories that are annealed together, one to a bit of a word
 
-# The annealing of one word: `sweeps` even steps down a ladder of temperatures, from rung `first` to `last`.
+# The annealing of one word, in even steps down a ladder of temperatures. Places count in 1/256 of a rung.
 SCHEDULE = np.dtype(
     [
         ("key", np.uint64),
         ("sweeps", np.int32),
-        ("first", np.int32),  # in 1/256 of a rung
+        ("quench", np.int32),  # how many of the sweeps, at the end, go on from `last` to the bottom
+        ("first", np.int32),
         ("last", np.int32),
-        ("heat", np.int32),  # a factor on every temperature, in 1/256
     ]
 )
 

@@ -60,6 +60,20 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for a cache line. An address past the array's end is harmless."""
+
+    def build(context: Any, builder: Any, data: Any, at: Any) -> Any:
+        address, word = _address(context, builder, array, data, at, ir.IntType(8)), ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return _emit(types.none, (array, types.intp), build)
+
+
+@intrinsic
 def is_raised(_: Any, flag: Any) -> Any:
     """Read a one-byte flag that another thread may set. A plain read would be hoisted out of loops."""
 
@@ -142,7 +156,7 @@ def _reduction(signed: str, unsigned: str) -> Any:
 
 
 maximum, minimum = _extreme(">"), _extreme("<")
-reduce_max, reduce_or = _reduction("smax", "umax"), _reduction("or", "or")
+reduce_max, reduce_or, reduce_add = _reduction("smax", "umax"), _reduction("or", "or"), _reduction("add", "add")
 
 
 def _define(python_operator: Any, instruction: str) -> None:

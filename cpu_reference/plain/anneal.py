@@ -19,7 +19,7 @@ from ..lattice import (
 def anneal(lattice: Lattice, schedule: Any, lane: int, side: Array) -> None:
     """Anneal `side` in place, as trajectory `lane` of its word."""
     for number in range(schedule.sweeps):
-        sweep = plan_sweep(schedule, number)
+        sweep = plan_sweep(lattice, schedule, number)
         for row, vertex in enumerate(lattice.vertex):
             pull = np.int64(lattice.bias[row])
             for edge in range(lattice.offsets[row], lattice.offsets[row + 1]):

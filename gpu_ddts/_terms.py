@@ -1,0 +1,117 @@
+"""Coefficients as arrays: checked, in a type that holds them exactly, and in one canonical order."""
+
+import math
+import numbers
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from ._errors import InputError
+
+Array = npt.NDArray[Any]
+_SAFE_TOTAL = 2.0**61  # a sum of |coefficient| that int64 holds, with room to double it
+
+
+class Terms(NamedTuple):
+    """A weight for each pair (tail, head) of variable numbers."""
+
+    tails: Array
+    heads: Array
+    weights: Array
+
+    def select(self, which: Array) -> "Terms":
+        return Terms(self.tails[which], self.heads[which], self.weights[which])
+
+
+def _from_objects(values: Array) -> Array:
+    for value in values.flat:
+        if not isinstance(value, numbers.Real | Decimal | np.bool_):
+            raise InputError(f"a coefficient must be a real number, not {value!r}")
+    try:
+        floats = values.astype(np.float64)
+    except OverflowError:
+        raise InputError("a coefficient is beyond the range of a double") from None
+    if np.isfinite(floats).all() and all(value == int(value) for value in values.flat):
+        return np.array([int(value) for value in values.flat], object).reshape(values.shape)
+    return floats
+
+
+def coefficients(values: Any) -> Array:
+    """As int64 if they are integers and no sum can overflow, as Python's integers if one can, or float64."""
+    array = np.asarray(values, object) if isinstance(values, list | tuple) else np.asarray(values)
+    if array.dtype == object:
+        array = _from_objects(array)
+    elif array.dtype.kind not in "biuf":
+        raise InputError(f"coefficients must be real numbers, not {array.dtype}")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise InputError("a coefficient is NaN or infinite")
+    largest = max(abs(float(array.max(initial=0))), abs(float(array.min(initial=0))))
+    if largest * array.size > 1e307:
+        raise InputError("the coefficients are so large that their sum is beyond the range of a double")
+    if array.dtype.kind == "f":
+        if largest >= 2.0**53 or (array != np.rint(array)).any():
+            return array.astype(np.float64, copy=False)
+        array = array.astype(np.int64)
+    return array.astype(np.int64 if largest * array.size < _SAFE_TOTAL else object, copy=False)
+
+
+def exact_sum(*parts: Array) -> int | float:
+    """The exact sum of integers, or the correctly rounded sum if there are floats."""
+    whole = sum(int(part.sum()) for part in parts if part.dtype != np.float64)
+    floats = [part for part in parts if part.dtype == np.float64]
+    if not floats:
+        return whole
+    return math.fsum([*np.concatenate(floats).tolist(), float(whole), whole - int(float(whole))])
+
+
+def _pair_keys(tails: Array, heads: Array) -> Array:
+    return tails.astype(np.int64) << 32 | heads
+
+
+def canonical(terms: Terms) -> Terms:
+    """Tail at most head, sorted, and without zeros. Repeated pairs are added up only where that is exact."""
+    if not terms.weights.all():
+        terms = terms.select(terms.weights != 0)
+    tails, heads = terms.tails.astype(np.int32, copy=False), terms.heads.astype(np.int32, copy=False)
+    terms = Terms(np.minimum(tails, heads), np.maximum(tails, heads), terms.weights)
+    keys = _pair_keys(terms.tails, terms.heads)
+    if (keys[1:] > keys[:-1]).all():
+        return terms
+    if terms.weights.dtype == np.float64:
+        return terms.select(np.lexsort((terms.weights, keys)))
+    order = np.argsort(keys)
+    terms, firsts = terms.select(order), np.flatnonzero(np.diff(keys[order], prepend=-1))
+    terms = Terms(terms.tails[firsts], terms.heads[firsts], np.add.reduceat(terms.weights, firsts))
+    return terms.select(terms.weights != 0)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def undirected(terms: Terms) -> tuple[Terms, list[str]]:
+    """The edges of a graph as someone listed them, with notes on what had to be interpreted."""
+    notes = []
+    loops = terms.tails == terms.heads
+    if loops.any():
+        notes.append(f"dropped {_counted(loops.sum(), 'self-loop')}, which no cut contains")
+        terms = terms.select(~loops)
+    keys = _pair_keys(np.minimum(terms.tails, terms.heads), np.maximum(terms.tails, terms.heads))
+    distinct, pair = np.unique(keys, return_inverse=True)
+    if len(distinct) == len(keys):
+        return terms, notes
+
+    backward = (terms.tails > terms.heads).astype(np.intp)
+    totals, counts = np.zeros((2, len(distinct)), terms.weights.dtype), np.zeros((2, len(distinct)), np.int64)
+    np.add.at(totals, (backward, pair), terms.weights)
+    np.add.at(counts, (backward, pair), 1)
+    mirrored = counts.all(axis=0) & (totals[0] == totals[1])
+    if mirrored.any():
+        notes.append(f"counted {_counted(mirrored.sum(), 'edge')} listed in both directions once")
+    terms = terms.select(~(mirrored[pair] & (backward == 1)))
+    if len(terms.weights) > len(distinct):
+        repeats = _counted(len(terms.weights) - len(distinct), "duplicate edge")
+        notes.append(f"merged {repeats} by adding the weights")
+    return terms, notes

@@ -1,0 +1,108 @@
+"""Batches on the tuned numba kernels, spread over a pool of threads."""
+
+import threading
+from concurrent.futures import Executor, Future, wait
+from typing import Any
+
+import numpy as np
+
+from cpu_reference import buckets, dense, tabu, tiles
+from cpu_reference.anneal import anneal
+from cpu_reference.jit import Array
+from cpu_reference.rules import LANES, PERTURB
+from cpu_reference.start import rank_distribution, start
+
+from .contract import UNFINISHED, Batch, Landscape, Plan, is_dense
+
+# Buckets step over empty gain levels one by one. Beyond this reach, tiles are faster unless n is larger still.
+BUCKET_REACH = 128
+BUCKET_BYTES = 64 << 20
+TASK_MOVES = 50_000  # enough moves in a task to hide its overhead in Python
+
+
+class CpuBatch:
+    def __init__(self, trajectories: int, size: int) -> None:
+        self.scores, self.moves = np.full(trajectories, UNFINISHED), np.zeros(trajectories, np.int64)
+        self.sides = np.empty((trajectories, size), np.uint8)
+        self.frequency = np.zeros((trajectories, size), np.uint16)
+        self.tasks: list[Future[None]] = []
+
+    def wait(self, timeout: float) -> bool:
+        done, running = wait(self.tasks, timeout)
+        for task in done:
+            task.result()
+        return not running
+
+    def solutions(self, rows: Array) -> Array:
+        return self.sides[rows]
+
+    def flip_frequency(self) -> Array:
+        return self.frequency
+
+
+class Kernels:
+    """Runs parts of a plan on the calling thread, with scratch space of its own for each thread."""
+
+    def __init__(self, landscape: Landscape, stop: Array) -> None:
+        self._landscape, self._stop, self._local = landscape, stop, threading.local()
+        self._matrix = dense.weight_matrix(landscape.graph) if is_dense(landscape.graph) else None
+        self._ranks = rank_distribution(landscape.graph.size)
+
+    def _gains(self) -> Any:
+        size, reach = self._landscape.graph.size, self._landscape.reach
+        if self._matrix is not None:
+            return dense.allocate(self._matrix)
+        if reach <= max(BUCKET_REACH, size // 8) and reach * size // 2 <= BUCKET_BYTES:
+            return buckets.allocate(size, reach)
+        return tiles.allocate(size)
+
+    def run(self, plan: Plan, frequency: Array, batch: CpuBatch, rows: slice) -> None:
+        """`rows` lie in one word, and are all of it if it anneals."""
+        if self._stop[0]:
+            return
+        graph, lattice, _ = self._landscape
+        if not hasattr(self._local, "gains"):
+            self._local.gains, self._local.work = self._gains(), tabu.workspace(graph.size)
+        rules, sides, schedule = plan.rules[rows], batch.sides[rows], plan.schedules[rows.start // LANES]
+        start(rules, plan.memory, frequency[rows], self._ranks, sides)
+        if schedule["sweeps"]:
+            anneal(lattice, schedule, sides, self._stop)
+        results = tabu.Results(sides, batch.frequency[rows], batch.scores[rows], batch.moves[rows])
+        tabu.search_each(graph, self._local.gains, self._local.work, rules, results, self._stop)
+
+
+def _parts(plan: Plan) -> list[slice]:
+    parts = []
+    for word, schedule in enumerate(plan.schedules):
+        first, end = word * LANES, min((word + 1) * LANES, len(plan.rules))
+        moves = int(plan.rules["patience"][first:end].max())
+        rows = LANES if schedule["sweeps"] else min(TASK_MOVES // max(moves, 1) + 1, LANES // 4)
+        parts += [slice(row, min(row + rows, end)) for row in range(first, end, rows)]
+    return parts
+
+
+def run_here(landscape: Landscape, plan: Plan, stop: Array) -> CpuBatch:
+    """Run a small plan without perturbation on the calling thread."""
+    batch, kernels = CpuBatch(len(plan.rules), landscape.graph.size), Kernels(landscape, stop)
+    for rows in _parts(plan):
+        kernels.run(plan, batch.frequency, batch, rows)
+    return batch
+
+
+class CpuBackend:
+    def __init__(self, landscape: Landscape, executor: Executor) -> None:
+        self._size, self._executor, self._stop = landscape.graph.size, executor, np.zeros(1, np.uint8)
+        self._kernels = Kernels(landscape, self._stop)
+
+    def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
+        batch = CpuBatch(len(plan.rules), self._size)
+        if earlier is None or not (plan.rules["start"] == PERTURB).any():
+            frequency = batch.frequency  # zero until each row's own search begins
+        else:
+            frequency = earlier if isinstance(earlier, np.ndarray) else earlier.flip_frequency()
+        for rows in _parts(plan):
+            batch.tasks.append(self._executor.submit(self._kernels.run, plan, frequency, batch, rows))
+        return batch
+
+    def stop(self) -> None:
+        self._stop[0] = 1

@@ -1,0 +1,97 @@
+"""An epoch of DDTS: tabu searches from perturbed or crossed elites, with tenures and operators that adapt."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cpu_reference.jit import Array
+from cpu_reference.rules import COPY, CROSS, PERTURB
+
+from ..backends.contract import Batch, Plan
+from .context import Context
+from .epoch import Epoch, X
+from .paper import published_tenure
+from .plans import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
+from .pool import Pool
+from .recombine import PARENTS
+
+ELITES = 24
+CANDIDATES = 2 * ELITES  # results of a round that are fetched from the device
+RADIUS_SHARE = 50  # elites differ in at least one vertex in so many
+STALE_ROUNDS = 8  # without a new best, after which the epoch ends
+
+# Beside the published tenure, which suits dense problems: 3 + rand(n / k). Sparse ones want k of 5 to 20.
+TENURE_DIVISORS = (200, 50, 20, 10, 5)
+# Crossing, and perturbation of the published n / 4 vertices or of fewer.
+OPERATORS = ((CROSS, 0.0), (PERTURB, 1 / 4), (PERTURB, 1 / 12), (PERTURB, 1 / 40))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How often each choice was made and how often it paid, with older rounds counting for less."""
+
+    tries: Array
+    wins: Array
+
+    @staticmethod
+    def of(choices: int) -> "Tally":
+        return Tally(np.zeros(choices), np.zeros(choices))
+
+    def choose(self, random: Random, count: int) -> Array:
+        """Thompson sampling. Forgetting keeps every choice in play."""
+        odds = random.beta(1 + self.wins, 3 + self.tries - self.wins, (count, len(self.wins)))
+        return odds.argmax(axis=1)
+
+    def after(self, choices: Array, winners: Array) -> "Tally":
+        tries, wins = (np.bincount(made, minlength=len(self.wins)) for made in (choices, choices[winners]))
+        return Tally(0.8 * self.tries + tries, 0.8 * self.wins + wins)
+
+
+@dataclass
+class Breeding(Epoch):
+    patience: int = 0
+    round_limit: int = 0
+    elites: Pool | None = None  # given at the outset only for warm starts
+    tenures: Tally = field(default_factory=lambda: Tally.of(1 + len(TENURE_DIVISORS)))
+    operators: Tally = field(default_factory=lambda: Tally.of(len(OPERATORS)))
+    choices: tuple[Array, ...] = ()  # the tenure and operator of each trajectory, for each round in flight
+    stale: int = 0
+
+    def exhausted(self) -> bool:
+        collapsed = self.absorbed > 1 and self.elites is not None and len(self.elites) < 2
+        return collapsed or self.planned >= self.round_limit or self.stale >= X.get("stale", STALE_ROUNDS)
+
+    def plan(self, context: Context, random: Random) -> Plan:
+        size, count = context.graph.size, context.starts
+        rules = trajectories(random, count, self.patience)
+        tenure, operator = self.tenures.choose(random, count), self.operators.choose(random, count)
+        options = np.array([published_tenure(size), *((3, size // k + 2) for k in TENURE_DIVISORS)])
+        set_tenure(rules, size, *options[tenure].T)
+        self.choices += (np.array([tenure, operator]),)
+        if self.elites is None:
+            return Plan(rules, schedules(random, count), self.champions.memory())
+        start, share = np.array(OPERATORS)[operator].T
+        rules["start"], rules["flips"] = start, np.ceil(share * size)
+        rules["parent"] = random.integers(len(self.elites), size=count)
+        if not self.planned:
+            warm = rules[: len(self.elites)]
+            warm["start"], warm["parent"] = COPY, np.arange(len(warm))
+        choose_mates(random, rules, self.elites)
+        return Plan(rules, schedules(random, count), self.elites.memory())
+
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
+        before = self.champions.scores.max(initial=np.iinfo(np.int64).min)
+        rows, radius = best_rows(batch, CANDIDATES), context.graph.size // X.get("rad", RADIUS_SHARE) + 1
+        elites = self.elites or Pool.empty(context.graph.size, self.champions.symmetric)
+        elites, admitted = elites.admit(batch.scores[rows], batch.solutions(rows), X.get("el", ELITES), radius)
+        (tenure, operator), self.choices = self.choices[0], self.choices[1:]
+        self.tenures = self.tenures.after(tenure, rows[admitted])
+        if len(plan.memory.elites) and plan.rules["start"].all():
+            self.operators = self.operators.after(operator, rows[admitted])
+        if context.landscape.lattice is not None:  # on a large dense graph, contraction costs a whole round
+            picks = [np.sort(random.permutation(len(elites))[:count]) for count in (2, 3, 4, PARENTS)]
+            children = context.recombine(random, [elites.sides[pick] for pick in picks])
+            elites, _ = elites.admit(*children, X.get("el", ELITES), radius)
+        self.elites = elites
+        self.admit(elites.scores[:PARENTS], elites.sides[:PARENTS])
+        self.stale = 0 if self.champions.scores[0] > before else self.stale + 1

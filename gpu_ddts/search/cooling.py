@@ -1,0 +1,125 @@
+"""Epochs of annealed trajectories: a survey of starting temperatures, and population annealing."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cpu_reference.jit import Array
+from cpu_reference.rules import COPY, CROSS, LANES
+
+from ..backends.contract import Batch, Plan
+from .context import Context
+from .epoch import Epoch
+from .plans import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
+from .pool import Pool
+from .recombine import PARENTS
+from .temperatures import COLD, place
+
+# The best start ranges from 0.14 (G63) to 0.45 (G22).
+START_TEMPERATURES = (0.52, 0.41, 0.32, 0.25, 0.19, 0.15, 0.11)
+SURVEY_ORDER = (2, 4, 0, 6, 3, 1, 5)
+FIRST_SWEEPS = 24  # of the very first round, which is there to answer early
+SURVEY_SWEEPS = 128
+QUENCH_SHARE = 10  # one sweep in so many takes the heat out before the tabu search
+
+# From scans on G36, G37, G55, G59, G61 and G63. Mild selection won; crossing everything hurt hub graphs.
+SURVIVOR_SHARE = 0.8
+CROSSING_SHARE = 0.25
+MAX_SURVIVORS = 256  # bounds the host's work and the traffic on the bus, however many starts there are
+MAX_ROUNDS = 160
+
+FAMILIES = 2  # recombined each round, or PARENTS of them while that gains more than a standard deviation
+POLISH_MOVES = 16
+
+
+def _annealed(context: Context, random: Random, sweeps: int) -> tuple[Array, Array]:
+    size = context.graph.size
+    rules = trajectories(random, context.starts, POLISH_MOVES + sweeps // 16)
+    set_tenure(rules, size, 3, size >> random.integers(3, 7, len(rules)))
+    words = schedules(random, len(rules), sweeps)
+    words["quench"] = sweeps // QUENCH_SHARE + 1
+    return rules, words
+
+
+@dataclass
+class _Annealing(Epoch):
+    families: int = FAMILIES
+
+    def _harvest(self, context: Context, random: Random, batch: Batch, count: int) -> Pool:
+        """The best `count` results, in which a child of each family has replaced its best parent."""
+        rows = best_rows(batch, count)
+        scores, sides = batch.scores[rows], batch.solutions(rows)
+        families = min(self.families, -(-len(rows) // PARENTS))
+        parents = [sides[family::families][:PARENTS] for family in range(families)]
+        best_parent = scores[0]
+        scores[:families], sides[:families] = context.recombine(random, parents)
+        paying = scores.max() - best_parent > batch.scores.std()
+        self.families = PARENTS if paying else FAMILIES
+        self.admit(scores[:families], sides[:families])
+        if paying:
+            self.admit(*context.recombine(random, [self.champions.sides]))
+        order = np.argsort(-scores, kind="stable")
+        return Pool(scores[order], sides[order], self.champions.symmetric)
+
+
+@dataclass
+class Survey(_Annealing):
+    """Short anneals from random starts, each word from another temperature."""
+
+    words: int = 0
+    totals: Array = field(default_factory=lambda: np.zeros((2, len(START_TEMPERATURES))))
+
+    def exhausted(self) -> bool:
+        return self.words >= len(SURVEY_ORDER) and self.totals[1].any()
+
+    def plan(self, context: Context, random: Random) -> Plan:
+        rules, words = _annealed(context, random, SURVEY_SWEEPS if self.planned else FIRST_SWEEPS)
+        turns = np.take(SURVEY_ORDER, self.words + np.arange(len(words)), mode="wrap")
+        words["first"], words["last"] = [place(START_TEMPERATURES[turn]) for turn in turns], place(COLD)
+        self.words += len(words) if self.planned else 0
+        return Plan(rules, words, self.champions.memory())
+
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
+        self._harvest(context, random, batch, PARENTS * PARENTS)
+        if self.absorbed:
+            places = [place(temperature) for temperature in START_TEMPERATURES]
+            turn = np.repeat(np.searchsorted(places, plan.schedules["first"]), LANES)[: len(batch.scores)]
+            sums = [np.bincount(turn, weights, len(places)) for weights in (batch.scores, None)]
+            self.totals = self.totals + sums
+
+    def best_start(self) -> int:
+        sums, counts = self.totals
+        return int(np.where(counts > 0, sums / np.maximum(counts, 1), -np.inf).argmax())
+
+
+@dataclass
+class Cooling(_Annealing):
+    """Each round holds its trajectories one step colder. Then the better ones are copied over the worse."""
+
+    sweeps: int = 0  # in all rounds together
+    hot: float = 0.0
+    survivors: Pool | None = None
+
+    def rounds(self) -> int:
+        return int(np.clip(np.sqrt(self.sweeps / X.get("rd", 25)), 4, MAX_ROUNDS))
+
+    def exhausted(self) -> bool:
+        return self.planned >= self.rounds()
+
+    def plan(self, context: Context, random: Random) -> Plan:
+        rules, words = _annealed(context, random, self.sweeps // self.rounds())
+        steps = np.linspace(self.hot, X.get("cold", COLD), self.rounds() + 1)
+        words["first"], words["last"] = place(steps[self.planned]), place(steps[self.planned + 1])
+        if self.survivors is None:
+            return Plan(rules, words, self.champions.memory())
+        rules["start"] = np.where(random.random(len(rules)) < X.get("cross", CROSSING_SHARE), CROSS, COPY)
+        rules["parent"] = np.arange(len(rules)) % len(self.survivors)
+        choose_mates(random, rules, self.survivors)
+        return Plan(rules, words, self.survivors.memory())
+
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
+        count = min(int(X.get("surv", SURVIVOR_SHARE) * context.starts) + 1, MAX_SURVIVORS)
+        self.survivors = self._harvest(context, random, batch, count)
+
+
+from .epoch import X

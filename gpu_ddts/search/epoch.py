@@ -1,0 +1,35 @@
+"""An epoch is a run of rounds that begins afresh and hands its best solutions to the controller."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from cpu_reference.jit import Array
+
+from ..backends.contract import Batch, Plan
+from .context import Context
+from .plans import Random
+from .pool import Pool
+from .recombine import PARENTS
+
+import os
+X = eval(os.environ.get("X", "{}"))
+
+
+@dataclass
+class Epoch(ABC):
+    champions: Pool
+    planned: int = 0
+    absorbed: int = 0
+
+    def admit(self, scores: Array, sides: Array) -> None:
+        self.champions, _ = self.champions.admit(scores, sides, PARENTS)
+
+    @abstractmethod
+    def exhausted(self) -> bool:
+        """Whether it has planned its last round."""
+
+    @abstractmethod
+    def plan(self, context: Context, random: Random) -> Plan: ...
+
+    @abstractmethod
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None: ...

@@ -1,0 +1,138 @@
+"""The round loop."""
+
+import copy
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from cpu_reference.jit import Array
+from cpu_reference.rules import PERTURB
+
+from ..backends.contract import UNFINISHED, Backend, Batch, Plan
+from .auto import Auto
+from .context import Context
+from .paper import Paper
+from .plans import Random
+
+POLL_SECONDS = 0.05
+
+
+@dataclass
+class Pending:
+    """A round that is planned but not absorbed."""
+
+    plan: Plan
+    earlier: Batch | Array | None  # whose flip frequencies it perturbs by
+
+
+@dataclass
+class State:
+    """All that the rest of a search depends on. Arrays in it are never changed in place."""
+
+    seed: int
+    strategy: Auto | Paper
+    rounds: int = 0
+    moves: int = 0
+    sweeps: int = 0
+    pending: list[Pending] = field(default_factory=list)
+
+
+class Observer(Protocol):
+    def found(self, score: int, side: Array, settled: bool) -> None:
+        """A solution. It is `settled` if it comes from whole rounds, and so does not depend on timing."""
+
+    def worked(self, moves: int, sweeps: int) -> None:
+        """The totals so far, running rounds included."""
+
+    def reached(self, snapshot: Callable[[], State]) -> None:
+        """A boundary between rounds, from which `snapshot()` would resume."""
+
+
+def _random(state: State, round_number: int, purpose: int) -> Random:
+    return np.random.default_rng([purpose, round_number, state.seed])
+
+
+def _snapshot(state: State) -> State:
+    """Cheap: pools, plans and arrays are shared, since nothing changes them."""
+    strategy = copy.copy(state.strategy)
+    if isinstance(strategy, Auto):
+        strategy.epochs = [copy.copy(epoch) for epoch in strategy.epochs]
+        strategy.work, strategy.peaks = list(strategy.work), list(strategy.peaks)
+    return State(state.seed, strategy, state.rounds, state.moves, state.sweeps, list(state.pending))
+
+
+class Search:
+    def __init__(self, context: Context, backend: Backend, state: State, observer: Observer) -> None:
+        self.context, self.backend, self.state, self.observer = context, backend, state, observer
+        self._running: deque[Batch] = deque()
+        self._best = UNFINISHED
+
+    def run(self, rounds: int | None) -> None:
+        """Until `rounds` are done in all, or the context's stop flag is raised."""
+        context, state, batch = self.context, self.state, None
+        self._report_elite()
+        while True:
+            self._plan_ahead(batch)
+            self.observer.reached(lambda: _snapshot(state))
+            if context.stop[0] or (rounds is not None and state.rounds >= rounds):
+                return
+            self._submit(rounds)
+            batch = self._finish_oldest()
+            if batch is None:
+                return
+            plan = state.pending.pop(0).plan
+            state.strategy.absorb(context, _random(state, state.rounds, 1), plan, batch)
+            state.rounds, state.moves = state.rounds + 1, state.moves + int(batch.moves.sum())
+            state.sweeps += int(np.repeat(plan.schedules["sweeps"], 64)[: len(plan.rules)].sum())
+            if context.stop[0]:  # recombination may have been cut short, so this state is not to be saved
+                self._report_elite(settled=False)
+                return
+            self._report_elite()
+
+    def _plan_ahead(self, latest: Batch | None) -> None:
+        state = self.state
+        while len(state.pending) <= state.strategy.lag:
+            plan = state.strategy.plan(self.context, _random(state, state.rounds + len(state.pending), 0))
+            state.pending.append(Pending(plan, latest if (plan.rules["start"] == PERTURB).any() else None))
+
+    def _submit(self, rounds: int | None) -> None:
+        wanted = self.state.pending[: None if rounds is None else rounds - self.state.rounds]
+        for pending in wanted[len(self._running) :]:
+            self._running.append(self.backend.submit(pending.plan, pending.earlier))
+
+    def _finish_oldest(self) -> Batch | None:
+        """None if the run was stopped first."""
+        while True:
+            ended = self._running[0].wait(POLL_SECONDS)
+            if self.context.stop[0]:
+                return None
+            self._look_at_running()
+            if ended:
+                return self._running.popleft()
+
+    def _look_at_running(self) -> None:
+        for batch in self._running:
+            row = int(batch.scores.argmax())
+            if batch.scores[row] > self._best:
+                self._best = int(batch.scores[row])
+                self.observer.found(self._best, batch.solutions(np.array([row]))[0], settled=False)
+        moves = self.state.moves + sum(int(batch.moves.sum()) for batch in self._running)
+        self.observer.worked(moves, self.state.sweeps)
+
+    def _report_elite(self, settled: bool = True) -> None:
+        elites = self.state.strategy.elites
+        self.observer.worked(self.state.moves, self.state.sweeps)
+        if len(elites):
+            self._best = max(self._best, int(elites.scores[0]))
+            self.observer.found(int(elites.scores[0]), elites.sides[0], settled)
+
+    def wind_down(self) -> None:
+        """Stop the device, and keep the best of the rounds that were running."""
+        self.backend.stop()
+        for batch in self._running:
+            while not batch.wait(POLL_SECONDS):
+                pass
+        self._look_at_running()

@@ -1,0 +1,51 @@
+"""Building blocks of a round's plan."""
+
+import numpy as np
+
+from cpu_reference.jit import Array
+from cpu_reference.rules import CROSS, LANES, MAX_MOVES, SCHEDULE, TRAJECTORY
+
+from ..backends.contract import Batch
+from .pool import Pool, distances, packed
+
+Random = np.random.Generator
+
+
+def _keys(random: Random, count: int) -> Array:
+    return random.integers(0, 1 << 64, count, np.uint64)
+
+
+def trajectories(random: Random, count: int, patience: int, move_limit: int = MAX_MOVES) -> Array:
+    """Rules that start at random. Their tenure is still to be set."""
+    rules = np.zeros(count, TRAJECTORY)
+    rules["key"] = _keys(random, count)
+    rules["patience"], rules["move_limit"] = min(patience, MAX_MOVES), min(move_limit, MAX_MOVES)
+    return rules
+
+
+def set_tenure(rules: Array, size: int, base: Array | int, span: Array | int) -> None:
+    """base + rand(1..span), shortened so that some vertex is always free. `size` is at least 2."""
+    rules["tenure_base"] = np.minimum(base, size - 2)
+    rules["tenure_span"] = np.clip(span, 1, size - 1 - rules["tenure_base"])
+
+
+def schedules(random: Random, count: int, sweeps: int = 0) -> Array:
+    """A schedule for each word of `count` trajectories. Without sweeps, there is no annealing."""
+    words = np.zeros(-(-count // LANES), SCHEDULE)
+    words["key"], words["sweeps"] = _keys(random, len(words)), sweeps
+    return words
+
+
+def choose_mates(random: Random, rules: Array, pool: Pool) -> None:
+    """Give each rule that crosses another elite than its parent, if there is one."""
+    crossing = np.flatnonzero(rules["start"] == CROSS)
+    parents = rules["parent"][crossing]
+    mates = (parents + random.integers(1, max(len(pool), 2), len(crossing))) % len(pool)
+    rules["mate"][crossing] = mates
+    if pool.symmetric:
+        words = packed(pool.sides)
+        rules["mirror"][crossing] = 2 * distances(words[parents], words[mates]) > pool.sides.shape[1]
+
+
+def best_rows(batch: Batch, count: int) -> Array:
+    return np.argsort(-batch.scores, kind="stable")[:count]

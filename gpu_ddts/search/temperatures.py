@@ -1,0 +1,33 @@
+"""The ladder of temperatures that annealing descends, from the graph's own statistics."""
+
+import numpy as np
+
+from cpu_reference.graph import Graph, strengths
+from cpu_reference.lattice import lay_out
+
+from ..backends.contract import Landscape
+
+# Temperatures are in units of the median over vertices of sqrt(sum of weight^2), and fall evenly to 0.
+HOTTEST = 0.6
+RUNGS = 20
+COLD = 0.06  # below this, hardly anything moves on any family of Gset
+
+# A vertex's temperature is multiplied by (its strength / the median)^tilt, or hubs would freeze first.
+# Scans of mean cuts on G35, G55, G61, G63 and G64 were best near these values, and flat around them.
+TILT_AT = ([COLD, 0.15], [0.5, 1.1])
+
+
+def place(temperature: float) -> int:
+    """Where a temperature is on the ladder, in the unit of a SCHEDULE."""
+    return round((1 - temperature / HOTTEST) * RUNGS * 256)
+
+
+def landscape(graph: Graph, annealing: bool) -> Landscape:
+    strength, spread = strengths(graph)
+    if not annealing:
+        return Landscape(graph, None, int(strength.max()))
+    levels = np.linspace(HOTTEST, 0, RUNGS + 1, dtype=np.float32)[:, None]
+    relative = np.log(np.maximum(strength, 1) / max(np.median(strength), 1), dtype=np.float32)
+    tilt = np.exp(np.interp(levels, *TILT_AT).astype(np.float32) * relative)
+    temperatures = levels * np.float32(np.median(spread) or 1) * tilt
+    return Landscape(graph, lay_out(graph, strength, temperatures), int(strength.max()))
