@@ -30,9 +30,13 @@ def _fill_matrix(graph: Graph, matrix: Array) -> None:
             matrix[vertex, graph.neighbours[u64(edge)]] = graph.weights[u64(edge)]
 
 
-def weight_matrix(graph: Graph) -> Array:
+def matrix_type(graph: Graph) -> np.dtype[Any]:
     narrow = max(graph.weights.max(initial=0), -graph.weights.min(initial=0)) <= 127
-    matrix = np.zeros((graph.size, padded(graph.size)), np.int8 if narrow else np.int32)
+    return np.dtype(np.int8 if narrow else np.int32)
+
+
+def weight_matrix(graph: Graph) -> Array:
+    matrix = np.zeros((graph.size, padded(graph.size)), matrix_type(graph))
     _fill_matrix(graph, matrix)
     return matrix
 

@@ -1,0 +1,50 @@
+"""Diversification-Driven Tabu Search for Max-Cut, QUBO and Ising problems.
+
+The names in `__all__`, and `gpu_ddts.dimod.DDTSSampler`, are public. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._errors import DDTSError, DeviceError, InputError
+
+if TYPE_CHECKING:
+    from ._bound.public import Bound, bound
+    from ._load import load
+    from ._problem import Problem
+    from ._result import Progress, Result
+    from ._solve import solve
+
+__all__ = [
+    "Bound",
+    "DDTSError",
+    "DeviceError",
+    "InputError",
+    "Problem",
+    "Progress",
+    "Result",
+    "bound",
+    "load",
+    "solve",
+]
+
+# Imported on first use, so that `gpu-ddts --help` does not wait for numpy and numba.
+_HOMES = {
+    "Bound": "._bound.public",
+    "bound": "._bound.public",
+    "load": "._load",
+    "Problem": "._problem",
+    "Progress": "._result",
+    "Result": "._result",
+    "solve": "._solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

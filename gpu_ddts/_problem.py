@@ -16,6 +16,8 @@ from ._terms import Array, Terms, canonical, coefficients, exact_sum, undirected
 Kind = Literal["maxcut", "qubo", "ising"]
 Sense = Literal["max", "min"]
 
+_CHUNK = 1 << 15  # terms evaluated at once, so that temporaries stay in the cache
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -62,14 +64,18 @@ class Problem:
 
     def _objective(self, bits: Array) -> int | float:
         tails, heads, weights = self._terms
-        tail_bits, head_bits = bits.take(tails), bits.take(heads)
+        total = []
+        for first in range(0, len(weights), _CHUNK):
+            tail, head, weight = (part[first : first + _CHUNK] for part in (tails, heads, weights))
+            products = weight * self._factors(bits.take(tail), bits.take(head), tail == head)
+            total.append(products if products.dtype == np.float64 else products.sum(keepdims=True))
+        return exact_sum(*total, np.array([self.offset]))
+
+    def _factors(self, tail_bits: Array, head_bits: Array, linear: Array) -> Array:
+        """What the weights of some terms are multiplied by."""
         if self.kind == "ising":
-            negative = np.where(tails == heads, 1 - tail_bits, tail_bits ^ head_bits)
-            factor = 1 - 2 * negative.astype(np.int8)
-        else:
-            factor = tail_bits & head_bits if self.kind == "qubo" else tail_bits ^ head_bits
-        parts = weights * factor if weights.dtype != np.int64 else np.einsum("i,i->", weights, factor)
-        return exact_sum(np.atleast_1d(parts), np.array([self.offset]))
+            return 1 - 2 * np.where(linear, 1 - tail_bits, tail_bits ^ head_bits).astype(np.int8)
+        return tail_bits & head_bits if self.kind == "qubo" else tail_bits ^ head_bits
 
     def _bits(self, solution: Any) -> Array:
         """A checked solution as uint8, with 1 for the spin +1."""

@@ -1,5 +1,6 @@
 """What the search asks of a device. The outcome of a plan is the same on every device."""
 
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -14,6 +15,7 @@ UNFINISHED = np.iinfo(np.int64).min  # the score of a trajectory that has no res
 
 # A vector pass over a matrix row beats visiting the neighbours from about this density (G1 has 0.06).
 DENSE_SHARE = 0.05
+MAX_DENSE_SIZE = 65535  # the dense CUDA kernel counts tenures in 16 bits
 
 
 class Landscape(NamedTuple):
@@ -25,7 +27,7 @@ class Landscape(NamedTuple):
 
 
 def is_dense(graph: Graph) -> bool:
-    return len(graph.neighbours) >= DENSE_SHARE * graph.size**2
+    return graph.size <= MAX_DENSE_SIZE and len(graph.neighbours) >= DENSE_SHARE * graph.size**2
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,20 @@ class Batch(Protocol):
 
     def flip_frequency(self) -> Array:
         """uint16 [trajectory, vertex], once the batch has ended."""
+
+
+class TaskBatch:
+    """The part of a batch that is the same wherever threads fill it in."""
+
+    def __init__(self, trajectories: int) -> None:
+        self.scores, self.moves = np.full(trajectories, UNFINISHED), np.zeros(trajectories, np.int64)
+        self.tasks: list[Future[None]] = []
+
+    def wait(self, timeout: float) -> bool:
+        done, running = wait(self.tasks, timeout)
+        for task in done:
+            task.result()
+        return not running
 
 
 class Backend(Protocol):

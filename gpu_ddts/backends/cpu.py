@@ -1,7 +1,7 @@
 """Batches on the tuned numba kernels, spread over a pool of threads."""
 
 import threading
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import LANES, PERTURB
 from cpu_reference.start import rank_distribution, start
 
-from .contract import UNFINISHED, Batch, Landscape, Plan, is_dense
+from .contract import Batch, Landscape, Plan, TaskBatch, is_dense
 
 # Buckets step over empty gain levels one by one. Beyond this reach, tiles are faster unless n is larger still.
 BUCKET_REACH = 128
@@ -20,18 +20,11 @@ BUCKET_BYTES = 64 << 20
 TASK_MOVES = 50_000  # enough moves in a task to hide its overhead in Python
 
 
-class CpuBatch:
+class CpuBatch(TaskBatch):
     def __init__(self, trajectories: int, size: int) -> None:
-        self.scores, self.moves = np.full(trajectories, UNFINISHED), np.zeros(trajectories, np.int64)
+        super().__init__(trajectories)
         self.sides = np.empty((trajectories, size), np.uint8)
         self.frequency = np.zeros((trajectories, size), np.uint16)
-        self.tasks: list[Future[None]] = []
-
-    def wait(self, timeout: float) -> bool:
-        done, running = wait(self.tasks, timeout)
-        for task in done:
-            task.result()
-        return not running
 
     def solutions(self, rows: Array) -> Array:
         return self.sides[rows]
@@ -82,7 +75,7 @@ def _parts(plan: Plan) -> list[slice]:
 
 
 def run_here(landscape: Landscape, plan: Plan, stop: Array) -> CpuBatch:
-    """Run a small plan without perturbation on the calling thread."""
+    """Run a small plan, with no earlier batch, on the calling thread."""
     batch, kernels = CpuBatch(len(plan.rules), landscape.graph.size), Kernels(landscape, stop)
     for rows in _parts(plan):
         kernels.run(plan, batch.frequency, batch, rows)

@@ -45,7 +45,7 @@ def _hub(degree: Array, strength: Array) -> int:
 class Pinned:
     """An edge list as the kernels see it: in int32, with at most one vertex turned into a field.
 
-    `edges` has the weights that `graph` has, which are rounded if the given ones were too large.
+    `edges` has the weights that `graph` has, which are rounded unless it is `exact`.
     """
 
     def __init__(self, edges: Edges, reference: int | None = None) -> None:
@@ -55,7 +55,8 @@ class Pinned:
         if divisor > 1:
             edges = edges._replace(weights=edges.weights // divisor)
         heaviest = np.delete(strength, slice(self.vertex, self.vertex + 1)).max(initial=0) // divisor
-        if heaviest > MAX_STRENGTH:  # half the room is for what rounding adds
+        self.exact = heaviest <= MAX_STRENGTH
+        if not self.exact:  # half the room is for what rounding adds
             edges = edges._replace(weights=rounded(edges.weights, 2 * heaviest / MAX_STRENGTH))
         self.edges, self.graph = edges, _adjacency(edges, self.vertex, degree)
 

@@ -24,7 +24,7 @@ MAX_ANNEALED_DEGREE = 256
 MAX_ANNEALED_ENDS = 500_000
 
 CHALLENGER_SHARE = 0.08  # of the leader's work, for the kind of epoch that has done worse so far
-FIRST_SWEEPS = 2000
+FIRST_SWEEPS = 3000
 MAX_SWEEPS = 1 << 22
 MIN_BREEDING_ROUNDS = 4
 
@@ -119,5 +119,5 @@ class Auto:
             return Breeding(fresh, patience=patience, round_limit=int(credit / round_cost))
         if self.hot is None:
             return Survey(fresh)
-        hot = np.clip(self.hot + random.choice([-1, 0, 0, 1]), 0, len(START_TEMPERATURES) - 1)
-        return Cooling(fresh, sweeps=int(self.length * FIRST_SWEEPS), hot=START_TEMPERATURES[hot])
+        hot = np.clip(self.hot + random.choice([0, 0, 1, 1, 1, 2]), 0, len(START_TEMPERATURES) - 1)
+        return Cooling(fresh, sweeps=int(self.length * X.get('first', FIRST_SWEEPS)), hot=START_TEMPERATURES[hot] * X.get('hm', 1))

@@ -23,10 +23,10 @@ SURVEY_SWEEPS = 128
 QUENCH_SHARE = 10  # one sweep in so many takes the heat out before the tabu search
 
 # From scans on G36, G37, G55, G59, G61 and G63. Mild selection won; crossing everything hurt hub graphs.
-SURVIVOR_SHARE = 0.8
-CROSSING_SHARE = 0.25
+SURVIVOR_SHARE = 0.75
+CROSSING_SHARE = 0.08
 MAX_SURVIVORS = 256  # bounds the host's work and the traffic on the bus, however many starts there are
-MAX_ROUNDS = 160
+MAX_ROUNDS = 240
 
 FAMILIES = 2  # recombined each round, or PARENTS of them while that gains more than a standard deviation
 POLISH_MOVES = 16
@@ -101,7 +101,7 @@ class Cooling(_Annealing):
     survivors: Pool | None = None
 
     def rounds(self) -> int:
-        return int(np.clip(np.sqrt(self.sweeps / X.get("rd", 25)), 4, MAX_ROUNDS))
+        return int(np.clip(np.sqrt(self.sweeps / X.get("rd", 4)), 4, MAX_ROUNDS))
 
     def exhausted(self) -> bool:
         return self.planned >= self.rounds()

@@ -1,0 +1,76 @@
+"""From a name or a file to a problem."""
+
+import difflib
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ._errors import InputError
+from ._files import FilePath
+from ._options import check_whole
+from ._problem import Kind, Problem, Sense
+from .formats import detect
+from .formats.source import read_bytes
+from .formats.table import Request
+from .instances import named
+from .instances.catalogue import entries
+
+
+def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[str, Problem]:
+    path = Path(source)
+    if os.fspath(source) != "-" and not os.path.lexists(source):
+        close = difflib.get_close_matches(str(source).lower(), entries(), 1)
+        hint = f"; did you mean {entries()[close[0]].name}?" if close else ""
+        raise InputError(f"{source}: no such file or named instance (see 'gpu-ddts list'){hint}")
+    request.suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    try:
+        format, problem = detect.read(read_bytes(source), format, request)
+    except InputError as error:
+        raise InputError(f"{'standard input' if os.fspath(source) == '-' else source}: {error}") from None
+    name = "stdin" if os.fspath(source) == "-" else path.name
+    return format, replace(problem, name=name, notes=(*request.notes, *problem.notes))
+
+
+def load_with_format(source: FilePath, format: str | None, sense: Sense | None, request: Request) -> tuple[str, Problem]:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a Problem, a name or a path, not {type(source).__name__}")
+    if sense not in (None, "max", "min") or request.kind not in (None, "maxcut", "qubo", "ising"):
+        raise InputError("the sense must be 'max' or 'min', and the kind 'maxcut', 'qubo' or 'ising'")
+    if request.problem is not None:
+        check_whole("the problem number", request.problem, 1, 10**9)
+    format, kind = format and detect.known_format(format), request.kind
+    entry = entries().get(source.lower()) if isinstance(source, str) and not os.path.isfile(source) else None
+    format, problem = ("named", named.problem(entry)) if entry else _read_file(source, format, request)
+    if kind not in (None, problem.kind):
+        raise InputError(f"{source} is a {problem.kind} problem, and cannot be read as {kind}")
+    if format != "orlib" and request.problem not in (None, 1):
+        raise InputError(f"{source} holds one problem, so there is no problem {request.problem}")
+    if sense not in (None, problem.sense):
+        problem = replace(problem, sense=sense, best_known=None)  # type: ignore[arg-type]
+    return format, problem if entry else named.recognised(problem)
+
+
+def load(
+    source: FilePath,
+    *,
+    format: str | None = None,
+    sense: Sense | None = None,
+    kind: Kind | None = None,
+    problem: int | None = None,
+    header: bool | None = None,
+) -> Problem:
+    """Read a named instance such as "G70", a file, or standard input ("-").
+
+    Args:
+        format: Overrides detection. docs/formats.md lists the names.
+        sense: Overrides the format's own.
+        kind: What a matrix or a list of entries stands for, where the format leaves that open.
+        problem: Which problem of an OR-Library file, from 1.
+        header: Whether the first line of an edge list is a header, where that is unclear.
+    """
+    return load_with_format(source, format, sense, Request(kind=kind, problem=problem, header=header))[1]
+
+
+def as_problem(source: Any) -> Problem:
+    return source if isinstance(source, Problem) else load(source)

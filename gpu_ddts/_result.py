@@ -1,0 +1,76 @@
+"""What a run returns, and what it shows while it runs."""
+
+import json
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ._files import FilePath, atomically
+from ._terms import Array
+
+FORMAT_VERSION = 1
+Number = int | float
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """The best so far, as a callback sees it."""
+
+    objective: Number
+    solution: Array = field(repr=False)
+    elapsed: float
+    rounds: int
+    moves: int
+    bound: Number | None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Every objective here was computed from its solution, on the user's own problem."""
+
+    instance: str | None
+    sense: str
+    labels: Sequence[Hashable] = field(repr=False)
+    objective: Number
+    solution: Array = field(repr=False)  # int8, in the order of `labels`
+    best_known: Number | None
+    optimal: bool
+    bound: Number | None
+    device: str
+    strategy: str
+    seed: int
+    starts: int
+    rounds: int
+    moves: int  # of tabu search
+    sweeps: int  # of annealing, summed over trajectories
+    elapsed: float
+    time_to_best: float
+    stop_reason: str
+    history: list[tuple[float, Number]] = field(repr=False)  # (seconds, objective) of each improvement
+    top: list[tuple[Number, Array]] = field(repr=False)  # (objective, solution), best first
+    warnings: list[str] = field(repr=False)
+
+    @property
+    def variables(self) -> int:
+        return len(self.labels)
+
+    @property
+    def assignment(self) -> dict[Hashable, int]:
+        """The solution by label."""
+        return dict(zip(self.labels, self.solution.tolist()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints. A label that JSON has no type for becomes its `str`."""
+        listed = {
+            "solution": self.solution.tolist(),
+            "labels": [label if isinstance(label, int | str) else str(label) for label in self.labels],
+            "history": [list(point) for point in self.history],
+            "top": [{"objective": objective, "solution": x.tolist()} for objective, x in self.top],
+        }
+        plain = {name: value for name, value in vars(self).items() if name not in listed}
+        return {"format_version": FORMAT_VERSION, "variables": self.variables, **plain, **listed}
+
+    def save(self, path: FilePath) -> None:
+        """Write `to_dict()` as JSON, atomically."""
+        with atomically(path) as file:
+            file.write(json.dumps(self.to_dict()).encode() + b"\n")

@@ -1,0 +1,1 @@
+"""One run, from a user's problem to a result: preparation, clock, incumbent and checkpoints."""

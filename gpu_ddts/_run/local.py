@@ -1,0 +1,53 @@
+"""The search on this machine's CPU or GPUs."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+from cpu_reference.jit import Array
+from cpu_reference.rules import LANES
+
+from .._options import Options, usable_cores
+from ..backends.cpu import CpuBackend
+from ..backends.devices import Device
+from ..backends.gpu.backend import GpuBackend
+from ..presolve.adjacency import Pinned
+from ..search.auto import Auto, can_anneal
+from ..search.context import Context
+from ..search.loop import Observer, Search, State
+from ..search.paper import Paper
+from ..search.pool import Pool
+from ..search.temperatures import landscape
+
+GPU_STARTS = 1024
+
+
+def default_starts(options: Options, device: Device) -> int:
+    """It depends on the machine but not on `threads`. The default strategy has two rounds in flight."""
+    if device.drivers:
+        return GPU_STARTS * len(device.drivers)
+    return usable_cores() if options.strategy == "paper" else LANES * -(-usable_cores() // 2)
+
+
+def first_state(pinned: Pinned, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
+    pool = Pool.empty(pinned.graph.size, symmetric=not pinned.graph.field.any())
+    state = State(seed, Paper(pool) if strategy == "paper" else Auto(pool))
+    if warm is not None:
+        state.strategy.adopt(*warm)
+    return state
+
+
+@contextmanager
+def searching(
+    pinned: Pinned, options: Options, starts: int, device: Device, stop: Array
+) -> Iterator[Callable[[State, Observer], Search]]:
+    """Set up the threads and the device, and give a way to make the one search that uses them."""
+    annealing = options.strategy == "auto" and "annealing" not in options.without and can_anneal(pinned.graph)
+    scenery = landscape(pinned.graph, annealing)
+    with ThreadPoolExecutor(options.threads or usable_cores(), "gpu-ddts") as executor:
+        backend = GpuBackend(scenery, device.drivers) if device.drivers else CpuBackend(scenery, executor)
+        context = Context(pinned, scenery, starts, executor, stop, "recombination" not in options.without)
+        try:
+            yield lambda state, observer: Search(context, backend, state, observer)
+        finally:
+            backend.stop()

@@ -1,0 +1,78 @@
+"""The public way in."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from ._errors import InputError
+from ._files import FilePath, check_writable
+from ._load import as_problem
+from ._options import Options
+from ._problem import Problem
+from ._result import Result
+from ._run.job import Job
+from ._run.supervise import Callback, supervise
+from ._terms import Array
+
+
+def _warm_starts(problem: Problem, initial: Any) -> Array:
+    is_sequence = hasattr(initial, "__len__") and hasattr(initial, "__getitem__")
+    several = is_sequence and not isinstance(initial, Mapping | str) and len(initial) > 0
+    several = several and hasattr(next(iter(initial)), "__len__")
+    try:
+        return np.array([problem._bits(solution) for solution in (initial if several else [initial])])
+    except InputError as error:
+        raise InputError(f"invalid warm start: {error}") from None
+
+
+def solve(
+    problem: Problem | FilePath,
+    *,
+    starts: int | None = None,
+    device: str = "auto",
+    strategy: Literal["auto", "paper"] = "auto",
+    time_limit: float | None = None,
+    rounds: int | None = None,
+    target: float | Literal["best"] | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    initial: Any = None,
+    top: int = 1,
+    callback: Callback | None = None,
+    bound: bool = False,
+    checkpoint: FilePath | None = None,
+    scheduler: Any = None,
+) -> Result:
+    """Search for the best solution of a `Problem`, a named instance or a file.
+
+    Args:
+        starts: Trajectories in each round. The default suits the device.
+        device: "auto", "cpu", "gpu", or GPU numbers as in "gpu:0,1".
+        strategy: "paper" is DDTS as published, with no additions.
+        time_limit: Seconds for presolve and search: 10, unless `rounds` is given.
+        rounds: Stop after this many. With `seed` and `starts`, it fixes the solution on every device.
+        target: Stop at an objective at least this good. "best" is the problem's best known value.
+        seed: From 0 to 2**64 - 1. By default a random one, which the result reports.
+        threads: CPU threads. By default one for each core.
+        initial: A solution to start from, as `Problem.evaluate` takes it, or a list of them.
+        top: How many distinct solutions to return.
+        callback: Called with a `Progress` on improvements and ten times a second. True stops the run.
+        bound: Compute the semidefinite bound beside the search, and stop if the gap closes.
+        checkpoint: A file to resume from, if it exists, and to save the search to.
+        scheduler: The address of a Dask scheduler, or a `distributed.Client`, to search on its workers.
+
+    Ctrl-C ends the run, and the result's `stop_reason` is then "interrupted".
+    """
+    problem = as_problem(problem)
+    if isinstance(target, str) and target == "best":
+        if problem.best_known is None:
+            raise InputError("the target 'best' needs a best known value, and this problem has none")
+        target = problem.best_known
+    options = Options(starts, device, strategy, time_limit, rounds, target, seed, threads, top, bool(bound))
+    if callback is not None and not callable(callback):
+        raise InputError(f"the callback must be callable, not {callback!r}")
+    if checkpoint is not None:
+        check_writable(checkpoint)
+    warm = None if initial is None else _warm_starts(problem, initial)
+    return supervise(Job(problem, options, warm, checkpoint, scheduler), callback)

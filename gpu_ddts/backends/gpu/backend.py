@@ -1,0 +1,106 @@
+"""Batches on one or more GPUs. Each GPU has a thread that feeds it, so the host is free meanwhile."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from cpu_reference.jit import Array
+from cpu_reference.rules import LANES, PERTURB
+from cpu_reference.start import Memory
+
+from ..contract import Batch, Landscape, Plan, TaskBatch
+from .driver import Buffer, Driver
+from .layout import unpack
+from .program import Program, Wave
+
+
+class _Part:
+    """A wave on its GPU. If that GPU needs its memory for further waves, the results move to the host."""
+
+    def __init__(self, program: Program, rows: slice, wave: Wave, spills: bool) -> None:
+        self.program, self.rows, self.wave, self._spills = program, rows, wave, spills
+        self._on_host: tuple[Array, Array] | None = None
+        self._lock = threading.Lock()
+
+    def run(self, memory: Memory, earlier: "_Part | Array") -> None:
+        perturbs = (self.wave.rules["start"] == PERTURB).any()
+        self.program.run(self.wave, memory, self._frequency_on_device(earlier) if perturbs else None)
+        if self._spills:
+            results = self.packed_sides(None), self.flip_frequency()
+            with self._lock:
+                self._on_host, self.wave.sides, self.wave.flip_frequency = results, None, None
+
+    def _frequency_on_device(self, earlier: "_Part | Array") -> Buffer:
+        if isinstance(earlier, _Part) and earlier._on_host is None:
+            return earlier.wave.flip_frequency
+        return self.program.driver.upload(earlier.flip_frequency() if isinstance(earlier, _Part) else earlier)
+
+    def packed_sides(self, rows: Array | None) -> Array:
+        with self._lock:
+            if self._on_host is not None:
+                return self._on_host[0][rows]
+            return self.program.driver.download(self.wave.sides, rows)
+
+    def flip_frequency(self) -> Array:
+        return self._on_host[1] if self._on_host else self.program.driver.download(self.wave.flip_frequency)
+
+
+class GpuBatch(TaskBatch):
+    def __init__(self, trajectories: int, size: int) -> None:
+        super().__init__(trajectories)
+        self.size = size
+        self.parts: list[_Part] = []
+
+    def solutions(self, rows: Array) -> Array:
+        sides = np.empty((len(rows), self.size), np.uint8)
+        for part in self.parts:
+            own = (part.rows.start <= rows) & (rows < part.rows.stop)
+            if own.any():
+                sides[own] = unpack(part.packed_sides(rows[own] - part.rows.start), self.size)
+        return sides
+
+    def flip_frequency(self) -> Array:
+        return np.concatenate([part.flip_frequency() for part in self.parts])
+
+
+class GpuBackend:
+    def __init__(self, landscape: Landscape, drivers: Sequence[Driver]) -> None:
+        self._size, self._stop = landscape.graph.size, threading.Event()
+        self._programs = [Program(landscape, driver, self._stop) for driver in drivers]
+        self._feeders = {program: ThreadPoolExecutor(1, "gpu-ddts-gpu") for program in self._programs}
+
+    def _split(self, plan: Plan, batch: GpuBatch) -> None:
+        """An equal share of whole words for each GPU, in waves that fit it."""
+        count, words = len(plan.rules), len(plan.schedules)
+        share = -(-words // len(self._programs)) * LANES
+        for number, program in enumerate(self._programs):
+            begin, end = number * share, min((number + 1) * share, count)
+            for first in range(begin, end, program.capacity):
+                rows = slice(first, min(first + program.capacity, end))
+                schedules = plan.schedules[first // LANES : -(-rows.stop // LANES)]
+                wave = Wave(plan.rules[rows], schedules, batch.scores[rows], batch.moves[rows])
+                batch.parts.append(_Part(program, rows, wave, spills=end - begin > program.capacity))
+
+    def _run(self, part: _Part, memory: Memory, earlier: _Part | Array) -> None:
+        if not self._stop.is_set():
+            part.run(memory, earlier)
+
+    def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
+        batch = GpuBatch(len(plan.rules), self._size)
+        self._split(plan, batch)
+        for number, part in enumerate(batch.parts):
+            if isinstance(earlier, GpuBatch):
+                own: _Part | Array = earlier.parts[number]
+            elif isinstance(earlier, np.ndarray):
+                own = earlier[part.rows]
+            else:
+                own = np.broadcast_to(np.uint16(0), (len(part.wave.rules), self._size))
+            batch.tasks.append(self._feeders[part.program].submit(self._run, part, plan.memory, own))
+        return batch
+
+    def stop(self) -> None:
+        self._stop.set()
+        for feeder in self._feeders.values():
+            feeder.shutdown()

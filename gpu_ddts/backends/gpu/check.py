@@ -1,0 +1,100 @@
+"""Hold a GPU to the CPU's kernels: the same plans must give the same results, bit for bit."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from cpu_reference.graph import Graph, strengths
+from cpu_reference.lattice import lay_out
+from cpu_reference.rules import LANES, SCHEDULE, TRAJECTORY
+from cpu_reference.start import Memory
+
+from ..._errors import DeviceError
+from ...presolve.adjacency import Pinned
+from ...presolve.edges import Edges, contract
+from ..contract import Backend, Batch, Landscape, Plan, is_dense
+from ..cpu import CpuBackend
+from .backend import GpuBackend
+from .driver import Driver
+from .layout import HUB_DEGREE, tabu_layout
+
+# Size, mean degree and largest weight of graphs that between them need every tabu kernel.
+SHAPES = ((150, 3, 1), (230, 4, 300), (230, 4, 10**6), (45, 20, 100), (45, 20, 10**6))
+
+
+class WithoutSharedMemory:
+    """A driver that makes the back end take the global-memory path."""
+
+    shared_limit = 0
+
+    def __init__(self, driver: Driver) -> None:
+        self.name, self.free_memory, self.launch = driver.name, driver.free_memory, driver.launch
+        self.allocate, self.upload, self.download = driver.allocate, driver.upload, driver.download
+
+
+def random_graph(random: np.random.Generator, size: int, degree: int, largest: int) -> Graph:
+    """With a field on some vertices and, unless all weights are 1 or -1, a hub."""
+    tails, heads = random.integers(size + 1, size=(2, size * degree // 2), dtype=np.int32)
+    if largest > 1 and size > HUB_DEGREE:
+        spokes = np.arange(1, size, dtype=np.int32)
+        tails, heads = np.append(tails, 0 * spokes), np.append(heads, spokes)
+    _, firsts = np.unique(np.sort([tails, heads], axis=0), axis=1, return_index=True)
+    weights = random.integers(1, largest + 1, len(firsts)) * random.choice([-1, 1], len(firsts))
+    drawn, everyone = Edges(size + 1, tails[firsts], heads[firsts], weights), np.arange(size + 1, dtype=np.int32)
+    return Pinned(contract(drawn, everyone, size + 1, np.zeros(size + 1, np.uint8)), size).graph
+
+
+def random_landscape(graph: Graph) -> Landscape:
+    strength, spread = strengths(graph)
+    return Landscape(graph, lay_out(graph, strength, np.outer([0.6, 0.2, 0], spread)), int(strength.max()))
+
+
+def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:
+    """Every kind of start, with varied tenures and both ways for a search to end."""
+    rules, schedules = np.zeros(count, TRAJECTORY), np.zeros(-(-count // LANES), SCHEDULE)
+    for records in (rules, schedules):
+        records["key"] = random.integers(1 << 64, size=len(records), dtype=np.uint64)
+    rules["start"] = np.arange(count) % 4
+    rules["parent"], rules["mate"], rules["mirror"] = random.integers([5, 5, 2], size=(count, 3)).T
+    rules["flips"] = random.integers(size // 3 + 1, size=count)
+    rules["tenure_base"], rules["tenure_span"] = random.integers(size // 2, size=(2, count)) + np.array([[0], [1]])
+    rules["patience"], rules["move_limit"] = random.integers(moves // 2, moves + 1, (2, count)) * np.array([[1], [2]])
+    schedules["sweeps"], schedules["quench"], schedules["first"], schedules["last"] = sweeps, sweeps // 3, 30, 300
+    elites = random.integers(2, size=(5, size), dtype=np.uint8)
+    return Plan(rules, schedules, Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites)))
+
+
+def outcomes(backend: Backend, plans: list[Plan]) -> Iterator[tuple[str, np.ndarray]]:
+    batch: Batch | None = None
+    try:
+        for plan in plans:
+            batch = backend.submit(plan, batch)
+            while not batch.wait(1):
+                pass
+            yield from (("scores", batch.scores), ("move counts", batch.moves))
+            yield "solutions", batch.solutions(np.arange(len(plan.rules)))
+            yield "flip frequencies", batch.flip_frequency()
+    finally:
+        backend.stop()
+
+
+def compare(drivers: list[Driver], landscape: Landscape, plans: list[Plan]) -> None:
+    with ThreadPoolExecutor(1) as executor:
+        expected = list(outcomes(CpuBackend(landscape, executor), plans))
+    for (what, right), (_, found) in zip(expected, list(outcomes(GpuBackend(landscape, drivers), plans))):
+        if not np.array_equal(right, found):
+            kernel = tabu_layout(landscape, drivers[0].shared_limit).kernel
+            raise DeviceError(f"{drivers[0].name} fails its cross-check: {what} differ from the CPU's ({kernel})")
+
+
+def cross_check(driver: Driver, thorough: bool = False) -> None:
+    """Every kernel, on both memory paths. Raises DeviceError at the first difference."""
+    random = np.random.default_rng(1)
+    count, moves, sweeps = (70, 300, 12) if thorough else (4, 24, 3)
+    for shape in SHAPES:
+        landscape = random_landscape(random_graph(random, *shape))
+        assert is_dense(landscape.graph) == (shape[1] > 10)
+        plans = [random_plan(random, shape[0], count, moves, annealed) for annealed in (sweeps, 0)]
+        for path in (driver, WithoutSharedMemory(driver)):
+            compare([path], landscape, plans)

@@ -1,0 +1,27 @@
+"""The thinnest layer over one GPU: allocate, copy, launch. Every call has finished when it returns."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+from cpu_reference.jit import Array
+
+Buffer = Any  # device memory, as only its driver knows it
+
+
+class Driver(Protocol):
+    """Its calls may come from several threads, and raise DeviceError."""
+
+    name: str
+    shared_limit: int  # bytes of shared memory that a block may ask for
+
+    def free_memory(self) -> int: ...
+
+    def allocate(self, shape: tuple[int, ...], dtype: Any) -> Buffer:
+        """Its content is undefined."""
+
+    def upload(self, array: Array) -> Buffer: ...
+
+    def download(self, buffer: Buffer, rows: Array | None = None) -> Array: ...
+
+    def launch(self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0) -> None:
+        """Each argument is a buffer or a numpy scalar of exactly the parameter's type."""

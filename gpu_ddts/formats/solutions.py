@@ -1,0 +1,44 @@
+"""A solution as users hand it over: a result file, or the digits themselves, in a file or not."""
+
+import json
+import os
+import re
+
+import numpy as np
+
+from .._errors import InputError
+from .._problem import Problem
+from .._result import FORMAT_VERSION
+from .._terms import Array
+from .source import decode, read_bytes
+
+_DIGITS = re.compile(r"[-+01\s,;\[\]]*")
+
+
+def _from_result(text: str) -> list[int]:
+    try:
+        stored = json.loads(text)
+        version, solution = stored.get("format_version", FORMAT_VERSION), stored["solution"]
+    except (ValueError, KeyError, RecursionError):
+        raise InputError("it is not a result file: it is damaged, or has no 'solution'") from None
+    if version != FORMAT_VERSION:
+        raise InputError(f"it is a result of format {version!r}: upgrade gpu-ddts to read it")
+    return solution
+
+
+def _from_digits(text: str, problem: Problem) -> Array:
+    if not _DIGITS.fullmatch(text):
+        raise InputError("it is neither a result file nor a string of 0s and 1s")
+    values = np.array([int(digit) for digit in re.findall(r"-?[01]", text)], np.int8)
+    return problem._values(values == 1) if not (0 in values and -1 in values) else values
+
+
+def read_solution(source: str, problem: Problem) -> Array:
+    """The problem's own values. In digits, 0 and -1 mean the same."""
+    is_file = source == "-" or os.path.exists(source) or not _DIGITS.fullmatch(source)
+    try:
+        text = decode(read_bytes(source), []) if is_file else source
+        values = _from_result(text) if text.lstrip().startswith("{") else _from_digits(text, problem)
+        return problem._values(problem._bits(values))
+    except InputError as error:
+        raise InputError(f"{source}: {error}" if is_file else str(error)) from None

@@ -1,0 +1,85 @@
+"""From a file or standard input to bytes and to lines, within the limits on size."""
+
+import codecs
+import gzip
+import io
+import os
+import sys
+import zlib
+from typing import IO
+
+from .._errors import InputError
+from .._files import FilePath
+from .._limits import COMPRESSION_GRACE_BYTES, MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES
+
+_CHUNK = 1 << 22
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\ufeff": "", "\u00a0": " ", "\u2212": "-", "\x1a": ""}
+
+
+def check_expansion(expanded: int, compressed: int) -> None:
+    if expanded > max(COMPRESSION_GRACE_BYTES, MAX_COMPRESSION_RATIO * compressed):
+        raise InputError(f"it expands more than {MAX_COMPRESSION_RATIO} times; unpack it first if it is genuine")
+    if expanded > MAX_TEXT_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_TEXT_BYTES >> 30} GiB")
+
+
+def _drain(stream: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None = None) -> bytes:
+    chunks, total = [], 0
+    while chunk := stream.read(_CHUNK):
+        chunks.append(chunk)
+        total += len(chunk)
+        check_expansion(total, packed.tell() if packed else total)
+    return b"".join(chunks)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file, or of standard input for "-", unpacked if it is gzip."""
+    try:
+        if os.fspath(path) == "-":
+            data = _drain(sys.stdin.buffer)
+        else:
+            with open(path, "rb") as file:
+                check_expansion(size := os.fstat(file.fileno()).st_size, size)
+                data = _drain(file)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        packed = io.BytesIO(data)
+        return _drain(gzip.GzipFile(fileobj=packed), packed)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"its gzip data is damaged or truncated ({error})") from None
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if head.count(0) * 3 > len(head):
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def decode(data: bytes, notes: list[str]) -> str:
+    """Text whose lines all end in a line feed."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(f"it begins as {encoding.upper()} but is damaged or truncated") from None
+        text = data.decode("cp1252", "replace")
+        notes.append("read as Windows-1252, since it is not UTF-8")
+    if "\0" in text:
+        raise InputError("it is neither text nor a binary format that can be read")
+    for found, meant in _LOOKALIKES.items():
+        text = text.replace(found, meant)
+    return text

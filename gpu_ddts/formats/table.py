@@ -1,0 +1,204 @@
+"""Text as rows of fields, however it was saved. Every text reader gets its numbers and its errors here."""
+
+import csv
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NoReturn
+
+import numpy as np
+
+from .._errors import InputError
+from .._limits import check_size
+from .._problem import Kind
+from .._terms import Array, Terms, coefficients
+
+_COMMENT_MARKS = ("#", "%", "//", "!", '"#', '"%')
+_TRAILING_COMMENT = re.compile(r"\s+(#|%|//)(\s.*|[^\s,;]*(\s[^,;]*)?)$")
+_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_NETWORKX_DATA = re.compile(r"\{(?:.*'weight': ([^,}]+))?.*\}$")
+_SAMPLE = 200
+
+
+@dataclass
+class Request:
+    """What the user said about a file, and the notes that its reader leaves for them."""
+
+    suffix: str = ""
+    kind: Kind | None = None
+    problem: int | None = None
+    header: bool | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def _shown(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def _separator(lines: Sequence[str]) -> str | None:
+    """None stands for white space. The last lines decide, since the first may be titles."""
+    sample = lines[-_SAMPLE:]
+    for separator in ";\t|,":
+        using = [line for line in sample if separator in line]
+        if 2 * len(using) <= len(sample) and not (using and using[-1] is sample[-1] and len(sample) < 4):
+            continue
+        words = using[-1].split()
+        only_in_weights = len(words) > 2 and separator not in "".join(words[:2]) and is_number(words[-1])
+        is_blank = separator == "\t" and all(all(map(is_number, line.split()[1:])) for line in using[len(using) // 2 :])
+        if not (is_blank and '"' not in using[-1]) and not (separator == "," and only_in_weights):
+            return separator
+    return None
+
+
+class Table:
+    """The lines that have content. A row is an index into them."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.lines: list[str] = []
+        self.line_numbers: list[int] = []
+        for number, line in enumerate(text.split("\n"), 1):
+            line = line.strip()
+            if line.strip(',;"\t') and not line.startswith(_COMMENT_MARKS) and line[:4] != "sep=":
+                self.lines.append(line)
+                self.line_numbers.append(number)
+        if any(mark in text for mark in ("#", "%", "//")):
+            self.lines = [line if '"' in line else _TRAILING_COMMENT.sub("", line) for line in self.lines]
+        if self.lines and self.lines[-1].endswith("}"):
+            self.lines = [_NETWORKX_DATA.sub(lambda data: data[1] or "1", line) for line in self.lines]
+        self.separator = _separator(self.lines)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def fail(self, row: int, message: str) -> NoReturn:
+        raise InputError(f"line {self.line_numbers[row]}: {message}")
+
+    def fields(self, row: int) -> list[str]:
+        if row >= len(self):
+            self.fail(-1, "the file is truncated: more should follow this line")
+        line, separator = self.lines[row], self.separator
+        if separator is not None and separator not in line:
+            separator = None  # a header that was typed above exported rows
+        if '"' in line:
+            try:
+                parts = next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True))
+            except csv.Error as error:
+                self.fail(row, str(error))
+        elif separator is None:
+            return line.split()
+        else:
+            parts = line.split(separator)
+        parts = [part.strip() for part in parts]
+        while parts and not parts[-1]:
+            parts.pop()
+        return parts
+
+    def is_numeric(self, row: int) -> bool:
+        return all(map(is_number, self.fields(row)))
+
+    def skip_titles(self, request: Request) -> int:
+        """The first row that begins with a number."""
+        row = 0
+        while row < len(self) and not is_number(self.fields(row)[0]):
+            request.notes.append(f"skipped line {self.line_numbers[row]} as a title or header")
+            row += 1
+        if row == len(self):
+            raise InputError("it has no line of numbers")
+        return row
+
+    def number(self, row: int, text: str) -> int | float:
+        if not is_number(text):
+            self.fail(row, f"{_shown(text)} is not a number")
+        value = float(text.replace(",", ".").lower().replace("d", "e"))
+        if not math.isfinite(value):
+            self.fail(row, f"{_shown(text)} is not a finite number")
+        return int(text) if abs(value) >= 2**53 and text.lstrip("+-").isdigit() else value
+
+    def whole(self, row: int, text: str) -> int:
+        value = self.number(row, text)
+        if value != int(value) or value < 0:
+            self.fail(row, f"{_shown(text)} is not a whole number from 0 up")
+        return int(value)
+
+    def sizes(self, row: int, form: str, words: Sequence[str] | None = None) -> list[int]:
+        """The whole numbers of a header line, of which `form` names each."""
+        words = self.fields(row) if words is None else words
+        if len(words) != len(form.split()):
+            self.fail(row, f"expected '{form}', but found {_shown(self.lines[row])}")
+        return [self.whole(row, word) for word in words]
+
+    def check_claim(self, row: int, variables: int, terms: int = 0) -> None:
+        try:
+            check_size(variables, terms)
+        except InputError as error:
+            self.fail(row, str(error))
+
+    def body(self, header: int, count: int, last: bool = True) -> range:
+        """The `count` rows that the header announces. If `last`, nothing may follow them."""
+        found = len(self) - header - 1
+        if found < count:
+            self.fail(-1, f"the file is truncated: line {self.line_numbers[header]} announces {count} entries, and {found} follow")
+        if found > count and last:
+            self.fail(header + 1 + count, f"more entries than the {count} that line {self.line_numbers[header]} announces")
+        return range(header + 1, header + 1 + count)
+
+    def weights(self, rows: Sequence[int], texts: Sequence[str]) -> Array:
+        commas = [at for at, text in enumerate(texts) if "," in text]
+        if commas:
+            grouped = self.separator != ";" and all(_GROUPED.fullmatch(texts[at]) for at in commas)
+            if grouped or any("." in text for text in texts):
+                what = f"the comma in {_shown(texts[commas[0]])} may mark decimals or thousands"
+                self.fail(rows[commas[0]], f"{what}: save the numbers with decimal points and no grouping")
+        return coefficients([self.number(row, text) for row, text in zip(rows, texts)])
+
+    def quickly(self, rows: Sequence[int], width: int) -> Array | None:
+        """numpy's parser, for rows that are plain and that doubles hold exactly."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                lines = [self.lines[row] for row in rows]
+                values = np.loadtxt(lines, comments=None, delimiter=self.separator, ndmin=2)
+        except ValueError:
+            return None
+        return values if values.shape == (len(rows), width) and (np.abs(values) < 2**53).all() else None
+
+    def entries(self, rows: Sequence[int], skip: int = 0, weighted: bool | None = None) -> Terms:
+        """Rows of two indices and a weight, after `skip` fields. If `weighted` is None, the first row says."""
+        if len(rows) == 0:
+            return Terms(*np.zeros((3, 0), np.int64))
+        weighted = len(self.fields(rows[0])) > skip + 2 if weighted is None else weighted
+        values = None if skip else self.quickly(rows, 2 + weighted)
+        if values is not None and (np.abs(np.rint(values[:, :2])) == values[:, :2]).all():
+            weights = coefficients(values[:, 2]) if weighted else np.ones(len(rows), np.int64)
+            return Terms(*values[:, :2].T.astype(np.int64), weights)
+        indices, texts = [], []
+        for row in rows:
+            words = self.fields(row)[skip:]
+            if len(words) != 2 + weighted:
+                form = "two indices and a weight" if weighted else "two indices"
+                self.fail(row, f"expected {form}, but found {_shown(self.lines[row])}")
+            indices.append((self.whole(row, words[0]), self.whole(row, words[1])))
+            if max(indices[-1]) >= 2**63:
+                self.fail(row, f"the index {max(indices[-1])} is out of range")
+            texts.append(words[2] if weighted else "1")
+        return Terms(*np.array(indices, np.int64).T, self.weights(rows, texts))
+
+    def numbered(self, rows: Sequence[int], terms: Terms, size: int, base: int = 1) -> tuple[range, Terms]:
+        """Labels, and terms that count from 0. The file counts from `base` unless it shows otherwise."""
+        low, high = np.minimum(terms.tails, terms.heads), np.maximum(terms.tails, terms.heads)
+        if len(rows) and (low.min() == 0) != (high.max() >= size):
+            base = int(low.min() > 0)
+        outside = (low < base) | (high >= size + base)
+        if outside.any():
+            at = int(outside.argmax())
+            index = low[at] if low[at] < base else high[at]
+            self.fail(rows[at], f"the index {index} is out of the range {base} to {size + base - 1}")
+        return range(base, size + base), Terms(terms.tails - base, terms.heads - base, terms.weights)
