@@ -43,7 +43,13 @@ def weight_matrix(graph: Graph) -> Array:
 
 def allocate(matrix: Array) -> Dense:
     width = matrix.shape[1]
-    return Dense(matrix, matrix.sum(axis=1, dtype=np.int64), np.zeros(width, np.int32), np.zeros(width, np.int8), np.zeros(3, np.int64))
+    return Dense(
+        matrix,
+        matrix.sum(axis=1, dtype=np.int64),
+        np.zeros(width, np.int32),
+        np.zeros(width, np.int8),
+        np.zeros(3, np.int64),
+    )
 
 
 @step
@@ -56,7 +62,9 @@ def begin(dense: Dense, graph: Graph, side: Array) -> int:
         sums = splat(np.int32(0), WIDTH)
         for at in range(0, len(dense.key), WIDTH):
             prefetch(row, at + AHEAD)
-            sums = sums + convert(load(row, at, WIDTH) & convert(load(dense.mask, at, WIDTH), row.dtype.type), np.int32)
+            sums = sums + convert(
+                load(row, at, WIDTH) & convert(load(dense.mask, at, WIDTH), row.dtype.type), np.int32
+            )
         on_one, total = np.int64(reduce_add(sums)), dense.total[vertex] + graph.field[vertex]
         dense.key[vertex] = BIAS + (total - 2 * on_one) * (1 - 2 * own)
         score += own * (total - on_one)

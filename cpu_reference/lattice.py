@@ -12,6 +12,7 @@ from .rules import LANES
 
 NARROW = 127  # a row whose strength is at most this is exact in int8 lanes
 WIDE = 32767  # any other is rescaled to at most this, for int16 lanes; tabu search repairs the rounding
+COUNTED_DEGREE = 7  # from here on, counting the edges of a row with equal |weights| beats adding them up
 NOISE_BITS = 12
 MAX_NARROW_TEMPERATURE = 65535  # in 1/256 of a weight
 MAX_WIDE_TEMPERATURE = (1 << 19) - 1  # in rescaled weights; times any noise it fits int32
@@ -27,6 +28,9 @@ class Lattice(NamedTuple):
     weights: Array  # int32: twice the weight, repeated in each int8 or int16 lane, for a cheap broadcast
     bias: Array  # int32: the gain when a vertex and all its neighbours are on side 0
     wide: Array  # uint8
+    unit: Array  # int32: twice the |weight| if the row's edges are counted, else 0
+    signed_neighbours: Array  # uint32: the position, plus n if the weight is negative
+    unit_bias: Array  # int32: the gain on side 0 when no edge of such a row is satisfied
     ladder: Array  # int32 [rung, position]: temperatures, in the row's own unit
     noise: Array  # uint16: 256 times exponential deviates; a word reads 64 in a row from a random offset
 
@@ -57,22 +61,38 @@ def _fill_rows(graph: Graph, lattice: Lattice, position: Array, factor: Array) -
     at = 0
     for row, vertex in enumerate(lattice.vertex):
         bias = np.int64(graph.field[vertex] * factor[vertex])  # rounding towards 0 keeps the row in range
+        lattice.unit_bias[row] = bias
         for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
             weight = np.int64(graph.weights[edge] * factor[vertex])
             bias += weight
             lattice.neighbours[at] = position[graph.neighbours[edge]]
+            lattice.signed_neighbours[at] = lattice.neighbours[at] + len(position) * (weight < 0)
+            lattice.unit_bias[row] += abs(weight)
             lane, repeat = (0xFFFF, 0x10001) if lattice.wide[row] else (0xFF, 0x1010101)
             lattice.weights[at] = ((2 * weight) & lane) * repeat
             at += 1
         lattice.bias[row], lattice.offsets[row + 1] = bias, at
 
 
+@compiled
+def _shared_magnitudes(graph: Graph) -> Array:
+    """Per vertex, the |weight| that all its edges have, or 0."""
+    shared = np.zeros(len(graph.field), np.int64)
+    for vertex in range(len(shared)):
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            is_alike = edge == graph.offsets[vertex] or abs(graph.weights[edge]) == shared[vertex]
+            shared[vertex] = abs(graph.weights[edge]) if is_alike else 0
+    return shared
+
+
 def lay_out(graph: Graph, strength: Array, temperatures: Array) -> Lattice:
     """`temperatures` is [rung, vertex], in the graph's own weights."""
     degree = np.diff(graph.offsets).astype(np.int64)
     colour = _colour(graph, np.argsort(-degree, kind="stable"))
-    wide = strength > NARROW
-    vertex = np.lexsort((degree, wide, colour))  # equal rows in a run make the branches predictable
+    wide, shared = strength > NARROW, _shared_magnitudes(graph) * (degree >= COUNTED_DEGREE)
+    vertex = np.lexsort(
+        (shared > 0, degree, wide, colour)
+    )  # equal rows in a run make the branches predictable
     room = WIDE / np.maximum(strength, 1)
     factor = np.where(wide, np.where(room >= 1, np.floor(room), room), 1.0)
     ladder = np.minimum(temperatures * np.where(wide, factor, 256), MAX_WIDE_TEMPERATURE)[:, vertex]
@@ -84,6 +104,9 @@ def lay_out(graph: Graph, strength: Array, temperatures: Array) -> Lattice:
         np.empty_like(graph.weights),
         np.empty_like(graph.field),
         wide[vertex].astype(np.uint8),
+        2 * (shared * factor).astype(np.int32)[vertex],
+        np.empty_like(graph.neighbours),
+        np.empty_like(graph.field),
         np.ascontiguousarray(ladder, np.int32),
         _noise(),
     )

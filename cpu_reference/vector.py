@@ -84,15 +84,17 @@ def is_raised(_: Any, flag: Any) -> Any:
     return _emit(types.boolean, (flag,), build)
 
 
+def _splat(builder: Any, value: Any, lanes: int) -> Any:
+    first = builder.insert_element(ir.VectorType(value.type, lanes)(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes)(None))
+
+
 @intrinsic(prefer_literal=True)
 def splat(_: Any, scalar: Any, lanes: Any) -> Any:
     result = Vector(types.unliteral(scalar), lanes.literal_value)
-
-    def build(context: Any, builder: Any, value: Any, _: Any) -> Any:
-        first = builder.insert_element(_llvm(result)(ir.Undefined), value, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), result.lanes)(None))
-
-    return _emit(result, (result.dtype, lanes), build)
+    return _emit(
+        result, (result.dtype, lanes), lambda _, builder, value, __: _splat(builder, value, result.lanes)
+    )
 
 
 @intrinsic
@@ -114,6 +116,24 @@ def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
     """The same bits, cut into lanes of another type."""
     result = Vector(dtype.instance_type, vector.lanes * vector.bits // dtype.instance_type.bitwidth)
     return _emit(result, (vector, dtype), lambda _, builder, value, __: builder.bitcast(value, _llvm(result)))
+
+
+@intrinsic
+def repeat(_: Any, scalar: Any, like: Any) -> Any:
+    """A vector of the type of `like`, filled with copies of the scalar's bits."""
+    count = like.lanes * like.bits // scalar.bitwidth
+
+    def build(context: Any, builder: Any, value: Any, _: Any) -> Any:
+        return builder.bitcast(_splat(builder, value, count), _llvm(like))
+
+    return _emit(like, (scalar, like), build)
+
+
+@intrinsic
+def join(_: Any, low: Any, high: Any) -> Any:
+    result = Vector(low.dtype, 2 * low.lanes)
+    lanes = ir.VectorType(ir.IntType(32), result.lanes)(list(range(result.lanes)))
+    return _emit(result, (low, high), lambda _, builder, a, b: builder.shuffle_vector(a, b, lanes))
 
 
 @intrinsic
@@ -156,7 +176,11 @@ def _reduction(signed: str, unsigned: str) -> Any:
 
 
 maximum, minimum = _extreme(">"), _extreme("<")
-reduce_max, reduce_or, reduce_add = _reduction("smax", "umax"), _reduction("or", "or"), _reduction("add", "add")
+reduce_max, reduce_or, reduce_add = (
+    _reduction("smax", "umax"),
+    _reduction("or", "or"),
+    _reduction("add", "add"),
+)
 
 
 def _define(python_operator: Any, instruction: str) -> None:

@@ -25,13 +25,19 @@ def _sort_key(label: Any) -> tuple[Any, ...]:
     return (4, type(label).__name__, repr(label))
 
 
+def sorted_labels(labels: Iterable[Any]) -> list[Any]:
+    """Variables are numbered in this order, so the order of insertion does not matter."""
+    return sorted(
+        (label.item() if isinstance(label, np.generic) else label for label in labels), key=_sort_key
+    )
+
+
 def from_triples(triples: Sequence[tuple[Any, Any, Any]], extra: Iterable[Any] = ()) -> tuple[Labels, Terms]:
-    """Variables are numbered in the sorted order of their labels, so insertion order does not matter."""
     try:
         distinct = {label for triple in triples for label in triple[:2]}.union(extra)
     except TypeError as error:
         raise InputError(f"a label must be hashable: {error}") from None
-    labels = tuple(sorted((x.item() if isinstance(x, np.generic) else x for x in distinct), key=_sort_key))
+    labels = tuple(sorted_labels(distinct))
     number = {label: index for index, label in enumerate(labels)}
     tails = np.array([number[triple[0]] for triple in triples], np.int32)
     heads = np.array([number[triple[1]] for triple in triples], np.int32)

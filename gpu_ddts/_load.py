@@ -32,7 +32,9 @@ def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[
     return format, replace(problem, name=name, notes=(*request.notes, *problem.notes))
 
 
-def load_with_format(source: FilePath, format: str | None, sense: Sense | None, request: Request) -> tuple[str, Problem]:
+def load_with_format(
+    source: FilePath, format: str | None, sense: Sense | None, request: Request
+) -> tuple[str, Problem]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a Problem, a name or a path, not {type(source).__name__}")
     if sense not in (None, "max", "min") or request.kind not in (None, "maxcut", "qubo", "ising"):

@@ -18,7 +18,11 @@ def usable_cores() -> int:
 
 
 def check_whole(name: str, value: Any, lowest: int, highest: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not lowest <= int(value) <= highest:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Integral)
+        or not lowest <= int(value) <= highest
+    ):
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
 
 
@@ -56,12 +60,18 @@ class Options:
         check_whole("top", self.top, 1, MAX_TOP)
         if self.time_limit is not None:
             check_seconds("the time limit", self.time_limit)
-        if self.target is not None and not (isinstance(self.target, numbers.Real) and abs(self.target) < math.inf):
+        if self.target is not None and not (
+            isinstance(self.target, numbers.Real) and abs(self.target) < math.inf
+        ):
             raise InputError(f"the target must be a finite number or 'best', not {self.target!r}")
         if self.strategy not in ("auto", "paper"):
             raise InputError(f"the strategy must be 'auto' or 'paper', not {self.strategy!r}")
-        if not isinstance(self.device, str) or not re.fullmatch(r"auto|cpu|gpu(:\d{1,4}(,\d{1,4})*)?", self.device):
-            raise InputError(f"the device must be 'auto', 'cpu', 'gpu' or like 'gpu:0,1', not {self.device!r}")
+        if not isinstance(self.device, str) or not re.fullmatch(
+            r"auto|cpu|gpu(:\d{1,4}(,\d{1,4})*)?", self.device
+        ):
+            raise InputError(
+                f"the device must be 'auto', 'cpu', 'gpu' or like 'gpu:0,1', not {self.device!r}"
+            )
 
     @property
     def seconds(self) -> float:

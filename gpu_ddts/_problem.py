@@ -118,7 +118,9 @@ class Problem:
 
 
 def _is_adjacency(terms: Terms) -> bool:
-    upper, lower = (canonical(terms.select(s)) for s in (terms.tails < terms.heads, terms.tails > terms.heads))
+    upper, lower = (
+        canonical(terms.select(s)) for s in (terms.tails < terms.heads, terms.tails > terms.heads)
+    )
     return not (len(upper.weights) and len(lower.weights)) or all(map(np.array_equal, upper, lower))
 
 

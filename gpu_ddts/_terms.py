@@ -88,7 +88,7 @@ def canonical(terms: Terms) -> Terms:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def undirected(terms: Terms) -> tuple[Terms, list[str]]:

@@ -79,13 +79,18 @@ def _rebuild(value: Any, arrays: Any) -> Any:
         return array if value["bits"] is None else np.unpackbits(array, axis=-1, count=value["bits"])
     if "tuple" in value:
         return tuple(_rebuild(value["tuple"], arrays))
-    return _BY_NAME[value["class"]](**{name: _rebuild(item, arrays) for name, item in value["fields"].items()})
+    return _BY_NAME[value["class"]](
+        **{name: _rebuild(item, arrays) for name, item in value["fields"].items()}
+    )
 
 
 def save(path: FilePath, checkpoint: Checkpoint) -> None:
     arrays: dict[str, Array] = {}
     manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, "content": _flatten(checkpoint, arrays)}
-    with atomically(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with (
+        atomically(path) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
         archive.writestr("manifest.json", json.dumps(manifest))
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -119,5 +124,7 @@ def resumable(path: FilePath, problem: Problem, options: Options) -> Checkpoint 
         raise InputError(f"{path} is the checkpoint of another problem; it was left as it is")
     for name in ("strategy", "seed", "starts"):
         if getattr(options, name) not in (None, getattr(saved, name)):
-            raise InputError(f"{path} was made with {name} {getattr(saved, name)}, not {getattr(options, name)}")
+            raise InputError(
+                f"{path} was made with {name} {getattr(saved, name)}, not {getattr(options, name)}"
+            )
     return saved

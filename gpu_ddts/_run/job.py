@@ -28,7 +28,6 @@ CHECKPOINT_SECONDS = 5.0
 CHECKPOINT_SHARE = 50  # a slow write lengthens the interval, so that it takes one part in so many at most
 
 
-
 class Job:
     def __init__(
         self,
@@ -58,12 +57,21 @@ class Job:
                 self.worked(self.state.moves, self.state.sweeps)
 
     def run(self) -> None:
-        monitor = self.monitor
         warm_up()
-        if self.scheduler is None:
-            self.device = self.device or choose_device(self.options.device)
-            self.device_name = self.device.name
-            self.starts = self.starts or default_starts(self.options, self.device)
+        if self.scheduler is not None:
+            from ..cluster.coordinator import connected
+
+            with connected(self.scheduler, self.options, self.monitor) as self._cluster:
+                self.device_name = "cluster"
+                self._run_timed()
+            return
+        self.device = self.device or choose_device(self.options.device)
+        self.device_name = self.device.name
+        self.starts = self.starts or default_starts(self.options, self.device)
+        self._run_timed()
+
+    def _run_timed(self) -> None:
+        monitor = self.monitor
         if self.options.bound:
             from .._bound.relaxation import load_kernels
 
@@ -102,9 +110,7 @@ class Job:
         known = [*(() if self.initial is None else self.initial), *([self.saved.best] if self.saved else ())]
         warm = self.prepared.to_elites(np.array(known)) if known else None
         if self.scheduler is not None:
-            from ..cluster.coordinator import search_on_cluster
-
-            search_on_cluster(self, warm)
+            self._cluster.search(self, warm)
             return
         assert self.device is not None
         pinned = self.prepared.pinned

@@ -32,6 +32,7 @@ class Monitor:
     warnings: list[str] = field(default_factory=list)
     stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))
     changed: threading.Event = field(default_factory=threading.Event)
+    interrupted: threading.Event = field(default_factory=threading.Event)  # Ctrl-C, even after the end
     _started: float | None = None
     _lock: threading.RLock = field(default_factory=threading.RLock)
 

@@ -42,5 +42,7 @@ class Prepared:
 
     def to_elites(self, solutions: Array) -> tuple[Array, Array]:
         """The scores and the search's form of some rows of the user's bits."""
-        sides = [self.pinned.narrow(self.reduction.project(self.encoding.to_side(bits))) for bits in solutions]
+        sides = [
+            self.pinned.narrow(self.reduction.project(self.encoding.to_side(bits))) for bits in solutions
+        ]
         return np.array([score(self.pinned.graph, side) for side in sides], np.int64), np.array(sides)

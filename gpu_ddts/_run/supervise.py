@@ -51,6 +51,7 @@ def supervise(job: Job, callback: Callback | None = None) -> Result:
     try:
         _watch(job, outcome, callback)
     except KeyboardInterrupt:
+        job.monitor.interrupted.set()
         job.monitor.end("interrupted")
         deadline = time.perf_counter() + PATIENCE_SECONDS
         saving = job.path is not None and job.monitor.best is not None

@@ -52,7 +52,9 @@ def _run_on_ring(size: int, weight: int) -> None:
     pinned, rules = Pinned(ring), trajectories(random, 2, 1, 1)
     set_tenure(rules, size, 1, 1)
     rules["start"][0], elites = PERTURB, Pool(np.zeros(1, np.int64), np.zeros((1, size), np.uint8), True)
-    batch = run_here(landscape(pinned.graph, True), Plan(rules, schedules(random, 2, 1), elites.memory()), stop)
+    batch = run_here(
+        landscape(pinned.graph, True), Plan(rules, schedules(random, 2, 1), elites.memory()), stop
+    )
     cut_weight(ring, recombine(pinned, batch.sides, random, stop)[1])
 
 

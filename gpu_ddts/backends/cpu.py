@@ -41,7 +41,8 @@ class Kernels:
         self._matrix = dense.weight_matrix(landscape.graph) if is_dense(landscape.graph) else None
         self._ranks = rank_distribution(landscape.graph.size)
 
-    def _gains(self) -> Any:
+    def structure(self) -> Any:
+        """A new instance of what finds moves fastest on this graph."""
         size, reach = self._landscape.graph.size, self._landscape.reach
         if self._matrix is not None:
             return dense.allocate(self._matrix)
@@ -55,7 +56,7 @@ class Kernels:
             return
         graph, lattice, _ = self._landscape
         if not hasattr(self._local, "gains"):
-            self._local.gains, self._local.work = self._gains(), tabu.workspace(graph.size)
+            self._local.gains, self._local.work = self.structure(), tabu.workspace(graph.size)
         rules, sides, schedule = plan.rules[rows], batch.sides[rows], plan.schedules[rows.start // LANES]
         start(rules, plan.memory, frequency[rows], self._ranks, sides)
         if schedule["sweeps"]:

@@ -38,6 +38,11 @@ def _gpus(numbers: list[int]) -> Device:
     return Device("gpu" if numbers == [0] else f"gpu:{','.join(map(str, numbers))}", drivers)
 
 
+@cache
+def _say_once(message: str) -> None:
+    log.info(message)
+
+
 def choose_device(wanted: str) -> Device:
     if wanted == "cpu":
         return Device("cpu")
@@ -46,5 +51,5 @@ def choose_device(wanted: str) -> Device:
     except DeviceError as error:
         if wanted != "auto":
             raise
-        log.info(f"Using the CPU, because {error}.")
+        _say_once(f"Using the CPU, because {error}.")
         return Device("cpu")

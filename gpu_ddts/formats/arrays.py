@@ -22,7 +22,9 @@ def _parse(data: bytes) -> Array:
     stream, header = io.BytesIO(data), np.lib.format
     try:
         version = header.read_magic(stream)
-        shape, _, dtype = (header.read_array_header_1_0 if version == (1, 0) else header.read_array_header_2_0)(stream)
+        shape, _, dtype = (
+            header.read_array_header_1_0 if version == (1, 0) else header.read_array_header_2_0
+        )(stream)
     except Exception:  # numpy lets the errors of its tokenizer through
         raise InputError("it is not a numpy array, or is damaged") from None
     if dtype.hasobject:
@@ -34,7 +36,11 @@ def _parse(data: bytes) -> Array:
 
 def _from_matrix(matrix: Any, request: Request) -> Problem:
     kind = request.kind
-    if len(matrix.shape) == 2 and matrix.shape[0] != matrix.shape[1] in (2, 3) and isinstance(matrix, np.ndarray):
+    if (
+        len(matrix.shape) == 2
+        and matrix.shape[0] != matrix.shape[1] in (2, 3)
+        and isinstance(matrix, np.ndarray)
+    ):
         ends = coefficients(matrix[:, :2])
         if ends.dtype != np.int64:
             raise InputError("the first two columns of an edge list must be whole numbers")

@@ -18,7 +18,9 @@ def _section(table: Table, header: int, last: bool = True) -> tuple[range, Terms
 
 def read_gset(table: Table, request: Request) -> Problem:
     labels, terms = _section(table, table.skip_titles(request))
-    kind = request.kind or ("maxcut" if request.suffix in GRAPH_SUFFIXES else graph_unless_told(terms, request))
+    kind = request.kind or (
+        "maxcut" if request.suffix in GRAPH_SUFFIXES else graph_unless_told(terms, request)
+    )
     return problem_of(kind, labels, both_triangles(terms, request) if kind == "qubo" else terms)
 
 

@@ -41,8 +41,10 @@ def _is_metis(table: Table) -> bool:
 
 def _has_count_line(table: Table, first: int, request: Request) -> bool:
     """Whether the first of rows that all have two fields is `n m`."""
-    if request.header is not None or request.suffix in counted.GRAPH_SUFFIXES:
-        return request.header is not False
+    if request.header is not None:
+        return request.header and first == 0
+    if request.suffix in counted.GRAPH_SUFFIXES:
+        return True
     rows = range(first + 1, len(table))
     try:
         (size, count), terms = table.sizes(first, "n m"), table.entries(rows)
@@ -53,7 +55,9 @@ def _has_count_line(table: Table, first: int, request: Request) -> bool:
         request.notes.append(f"read line {table.line_numbers[first]} as the numbers of vertices and edges")
         return True
     if (covers and (count >= len(rows) or count > size)) or count == len(rows) > max(size, _TINY):
-        table.fail(first, "this may be a header or the first edge: say which with --format gset or --format edgelist")
+        table.fail(
+            first, "this may be a header or the first edge: say which with --format gset or --format edgelist"
+        )
     return False
 
 
@@ -61,7 +65,10 @@ def _by_shape(table: Table, request: Request) -> str:
     first = next((row for row in range(min(len(table), 10)) if is_number(table.fields(row)[0])), None)
     if first is None or not table.is_numeric(first):
         return "edgelist"
-    widths, following = [len(table.fields(row)) for row in range(first, min(first + 50, len(table)))], len(table) - first - 1
+    widths, following = (
+        [len(table.fields(row)) for row in range(first, min(first + 50, len(table)))],
+        len(table) - first - 1,
+    )
     if widths[:2] == [1, 2]:
         return "orlib"
     if request.suffix == ".sparse":
@@ -69,14 +76,23 @@ def _by_shape(table: Table, request: Request) -> str:
     if widths[0] == following + 1 > 3 and len(set(widths)) == 1:
         return "matrix"
     sizes = [table.number(first, word) for word in table.fields(first)[:2]]
-    if len(sizes) == 2 and following <= sizes[0] and (len(set(widths)) > 1 or following == sizes[0]) and _is_metis(table):
+    if (
+        len(sizes) == 2
+        and following <= sizes[0]
+        and (len(set(widths)) > 1 or following == sizes[0])
+        and _is_metis(table)
+    ):
         return "metis"
     if request.suffix in _METIS_SUFFIXES and len(set(widths[1:])) > 1:
         return "metis"
     if widths[0] != 2:
         return "edgelist"
     if following == 0:
-        return "gset" if sizes[1] == 0 or request.suffix in counted.GRAPH_SUFFIXES else _lone_line(table, first, request)
+        return (
+            "gset"
+            if sizes[1] == 0 or request.suffix in counted.GRAPH_SUFFIXES
+            else _lone_line(table, first, request)
+        )
     return "gset" if widths[1] > 2 or _has_count_line(table, first, request) else "edgelist"
 
 
@@ -84,7 +100,9 @@ def _lone_line(table: Table, row: int, request: Request) -> str:
     if request.header is None:
         size, count = table.sizes(row, "n m")
         table.check_claim(row, size, count)
-        table.fail(row, "this may be the header of a truncated file, or an edge: if so, add --format edgelist")
+        table.fail(
+            row, "this may be the header of a truncated file, or an edge: if so, add --format edgelist"
+        )
     return "gset" if request.header else "edgelist"
 
 

@@ -11,7 +11,9 @@ from .table import Request, Table, is_number
 
 _COLUMN_NAMES = (
     re.compile(r"(source|src|from|tail|start|origin|row)(node)?(id)?|(node|vertex|id|name)[1a]|[ui]"),
-    re.compile(r"(target|dst|dest|destination|to|head|end|col|column)(node)?(id)?|(node|vertex|id|name)[2b]|[vj]"),
+    re.compile(
+        r"(target|dst|dest|destination|to|head|end|col|column)(node)?(id)?|(node|vertex|id|name)[2b]|[vj]"
+    ),
     re.compile(r"(edge)?weights?|w|value|cost|bias|coefficient|q"),
 )
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")

@@ -40,4 +40,6 @@ def read_mtx(table: Table, request: Request) -> Problem:
         rows = range(header + 1, header + 1 + len(terms.weights))
     labels, terms = table.numbered(rows, terms, size)
     kind = graph_unless_told(terms, request)
-    return problem_of(kind, labels, both_triangles(terms, request) if symmetric and kind != "maxcut" else terms)
+    return problem_of(
+        kind, labels, both_triangles(terms, request) if symmetric and kind != "maxcut" else terms
+    )

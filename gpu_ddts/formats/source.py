@@ -19,12 +19,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LOOKALIKES = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\ufeff": "", "\u00a0": " ", "\u2212": "-", "\x1a": ""}
+_LOOKALIKES = {
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+    "\ufeff": "",
+    "\u00a0": " ",
+    "\u2212": "-",
+    "\x1a": "",
+}
 
 
 def check_expansion(expanded: int, compressed: int) -> None:
     if expanded > max(COMPRESSION_GRACE_BYTES, MAX_COMPRESSION_RATIO * compressed):
-        raise InputError(f"it expands more than {MAX_COMPRESSION_RATIO} times; unpack it first if it is genuine")
+        raise InputError(
+            f"it expands more than {MAX_COMPRESSION_RATIO} times; unpack it first if it is genuine"
+        )
     if expanded > MAX_TEXT_BYTES:
         raise InputError(f"it is larger than the limit of {MAX_TEXT_BYTES >> 30} GiB")
 

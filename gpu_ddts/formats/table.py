@@ -51,7 +51,9 @@ def _separator(lines: Sequence[str]) -> str | None:
             continue
         words = using[-1].split()
         only_in_weights = len(words) > 2 and separator not in "".join(words[:2]) and is_number(words[-1])
-        is_blank = separator == "\t" and all(all(map(is_number, line.split()[1:])) for line in using[len(using) // 2 :])
+        is_blank = separator == "\t" and all(
+            all(map(is_number, line.split()[1:])) for line in using[len(using) // 2 :]
+        )
         if not (is_blank and '"' not in using[-1]) and not (separator == "," and only_in_weights):
             return separator
     return None
@@ -145,9 +147,15 @@ class Table:
         """The `count` rows that the header announces. If `last`, nothing may follow them."""
         found = len(self) - header - 1
         if found < count:
-            self.fail(-1, f"the file is truncated: line {self.line_numbers[header]} announces {count} entries, and {found} follow")
+            self.fail(
+                -1,
+                f"the file is truncated: line {self.line_numbers[header]} announces {count} entries, and {found} follow",
+            )
         if found > count and last:
-            self.fail(header + 1 + count, f"more entries than the {count} that line {self.line_numbers[header]} announces")
+            self.fail(
+                header + 1 + count,
+                f"more entries than the {count} that line {self.line_numbers[header]} announces",
+            )
         return range(header + 1, header + 1 + count)
 
     def weights(self, rows: Sequence[int], texts: Sequence[str]) -> Array:

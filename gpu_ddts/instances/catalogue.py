@@ -30,4 +30,6 @@ def entries() -> dict[str, Entry]:
 def suites() -> dict[str, list[str]]:
     """G23b is the second graph that circulates as G23. It is not one of the 71 of Gset."""
     named = [entry for entry in entries().values() if entry.name != "G23b"]
-    return {suite: [entry.name for entry in named if entry.suite == suite] for suite in ("gset", "palubeckis")}
+    return {
+        suite: [entry.name for entry in named if entry.suite == suite] for suite in ("gset", "palubeckis")
+    }

@@ -49,7 +49,7 @@ def recognised(candidate: Problem) -> Problem:
     """With the name and record of the instance that it equals, if any."""
     pairs = np.count_nonzero(candidate._terms.tails != candidate._terms.heads)
     for entry in entries().values():
-        if (entry.variables, entry.terms) == (candidate.variables, pairs):
-            if problem(entry)._digest == candidate._digest:
-                return replace(candidate, name=entry.name, best_known=entry.best_known)
+        has_its_size = (entry.variables, entry.terms) == (candidate.variables, pairs)
+        if has_its_size and problem(entry)._digest == candidate._digest:
+            return replace(candidate, name=entry.name, best_known=entry.best_known)
     return candidate

@@ -11,22 +11,35 @@ from ..backends.contract import Batch, Plan, is_dense
 from .breeding import Breeding
 from .context import Context
 from .cooling import START_TEMPERATURES, Cooling, Survey
-from .epoch import Epoch, X
+from .epoch import Epoch
 from .plans import Random
 from .pool import Pool
 from .recombine import PARENTS
+from .temperatures import COLD
 
 ANNEALING, TABU = 0, 1
 ELITES = 16
+RADIUS_SHARE = 25  # elites differ in at least one vertex in so many
 
 # A sweep costs every edge, flipped or not, so tabu search wins on large dense problems.
 MAX_ANNEALED_DEGREE = 256
 MAX_ANNEALED_ENDS = 500_000
+TABU_LEADS_FROM_DEGREE = 64  # until results say otherwise
 
 CHALLENGER_SHARE = 0.08  # of the leader's work, for the kind of epoch that has done worse so far
-FIRST_SWEEPS = 3000
-MAX_SWEEPS = 1 << 22
 MIN_BREEDING_ROUNDS = 4
+FIRST_PATIENCE, MIN_PATIENCE = 0.5, 500  # per vertex, and in all; 0.3 to 3 do alike on Palubeckis's problems
+FIRST_SWEEPS, MAX_SWEEPS = 3000, 1 << 22
+
+# How an epoch's length changes after one that beat, matched or missed the peak of its kind. It settles
+# where most epochs match, and from there on more epochs are worth more than longer ones.
+GROWTH = {1: 2.0, 0: 0.7, -1: 1.25}
+
+# The survey's short runs favour too hot a start, so epochs begin this many steps colder, at random.
+COLDER_STEPS = (0, 0, 1, 1, 1, 2)
+
+# Some epochs reheat crossed elites part of the way. On G58 and G64 they gained most; on small graphs nothing.
+SEEDED_SHARE, SEEDED_AFTER, SEEDED_HEAT, SEEDED_LENGTH = 0.3, 4, 0.55, 0.5
 
 
 def can_anneal(graph: Graph) -> bool:
@@ -43,6 +56,7 @@ def _costs(graph: Graph) -> tuple[float, float]:
 class Auto:
     elites: Pool  # the best of all epochs
     epochs: list[Epoch] = field(default_factory=list)  # the current one last; any before it await a result
+    coolings: int = 0  # annealing epochs from random starts so far
     hot: int | None = None  # the start temperature that the survey chose
     length: float = 1.0  # of an annealing epoch, as a multiple of the first
     patience: float = 1.0  # of a tabu epoch, likewise
@@ -52,7 +66,7 @@ class Auto:
     lag = 1  # a round is planned while the one before it runs
 
     def adopt(self, scores: Array, sides: Array) -> None:
-        self.elites, _ = self.elites.admit(scores, sides, ELITES)
+        self.elites, _ = self.elites.admit(scores, sides, ELITES, sides.shape[1] // RADIUS_SHARE + 1)
 
     def plan(self, context: Context, random: Random) -> Plan:
         if not self.epochs or self.epochs[-1].exhausted():
@@ -66,11 +80,12 @@ class Auto:
 
     def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
         epoch, (sweep_cost, move_cost) = self.epochs[0], _costs(context.graph)
-        epoch.absorb(context, random, plan, batch)
+        found = epoch.absorb(context, random, plan, batch)
         epoch.absorbed += 1
         work = sweep_cost * int(plan.schedules["sweeps"].sum()) + move_cost * int(batch.moves.sum())
         self.work[isinstance(epoch, Breeding)] += work
-        self.adopt(epoch.champions.scores[:1], epoch.champions.sides[:1])
+        for pool in (epoch.champions, found):
+            self.adopt(pool.scores[:1], pool.sides[:1])
         if len(self.epochs) > 1 and epoch.absorbed == epoch.planned:
             self.epochs.pop(0)
             if context.landscape.lattice is not None:
@@ -82,14 +97,13 @@ class Auto:
         """Lengthen epochs while that finds better solutions, and shorten them while they find the same."""
         if isinstance(epoch, Survey):
             self.hot = epoch.best_start()
-        if not len(epoch.champions):
+        if not len(epoch.champions) or (isinstance(epoch, Cooling) and epoch.seeded):
             return
         kind, score = int(isinstance(epoch, Breeding)), int(epoch.champions.scores[0])
         peak = self.peaks[kind]
         self.peaks[kind] = score if peak is None else max(peak, score)
         if peak is not None:
-            up, same, down = X.get("grow", (2.0, 0.8, 1.4))
-            factor = up if score > peak else same if score == peak else down
+            factor = GROWTH[(score > peak) - (score < peak)]
             if kind == TABU:
                 self.patience = float(np.clip(self.patience * factor**0.5, 1, 64))
             elif isinstance(epoch, Cooling):
@@ -99,11 +113,11 @@ class Auto:
         annealed, searched = self.peaks
         if annealed is not None and searched is not None and annealed != searched:
             return ANNEALING if annealed > searched else TABU
-        return TABU if len(graph.neighbours) > 64 * graph.size else ANNEALING
+        return TABU if len(graph.neighbours) > TABU_LEADS_FROM_DEGREE * graph.size else ANNEALING
 
     def _next_epoch(self, context: Context, random: Random) -> Epoch:
         graph, fresh = context.graph, Pool.empty(context.graph.size, self.elites.symmetric)
-        patience = int(self.patience * max(graph.size * X.get("pat", 1), 500))
+        patience = int(self.patience * max(graph.size * FIRST_PATIENCE, MIN_PATIENCE))
         if not self.epochs and len(self.elites):
             return Breeding(fresh, patience=patience, round_limit=MIN_BREEDING_ROUNDS, elites=self.elites)
         if context.landscape.lattice is None:
@@ -117,7 +131,13 @@ class Auto:
             return Breeding(fresh, patience=patience, round_limit=rounds)
         if leader == ANNEALING and credit > max(MIN_BREEDING_ROUNDS * round_cost, self.work[TABU]):
             return Breeding(fresh, patience=patience, round_limit=int(credit / round_cost))
-        if self.hot is None:
-            return Survey(fresh)
-        hot = np.clip(self.hot + random.choice([0, 0, 1, 1, 1, 2]), 0, len(START_TEMPERATURES) - 1)
-        return Cooling(fresh, sweeps=int(self.length * X.get('first', FIRST_SWEEPS)), hot=START_TEMPERATURES[hot] * X.get('hm', 1))
+        return Survey(fresh) if self.hot is None else self._cooling(fresh, self.hot, random)
+
+    def _cooling(self, fresh: Pool, hot: int, random: Random) -> Cooling:
+        sweeps = int(self.length * FIRST_SWEEPS)
+        start = START_TEMPERATURES[min(hot + random.choice(COLDER_STEPS), len(START_TEMPERATURES) - 1)]
+        if self.coolings >= SEEDED_AFTER and random.random() < SEEDED_SHARE:
+            sweeps, start = int(sweeps * SEEDED_LENGTH), COLD + (start - COLD) * SEEDED_HEAT
+            return Cooling(fresh, sweeps=sweeps, hot=start, seeded=True, survivors=self.elites)
+        self.coolings += 1
+        return Cooling(fresh, sweeps=sweeps, hot=start)

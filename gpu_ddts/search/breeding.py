@@ -9,7 +9,7 @@ from cpu_reference.rules import COPY, CROSS, PERTURB
 
 from ..backends.contract import Batch, Plan
 from .context import Context
-from .epoch import Epoch, X
+from .epoch import Epoch
 from .paper import published_tenure
 from .plans import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
 from .pool import Pool
@@ -59,7 +59,7 @@ class Breeding(Epoch):
 
     def exhausted(self) -> bool:
         collapsed = self.absorbed > 1 and self.elites is not None and len(self.elites) < 2
-        return collapsed or self.planned >= self.round_limit or self.stale >= X.get("stale", STALE_ROUNDS)
+        return collapsed or self.planned >= self.round_limit or self.stale >= STALE_ROUNDS
 
     def plan(self, context: Context, random: Random) -> Plan:
         size, count = context.graph.size, context.starts
@@ -79,11 +79,11 @@ class Breeding(Epoch):
         choose_mates(random, rules, self.elites)
         return Plan(rules, schedules(random, count), self.elites.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
         before = self.champions.scores.max(initial=np.iinfo(np.int64).min)
-        rows, radius = best_rows(batch, CANDIDATES), context.graph.size // X.get("rad", RADIUS_SHARE) + 1
+        rows, radius = best_rows(batch, CANDIDATES), context.graph.size // RADIUS_SHARE + 1
         elites = self.elites or Pool.empty(context.graph.size, self.champions.symmetric)
-        elites, admitted = elites.admit(batch.scores[rows], batch.solutions(rows), X.get("el", ELITES), radius)
+        elites, admitted = elites.admit(batch.scores[rows], batch.solutions(rows), ELITES, radius)
         (tenure, operator), self.choices = self.choices[0], self.choices[1:]
         self.tenures = self.tenures.after(tenure, rows[admitted])
         if len(plan.memory.elites) and plan.rules["start"].all():
@@ -91,7 +91,8 @@ class Breeding(Epoch):
         if context.landscape.lattice is not None:  # on a large dense graph, contraction costs a whole round
             picks = [np.sort(random.permutation(len(elites))[:count]) for count in (2, 3, 4, PARENTS)]
             children = context.recombine(random, [elites.sides[pick] for pick in picks])
-            elites, _ = elites.admit(*children, X.get("el", ELITES), radius)
+            elites, _ = elites.admit(*children, ELITES, radius)
         self.elites = elites
         self.admit(elites.scores[:PARENTS], elites.sides[:PARENTS])
         self.stale = 0 if self.champions.scores[0] > before else self.stale + 1
+        return elites

@@ -31,7 +31,9 @@ class Context:
     def recombine(self, random: Random, families: Sequence[Array]) -> tuple[Array, Array]:
         """The score and solution of a child for each family of parents, worked out on all threads."""
         tasks = [
-            self.executor.submit(recombine, self.pinned, parents if self.recombining else parents[:1], own, self.stop)
+            self.executor.submit(
+                recombine, self.pinned, parents if self.recombining else parents[:1], own, self.stop
+            )
             for parents, own in zip(families, random.spawn(len(families)))
         ]
         scores, sides = zip(*(task.result() for task in tasks))

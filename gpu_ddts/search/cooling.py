@@ -26,6 +26,7 @@ QUENCH_SHARE = 10  # one sweep in so many takes the heat out before the tabu sea
 SURVIVOR_SHARE = 0.75
 CROSSING_SHARE = 0.08
 MAX_SURVIVORS = 256  # bounds the host's work and the traffic on the bus, however many starts there are
+SWEEPS_PER_SQUARED_ROUND = 4  # more rounds select more often, but each costs about 40 sweeps in overhead
 MAX_ROUNDS = 240
 
 FAMILIES = 2  # recombined each round, or PARENTS of them while that gains more than a standard deviation
@@ -79,13 +80,14 @@ class Survey(_Annealing):
         self.words += len(words) if self.planned else 0
         return Plan(rules, words, self.champions.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
-        self._harvest(context, random, batch, PARENTS * PARENTS)
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
+        found = self._harvest(context, random, batch, PARENTS * PARENTS)
         if self.absorbed:
             places = [place(temperature) for temperature in START_TEMPERATURES]
             turn = np.repeat(np.searchsorted(places, plan.schedules["first"]), LANES)[: len(batch.scores)]
             sums = [np.bincount(turn, weights, len(places)) for weights in (batch.scores, None)]
             self.totals = self.totals + sums
+        return found
 
     def best_start(self) -> int:
         sums, counts = self.totals
@@ -94,32 +96,36 @@ class Survey(_Annealing):
 
 @dataclass
 class Cooling(_Annealing):
-    """Each round holds its trajectories one step colder. Then the better ones are copied over the worse."""
+    """Each round holds its trajectories one step colder. Then the better ones are copied over the worse.
+
+    A round descends from the one two before it, so even and odd rounds are two separate populations.
+    That did better on G63 than selecting from both.
+    """
 
     sweeps: int = 0  # in all rounds together
     hot: float = 0.0
+    seeded: bool = False  # whether it began from crossed elites of earlier epochs, not at random
     survivors: Pool | None = None
 
     def rounds(self) -> int:
-        return int(np.clip(np.sqrt(self.sweeps / X.get("rd", 4)), 4, MAX_ROUNDS))
+        return int(np.clip(np.sqrt(self.sweeps / SWEEPS_PER_SQUARED_ROUND), 4, MAX_ROUNDS))
 
     def exhausted(self) -> bool:
         return self.planned >= self.rounds()
 
     def plan(self, context: Context, random: Random) -> Plan:
         rules, words = _annealed(context, random, self.sweeps // self.rounds())
-        steps = np.linspace(self.hot, X.get("cold", COLD), self.rounds() + 1)
+        steps = np.linspace(self.hot, COLD, self.rounds() + 1)
         words["first"], words["last"] = place(steps[self.planned]), place(steps[self.planned + 1])
         if self.survivors is None:
             return Plan(rules, words, self.champions.memory())
-        rules["start"] = np.where(random.random(len(rules)) < X.get("cross", CROSSING_SHARE), CROSS, COPY)
+        crossing = CROSSING_SHARE if self.absorbed else 1
+        rules["start"] = np.where(random.random(len(rules)) < crossing, CROSS, COPY)
         rules["parent"] = np.arange(len(rules)) % len(self.survivors)
         choose_mates(random, rules, self.survivors)
         return Plan(rules, words, self.survivors.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
-        count = min(int(X.get("surv", SURVIVOR_SHARE) * context.starts) + 1, MAX_SURVIVORS)
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
+        count = min(int(SURVIVOR_SHARE * context.starts) + 1, MAX_SURVIVORS)
         self.survivors = self._harvest(context, random, batch, count)
-
-
-from .epoch import X
+        return self.survivors

@@ -11,9 +11,6 @@ from .plans import Random
 from .pool import Pool
 from .recombine import PARENTS
 
-import os
-X = eval(os.environ.get("X", "{}"))
-
 
 @dataclass
 class Epoch(ABC):
@@ -32,4 +29,5 @@ class Epoch(ABC):
     def plan(self, context: Context, random: Random) -> Plan: ...
 
     @abstractmethod
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None: ...
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
+        """Take in a round. Return its solutions that are worth keeping, best first."""

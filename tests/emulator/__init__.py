@@ -27,7 +27,9 @@ def has_compiler():
 @cache
 def build(text, kernels, architecture, flags):
     calls = "".join(f'  emulator::serve(count, words, "{name}", {name});\n' for name in kernels)
-    program = f'#include "cuda.h"\n#include "launcher.h"\n{text}\nint main(int count, char** words) {{\n{calls}}}\n'
+    program = (
+        f'#include "cuda.h"\n#include "launcher.h"\n{text}\nint main(int count, char** words) {{\n{calls}}}\n'
+    )
     options = ["-std=c++17", "-O2", "-fno-strict-aliasing", f"-D__CUDA_ARCH__={architecture}", *flags]
     headers = "".join(header.read_text() for header in sorted(HERE.glob("*.h")))
     binary = CACHE / hashlib.sha256(f"{program}{headers}{options}".encode()).hexdigest()[:20]
@@ -54,7 +56,6 @@ class EmulatedDriver:
         self._binary, self.signatures = build(text or source(), tuple(kernels), architecture, tuple(flags))
         self._memory, self._garbage = memory, np.random.default_rng(0)
         self.launched = []
-        self.bytes_moved = 0
 
     def free_memory(self):
         return self._memory
@@ -64,14 +65,11 @@ class EmulatedDriver:
         return Buffer(self, np.frombuffer(garbage, dtype).reshape(shape))
 
     def upload(self, array):
-        self.bytes_moved += array.nbytes
         return Buffer(self, np.array(array, order="C"))
 
     def download(self, buffer, rows=None):
         assert buffer._owner is self, "a buffer of another device"
-        array = buffer._content.copy() if rows is None else buffer._content.take(rows, axis=0)
-        self.bytes_moved += array.nbytes
-        return array
+        return buffer._content.copy() if rows is None else buffer._content.take(rows, axis=0)
 
     def _checked(self, kernel, value, expected):
         if isinstance(value, Buffer):
@@ -95,7 +93,12 @@ class EmulatedDriver:
         command = [self._binary, kernel, *map(str, (blocks, threads, shared, len(self.launched)))]
         payload = b"".join(array.nbytes.to_bytes(8, "little") + array.tobytes() for array in arrays)
         environment = {**os.environ, "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
-        done = subprocess.run(command, input=payload, capture_output=True, timeout=LAUNCH_TIMEOUT, env=environment)
+        try:
+            done = subprocess.run(
+                command, input=payload, capture_output=True, timeout=LAUNCH_TIMEOUT, env=environment
+            )
+        except subprocess.TimeoutExpired:
+            raise DeviceError(f"{kernel} hangs") from None
         if done.returncode:
             raise DeviceError(f"{kernel} failed with status {done.returncode}: {done.stderr.decode()[:2000]}")
         at = 0

@@ -20,7 +20,7 @@ from .driver import Driver
 from .layout import HUB_DEGREE, tabu_layout
 
 # Size, mean degree and largest weight of graphs that between them need every tabu kernel.
-SHAPES = ((150, 3, 1), (230, 4, 300), (230, 4, 10**6), (45, 20, 100), (45, 20, 10**6))
+SHAPES = ((150, 3, 1), (230, 4, 100), (230, 4, 10**6), (140, 20, 1), (45, 20, 10**6))
 
 
 class WithoutSharedMemory:
@@ -41,7 +41,10 @@ def random_graph(random: np.random.Generator, size: int, degree: int, largest: i
         tails, heads = np.append(tails, 0 * spokes), np.append(heads, spokes)
     _, firsts = np.unique(np.sort([tails, heads], axis=0), axis=1, return_index=True)
     weights = random.integers(1, largest + 1, len(firsts)) * random.choice([-1, 1], len(firsts))
-    drawn, everyone = Edges(size + 1, tails[firsts], heads[firsts], weights), np.arange(size + 1, dtype=np.int32)
+    drawn, everyone = (
+        Edges(size + 1, tails[firsts], heads[firsts], weights),
+        np.arange(size + 1, dtype=np.int32),
+    )
     return Pinned(contract(drawn, everyone, size + 1, np.zeros(size + 1, np.uint8)), size).graph
 
 
@@ -58,9 +61,18 @@ def random_plan(random: np.random.Generator, size: int, count: int, moves: int, 
     rules["start"] = np.arange(count) % 4
     rules["parent"], rules["mate"], rules["mirror"] = random.integers([5, 5, 2], size=(count, 3)).T
     rules["flips"] = random.integers(size // 3 + 1, size=count)
-    rules["tenure_base"], rules["tenure_span"] = random.integers(size // 2, size=(2, count)) + np.array([[0], [1]])
-    rules["patience"], rules["move_limit"] = random.integers(moves // 2, moves + 1, (2, count)) * np.array([[1], [2]])
-    schedules["sweeps"], schedules["quench"], schedules["first"], schedules["last"] = sweeps, sweeps // 3, 30, 300
+    rules["tenure_base"], rules["tenure_span"] = random.integers(size // 2, size=(2, count)) + np.array(
+        [[0], [1]]
+    )
+    rules["patience"], rules["move_limit"] = random.integers(moves // 2, moves + 1, (2, count)) * np.array(
+        [[1], [2]]
+    )
+    schedules["sweeps"], schedules["quench"], schedules["first"], schedules["last"] = (
+        sweeps,
+        sweeps // 3,
+        30,
+        300,
+    )
     elites = random.integers(2, size=(5, size), dtype=np.uint8)
     return Plan(rules, schedules, Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites)))
 
@@ -85,7 +97,9 @@ def compare(drivers: list[Driver], landscape: Landscape, plans: list[Plan]) -> N
     for (what, right), (_, found) in zip(expected, list(outcomes(GpuBackend(landscape, drivers), plans))):
         if not np.array_equal(right, found):
             kernel = tabu_layout(landscape, drivers[0].shared_limit).kernel
-            raise DeviceError(f"{drivers[0].name} fails its cross-check: {what} differ from the CPU's ({kernel})")
+            raise DeviceError(
+                f"{drivers[0].name} fails its cross-check: {what} differ from the CPU's ({kernel})"
+            )
 
 
 def cross_check(driver: Driver, thorough: bool = False) -> None:

@@ -33,7 +33,9 @@ def count_devices() -> int:
         count = int(cupy.cuda.runtime.getDeviceCount())
     except cupy.cuda.runtime.CUDARuntimeError as error:
         if error.status in _NO_DRIVER:
-            raise DeviceError("no NVIDIA driver for this CUDA version was found: install or update it") from None
+            raise DeviceError(
+                "no NVIDIA driver for this CUDA version was found: install or update it"
+            ) from None
         raise DeviceError(f"{_NO_DEVICE} ({_first_line(error)})") from None
     if count == 0:
         raise DeviceError(_NO_DEVICE)
@@ -99,7 +101,9 @@ class CupyDriver:
             plain = chosen.get()
         return plain.view(buffer.dtype).ravel() if buffer.dtype.names else plain
 
-    def launch(self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0) -> None:
+    def launch(
+        self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0
+    ) -> None:
         values = tuple(value.array if isinstance(value, _Buffer) else value for value in arguments)
         with self._working():
             self._kernels[kernel]((blocks,), (threads,), values, shared_mem=shared)

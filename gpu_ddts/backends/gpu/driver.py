@@ -23,5 +23,7 @@ class Driver(Protocol):
 
     def download(self, buffer: Buffer, rows: Array | None = None) -> Array: ...
 
-    def launch(self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0) -> None:
+    def launch(
+        self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0
+    ) -> None:
         """Each argument is a buffer or a numpy scalar of exactly the parameter's type."""

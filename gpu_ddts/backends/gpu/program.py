@@ -93,7 +93,9 @@ class Program:
     def _perturb(self, wave: Wave, rules: Buffer, memory: Memory, earlier_frequency: Buffer) -> None:
         driver, levels = self.driver, (self._size - 1).bit_length()
         padded = 1 << levels
-        most = min(len(wave.rules), self._sort_bytes // (8 * padded), LAUNCH_ITEMS // (padded * levels**2)) or 1
+        most = (
+            min(len(wave.rules), self._sort_bytes // (8 * padded), LAUNCH_ITEMS // (padded * levels**2)) or 1
+        )
         sizes = np.int32(self._size), np.int32(padded), np.int32(memory.voters)
         memories = driver.upload(memory.elite_frequency), earlier_frequency, self._ranks
         scratch = driver.allocate((most, padded), np.uint64)
@@ -106,7 +108,11 @@ class Program:
         scratch = driver.allocate((1,) if in_shared else (blocks, size), np.uint8)
         sizes = np.int32(size), np.int32(len(wave.rules)), *self._lattice_sizes
         fixed = (*sizes, driver.upload(wave.schedules), *self._lattice, scratch, wave.sides)
-        kernel, done, sweeps = f"anneal_{'shared' if in_shared else 'global'}", 0, int(wave.schedules["sweeps"].max())
+        kernel, done, sweeps = (
+            f"anneal_{'shared' if in_shared else 'global'}",
+            0,
+            int(wave.schedules["sweeps"].max()),
+        )
 
         def launch(budget: Any) -> None:
             driver.launch(kernel, blocks, BLOCK, (np.int32(done), budget, *fixed), size * in_shared)
@@ -118,7 +124,12 @@ class Program:
         driver, layout, count = self.driver, self._layout, len(wave.rules)
         sizes = np.int32(self._size), np.int32(layout.state_bytes)
         progress = driver.upload(np.zeros(count, PROGRESS))
-        state = driver.allocate((count, layout.state_bytes), np.uint8), wave.sides, wave.flip_frequency, progress
+        state = (
+            driver.allocate((count, layout.state_bytes), np.uint8),
+            wave.sides,
+            wave.flip_frequency,
+            progress,
+        )
         for first, blocks in self._chunks(count, LAUNCH_ITEMS // self._begin_items or 1):
             arguments = (first, *sizes, *self._adjacency, self._field, *state)
             driver.launch(f"begin_{layout.family}", blocks, BLOCK, arguments)
@@ -133,7 +144,9 @@ class Program:
         while True:
             at = driver.download(progress)
             patience_left = wave.rules["patience"] - (at["moves"] - at["best_at"])
-            left = np.minimum(wave.rules["move_limit"] - at["moves"], patience_left) * (not self._stop.is_set())
+            left = np.minimum(wave.rules["move_limit"] - at["moves"], patience_left) * (
+                not self._stop.is_set()
+            )
             wave.moves[:], wave.scores[:] = at["moves"], np.where(left > 0, UNFINISHED, at["best_score"])
             if left.max() <= 0:
                 return

@@ -1,0 +1,1 @@
+"""The semidefinite upper bound on a cut."""

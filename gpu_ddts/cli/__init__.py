@@ -1,0 +1,48 @@
+"""Internal: the `gpu-ddts` command. Commands import numpy and numba only when they run."""
+
+import os
+import signal
+import sys
+
+from .._errors import DDTSError
+
+INTERRUPTED = 130
+
+
+def _fail(message: str) -> int:
+    from .display import complain
+
+    complain(message)
+    return 1
+
+
+def _dispatch() -> int:
+    from .app import app
+
+    try:
+        try:
+            app(prog_name="gpu-ddts")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except DDTSError as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail("out of memory: try fewer --starts, or a machine with more")
+    except BrokenPipeError:
+        return 1
+    except OSError as error:
+        return _fail(f"{error.filename or 'output'}: {error.strerror}")
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = _dispatch()
+    if status:  # all output is flushed, and a step that cannot be interrupted must not hold up the exit
+        sys.stderr.flush()
+        os._exit(status)

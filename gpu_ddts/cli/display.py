@@ -1,0 +1,135 @@
+"""Everything that reaches the terminal. Users' text passes through `printable` and is never markup."""
+
+import logging
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from .._log import log
+from .._text import printable
+
+if TYPE_CHECKING:
+    from .._problem import Problem
+    from .._result import Progress, Result
+    from .._run.supervise import Callback
+
+_ENDINGS = {
+    "time_limit": "time limit",
+    "rounds": "all rounds done",
+    "target": "target reached",
+    "optimal": "proven optimal",
+    "exhausted": "solved by presolve, on rounded weights",
+    "device_error": "device error",
+    "scheduler_lost": "scheduler lost",
+}
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def complain(message: str) -> None:
+    tell(f"error: {message}")
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def show_log(quiet: bool) -> None:
+    log.handlers[:] = [_Teller()]
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+    logging.getLogger("distributed").disabled = True
+    logging.lastResort = logging.NullHandler()  # libraries' own tracebacks; what matters is in our messages
+
+
+def show_notes(problem: "Problem") -> None:
+    for note in problem.notes:
+        tell(f"note: {note}")
+
+
+def show_facts(facts: Iterable[tuple[str, object]]) -> None:
+    facts = list(facts)
+    width = max(len(name) for name, _ in facts)
+    for name, value in facts:
+        print(f"{name:<{width}}  {printable(str(value))}")
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=None, pad_edge=False)
+    for place, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if place else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
+    Console(width=10_000).print(table)
+
+
+def count(number: float) -> str:
+    for size, unit in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if number >= size:
+            return f"{number / size:.1f} {unit}"
+    return f"{number:.0f} "
+
+
+def _gap(objective: float, other: float, sense: str) -> str:
+    short = (other - objective) if sense == "max" else (objective - other)
+    return f"gap {short:.10g}" + (f" ({100 * short / abs(other):.3f}%)" if short and other else "")
+
+
+@contextmanager
+def progress_line(problem: "Problem", wanted: bool) -> Iterator["Callback | None"]:
+    if not (wanted and sys.stderr.isatty()):
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    with Live(
+        console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+    ) as live:
+
+        def update(progress: "Progress") -> None:
+            parts = [f"best {progress.objective}"]
+            if problem.best_known is not None:
+                parts.append(_gap(progress.objective, problem.best_known, problem.sense))
+            if progress.bound is not None:
+                parts.append(f"bound {progress.bound}")
+            parts += [
+                f"{progress.elapsed:.1f} s",
+                f"{count(progress.moves / max(progress.elapsed, 1e-3))}moves/s",
+            ]
+            live.update(Text(" | ".join(parts), no_wrap=True), refresh=True)
+
+        yield update
+
+
+def show_summary(problem: "Problem", result: "Result") -> None:
+    kind = {"maxcut": "Max-Cut", "qubo": "QUBO", "ising": "Ising"}[problem.kind]
+    what, seconds = "cut" if problem.kind == "maxcut" else "objective", max(result.elapsed, 1e-3)
+    facts = [
+        ("instance", f"{result.instance}: {kind}, {result.variables} variables, {result.sense}imise"),
+        (what, f"{result.objective}, verified, found after {result.time_to_best:.2f} s"),
+    ]
+    for name, other in (("best known", result.best_known), ("bound", result.bound)):
+        if other is not None:
+            facts.append((name, f"{other}, {_gap(result.objective, other, result.sense)}"))
+    if len(result.top) > 1:
+        facts.append((f"top {len(result.top)}", ", ".join(str(objective) for objective, _ in result.top)))
+    work = f"{result.rounds} rounds of {result.starts} starts on {result.device}, {count(result.moves / seconds)}moves/s"
+    if result.sweeps:
+        work += f", {count(result.sweeps / seconds)}sweeps/s"
+    ending = _ENDINGS.get(result.stop_reason, result.stop_reason)
+    show_facts(
+        [
+            *facts,
+            ("search", f"{work}, seed {result.seed}"),
+            ("stopped", f"{ending}, after {result.elapsed:.2f} s"),
+        ]
+    )

@@ -1,0 +1,132 @@
+"""The commands that look at a problem without searching it."""
+
+import json
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .._errors import InputError
+from . import display
+from . import options as shared
+
+JSON_FORMAT_VERSION = 1
+
+
+def list_instances() -> None:
+    """List the named instances and their best known values."""
+    from ..instances.catalogue import entries
+
+    rows = [(e.name, e.suite, e.variables, e.terms, e.best_known) for e in entries().values()]
+    display.show_table(("name", "suite", "variables", "edges", "best known"), rows)
+
+
+def export(name: Annotated[str, Argument(help="A name from 'gpu-ddts list'.")]) -> None:
+    """Print a named instance: a Gset graph byte for byte as published."""
+    from ..instances import named
+    from ..instances.catalogue import entries
+
+    if name.lower() not in entries():
+        raise InputError(f"{name}: no such named instance (see 'gpu-ddts list')")
+    sys.stdout.buffer.writelines(named.text(entries()[name.lower()]))
+
+
+def evaluate(
+    instance: shared.Instance,
+    solution: Annotated[str, Argument(help="A result file, or a string or file of 0s and 1s.")],
+    format: shared.Format = None,
+    kind: shared.Kind = None,
+    minimize: shared.Minimize = False,
+    maximize: shared.Maximize = False,
+    number: shared.Number = None,
+    header: shared.Header = None,
+) -> None:
+    """Print the objective of a solution."""
+    from ..formats.solutions import read_solution
+
+    _, problem = shared.read_problem(instance, format, kind, minimize, maximize, number, header)
+    display.show_notes(problem)
+    print(problem.evaluate(read_solution(solution, problem)))
+
+
+def info(
+    instance: shared.Instance,
+    as_json: shared.Json = False,
+    format: shared.Format = None,
+    kind: shared.Kind = None,
+    minimize: shared.Minimize = False,
+    maximize: shared.Maximize = False,
+    number: shared.Number = None,
+    header: shared.Header = None,
+) -> None:
+    """Show how a file was understood, and what presolve leaves of it."""
+    from .._run.warm_up import announcing_compilation
+    from ..presolve.encoding import encode
+    from ..presolve.pipeline import presolve
+
+    display.show_log(quiet=False)
+    format, problem = shared.read_problem(instance, format, kind, minimize, maximize, number, header)
+    with announcing_compilation():
+        encoding = encode(problem)
+        remainder = presolve(encoding.edges).remainder
+    tails, heads, weights = problem._terms
+    facts = {
+        "instance": problem.name,
+        "format": format,
+        "kind": problem.kind,
+        "sense": problem.sense,
+        "variables": problem.variables,
+        "first_labels": list(problem.labels[:5]),
+        "pair_terms": int((tails != heads).sum()),
+        "linear_terms": int((tails == heads).sum()),
+        "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
+        "weights_rounded": not encoding.exact,
+        "offset": problem.offset,
+        "best_known": problem.best_known,
+        "presolved_vertices": remainder.size if len(remainder.weights) else 0,
+        "presolved_edges": len(remainder.weights),
+    }
+    if as_json:
+        print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, "notes": problem.notes}))
+    else:
+        known = [(name.replace("_", " "), value) for name, value in facts.items() if value is not None]
+        display.show_facts([*known, *(("note", note) for note in problem.notes)])
+
+
+def bound(
+    instance: shared.Instance,
+    presolve: Annotated[
+        bool, Option("--presolve", help="Relax what presolve leaves, which is tighter.")
+    ] = False,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For iterating; the proof follows.")] = 60.0,
+    iterations: Annotated[int | None, Option(metavar="N", help="Stop iterating after N sweeps.")] = None,
+    as_json: shared.Json = False,
+    format: shared.Format = None,
+    kind: shared.Kind = None,
+    minimize: shared.Minimize = False,
+    maximize: shared.Maximize = False,
+    number: shared.Number = None,
+    header: shared.Header = None,
+) -> None:
+    """Prove a semidefinite bound on the objective."""
+    from .._bound import public
+    from .._run.warm_up import announcing_compilation
+
+    display.show_log(quiet=False)
+    _, problem = shared.read_problem(instance, format, kind, minimize, maximize, number, header)
+    display.show_notes(problem)
+    with announcing_compilation():
+        found = public.bound(problem, presolve=presolve, time_limit=time_limit, iterations=iterations)
+    if as_json:
+        about = {"format_version": JSON_FORMAT_VERSION, "instance": problem.name, "sense": problem.sense}
+        print(
+            json.dumps(
+                {**about, "bound": found.value, "converged": found.converged, "elapsed": found.elapsed}
+            )
+        )
+        return
+    state = "converged" if found.converged else "not converged, so it is loose"
+    side = "upper bound" if problem.sense == "max" else "lower bound"
+    display.show_facts(
+        [("instance", problem.name), (side, found.value), ("proven", f"after {found.elapsed:.2f} s, {state}")]
+    )

@@ -1,0 +1,118 @@
+"""A dimod sampler that takes the place of dwave-samplers' `TabuSampler`. It needs the `dimod` extra."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+from ._inputs import sorted_labels
+from ._options import check_seconds, check_whole
+from ._problem import Problem, build
+from ._solve import solve
+from ._terms import Terms, coefficients
+
+try:
+    import dimod
+except ImportError as error:
+    raise ImportError("gpu_ddts.dimod needs dimod: install gpu-ddts with its dimod extra") from error
+
+__all__ = ["DDTSSampler"]
+
+_UNTIMED_ROUNDS = 100
+_TABU_SAMPLER_TUNING = ("tenure", "coefficient_z_first", "coefficient_z_restart", "lower_bound_z")
+
+
+def _as_problem(bqm: Any, order: list[Any]) -> Problem:
+    linear, (rows, columns, couplings), offset = bqm.to_numpy_vectors(order)
+    own = np.arange(len(order))
+    terms = Terms(np.append(rows, own), np.append(columns, own), coefficients(np.append(couplings, linear)))
+    return build("ising" if bqm.vartype is dimod.SPIN else "qubo", "min", order, terms, offset)
+
+
+class DDTSSampler(dimod.Sampler, dimod.Initialized):
+    """Each read is one independent run of `gpu_ddts.solve`."""
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {}
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        shared = (
+            "initial_states",
+            "initial_states_generator",
+            "num_reads",
+            "seed",
+            "timeout",
+            "num_restarts",
+        )
+        own = ("energy_threshold", "device", "starts", "threads")
+        return {name: [] for name in (*shared, *own, *_TABU_SAMPLER_TUNING)}
+
+    def sample(
+        self,
+        bqm: Any,
+        initial_states: Any = None,
+        initial_states_generator: str = "random",
+        num_reads: int | None = None,
+        seed: int | None = None,
+        *,
+        timeout: float | None = 20,
+        num_restarts: int | None = None,
+        energy_threshold: float | None = None,
+        device: str = "auto",
+        starts: int | None = None,
+        threads: int | None = None,
+        **tuning: Any,
+    ) -> Any:
+        """Minimise a binary quadratic model, and return a `dimod.SampleSet` with a row for each read.
+
+        Args:
+            initial_states: A warm start for each read, extended as `initial_states_generator` says.
+            timeout: Milliseconds for each read. With None, a read lasts `num_restarts` + 1 rounds, or 100.
+            num_restarts: A read ends after this many rounds beyond its first.
+            energy_threshold: A read ends at an energy at or below this, the model's offset included.
+            tuning: `TabuSampler`'s tenure and z coefficients, which have no effect: the search tunes itself.
+        """
+        for name in tuning.keys() - _TABU_SAMPLER_TUNING:
+            raise TypeError(f"sample() got an unexpected keyword argument {name!r}")
+        if seed is not None:
+            check_whole("seed", seed, 0, 2**64 - 1)
+        if num_restarts is not None:
+            check_whole("num_restarts", num_restarts, 0, 2**61)
+        if timeout is not None:
+            check_seconds("the timeout", timeout or 1)
+        order = sorted_labels(bqm.variables)
+        problem, seeds = _as_problem(bqm, order), np.random.SeedSequence(seed)
+        try:
+            generated = self.parse_initial_states(
+                bqm, initial_states, initial_states_generator, num_reads, int(seeds.generate_state(1)[0])
+            ).initial_states
+        except ValueError as error:
+            raise InputError(f"invalid initial states or num_reads: {error}") from None
+        given = 0 if initial_states is None else len(dimod.as_samples(initial_states)[0])
+        states = generated.record.sample[:, [generated.variables.index(label) for label in order]]
+        rounds = None if num_restarts is None else num_restarts + 1
+
+        results = []
+        for read, own_seed in enumerate(seeds.generate_state(len(states), np.uint64).tolist()):
+            result = solve(
+                problem,
+                time_limit=math.inf if timeout is None else max(timeout, 1) / 1000,
+                rounds=rounds or (_UNTIMED_ROUNDS if timeout is None else None),
+                target=energy_threshold,
+                seed=own_seed,
+                initial=states[read]
+                if read < given or (given and initial_states_generator == "tile")
+                else None,
+                device=device,
+                starts=starts,
+                threads=threads,
+            )
+            if result.stop_reason == "interrupted":
+                raise KeyboardInterrupt
+            results.append(result)
+        samples = np.array([result.solution for result in results], np.int8)
+        restarts = [max(result.rounds - 1, 0) for result in results]
+        return dimod.SampleSet.from_samples_bqm((samples, order), bqm, num_restarts=restarts)

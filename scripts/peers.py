@@ -1,0 +1,146 @@
+"""gpu-ddts beside dwave-samplers and OpenJij, each with the same seconds on all cores. Needs the peers extra.
+
+python scripts/peers.py [--plot FILE] [INSTANCE ...]
+
+A peer runs one process on each core, and the best process counts. An annealer gets the sweeps that fill
+its time, in one read, and the better of two schedules in a trial run: its own default and one fitted to the
+graph. Neither the trials nor building its model are counted. Ours is the median of three seeds.
+"""
+
+import argparse
+import math
+import statistics
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from typing import Any
+
+import dimod
+import numpy as np
+
+from gpu_ddts import Problem, Result, load, solve
+from gpu_ddts._bench import seconds_to
+from gpu_ddts._options import usable_cores
+
+INSTANCES = ["G22", "G35", "G55", "G63", "G67", "G70", "G81"]
+SECONDS = 10.0
+TRIAL_SWEEPS = 2000
+MAX_TABU_VARIABLES = 10_000  # dwave's tabu keeps several dense matrices of doubles
+
+
+def as_bqm(problem: Problem) -> Any:
+    return dimod.BQM.from_numpy_vectors(np.zeros(problem.variables), tuple(problem._terms), 0, "SPIN")
+
+
+@cache
+def _model(name: str) -> tuple[Problem, Any]:
+    problem = load(name)
+    return problem, as_bqm(problem)
+
+
+def _cut(problem: Problem, samples: Any) -> float:
+    best = samples.first.sample
+    return problem.evaluate([int(best[variable] > 0) for variable in range(problem.variables)])
+
+
+def _fitted_betas(problem: Problem) -> tuple[float, float]:
+    """The range that suits our own annealer. A spin model's energy steps are twice a cut's."""
+    tails, heads, weights = problem._terms
+    squares = np.bincount(np.append(tails, heads), np.tile(weights**2, 2))
+    spread = 2 * math.sqrt(np.median(squares[squares > 0]))
+    return 1 / (0.42 * spread), 1 / (0.06 * spread)
+
+
+def _anneal(name: str, seed: int, sample: Callable[[Any, int, Any], Any]) -> tuple[float, float]:
+    problem, bqm = _model(name)
+
+    def timed(sweeps: int, betas: Any) -> tuple[float, float, Any]:
+        began = time.perf_counter()
+        samples = sample(bqm, sweeps, betas)
+        return _cut(problem, samples), time.perf_counter() - began, betas
+
+    _, seconds, betas = max(
+        (timed(TRIAL_SWEEPS, betas) for betas in (None, _fitted_betas(problem))), key=lambda t: t[0]
+    )
+    setup = timed(2, betas)[1]
+    cut, seconds, _ = timed(int(TRIAL_SWEEPS * SECONDS / max(seconds - setup, seconds / 10)), betas)
+    return cut, seconds
+
+
+def dwave_annealing(name: str, seed: int) -> tuple[float, float]:
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    sampler = SimulatedAnnealingSampler()
+    return _anneal(name, seed, lambda bqm, sweeps, betas: sampler.sample(bqm, betas, 1, sweeps, seed=seed))
+
+
+def openjij_annealing(name: str, seed: int) -> tuple[float, float]:
+    from openjij import SASampler
+
+    def sample(bqm: Any, sweeps: int, betas: Any) -> Any:
+        low, high = betas or (None, None)
+        return SASampler().sample(bqm, beta_min=low, beta_max=high, num_sweeps=sweeps, sparse=True, seed=seed)
+
+    return _anneal(name, seed, sample)
+
+
+def dwave_tabu(name: str, seed: int) -> tuple[float, float]:
+    from dwave.samplers import TabuSampler
+
+    (problem, bqm), began = _model(name), time.perf_counter()
+    if problem.variables > MAX_TABU_VARIABLES:
+        return -math.inf, 0
+    samples = TabuSampler().sample(bqm, timeout=int(1000 * SECONDS), seed=seed)
+    return _cut(problem, samples), time.perf_counter() - began
+
+
+PEERS = {"dwave annealing": dwave_annealing, "dwave tabu": dwave_tabu, "OpenJij": openjij_annealing}
+
+
+def plot(path: str, outcomes: dict[str, tuple[list[Result], list[tuple[float, float]]]]) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 5.5), layout="constrained")
+    panels = figure.subplots(2, len(outcomes) // 2 + 1).ravel()
+    for axes, (name, (runs, peers)) in zip(panels, outcomes.items()):
+        for run in runs:
+            (line,) = axes.step(*zip(*run.history, (SECONDS, run.objective)), "C0", where="post", lw=1)
+        line.set_label("gpu-ddts, three seeds")
+        for (label, marker), (cut, seconds) in zip(zip(PEERS, ("C1o", "C3s", "C4^")), peers):
+            axes.plot(seconds or math.nan, cut, marker, label=label)
+        axes.axhline(runs[0].best_known, color="C2", linestyle="--", label="best known", zorder=1)
+        axes.set(title=name, xscale="log", xlim=(0.003, 3 * SECONDS), xlabel="seconds")
+    for axes in panels[len(outcomes) :]:
+        axes.axis("off")
+    figure.supylabel("cut")
+    panels[-1].legend(*panels[0].get_legend_handles_labels(), loc="center", frameon=False)
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("instances", nargs="*", default=INSTANCES)
+    parser.add_argument("--plot")
+    arguments, cores, outcomes, speedups = parser.parse_args(), usable_cores(), {}, []
+    print(f"| Instance | Best known | {' | '.join(PEERS)} | gpu-ddts | Best peer's cut after | Sooner by |")
+    print("|---|" + "--:|" * (4 + len(PEERS)))
+    for name in arguments.instances:
+        with ProcessPoolExecutor(cores) as pool:
+            peers = [max(pool.map(peer, [name] * cores, range(1, cores + 1))) for peer in PEERS.values()]
+        runs = [solve(name, time_limit=SECONDS, target="best", seed=seed, device="cpu") for seed in (1, 2, 3)]
+        seconds = statistics.median(seconds_to(run.history, max(peers)[0]) for run in runs)
+        outcomes[name], ours = (runs, peers), statistics.median(run.objective for run in runs)
+        speedups.append(min(SECONDS, max(peers)[1]) / seconds)
+        cells = " | ".join(f"{cut} ({took:.0f} s)" if took else "not run" for cut, took in peers)
+        print(
+            f"| {name} | {runs[0].best_known} | {cells} | {ours} | {seconds:.3f} s | {speedups[-1]:.0f} |",
+            flush=True,
+        )
+    print(f"\nGeometric mean: {math.prod(speedups) ** (1 / len(speedups)):.0f} times sooner (target: 30)")
+    if arguments.plot:
+        plot(arguments.plot, outcomes)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,174 @@
+"""Kernel rates, scaling, overrun, memory and start-up, each beside its target. Needs the peers extra.
+
+python scripts/speed.py [tabu] [anneal] [threads] [limits] [startup]
+
+For AVX2 alone on a CPU that has AVX-512, set NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx2.
+"""
+
+import json
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cpu_reference import tabu
+from cpu_reference.anneal import anneal
+from cpu_reference.plain import tabu as plain_tabu
+from gpu_ddts import load, solve
+from gpu_ddts.backends.contract import Landscape
+from gpu_ddts.backends.cpu import CpuBatch, Kernels
+from gpu_ddts.presolve.adjacency import Pinned
+from gpu_ddts.presolve.encoding import encode
+from gpu_ddts.search.paper import published_tenure
+from gpu_ddts.search.plans import schedules, set_tenure, trajectories
+from gpu_ddts.search.temperatures import COLD, landscape, place
+
+REPEATS = 7
+COMMAND = [sys.executable, "-m", "gpu_ddts"]
+GO = np.zeros(1, np.uint8)
+Work = Callable[[], float]
+
+
+def report(what: str, figure: str, target: str) -> None:
+    print(f"| {what} | {figure} | {target} |", flush=True)
+
+
+def compare(what: str, first: Work, second: Work, unit: str, target: str) -> None:
+    """Each returns how much it did. They take turns, so that a busy machine slows both alike."""
+    rates = []
+    for work in (first, second) * (REPEATS + 1):
+        began = time.perf_counter()
+        rates.append(work() / (time.perf_counter() - began))
+    ours, theirs = np.reshape(rates, (-1, 2))[1:].T
+    figures = f"{np.median(ours) / 1e6:,.2f} against {np.median(theirs) / 1e6:,.2f} million {unit}/s"
+    report(what, f"{np.median(ours / theirs):.2f} times: {figures}", target)
+
+
+def unreduced(name: str) -> Landscape:
+    edges = encode(load(name)).edges
+    return landscape(Pinned(edges, edges.size).graph, annealing=True)
+
+
+def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
+    scenery, random = unreduced(name), np.random.default_rng(0)
+    graph, rules = scenery.graph, trajectories(random, 1, moves, moves)
+    set_tenure(rules, graph.size, *published_tenure(graph.size))
+    batch, gains, work = CpuBatch(1, graph.size), Kernels(scenery, GO).structure(), tabu.workspace(graph.size)
+    results = tabu.Results(batch.sides, batch.frequency, batch.scores, batch.moves)
+
+    def run() -> float:
+        batch.sides[:] = random.integers(2, size=graph.size)
+        if plain:
+            plain_tabu.tabu_search(graph, rules[0], batch.sides[0], batch.frequency[0])
+        else:
+            tabu.search_each(graph, gains, work, rules, results, GO)
+        return moves
+
+    return run
+
+
+def bench_tabu() -> None:
+    tuned, plain = tabu_moves("G70", 4_000_000), tabu_moves("G70", 20_000, plain=True)
+    compare("Tuned tabu kernel against the plain one, unreduced G70", tuned, plain, "moves", "at least 50")
+    large, small = tabu_moves("G81", 3_000_000), tabu_moves("G11", 3_000_000)
+    compare("Tuned tabu kernel, G81 against G11", large, small, "moves", "at least 0.6")
+
+
+def bench_anneal() -> None:
+    from dwave.samplers import SimulatedAnnealingSampler
+    from peers import as_bqm
+
+    scenery, random, bqm, sweeps = unreduced("G55"), np.random.default_rng(0), as_bqm(load("G55")), 4000
+    size, schedule = scenery.graph.size, schedules(random, 64, sweeps)
+    schedule["first"], schedule["last"] = place(0.42), place(COLD)
+
+    def ours() -> float:
+        sides = random.integers(2, size=(64, size), dtype=np.uint8)
+        return 64 * size * anneal(scenery.lattice, schedule[0], sides, GO)
+
+    def theirs() -> float:
+        SimulatedAnnealingSampler().sample(bqm, num_reads=1, num_sweeps=sweeps)
+        return size * sweeps
+
+    compare(
+        "Annealing against dwave-samplers, one core, unreduced G55", ours, theirs, "updates", "at least 100"
+    )
+
+
+def bench_threads() -> None:
+    problem = load("G70")
+
+    def moves(threads: int, **options: Any) -> Work:
+        return lambda: solve(problem, threads=threads, device="cpu", seed=1, **options).moves
+
+    for label, options in (
+        ("the main job", {"starts": 1024, "rounds": 24}),
+        ("`--strategy paper` on G70", {"strategy": "paper", "starts": 64, "rounds": 1}),
+    ):
+        compare(
+            f"Two threads against one, {label}",
+            moves(2, **options),
+            moves(1, **options),
+            "moves",
+            "at least 1.8",
+        )
+
+
+def _command(*arguments: str, interrupt_after: float | None = None) -> tuple[float, float, str]:
+    """Seconds from the start or from Ctrl-C, peak megabytes, and the output."""
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as process:
+        if interrupt_after is not None:
+            time.sleep(interrupt_after)
+            process.send_signal(signal.SIGINT)
+        began, output = time.perf_counter(), process.stdout.read() if process.stdout else b""
+        usage = os.wait4(process.pid, 0)[2]
+    return time.perf_counter() - began, usage.ru_maxrss / 1000, output.decode()
+
+
+def bench_limits() -> None:
+    overruns, memory = [], []
+    for name, strategy in (("G81", "auto"), ("G81", "paper"), ("G63", "auto"), ("p3000.1", "auto")):
+        for limit in (0.5, 2, 8):
+            options = ("--starts", "1024", "--strategy", strategy, "--time-limit", str(limit), "--json")
+            _, megabytes, output = _command("run", name, *options)
+            overruns.append(json.loads(output)["elapsed"] - limit)
+            memory += [megabytes] * (name == "G81")
+    report(
+        "Worst overrun of a time limit, 1024 starts, G63, G81, p3000.1",
+        f"{max(overruns):.2f} s",
+        "at most 0.3 s",
+    )
+    report("Peak memory, G81 with 1024 starts", f"{max(memory):.0f} MB", "under 600 MB")
+    delays = [_command("run", "G81", "--starts", "1024", interrupt_after=after)[0] for after in (2, 3, 4)]
+    report("From Ctrl-C to exit, G81 with 1024 starts", f"{max(delays):.2f} s", "under 1 s")
+
+
+def bench_startup() -> None:
+    for arguments, target in (
+        (("run", "G1", "--time-limit", "0.1"), "under 1.5 s"),
+        (("--help",), "under 0.3 s"),
+    ):
+        seconds = statistics.median(_command(*arguments)[0] for _ in range(REPEATS))
+        report(f"`{' '.join(arguments)}`, warm cache", f"{seconds:.2f} s", target)
+
+
+BENCHMARKS = {
+    "limits": bench_limits,  # first: a child's peak memory counts its parent's at the time of the fork
+    "startup": bench_startup,
+    "tabu": bench_tabu,
+    "anneal": bench_anneal,
+    "threads": bench_threads,
+}
+
+if __name__ == "__main__":
+    print("| What | Measured | Target |\n|---|---|---|")
+    for chosen in sys.argv[1:] or BENCHMARKS:
+        BENCHMARKS[chosen]()

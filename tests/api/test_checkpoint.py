@@ -1,0 +1,99 @@
+import errno
+import json
+import os
+import shutil
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gpu_ddts import InputError, Problem, solve
+from gpu_ddts._run import checkpoint
+
+from ..helpers import random_graph
+
+SPARSE = random_graph(1, 300, 1500)
+DENSE = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (750, 750)))
+DATA = Path(__file__).parents[1] / "data"
+
+
+def outcome(result):
+    return result.solution.tolist(), result.rounds, result.moves, result.sweeps
+
+
+@pytest.fixture
+def path(tmp_path):
+    solve(SPARSE, rounds=2, seed=1, starts=4, checkpoint=tmp_path / "state")
+    return tmp_path / "state"
+
+
+@pytest.mark.parametrize(
+    ("problem", "strategy", "stops"),
+    [
+        (SPARSE, "auto", [1, 2, 9, 10, 30, 31, 170]),
+        (SPARSE, "paper", [1, 3, 6]),
+        (DENSE, "auto", [1, 4, 5, 25]),
+    ],
+)
+def test_a_resumed_run_equals_an_unbroken_one(tmp_path, problem, strategy, stops):
+    for rounds in stops:
+        resumed = solve(problem, strategy=strategy, starts=6, rounds=rounds, checkpoint=tmp_path / "state")
+    assert outcome(resumed) == outcome(
+        solve(problem, strategy=strategy, starts=6, rounds=rounds, seed=resumed.seed)
+    )
+
+
+@pytest.mark.parametrize("strategy", ["auto", "paper"])
+def test_so_does_one_that_was_stopped_in_the_middle_of_rounds(tmp_path, strategy):
+    options = {"strategy": strategy, "starts": 64, "seed": 3}
+    for seconds in (0.02, 0.05, 0.03):
+        rounds = solve(SPARSE, time_limit=seconds, checkpoint=tmp_path / "state", **options).rounds + 3
+    resumed = solve(SPARSE, rounds=rounds, checkpoint=tmp_path / "state", **options)
+    assert outcome(resumed) == outcome(solve(SPARSE, rounds=rounds, **options))
+
+
+def test_a_damaged_checkpoint_is_refused_and_left_alone(path):
+    whole = path.read_bytes()
+    flipped = whole[:200] + bytes([whole[200] ^ 1]) + whole[201:]
+    for damaged in (b"", b"my thesis", whole[: len(whole) // 2], flipped):
+        path.write_bytes(damaged)
+        with pytest.raises(InputError, match="damaged"):
+            solve(SPARSE, rounds=3, checkpoint=path)
+        assert path.read_bytes() == damaged
+
+
+def test_another_problem_or_seed_is_refused(path):
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="another problem"):
+        solve(random_graph(2, 300, 1500), checkpoint=path)
+    with pytest.raises(InputError, match="seed 1, not 2"):
+        solve(SPARSE, seed=2, checkpoint=path)
+    assert path.read_bytes() == before
+
+
+def test_a_later_format_asks_for_an_upgrade(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("manifest.json", json.dumps({"format": checkpoint.FORMAT, "format_version": 99}))
+    with pytest.raises(InputError, match="upgrade"):
+        solve(SPARSE, checkpoint=path)
+
+
+def test_a_full_disk_costs_neither_the_checkpoint_nor_the_run(path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    before = path.read_bytes()
+    monkeypatch.setattr(os, "fsync", full)
+    result = solve(SPARSE, rounds=9, checkpoint=path)
+    assert result.rounds == 9 and "No space left" in result.warnings[0]
+    assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("stored", sorted(DATA.glob("*.checkpoint")), ids=lambda path: path.name)
+def test_checkpoints_of_released_formats_resume(tmp_path, stored):
+    saved = checkpoint.read(stored)
+    copy = shutil.copy(stored, tmp_path)
+    result = solve("G14", strategy=saved.strategy, rounds=saved.rounds + 3, checkpoint=copy)
+    assert result.rounds == saved.rounds + 3 and result.history[: len(saved.history)] == saved.history
+    assert result.moves > saved.state.moves > 0

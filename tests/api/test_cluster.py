@@ -1,0 +1,78 @@
+import os
+import signal
+
+import pytest
+
+from gpu_ddts import DeviceError, solve
+from scripts.cluster_scaling import local_cluster
+
+from ..helpers import cli, random_graph
+
+PROBLEM = random_graph(1, 1500, 6000)
+
+
+@pytest.fixture(scope="module")
+def client():
+    with local_cluster(2) as client:
+        yield client
+
+
+def test_each_worker_runs_an_island(client):
+    result = solve(PROBLEM, scheduler=client, rounds=6, starts=8, top=3, device="cpu")
+    assert (result.device, result.rounds, result.stop_reason, len(result.top)) == ("cluster", 12, "rounds", 3)
+    assert result.objective == PROBLEM.evaluate(result.solution) > 0 and client.status == "running"
+
+
+def test_the_command_line_takes_an_address(client):
+    done = cli(
+        "run",
+        "G11",
+        "--scheduler",
+        client.scheduler.address,
+        "--target",
+        "best",
+        "--quiet",
+        "--time-limit",
+        99,
+    )
+    assert (done.returncode, done.stdout) == (0, "564\n")
+
+
+def test_a_worker_without_the_gpu_that_was_asked_for_is_reported(client):
+    with pytest.raises(DeviceError, match="a worker cannot search"):
+        solve(PROBLEM, scheduler=client, device="gpu:77")
+
+
+def test_a_killed_worker_costs_nothing_and_its_successor_joins(client):
+    processes, before = client.run(os.getpid), []
+
+    def killer(progress):
+        if not before and progress.rounds > 10:
+            before.append(progress)
+            os.kill(next(iter(processes.values())), signal.SIGKILL)
+        if not before or progress.rounds < before[0].rounds + 10:
+            return False
+        islands = client.run(
+            lambda: len(__import__("gpu_ddts.cluster.island").cluster.island._islands), on_error="ignore"
+        )
+        return any(count for address, count in islands.items() if address not in processes)
+
+    result = solve(PROBLEM, scheduler=client, time_limit=120, callback=killer, device="cpu")
+    assert result.stop_reason == "callback"
+    assert result.objective == PROBLEM.evaluate(result.solution) >= before[0].objective
+
+
+def test_a_lost_scheduler_leaves_the_best_so_far():
+    with local_cluster(1) as client:
+        before = []
+
+        def killer(progress):
+            if not before:
+                before.append(progress.objective)
+                client.cluster.sync(client.cluster.scheduler.close)
+
+        result = solve(
+            PROBLEM, scheduler=client.scheduler.address, time_limit=120, callback=killer, device="cpu"
+        )
+    assert result.stop_reason == "scheduler_lost" and result.warnings
+    assert result.objective == PROBLEM.evaluate(result.solution) >= before[0]

@@ -1,0 +1,62 @@
+import unittest
+
+import dimod
+import dimod.testing
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_ddts.dimod import DDTSSampler
+
+from ..helpers import SEEDS
+
+LARGE = dimod.generators.ran_r(1, 80, seed=1)
+
+
+@dimod.testing.load_sampler_bqm_tests(DDTSSampler)
+class TestDimodSuite(unittest.TestCase):
+    def test_interface(self):
+        dimod.testing.assert_sampler_api(DDTSSampler())
+
+
+@given(SEEDS, st.integers(1, 10), st.sampled_from(["SPIN", "BINARY"]))
+def test_it_matches_the_exact_solver_without_searching(seed, size, vartype):
+    bqm = dimod.generators.uniform(size, vartype, low=-1, seed=seed)
+    found = DDTSSampler().sample(bqm, timeout=10**6).first
+    assert (
+        found.energy == pytest.approx(dimod.ExactSolver().sample(bqm).first.energy)
+        and found.num_occurrences == 1
+    )
+
+
+def test_reads_are_repeatable_and_independent():
+    runs = [
+        DDTSSampler().sample(LARGE, num_reads=4, seed=2**32 - 1, timeout=None, num_restarts=0, starts=1)
+        for _ in "ab"
+    ]
+    assert len(runs[0]) == 4 and (runs[0].record.sample == runs[1].record.sample).all()
+    assert len(runs[0].aggregate()) > 1
+
+
+def test_initial_states_set_the_reads_and_the_threshold_ends_them():
+    states = dimod.RandomSampler().sample(LARGE, num_reads=3, seed=1)
+    found = DDTSSampler().sample(
+        LARGE, initial_states=states, energy_threshold=10**6, timeout=10**6, tenure=5
+    )
+    assert list(found.samples(sorted_by=None)) == list(states.samples(sorted_by=None))
+    with pytest.raises(ValueError, match="initial states"):
+        DDTSSampler().sample(LARGE, initial_states=states, num_reads=4, initial_states_generator="none")
+
+
+def test_the_timeout_is_in_milliseconds(monkeypatch):
+    from gpu_ddts import dimod as module
+
+    limits, solve = [], module.solve
+    monkeypatch.setattr(module, "solve", lambda *a, **k: limits.append(k["time_limit"]) or solve(*a, **k))
+    DDTSSampler().sample(LARGE, num_reads=2, timeout=30)
+    assert limits == [0.03, 0.03]
+
+
+def test_an_unknown_keyword_is_refused():
+    with pytest.raises(TypeError, match="num_sweeps"):
+        DDTSSampler().sample(LARGE, num_sweeps=5)

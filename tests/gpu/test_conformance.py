@@ -1,0 +1,87 @@
+"""One suite for the CPU, the emulated GPU and a real one. Expected values come from the plain kernels."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from cpu_reference.plain import anneal, tabu
+from cpu_reference.start import rank_distribution, start
+from gpu_ddts import Problem
+from gpu_ddts.backends.contract import UNFINISHED
+from gpu_ddts.backends.cpu import CpuBackend
+from gpu_ddts.backends.devices import Device
+from gpu_ddts.backends.gpu import check
+from gpu_ddts.backends.gpu.backend import GpuBackend
+
+from ..helpers import random_graph, solve_on
+
+
+def backend_on(device, landscape):
+    return (
+        GpuBackend(landscape, device.drivers)
+        if device.drivers
+        else CpuBackend(landscape, ThreadPoolExecutor(2))
+    )
+
+
+def plainly(landscape, plan, frequency):
+    graph, lattice, _ = landscape
+    sides = np.empty(frequency.shape, np.uint8)
+    start(plan.rules, plan.memory, frequency, rank_distribution(graph.size), sides)
+    frequency, outcomes = np.zeros_like(frequency), []
+    for row, (rule, side) in enumerate(zip(plan.rules, sides)):
+        anneal.anneal(lattice, plan.schedules[row // 64], row % 64, side)
+        outcomes.append(tabu.tabu_search(graph, rule, side, frequency[row]))
+    return [*np.array(outcomes).T, sides, frequency]
+
+
+@pytest.mark.parametrize("shape", [*check.SHAPES, (2, 9, 1), (32, 9, 3), (2100, 3, 2), (1100, 70, 5)])
+def test_a_plan_gives_what_the_plain_kernels_give(device, shape):
+    random, size = np.random.default_rng(shape), shape[0]
+    landscape, count = check.random_landscape(check.random_graph(random, *shape)), 67 if size < 1000 else 5
+    plans = [check.random_plan(random, size, count, 120, sweeps) for sweeps in (5, 0)]
+    first = plainly(landscape, plans[0], np.zeros((count, size), np.uint16))
+    expected = [*first, *plainly(landscape, plans[1], first[-1])]
+    for (what, found), right in zip(
+        check.outcomes(backend_on(device, landscape), plans), expected, strict=True
+    ):
+        assert np.array_equal(found, right), what
+
+
+def test_a_stopped_batch_ends_and_what_it_reports_is_true(device):
+    from cpu_reference.graph import score
+
+    random = np.random.default_rng(0)
+    landscape = check.random_landscape(check.random_graph(random, 150, 3, 1))
+    plan = check.random_plan(random, 150, 3, 10**9, 0)
+    backend = backend_on(device, landscape)
+    batch = backend.submit(plan, None)
+    assert not batch.wait(1)
+    backend.stop()
+    assert batch.wait(30)
+    rows = np.flatnonzero(batch.scores != UNFINISHED)
+    assert len(rows) and [score(landscape.graph, side) for side in batch.solutions(rows)] == list(
+        batch.scores[rows]
+    )
+
+
+PROBLEMS = {
+    "sparse": random_graph(1, 90, 300),
+    "wide": random_graph(2, 90, 300, 10**13),
+    "real": Problem.qubo(np.random.default_rng(3).standard_normal((70, 70))),
+}
+
+
+@pytest.mark.parametrize(("strategy", "rounds"), [("auto", 12), ("paper", 3)])
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_a_whole_run_equals_the_cpu_run(device, name, strategy, rounds):
+    options = {"strategy": strategy, "rounds": rounds, "starts": 8 if name != "real" else 2, "seed": 2**63}
+    here, there = (
+        solve_on(d, PROBLEMS[name], threads=t, **options) for d, t in ((Device("cpu"), 1), (device, 2))
+    )
+    assert np.array_equal(here.solution, there.solution) and (here.moves, here.sweeps) == (
+        there.moves,
+        there.sweeps,
+    )
+    assert there.moves > 0 and there.objective == PROBLEMS[name].evaluate(there.solution)

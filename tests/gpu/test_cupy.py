@@ -1,0 +1,52 @@
+import subprocess
+import sys
+
+import pytest
+
+from gpu_ddts import DeviceError, load
+from gpu_ddts.backends.gpu import cupy_driver
+from gpu_ddts.backends.gpu.source import KERNELS
+from scripts import kernel_report
+
+
+@pytest.fixture
+def cupy():
+    return pytest.importorskip("cupy", reason="compiling for GPUs needs CuPy and NVRTC, from the dev extra")
+
+
+@pytest.mark.parametrize("architecture", kernel_report.ARCHITECTURES)
+def test_every_kernel_compiles_without_spills(cupy, architecture):
+    if not kernel_report.can_compile(architecture):
+        pytest.skip(f"no NVRTC that targets sm_{architecture} is installed")
+    report = kernel_report.compile_for(architecture)
+    assert set(report) == set(KERNELS)
+    assert {name: usage for name, usage in report.items() if usage.spilled or usage.static_shared} == {}
+    if architecture == 80:
+        layout = kernel_report.layout_of(load("G70"), architecture)
+        assert (
+            kernel_report.resident(architecture, report[layout.kernel], layout.threads, layout.shared_bytes)
+            >= 16
+        )
+
+
+@pytest.mark.parametrize(("status", "remedy"), [(35, "driver"), (100, "CUDA_VISIBLE_DEVICES")])
+def test_a_missing_driver_or_device_is_named(cupy, monkeypatch, status, remedy):
+    def failing():
+        raise cupy.cuda.runtime.CUDARuntimeError(status)
+
+    monkeypatch.setattr(cupy.cuda.runtime, "getDeviceCount", failing)
+    with pytest.raises(DeviceError, match=remedy):
+        cupy_driver.count_devices()
+
+
+def test_a_missing_cupy_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    with pytest.raises(DeviceError, match=r"CuPy is not installed.*cuda12"):
+        cupy_driver.count_devices()
+
+
+def test_a_cpu_run_imports_no_optional_package():
+    optional = "{'cupy', 'dimod', 'matplotlib', 'distributed'}"
+    code = f"import sys, gpu_ddts; gpu_ddts.solve('G11', device='cpu', rounds=1); print({optional} & set(sys.modules))"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("set()\n", "")

@@ -1,0 +1,35 @@
+"""The examples in the README and the docs run as they stand."""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+from .helpers import cli
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in page.read_text()], ids=lambda p: p.name)
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest(
+        page.read_text().replace("```", ""), {}, page.name, None, 0
+    )
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted and not outcome.failed
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_option_is_documented():
+    manual = (ROOT / "docs" / "command-line.md").read_text()
+    for command in ("run", "bound", "bench"):
+        assert {
+            flag for flag in re.findall(r"--[a-z-]+", cli(command, "--help").stdout) if flag not in manual
+        } == set()
