@@ -18,7 +18,7 @@ class Buckets(NamedTuple):
     row: Array  # int32, per vertex
     members: Array  # uint64 [row, word]: a bit per vertex
     summary: Array  # uint64 [row, word]: a bit per word of `members` that is not empty
-    count: Array  # int32, per row
+    filled: Array  # int32: how many vertices each row has
     top: Array  # int64: no free (0) or tabu (1) vertex is above this row
     reach: int  # the largest possible |gain|
 
@@ -41,7 +41,7 @@ def _insert(buckets: Buckets, vertex: Any, row: Any) -> None:
     buckets.row[u64(vertex)] = row
     buckets.members[u64(row), word] |= ONE << (u64(vertex) & u64(63))
     buckets.summary[u64(row), word >> u64(6)] |= ONE << (word & u64(63))
-    buckets.count[u64(row)] += 1
+    buckets.filled[u64(row)] += 1
     buckets.top[u64(row & 1)] = max(buckets.top[u64(row & 1)], row)
 
 
@@ -51,7 +51,7 @@ def _move(buckets: Buckets, vertex: Any, new_row: Any) -> None:
     left = buckets.members[row, word] ^ (ONE << (u64(vertex) & u64(63)))
     buckets.members[row, word] = left
     buckets.summary[row, word >> u64(6)] ^= u64(left == 0) << (word & u64(63))
-    buckets.count[row] -= 1
+    buckets.filled[row] -= 1
     _insert(buckets, vertex, new_row)
 
 
@@ -59,7 +59,7 @@ def _move(buckets: Buckets, vertex: Any, new_row: Any) -> None:
 def begin(buckets: Buckets, graph: Graph, side: Array) -> int:
     for vertex in range(len(side)):  # emptying only what the last search left is O(n)
         row = u64(buckets.row[vertex])
-        buckets.members[row, vertex >> 6] = buckets.summary[row, vertex >> 12] = buckets.count[row] = 0
+        buckets.members[row, vertex >> 6] = buckets.summary[row, vertex >> 12] = buckets.filled[row] = 0
     buckets.top[0], buckets.top[1] = 0, 1
     score = fill_gains(graph, side, buckets.row)
     for vertex in range(len(side)):
@@ -86,10 +86,10 @@ def _first_from(buckets: Buckets, row: Any, offset: Any) -> Any:
 @step
 def choose(buckets: Buckets, offset: int, aspiration: int) -> tuple[int, int]:
     free, tabu = buckets.top[0], buckets.top[1]
-    while buckets.count[u64(free)] == 0:
+    while buckets.filled[u64(free)] == 0:
         free -= 2
     lowest = max(free, 2 * (aspiration + buckets.reach + 1))  # a tabu row below this cannot win
-    while tabu > lowest and buckets.count[u64(tabu)] == 0:
+    while tabu > lowest and buckets.filled[u64(tabu)] == 0:
         tabu -= 2
     buckets.top[0], buckets.top[1] = free, tabu
     if tabu < lowest:

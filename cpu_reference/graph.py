@@ -51,7 +51,7 @@ def score(graph: Graph, side: Array) -> int:
 @kernel
 def _fill_strengths(graph: Graph, strength: Array, squares: Array) -> None:
     for vertex in range(len(strength)):
-        total, square = 0, 0
+        total, square = np.int64(0), np.int64(0)
         for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
             weight = np.int64(graph.weights[np.uint64(edge)])
             total += abs(weight)

@@ -21,6 +21,10 @@ class Terms(NamedTuple):
     heads: Array
     weights: Array
 
+    @staticmethod
+    def of_pairs(pairs: Array, weights: Array) -> "Terms":
+        return Terms(pairs[:, 0], pairs[:, 1], weights)
+
     def select(self, which: Array) -> "Terms":
         return Terms(self.tails[which], self.heads[which], self.weights[which])
 

@@ -7,7 +7,7 @@ Without a GPU, the emulator runs the same .cu source. Each reduction variant run
 
 import argparse
 import sys
-from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -15,16 +15,17 @@ import numpy as np
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._options import Options
 from gpu_ddts._run.job import Job
+from gpu_ddts._run.prepared import Prepared
 from gpu_ddts._run.supervise import supervise
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import cupy_driver
-from gpu_ddts.backends.gpu.check import WithoutSharedMemory
+from gpu_ddts.backends.gpu import check, cupy_driver
 from gpu_ddts.backends.gpu.driver import Driver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 
-# Enough rounds of the default strategy to pass the survey and anneal from elites; then, without
-# annealing, enough to perturb and cross them.
-BUDGETS = (Options(starts=8, rounds=12), Options(starts=2, rounds=3, without=frozenset({"annealing"})))
+# Enough rounds to pass the survey and anneal from elites. Perturbation comes much later in a run,
+# so two short rounds on the same graph check it and every other kind of start.
+STARTS, ROUNDS = 8, 12
+PLAN_MOVES, PLAN_SWEEPS = 300, 4
 
 
 def drivers() -> dict[str, Driver]:
@@ -33,8 +34,6 @@ def drivers() -> dict[str, Driver]:
     except DeviceError as error:
         print(f"Emulating, because {error}.")
         sys.path.insert(0, str(Path(__file__).parents[1]))
-        from importlib import import_module
-
         emulator = import_module("tests.emulator")
         if not emulator.has_compiler():
             raise DeviceError("the emulator needs g++") from None
@@ -45,8 +44,14 @@ def drivers() -> dict[str, Driver]:
     }
 
 
-def runs(problem: Problem, device: Device, seed: int) -> list[Result]:
-    return [supervise(Job(problem, replace(budget, seed=seed), device=device)) for budget in BUDGETS]
+def run(problem: Problem, device: Device, seed: int) -> Result:
+    return supervise(Job(problem, Options(starts=STARTS, rounds=ROUNDS, seed=seed), device=device))
+
+
+def check_every_start(problem: Problem, driver: Driver, seed: int) -> None:
+    graph, random = Prepared(problem, Options()).pinned.graph, np.random.default_rng(seed)
+    plans = [check.random_plan(random, graph.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
+    check.compare([driver], check.random_landscape(graph), plans)
 
 
 def main() -> int:
@@ -55,22 +60,19 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     problem = load(arguments.instance)
-    expected = runs(problem, Device("cpu"), arguments.seed)
-    if not expected[0].moves:
+    expected = run(problem, Device("cpu"), arguments.seed)
+    if not expected.moves:
         raise DeviceError("presolve solves this problem, so no kernel would run: choose a harder one")
-    print(f"cuts {[result.objective for result in expected]} on the CPU")
+    print(f"cut {expected.objective} on the CPU")
     failures = 0
     for variant, driver in drivers().items():
-        for memory, path in (("shared", driver), ("global", WithoutSharedMemory(driver))):
-            found = runs(problem, Device("gpu", (path,)), arguments.seed)
-            same = all(
-                np.array_equal(a.solution, b.solution)
-                and (a.moves, a.stop_reason) == (b.moves, b.stop_reason)
-                for a, b in zip(expected, found)
-            )
+        for memory, path in (("shared", driver), ("global", check.WithoutSharedMemory(driver))):
+            found = run(problem, Device("gpu", (path,)), arguments.seed)
+            check_every_start(problem, path, arguments.seed)
+            same = np.array_equal(expected.solution, found.solution) and expected.moves == found.moves
             failures += not same
-            cuts, verdict = [result.objective for result in found], "identical" if same else "DIFFERENT"
-            print(f"cuts {cuts} on {driver.name}, {variant}, {memory} memory: {verdict}")
+            verdict = "identical" if same else "DIFFERENT"
+            print(f"cut {found.objective} on {driver.name}, {variant}, {memory} memory: {verdict}")
     return 1 if failures else 0
 
 

@@ -48,7 +48,8 @@ def _rows(name: str, problem: Problem, target: int | None) -> Iterator[str]:
                 pool.map(_peer_read, [problem] * cores, range(seed * cores, (seed + 1) * cores)),
                 key=problem.evaluate,
             )
-        yield f"| {name} | {seed} | {verdict(ours.solution)}, after {ours.time_to_best:.2f} s | {verdict(theirs)} |"
+        found = f"{verdict(ours.solution)}, after {ours.time_to_best:.2f} s"
+        yield f"| {name} | {seed} | {found} | {verdict(theirs)} |"
 
 
 def main() -> None:

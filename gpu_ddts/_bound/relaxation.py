@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 from scipy import sparse
 
+from cpu_reference.cache import with_cache
 from cpu_reference.jit import Array
 
 from ..presolve.edges import Edges
@@ -19,7 +20,8 @@ MAX_RANK = 48  # on Gset the optimum has a rank of 25 at most; too low a rank on
 OVER_RELAXATION = 1.8  # lattices converge several times faster than with 1, and random graphs no slower
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@with_cache
+@njit(nogil=True, fastmath=True, error_model="numpy")
 def _sweep(
     offsets: Array, neighbours: Array, weights: Array, vectors: Array, dual: Array, step: float
 ) -> None:

@@ -24,7 +24,7 @@ from .._terms import Array
 from ..backends.contract import Plan
 from ..search.auto import Auto
 from ..search.breeding import Breeding, Tally
-from ..search.cooling import Cooling, Survey
+from ..search.cooling import Cooling, Scatter, Survey
 from ..search.loop import Pending, State
 from ..search.paper import Paper
 from ..search.pool import Pool
@@ -46,7 +46,21 @@ class Checkpoint:
     state: State | None  # None if there was no search here: presolve sufficed, or a cluster did the work
 
 
-_CLASSES = (Checkpoint, State, Pending, Plan, Memory, Pool, Paper, Auto, Survey, Cooling, Breeding, Tally)
+_CLASSES = (
+    Checkpoint,
+    State,
+    Pending,
+    Plan,
+    Memory,
+    Pool,
+    Paper,
+    Auto,
+    Survey,
+    Scatter,
+    Cooling,
+    Breeding,
+    Tally,
+)
 _BY_NAME = {cls.__name__: cls for cls in _CLASSES}
 
 

@@ -45,7 +45,11 @@ def searching(
     annealing = options.strategy == "auto" and "annealing" not in options.without and can_anneal(pinned.graph)
     scenery = landscape(pinned.graph, annealing)
     with ThreadPoolExecutor(options.threads or usable_cores(), "gpu-ddts") as executor:
-        backend = GpuBackend(scenery, device.drivers) if device.drivers else CpuBackend(scenery, executor)
+        backend = (
+            GpuBackend(scenery, device.drivers, stop)
+            if device.drivers
+            else CpuBackend(scenery, executor, stop)
+        )
         context = Context(pinned, scenery, starts, executor, stop, "recombination" not in options.without)
         try:
             yield lambda state, observer: Search(context, backend, state, observer)

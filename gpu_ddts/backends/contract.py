@@ -70,9 +70,11 @@ class TaskBatch:
 
 
 class Backend(Protocol):
+    """It is made with a stop flag, one uint8. Once any thread raises that, all batches end soon."""
+
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
         """Queue a plan and return at once. Perturbation uses the flip frequencies of `earlier`, which is
         an ended batch of this back end or a saved `flip_frequency()`."""
 
     def stop(self) -> None:
-        """End all batches soon, for good. A tabu search that is cut short still reports its best."""
+        """Raise the flag, for good. A tabu search that is cut short still reports its best."""

@@ -14,7 +14,7 @@ from cpu_reference.start import rank_distribution, start
 
 from .contract import Batch, Landscape, Plan, TaskBatch, is_dense
 
-# Buckets step over empty gain levels one by one. Beyond this reach, tiles are faster unless n is larger still.
+# Buckets step over empty gain levels one by one. Beyond this reach, tiles are faster unless n is large.
 BUCKET_REACH = 128
 BUCKET_BYTES = 64 << 20
 TASK_MOVES = 50_000  # enough moves in a task to hide its overhead in Python
@@ -84,8 +84,8 @@ def run_here(landscape: Landscape, plan: Plan, stop: Array) -> CpuBatch:
 
 
 class CpuBackend:
-    def __init__(self, landscape: Landscape, executor: Executor) -> None:
-        self._size, self._executor, self._stop = landscape.graph.size, executor, np.zeros(1, np.uint8)
+    def __init__(self, landscape: Landscape, executor: Executor, stop: Array) -> None:
+        self._size, self._executor, self._stop = landscape.graph.size, executor, stop
         self._kernels = Kernels(landscape, self._stop)
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:

@@ -1,5 +1,6 @@
 """Internal: the `gpu-ddts` command. Commands import numpy and numba only when they run."""
 
+import gc
 import os
 import signal
 import sys
@@ -42,7 +43,9 @@ def _dispatch() -> int:
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(200_000)  # collecting during numba's imports costs a tenth of a second and frees nothing
     status = _dispatch()
-    if status:  # all output is flushed, and a step that cannot be interrupted must not hold up the exit
-        sys.stderr.flush()
-        os._exit(status)
+    # Every file is closed and flushed by now. Tearing down LLVM would take 0.4 s, and after Ctrl-C a step
+    # that cannot be interrupted may still be running.
+    sys.stderr.flush()
+    os._exit(status)

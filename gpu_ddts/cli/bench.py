@@ -91,9 +91,8 @@ def bench(
                         raise DeviceError("the benchmark ends here, since its device failed")
                     run = journal.add(problem, settings, result)
                     if not quiet:
-                        display.tell(
-                            f"{problem.name}, seed {seed}: {result.objective} after {result.time_to_best:.2f} s"
-                        )
+                        found = f"{result.objective} after {result.time_to_best:.2f} s"
+                        display.tell(f"{problem.name}, seed {seed}: {found}")
                 runs.append(run)
             rows.append(_bench.summarise(problem, runs, own_goal))
     except KeyboardInterrupt:

@@ -122,7 +122,8 @@ def show_summary(problem: "Problem", result: "Result") -> None:
             facts.append((name, f"{other}, {_gap(result.objective, other, result.sense)}"))
     if len(result.top) > 1:
         facts.append((f"top {len(result.top)}", ", ".join(str(objective) for objective, _ in result.top)))
-    work = f"{result.rounds} rounds of {result.starts} starts on {result.device}, {count(result.moves / seconds)}moves/s"
+    work = f"{result.rounds} rounds of {result.starts} starts on {result.device}"
+    work += f", {count(result.moves / seconds)}moves/s"
     if result.sweeps:
         work += f", {count(result.sweeps / seconds)}sweeps/s"
     ending = _ENDINGS.get(result.stop_reason, result.stop_reason)

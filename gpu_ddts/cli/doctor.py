@@ -1,7 +1,6 @@
 """`gpu-ddts doctor`."""
 
 import platform
-from importlib import metadata
 
 from .._errors import DeviceError
 from . import display
@@ -20,6 +19,8 @@ _PACKAGES = (
 
 
 def _installed(package: str) -> str:
+    from importlib import metadata
+
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:

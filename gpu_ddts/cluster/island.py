@@ -100,7 +100,7 @@ def get_ready(device: str) -> None:
 
 
 def visit(run: str, pinned: Pinned, options: Options, migrants: Pool, seconds: float) -> Report:
-    """Hand elites to this worker's island, which starts on the first visit, and take its own after a while."""
+    """Give elites to this worker's island, which the first visit starts, and take its own after a while."""
     worker = get_worker()
     key = run, worker.address
     with _lock:

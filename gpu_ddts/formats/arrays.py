@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._limits import check_size
 from .._problem import Problem
 from .._terms import Array, Terms, coefficients
 from .meaning import ambiguous, graph_unless_told, problem_of, with_gaps
@@ -45,7 +46,7 @@ def _from_matrix(matrix: Any, request: Request) -> Problem:
         if ends.dtype != np.int64:
             raise InputError("the first two columns of an edge list must be whole numbers")
         weights = coefficients(matrix[:, 2]) if matrix.shape[1] == 3 else np.ones(len(ends), np.int64)
-        labels, terms = with_gaps(Terms(*ends.T, weights))
+        labels, terms = with_gaps(Terms.of_pairs(ends, weights))
         return problem_of(graph_unless_told(terms, request), labels, terms)
     if kind == "ising":
         return Problem.ising(None, matrix)
@@ -63,8 +64,6 @@ def read_npy(data: bytes, request: Request) -> Problem:
 
 def _sparse(arrays: dict[str, Array], data: bytes) -> Any:
     from scipy import sparse
-
-    from .._limits import check_size
 
     try:
         check_size(int(arrays["shape"].max()))
@@ -95,7 +94,7 @@ def read_npz(data: bytes, request: Request) -> Problem:
         return Problem.qubo(arrays["Q"], offset=offset)
     if len(arrays) != 1 or offset:
         raise InputError(f"expected one array, or Q, or h and J, but it holds {sorted(arrays)}")
-    return _from_matrix(*arrays.values(), request)
+    return _from_matrix(arrays.popitem()[1], request)
 
 
 def read_matrix(table: Table, request: Request) -> Problem:

@@ -1,4 +1,4 @@
-"""DIMACS graphs (`p edge n m`) and qbsolv's QUBOs (`p qubo ...`), which share their comment and header style."""
+"""DIMACS graphs (`p edge n m`) and qbsolv's QUBOs (`p qubo ...`), which share a style."""
 
 from .._errors import InputError
 from .._problem import Problem

@@ -16,7 +16,7 @@ _COLUMN_NAMES = (
     ),
     re.compile(r"(edge)?weights?|w|value|cost|bias|coefficient|q"),
 )
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
+_INTEGER = re.compile(r"-?[0-9]{1,30}")
 _TITLES = 10  # lines at the top that may be titles
 _FEW = 5  # edges; in a list this short, names that occur once are no sign of a header
 
@@ -36,6 +36,8 @@ def _is_edge(table: Table, row: int, request: Request) -> bool:
     words, last = table.fields(row), table.fields(len(table) - 1)
     if table.is_numeric(row):
         return True
+    if len(words) > 2 and not any(map(is_number, words)) and _named_columns(words):
+        return False
     if len(words) != len(last) or (len(words) > 2 and not is_number(words[2]) and is_number(last[2])):
         return is_number(words[0])  # then it is a faulty edge, and is reported as one
     if len(words) > 2 or request.header is False:
@@ -92,4 +94,6 @@ def read_edgelist(table: Table, request: Request) -> Problem:
     if not numbered and any(is_number(str(name)) for name in names):
         odd = next(row for row, cell in zip(rows, cells) if not all(map(_INTEGER.fullmatch, cell[:2])))
         request.notes.append(f"vertices are read as names, because of line {table.line_numbers[odd]}")
+    if len({str(name).casefold() for name in names}) < len(names):
+        request.notes.append("some names differ only in case, and are taken as different vertices")
     return problem_of(graph_unless_told(terms, request), names, terms)

@@ -43,4 +43,4 @@ def problem_of(kind: Kind, labels: Sequence[Hashable], terms: Terms) -> Problem:
 def with_gaps(terms: Terms) -> tuple[list[int], Terms]:
     """The indices that occur become the labels."""
     labels, ends = np.unique(np.concatenate([terms.tails, terms.heads]), return_inverse=True)
-    return labels.tolist(), Terms(*ends.reshape(2, -1), terms.weights)
+    return labels.tolist(), Terms.of_pairs(ends.reshape(2, -1).T, terms.weights)

@@ -33,7 +33,7 @@ def read_mtx(table: Table, request: Request) -> Problem:
         table.fail(header, f"the matrix must be square, not {size} by {columns}")
     table.check_claim(header, size, *count)
     if sparse:
-        rows = table.body(header, *count)
+        rows = table.body(header, count[0])
         terms = table.entries(rows, weighted=values != "pattern")
     else:
         terms = _array(table, header, size, symmetric)

@@ -24,7 +24,7 @@ def read_qplib(table: Table, request: Request) -> Problem:
     row = find_type(table)
     if row is None:
         raise InputError("the problem type, such as QBN, and the sense are missing")
-    objective, variables, constraints = table.fields(row)[0]
+    objective, variables, constraints = list(table.fields(row)[0])
     if constraints not in "NB":
         table.fail(row, "the problem has constraints; turn them into penalties first")
     if variables != "B":

@@ -5,6 +5,7 @@ import gzip
 import io
 import os
 import sys
+import unicodedata
 import zlib
 from typing import IO
 
@@ -92,4 +93,4 @@ def decode(data: bytes, notes: list[str]) -> str:
         raise InputError("it is neither text nor a binary format that can be read")
     for found, meant in _LOOKALIKES.items():
         text = text.replace(found, meant)
-    return text
+    return unicodedata.normalize("NFC", text)  # an accent is the same however it was composed

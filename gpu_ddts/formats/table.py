@@ -147,10 +147,8 @@ class Table:
         """The `count` rows that the header announces. If `last`, nothing may follow them."""
         found = len(self) - header - 1
         if found < count:
-            self.fail(
-                -1,
-                f"the file is truncated: line {self.line_numbers[header]} announces {count} entries, and {found} follow",
-            )
+            announced = f"line {self.line_numbers[header]} announces {count} entries"
+            self.fail(-1, f"the file is truncated: {announced}, and {found} follow")
         if found > count and last:
             self.fail(
                 header + 1 + count,
@@ -179,14 +177,14 @@ class Table:
         return values if values.shape == (len(rows), width) and (np.abs(values) < 2**53).all() else None
 
     def entries(self, rows: Sequence[int], skip: int = 0, weighted: bool | None = None) -> Terms:
-        """Rows of two indices and a weight, after `skip` fields. If `weighted` is None, the first row says."""
+        """Rows of two indices and a weight, after `skip` fields. By default the first row sets `weighted`."""
         if len(rows) == 0:
             return Terms(*np.zeros((3, 0), np.int64))
         weighted = len(self.fields(rows[0])) > skip + 2 if weighted is None else weighted
         values = None if skip else self.quickly(rows, 2 + weighted)
         if values is not None and (np.abs(np.rint(values[:, :2])) == values[:, :2]).all():
             weights = coefficients(values[:, 2]) if weighted else np.ones(len(rows), np.int64)
-            return Terms(*values[:, :2].T.astype(np.int64), weights)
+            return Terms.of_pairs(values[:, :2].astype(np.int64), weights)
         indices, texts = [], []
         for row in rows:
             words = self.fields(row)[skip:]
@@ -197,7 +195,7 @@ class Table:
             if max(indices[-1]) >= 2**63:
                 self.fail(row, f"the index {max(indices[-1])} is out of range")
             texts.append(words[2] if weighted else "1")
-        return Terms(*np.array(indices, np.int64).T, self.weights(rows, texts))
+        return Terms.of_pairs(np.array(indices, np.int64), self.weights(rows, texts))
 
     def numbered(self, rows: Sequence[int], terms: Terms, size: int, base: int = 1) -> tuple[range, Terms]:
         """Labels, and terms that count from 0. The file counts from `base` unless it shows otherwise."""

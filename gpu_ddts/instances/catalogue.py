@@ -22,8 +22,8 @@ def entries() -> dict[str, Entry]:
     found = {}
     for suite in ("gset", "palubeckis"):
         for row in csv.DictReader((files(__package__) / f"{suite}.csv").read_text().splitlines()):
-            sizes = (int(row[column]) for column in ("variables", "terms", "best_known"))
-            found[row["name"].lower()] = Entry(row["name"], suite, *sizes, facts=row)  # type: ignore[misc]
+            variables, terms, best = (int(row[column]) for column in ("variables", "terms", "best_known"))
+            found[row["name"].lower()] = Entry(row["name"], suite, variables, terms, best, row)
     return found
 
 

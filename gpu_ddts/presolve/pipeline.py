@@ -50,7 +50,7 @@ def _worth_eliminating(edges: Edges) -> bool:
     if len(edges.weights) < 1 << 20 or 2 * len(edges.weights) < DENSE_DEGREE * edges.size:
         return is_reducible(edges)
     _, strength, heaviest = vertex_totals(edges)
-    return np.count_nonzero(2 * heaviest >= strength) > edges.size // 16
+    return bool(np.count_nonzero(2 * heaviest >= strength) > edges.size // 16)
 
 
 def presolve(edges: Edges) -> Reduction:

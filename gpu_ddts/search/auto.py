@@ -10,7 +10,7 @@ from cpu_reference.jit import Array
 from ..backends.contract import Batch, Plan, is_dense
 from .breeding import Breeding
 from .context import Context
-from .cooling import START_TEMPERATURES, Cooling, Survey
+from .cooling import START_TEMPERATURES, Cooling, Scatter, Survey, cooling_rounds
 from .epoch import Epoch
 from .plans import Random
 from .pool import Pool
@@ -40,6 +40,7 @@ COLDER_STEPS = (0, 0, 1, 1, 1, 2)
 
 # Some epochs reheat crossed elites part of the way. On G58 and G64 they gained most; on small graphs nothing.
 SEEDED_SHARE, SEEDED_AFTER, SEEDED_HEAT, SEEDED_LENGTH = 0.3, 4, 0.55, 0.5
+SCATTER_SHARE = 0.85  # of the epochs, while merging pays
 
 
 def can_anneal(graph: Graph) -> bool:
@@ -58,6 +59,7 @@ class Auto:
     epochs: list[Epoch] = field(default_factory=list)  # the current one last; any before it await a result
     coolings: int = 0  # annealing epochs from random starts so far
     hot: int | None = None  # the start temperature that the survey chose
+    merging_pays: bool = False  # whether recombining independent anneals gains much
     length: float = 1.0  # of an annealing epoch, as a multiple of the first
     patience: float = 1.0  # of a tabu epoch, likewise
     work: list[float] = field(default_factory=lambda: [0.0, 0.0])  # by kind of epoch
@@ -97,6 +99,8 @@ class Auto:
         """Lengthen epochs while that finds better solutions, and shorten them while they find the same."""
         if isinstance(epoch, Survey):
             self.hot = epoch.best_start()
+        if isinstance(epoch, Survey | Scatter):
+            self.merging_pays = epoch.families == PARENTS
         if not len(epoch.champions) or (isinstance(epoch, Cooling) and epoch.seeded):
             return
         kind, score = int(isinstance(epoch, Breeding)), int(epoch.champions.scores[0])
@@ -106,7 +110,7 @@ class Auto:
             factor = GROWTH[(score > peak) - (score < peak)]
             if kind == TABU:
                 self.patience = float(np.clip(self.patience * factor**0.5, 1, 64))
-            elif isinstance(epoch, Cooling):
+            elif not isinstance(epoch, Survey):
                 self.length = float(np.clip(self.length * factor, 1, MAX_SWEEPS / FIRST_SWEEPS))
 
     def _leader(self, graph: Graph) -> int:
@@ -131,13 +135,17 @@ class Auto:
             return Breeding(fresh, patience=patience, round_limit=rounds)
         if leader == ANNEALING and credit > max(MIN_BREEDING_ROUNDS * round_cost, self.work[TABU]):
             return Breeding(fresh, patience=patience, round_limit=int(credit / round_cost))
-        return Survey(fresh) if self.hot is None else self._cooling(fresh, self.hot, random)
+        return Survey(fresh) if self.hot is None else self._annealing(fresh, self.hot, context.starts, random)
 
-    def _cooling(self, fresh: Pool, hot: int, random: Random) -> Cooling:
-        sweeps = int(self.length * FIRST_SWEEPS)
+    def _annealing(self, fresh: Pool, hot: int, starts: int, random: Random) -> Epoch:
+        sweeps, survivors = int(self.length * FIRST_SWEEPS), None
         start = START_TEMPERATURES[min(hot + random.choice(COLDER_STEPS), len(START_TEMPERATURES) - 1)]
-        if self.coolings >= SEEDED_AFTER and random.random() < SEEDED_SHARE:
-            sweeps, start = int(sweeps * SEEDED_LENGTH), COLD + (start - COLD) * SEEDED_HEAT
-            return Cooling(fresh, sweeps=sweeps, hot=start, seeded=True, survivors=self.elites)
-        self.coolings += 1
-        return Cooling(fresh, sweeps=sweeps, hot=start)
+        if self.merging_pays and random.random() < SCATTER_SHARE:
+            return Scatter(fresh, families=PARENTS, sweeps=sweeps, hot=start)
+        seeded = self.coolings >= SEEDED_AFTER and random.random() < SEEDED_SHARE
+        if seeded:
+            sweeps, survivors = int(sweeps * SEEDED_LENGTH), self.elites
+            start = COLD + (start - COLD) * SEEDED_HEAT
+        self.coolings += not seeded
+        rounds = cooling_rounds(sweeps, starts)
+        return Cooling(fresh, sweeps=sweeps, rounds=rounds, hot=start, seeded=seeded, survivors=survivors)

@@ -1,4 +1,4 @@
-"""Epochs of annealed trajectories: a survey of starting temperatures, and population annealing."""
+"""Epochs of annealed trajectories: a survey of temperatures, independent runs, and population annealing."""
 
 from dataclasses import dataclass, field
 
@@ -31,6 +31,7 @@ MAX_ROUNDS = 240
 
 FAMILIES = 2  # recombined each round, or PARENTS of them while that gains more than a standard deviation
 POLISH_MOVES = 16
+SCATTER_ROUNDS = 6
 
 
 def _annealed(context: Context, random: Random, sweeps: int) -> tuple[Array, Array]:
@@ -95,6 +96,31 @@ class Survey(_Annealing):
 
 
 @dataclass
+class Scatter(_Annealing):
+    """Independent anneals. Where recombination pays, as on lattices, it needs their variety most."""
+
+    sweeps: int = 0  # in all rounds together
+    hot: float = 0.0
+
+    def exhausted(self) -> bool:
+        return self.planned >= SCATTER_ROUNDS
+
+    def plan(self, context: Context, random: Random) -> Plan:
+        rules, words = _annealed(context, random, self.sweeps // SCATTER_ROUNDS)
+        words["first"], words["last"] = place(self.hot), place(COLD)
+        return Plan(rules, words, self.champions.memory())
+
+    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
+        return self._harvest(context, random, batch, PARENTS * PARENTS)
+
+
+def cooling_rounds(sweeps: int, starts: int) -> int:
+    """With more starts than survivors, each round selects harder, and fewer are needed."""
+    crowding = max(1, starts / MAX_SURVIVORS)
+    return int(np.clip(np.sqrt(sweeps / SWEEPS_PER_SQUARED_ROUND / crowding), 4, MAX_ROUNDS))
+
+
+@dataclass
 class Cooling(_Annealing):
     """Each round holds its trajectories one step colder. Then the better ones are copied over the worse.
 
@@ -103,19 +129,17 @@ class Cooling(_Annealing):
     """
 
     sweeps: int = 0  # in all rounds together
+    rounds: int = 0
     hot: float = 0.0
     seeded: bool = False  # whether it began from crossed elites of earlier epochs, not at random
     survivors: Pool | None = None
 
-    def rounds(self) -> int:
-        return int(np.clip(np.sqrt(self.sweeps / SWEEPS_PER_SQUARED_ROUND), 4, MAX_ROUNDS))
-
     def exhausted(self) -> bool:
-        return self.planned >= self.rounds()
+        return self.planned >= self.rounds
 
     def plan(self, context: Context, random: Random) -> Plan:
-        rules, words = _annealed(context, random, self.sweeps // self.rounds())
-        steps = np.linspace(self.hot, COLD, self.rounds() + 1)
+        rules, words = _annealed(context, random, self.sweeps // self.rounds)
+        steps = np.linspace(self.hot, COLD, self.rounds + 1)
         words["first"], words["last"] = place(steps[self.planned]), place(steps[self.planned + 1])
         if self.survivors is None:
             return Plan(rules, words, self.champions.memory())

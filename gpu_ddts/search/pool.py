@@ -41,7 +41,8 @@ class Pool:
         """The best of old and new that are `radius` or more from every better one, and which new ones those
         are. An elite keeps its place against a newcomer of equal score."""
         scores, sides = np.concatenate([self.scores, scores]), np.concatenate([self.sides, sides])
-        size, words, kept = sides.shape[1], packed(sides), []
+        size, words = sides.shape[1], packed(sides)
+        kept: list[int] = []
         waiting = np.argsort(-scores, kind="stable")
         while len(waiting) and len(kept) < capacity:
             kept.append(waiting[0])

@@ -31,10 +31,10 @@ def test_it_matches_the_exact_solver_without_searching(seed, size, vartype):
 
 def test_reads_are_repeatable_and_independent():
     runs = [
-        DDTSSampler().sample(LARGE, num_reads=4, seed=2**32 - 1, timeout=None, num_restarts=0, starts=1)
+        DDTSSampler().sample(LARGE, num_reads=12, seed=2**32 - 1, timeout=None, num_restarts=0, starts=1)
         for _ in "ab"
     ]
-    assert len(runs[0]) == 4 and (runs[0].record.sample == runs[1].record.sample).all()
+    assert len(runs[0]) == 12 and (runs[0].record.sample == runs[1].record.sample).all()
     assert len(runs[0].aggregate()) > 1
 
 

@@ -16,8 +16,8 @@ from gpu_ddts._plot import draw
 from ..helpers import COMMAND, cli
 
 DATA = Path(__file__).parents[1] / "data"
-PROMISED_KEYS = """format_version instance sense variables objective solution labels best_known optimal device seed
-starts rounds moves elapsed time_to_best stop_reason"""
+PROMISED_KEYS = """format_version instance sense variables objective solution labels best_known optimal
+device seed starts rounds moves elapsed time_to_best stop_reason"""
 
 
 def test_json_and_output_hold_the_same_verified_result(tmp_path):

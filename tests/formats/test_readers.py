@@ -72,6 +72,8 @@ GRAPHS = {
     "reordered columns": "weight,year,from,to\n" + "".join(f"{w},1999,{i},{j}\n" for i, j, w in EDGES),
     "networkx": "".join(f"{i} {j} {{'weight': {w}}}\n" for i, j, w in EDGES),
     "named": NAMED,
+    "decomposed accent": NAMED.replace("é", "e\u0301", 1),
+    "named, weight first": "weight,target,source\n" + "".join(f"{w},v{i},v{j}\n" for i, j, w in EDGES),
     "named tsv": "a\tb\tstrength\n" + NAMED.replace(",", "\t"),
     "quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in NAMED.splitlines()),
     "windows-1252": NAMED.encode("cp1252"),
@@ -124,7 +126,7 @@ def test_labels_are_the_files_own(read):
     assert list(read(GSET).labels) == [1, 2, 3, 4] and list(read(GRAPHS["from zero"]).labels) == [0, 1, 2, 3]
     assert list(read(GRAPHS["with gaps"]).labels) == [7, 14, 21, 28]
     assert list(read(NAMED).labels) == ["ann", "bo b", "cé", "di"]
-    assert list(read("007 7\n7 8\n").labels) == ["007", "7", "8"]
+    assert list(read("007 008\n7 8\n").labels) == [7, 8]
 
 
 def test_files_without_weights(read):

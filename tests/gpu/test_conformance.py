@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from cpu_reference.graph import score
 from cpu_reference.plain import anneal, tabu
 from cpu_reference.start import rank_distribution, start
 from gpu_ddts import Problem
@@ -18,11 +19,10 @@ from ..helpers import random_graph, solve_on
 
 
 def backend_on(device, landscape):
-    return (
-        GpuBackend(landscape, device.drivers)
-        if device.drivers
-        else CpuBackend(landscape, ThreadPoolExecutor(2))
-    )
+    stop = np.zeros(1, np.uint8)
+    if device.drivers:
+        return GpuBackend(landscape, device.drivers, stop)
+    return CpuBackend(landscape, ThreadPoolExecutor(2), stop)
 
 
 def plainly(landscape, plan, frequency):
@@ -50,8 +50,6 @@ def test_a_plan_gives_what_the_plain_kernels_give(device, shape):
 
 
 def test_a_stopped_batch_ends_and_what_it_reports_is_true(device):
-    from cpu_reference.graph import score
-
     random = np.random.default_rng(0)
     landscape = check.random_landscape(check.random_graph(random, 150, 3, 1))
     plan = check.random_plan(random, 150, 3, 10**9, 0)

@@ -34,6 +34,7 @@ def test_a_missing_driver_or_device_is_named(cupy, monkeypatch, status, remedy):
     def failing():
         raise cupy.cuda.runtime.CUDARuntimeError(status)
 
+    monkeypatch.setattr(cupy_driver, "_has_driver", lambda: True)
     monkeypatch.setattr(cupy.cuda.runtime, "getDeviceCount", failing)
     with pytest.raises(DeviceError, match=remedy):
         cupy_driver.count_devices()
@@ -47,6 +48,7 @@ def test_a_missing_cupy_is_named(monkeypatch):
 
 def test_a_cpu_run_imports_no_optional_package():
     optional = "{'cupy', 'dimod', 'matplotlib', 'distributed'}"
-    code = f"import sys, gpu_ddts; gpu_ddts.solve('G11', device='cpu', rounds=1); print({optional} & set(sys.modules))"
+    run = "gpu_ddts.solve('G11', device='cpu', rounds=1)"
+    code = f"import sys, gpu_ddts; {run}; print({optional} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("set()\n", "")

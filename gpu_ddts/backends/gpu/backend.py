@@ -66,8 +66,8 @@ class GpuBatch(TaskBatch):
 
 
 class GpuBackend:
-    def __init__(self, landscape: Landscape, drivers: Sequence[Driver]) -> None:
-        self._size, self._stop = landscape.graph.size, threading.Event()
+    def __init__(self, landscape: Landscape, drivers: Sequence[Driver], stop: Array) -> None:
+        self._size, self._stop = landscape.graph.size, stop
         self._programs = [Program(landscape, driver, self._stop) for driver in drivers]
         self._feeders = {program: ThreadPoolExecutor(1, "gpu-ddts-gpu") for program in self._programs}
 
@@ -84,7 +84,7 @@ class GpuBackend:
                 batch.parts.append(_Part(program, rows, wave, spills=end - begin > program.capacity))
 
     def _run(self, part: _Part, memory: Memory, earlier: _Part | Array) -> None:
-        if not self._stop.is_set():
+        if not self._stop[0]:
             part.run(memory, earlier)
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
@@ -101,6 +101,6 @@ class GpuBackend:
         return batch
 
     def stop(self) -> None:
-        self._stop.set()
+        self._stop[0] = 1
         for feeder in self._feeders.values():
             feeder.shutdown()

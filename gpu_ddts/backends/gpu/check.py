@@ -93,8 +93,9 @@ def outcomes(backend: Backend, plans: list[Plan]) -> Iterator[tuple[str, np.ndar
 
 def compare(drivers: list[Driver], landscape: Landscape, plans: list[Plan]) -> None:
     with ThreadPoolExecutor(1) as executor:
-        expected = list(outcomes(CpuBackend(landscape, executor), plans))
-    for (what, right), (_, found) in zip(expected, list(outcomes(GpuBackend(landscape, drivers), plans))):
+        expected = list(outcomes(CpuBackend(landscape, executor, np.zeros(1, np.uint8)), plans))
+    on_gpu = list(outcomes(GpuBackend(landscape, drivers, np.zeros(1, np.uint8)), plans))
+    for (what, right), (_, found) in zip(expected, on_gpu):
         if not np.array_equal(right, found):
             kernel = tabu_layout(landscape, drivers[0].shared_limit).kernel
             raise DeviceError(

@@ -1,9 +1,12 @@
 """A real GPU, through CuPy."""
 
+import ctypes
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -13,7 +16,8 @@ from cpu_reference.jit import Array
 from ..._errors import DeviceError
 from .source import KERNELS, OPTIONS, source
 
-_NO_DRIVER = (34, 35)  # cudaErrorStubLibrary, cudaErrorInsufficientDriver
+_NO_DRIVER = "no NVIDIA driver for CuPy's CUDA version was found: install or update it"
+_DRIVER_STATUSES = (34, 35)  # cudaErrorStubLibrary, cudaErrorInsufficientDriver
 _NO_DEVICE = "no CUDA device is visible: check nvidia-smi and CUDA_VISIBLE_DEVICES"
 _DEFAULT_SHARED = 48 * 1024
 
@@ -22,8 +26,18 @@ def _first_line(error: BaseException) -> str:
     return next((line for line in str(error).splitlines() if line.strip("= ")), type(error).__name__)
 
 
+def _has_driver() -> bool:
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
+
+
 def count_devices() -> int:
     """At least 1. Otherwise the error names the remedy."""
+    if find_spec("cupy") and not _has_driver():  # importing CuPy to learn this would take a second
+        raise DeviceError(_NO_DRIVER)
     try:
         import cupy
     except ImportError as error:
@@ -32,10 +46,8 @@ def count_devices() -> int:
     try:
         count = int(cupy.cuda.runtime.getDeviceCount())
     except cupy.cuda.runtime.CUDARuntimeError as error:
-        if error.status in _NO_DRIVER:
-            raise DeviceError(
-                "no NVIDIA driver for this CUDA version was found: install or update it"
-            ) from None
+        if error.status in _DRIVER_STATUSES:
+            raise DeviceError(_NO_DRIVER) from None
         raise DeviceError(f"{_NO_DEVICE} ({_first_line(error)})") from None
     if count == 0:
         raise DeviceError(_NO_DEVICE)

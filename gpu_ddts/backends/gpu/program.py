@@ -1,6 +1,5 @@
 """A graph on one GPU, and the launches that take a wave of trajectories from start to finish."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -53,7 +52,7 @@ class _Pace:
 
 
 class Program:
-    def __init__(self, landscape: Landscape, driver: Driver, stop: threading.Event) -> None:
+    def __init__(self, landscape: Landscape, driver: Driver, stop: Array) -> None:
         graph, lattice, _ = landscape
         self.driver, self._stop, self._size = driver, stop, graph.size
         self._layout, self._dense = tabu_layout(landscape, driver.shared_limit), is_dense(graph)
@@ -87,7 +86,7 @@ class Program:
 
     def _chunks(self, count: int, most: int) -> Iterator[tuple[Any, int]]:
         for first in range(0, count, most):
-            if not self._stop.is_set():
+            if not self._stop[0]:
                 yield np.int32(first), min(most, count - first)
 
     def _perturb(self, wave: Wave, rules: Buffer, memory: Memory, earlier_frequency: Buffer) -> None:
@@ -117,7 +116,7 @@ class Program:
         def launch(budget: Any) -> None:
             driver.launch(kernel, blocks, BLOCK, (np.int32(done), budget, *fixed), size * in_shared)
 
-        while done < sweeps and not self._stop.is_set():
+        while done < sweeps and not self._stop[0]:
             done += self._sweep_pace.run(launch, sweeps - done)
 
     def _search(self, wave: Wave, rules: Buffer) -> None:
@@ -133,7 +132,7 @@ class Program:
         for first, blocks in self._chunks(count, LAUNCH_ITEMS // self._begin_items or 1):
             arguments = (first, *sizes, *self._adjacency, self._field, *state)
             driver.launch(f"begin_{layout.family}", blocks, BLOCK, arguments)
-        if self._stop.is_set():
+        if self._stop[0]:
             return
         expiries = [] if self._dense else [driver.allocate((count, self._size), np.int32)]
         fixed = (*sizes, *self._adjacency, rules, *expiries, *state)
@@ -144,9 +143,7 @@ class Program:
         while True:
             at = driver.download(progress)
             patience_left = wave.rules["patience"] - (at["moves"] - at["best_at"])
-            left = np.minimum(wave.rules["move_limit"] - at["moves"], patience_left) * (
-                not self._stop.is_set()
-            )
+            left = np.minimum(wave.rules["move_limit"] - at["moves"], patience_left) * (not self._stop[0])
             wave.moves[:], wave.scores[:] = at["moves"], np.where(left > 0, UNFINISHED, at["best_score"])
             if left.max() <= 0:
                 return

@@ -1,0 +1,168 @@
+"""The tables of docs/benchmarks.md on solution quality, as Markdown. Every run stops at its target.
+
+python scripts/records.py gset | main | paper | palubeckis | additions | unseen  [--journal FILE]
+
+With a journal, finished runs are kept with their solutions, and are not repeated.
+"""
+
+import argparse
+import statistics
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpu_ddts import Problem, load
+from gpu_ddts._bench import Journal, Run, seconds_to
+from gpu_ddts._options import Options
+from gpu_ddts._run.job import Job
+from gpu_ddts._run.supervise import supervise
+from gpu_ddts.instances import gset
+from gpu_ddts.instances.catalogue import entries, suites
+
+SEEDS = (1, 2, 3)
+SAMPLE = ("G22", "G35", "G55", "G63", "G67", "G70", "G81")
+ADDITIONS = {
+    "`paper`": {"strategy": "paper"},
+    "Adaptive tabu": {"without": ["annealing", "presolve", "recombination"]},
+    "+ presolve": {"without": ["annealing", "recombination"]},
+    "+ annealing": {"without": ["recombination"]},
+    "+ recombination": {},
+}
+
+
+def row(*cells: Any) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*names: str) -> None:
+    row(*names)
+    print("|---|" + "--:|" * (len(names) - 1))
+
+
+class Runner:
+    def __init__(self, journal: Journal) -> None:
+        self.journal = journal
+
+    def run(self, problem: Problem, seconds: float, seed: int, **more: Any) -> Run:
+        settings = {
+            "time_limit": seconds,
+            "seed": seed,
+            "target": problem.best_known,
+            "device": "cpu",
+            **more,
+        }
+        run = self.journal.find(problem, settings)
+        if run is None:
+            options = Options(**{**settings, "without": frozenset(settings.get("without", ()))})
+            result = supervise(Job(problem, options))
+            if result.stop_reason == "interrupted":
+                raise KeyboardInterrupt
+            run = self.journal.add(problem, settings, result)
+        if problem.best_known is not None and run["objective"] > problem.best_known:
+            print(f"{problem.name}: {run['objective']} beats the record, with {run['solution']}")
+        return run
+
+    def medians(
+        self, problem: Problem, seconds: float, seeds: Iterable[int] = SEEDS, **more: Any
+    ) -> tuple[Any, float]:
+        """Of the objective and of the time to the target."""
+        runs, target = (
+            [self.run(problem, seconds, seed, **more) for seed in seeds],
+            more.get("target", problem.best_known),
+        )
+        times = [seconds_to(run["history"], target) if target is not None else np.inf for run in runs]
+        return statistics.median(run["objective"] for run in runs), statistics.median(times)
+
+
+def shown(objective: int, seconds: float) -> str:
+    return f"**{objective}** ({seconds:.2f} s)" if seconds < np.inf else str(objective)
+
+
+def table_gset(runner: Runner) -> None:
+    heading("Instance", "Vertices", "Best known", "The paper", "10 s, median of 3", "60 s, seed 1")
+    gaps = []
+    for name in suites()["gset"]:
+        problem, entry = load(name), entries()[name.lower()]
+        outcomes = runner.medians(problem, 10), runner.medians(problem, 60, [1])
+        gaps.append([100 * (1 - objective / entry.best_known) for objective, _ in outcomes])
+        row(name, entry.variables, entry.best_known, entry.facts["paper_cut"], *(shown(*o) for o in outcomes))
+    for seconds, column in zip((10, 60), np.transpose(gaps)):
+        print(
+            f"\n{seconds} s: {(column <= 0).sum()} records, mean gap {column.mean():.4f}%, worst {column.max():.3f}%"
+        )
+
+
+def table_main(runner: Runner) -> None:
+    heading("Instance", "Default starts", "`--starts 1024`")
+    for problem in map(load, SAMPLE):
+        row(
+            problem.name,
+            shown(*runner.medians(problem, 10)),
+            shown(*runner.medians(problem, 10, starts=1024)),
+        )
+
+
+def table_paper(runner: Runner) -> None:
+    targets = {e.name: int(e.facts["paper_cut"]) for e in entries().values() if e.facts.get("paper_cut")}
+    times = {name: runner.medians(load(name), 60, target=target)[1] for name, target in targets.items()}
+    slowest = max(times, key=times.__getitem__)
+    print(
+        f"{np.isfinite(list(times.values())).sum()} of {len(times)} reached, in {sum(times.values()):.1f} s in all"
+    )
+    print(f"slowest: {slowest}, {times[slowest]:.2f} s")
+
+
+def table_palubeckis(runner: Runner) -> None:
+    heading("Instance", "Best known", "60 s, median of 3")
+    for problem in map(load, suites()["palubeckis"]):
+        row(problem.name, problem.best_known, shown(*runner.medians(problem, 60)))
+
+
+def table_additions(runner: Runner) -> None:
+    heading("Instance", "Best known", *ADDITIONS)
+    for problem in map(load, SAMPLE):
+        outcomes = (runner.medians(problem, 10, [1], **settings) for settings in ADDITIONS.values())
+        row(problem.name, problem.best_known, *(shown(*outcome) for outcome in outcomes))
+
+
+def _shuffled(size: int, edges: Any, weights: Any) -> Problem:
+    number = np.random.default_rng(size).permutation(size)
+    return Problem.maxcut([(*number[list(edge)].tolist(), int(w)) for edge, w in zip(edges, weights)])
+
+
+def table_unseen(runner: Runner) -> None:
+    """A shuffled instance keeps its record. A fresh graph has none, so its best run stands in."""
+    heading("Graph, vertices shuffled", "Best known", "10 s, median of 3")
+    for problem in map(load, SAMPLE):
+        tails, heads, weights = problem._terms
+        twin = replace(
+            _shuffled(problem.variables, zip(tails, heads), weights), best_known=problem.best_known
+        )
+        row(problem.name, problem.best_known, shown(*runner.medians(twin, 10)))
+    fresh = {
+        "G22": (2000, gset.random(2000, 19990, 777), None),
+        "G35": (2000, gset.two_planar(2000, 5934, 777, 778), None),
+        "G55": (5000, gset.random(5000, 12498, 777), None),
+        "G67": (10000, gset.torus(100, 100), 777),
+    }
+    for name, (size, edges, sign_seed) in fresh.items():
+        problem = _shuffled(size, edges, gset.signs(len(edges), sign_seed))
+        best = runner.run(problem, 25, 0)["objective"]
+        row(f"Fresh, like {name}", f"{best} in 25 s", shown(*runner.medians(problem, 10, target=best)))
+
+
+def main() -> None:
+    tables = {
+        name.removeprefix("table_"): table for name, table in globals().items() if name.startswith("table_")
+    }
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("table", choices=tables)
+    parser.add_argument("--journal")
+    arguments = parser.parse_args()
+    tables[arguments.table](Runner(Journal(arguments.journal)))
+
+
+if __name__ == "__main__":
+    main()
