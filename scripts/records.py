@@ -23,7 +23,7 @@ from gpu_ddts.instances.catalogue import entries, suites
 
 SEEDS = (1, 2, 3)
 SAMPLE = ("G22", "G35", "G55", "G63", "G67", "G70", "G81")
-ADDITIONS = {
+ADDITIONS: dict[str, dict[str, Any]] = {
     "`paper`": {"strategy": "paper"},
     "Adaptive tabu": {"without": ["annealing", "presolve", "recombination"]},
     "+ presolve": {"without": ["annealing", "recombination"]},
@@ -89,9 +89,8 @@ def table_gset(runner: Runner) -> None:
         gaps.append([100 * (1 - objective / entry.best_known) for objective, _ in outcomes])
         row(name, entry.variables, entry.best_known, entry.facts["paper_cut"], *(shown(*o) for o in outcomes))
     for seconds, column in zip((10, 60), np.transpose(gaps)):
-        print(
-            f"\n{seconds} s: {(column <= 0).sum()} records, mean gap {column.mean():.4f}%, worst {column.max():.3f}%"
-        )
+        summary = f"{(column <= 0).sum()} records, mean gap {column.mean():.4f}%, worst {column.max():.3f}%"
+        print(f"\n{seconds} s: {summary}")
 
 
 def table_main(runner: Runner) -> None:
@@ -108,9 +107,8 @@ def table_paper(runner: Runner) -> None:
     targets = {e.name: int(e.facts["paper_cut"]) for e in entries().values() if e.facts.get("paper_cut")}
     times = {name: runner.medians(load(name), 60, target=target)[1] for name, target in targets.items()}
     slowest = max(times, key=times.__getitem__)
-    print(
-        f"{np.isfinite(list(times.values())).sum()} of {len(times)} reached, in {sum(times.values()):.1f} s in all"
-    )
+    reached = np.isfinite(list(times.values())).sum()
+    print(f"{reached} of {len(times)} reached, in {sum(times.values()):.1f} s in all")
     print(f"slowest: {slowest}, {times[slowest]:.2f} s")
 
 

@@ -41,8 +41,7 @@ class _Teller(logging.Handler):
 def show_log(quiet: bool) -> None:
     log.handlers[:] = [_Teller()]
     log.setLevel(logging.WARNING if quiet else logging.INFO)
-    logging.getLogger("distributed").disabled = True
-    logging.lastResort = logging.NullHandler()  # libraries' own tracebacks; what matters is in our messages
+    logging.getLogger("distributed.client").disabled = True  # it repeats our messages, with tracebacks
 
 
 def show_notes(problem: "Problem") -> None:

@@ -1,6 +1,7 @@
 import os
 import signal
 
+import dask
 import pytest
 
 from gpu_ddts import DeviceError, solve
@@ -63,7 +64,7 @@ def test_a_killed_worker_costs_nothing_and_its_successor_joins(client):
 
 
 def test_a_lost_scheduler_leaves_the_best_so_far():
-    with local_cluster(1) as client:
+    with dask.config.set({"distributed.comm.timeouts.connect": "2s"}), local_cluster(1) as client:
         before = []
 
         def killer(progress):
