@@ -2,8 +2,8 @@
 
 from ._errors import InputError
 
-MAX_VARIABLES = 50_000_000
-MAX_TERMS = 500_000_000
+MAX_VARIABLES = 20_000_000
+MAX_TERMS = 400_000_000  # presolve numbers the ends of twice as many edges in int32
 MAX_TEXT_BYTES = 4 << 30
 MAX_STARTS = 1 << 20
 MAX_THREADS = 1024

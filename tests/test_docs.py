@@ -2,11 +2,13 @@
 
 import doctest
 import re
+import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
 
-from .helpers import cli
+from .helpers import COMMAND, cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -33,3 +35,11 @@ def test_every_option_is_documented():
         assert {
             flag for flag in re.findall(r"--[a-z-]+", cli(command, "--help").stdout) if flag not in manual
         } == set()
+
+
+@pytest.mark.parametrize("page", ["command-line.md", "formats.md"])
+def test_shell_examples(page, tmp_path):
+    script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S))
+    prelude = f'set -eo pipefail\ngpu-ddts() {{ {shlex.join(COMMAND)} "$@"; }}\n'
+    done = subprocess.run(["bash", "-c", prelude + script], cwd=tmp_path, capture_output=True, text=True)
+    assert script and done.returncode == 0, done.stderr

@@ -8,7 +8,9 @@ import numpy as np
 
 from .._run.monitor import Monitor
 from .._run.prepared import Prepared
-from .tighten import cut_bounds, in_user_units
+from .tighten import cut_bounds, in_user_units, raised_after
+
+ITERATING_SHARE = 0.6  # of the time limit; the rest is for the proof
 
 
 def _tighten(prepared: Prepared, monitor: Monitor, stop: np.ndarray, hurry: np.ndarray) -> None:
@@ -21,14 +23,17 @@ def _tighten(prepared: Prepared, monitor: Monitor, stop: np.ndarray, hurry: np.n
 
 
 @contextmanager
-def bounding(prepared: Prepared, monitor: Monitor) -> Iterator[None]:
+def bounding(prepared: Prepared, monitor: Monitor, time_limit: float) -> Iterator[None]:
     """When the search ends first, one last bound is proven, unless the user wants to leave."""
-    stop, hurry = np.zeros((2, 1), np.uint8)
-    with ThreadPoolExecutor(1, "gpu-ddts-bound") as executor:
+    stop = np.zeros(1, np.uint8)
+    with (
+        raised_after(ITERATING_SHARE * time_limit) as hurry,
+        ThreadPoolExecutor(1, "gpu-ddts-bound") as executor,
+    ):
         task = executor.submit(_tighten, prepared, monitor, stop, hurry)
         try:
             yield
-            hurry[0] = monitor.reason != "rounds"
+            hurry[0] |= monitor.reason != "rounds"
             while not task.done() and monitor.reason not in ("callback", "optimal"):
                 if monitor.interrupted.wait(0.02):
                     break

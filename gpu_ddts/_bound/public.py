@@ -1,6 +1,5 @@
 """The bound on its own."""
 
-import threading
 import time
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from .._problem import Problem
 from ..presolve import pipeline
 from ..presolve.encoding import encode
 from .relaxation import load_kernels
-from .tighten import MAX_SWEEPS, cut_bounds, in_user_units
+from .tighten import MAX_SWEEPS, cut_bounds, in_user_units, raised_after
 
 
 @dataclass(frozen=True)
@@ -42,16 +41,9 @@ def bound(
     if iterations is not None:
         check_whole("iterations", iterations, 1, 2**62)
     load_kernels()
-    encoding, (stop, hurry) = encode(problem), np.zeros((2, 1), np.uint8)
+    began, encoding, never = time.perf_counter(), encode(problem), np.zeros(1, np.uint8)
     reduction = pipeline.presolve(encoding.edges) if presolve else pipeline.Reduction(encoding.edges)
-    began, timer = (
-        time.perf_counter(),
-        threading.Timer(min(time_limit, threading.TIMEOUT_MAX), hurry.fill, [1]),
-    )
-    timer.start()
-    try:
-        found = list(cut_bounds(reduction.remainder, stop, hurry, iterations or MAX_SWEEPS))
-    finally:
-        timer.cancel()
+    with raised_after(time_limit) as hurry:
+        found = list(cut_bounds(reduction.remainder, never, hurry, iterations or MAX_SWEEPS))
     value = in_user_units(problem, encoding, reduction, min(found).cut, whole=presolve)
     return Bound(value, found[-1].converged, time.perf_counter() - began)

@@ -1,7 +1,9 @@
 """Ever tighter proven bounds, first on a graph's cut and then in the user's units."""
 
 import math
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -27,6 +29,18 @@ MAX_ATTEMPTS = 12
 class Proven(NamedTuple):
     cut: Fraction  # no cut exceeds this
     converged: bool
+
+
+@contextmanager
+def raised_after(seconds: float) -> Iterator[Array]:
+    """A flag for `hurry`."""
+    flag = np.zeros(1, np.uint8)
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), flag.fill, [1])
+    timer.start()
+    try:
+        yield flag
+    finally:
+        timer.cancel()
 
 
 def _certified(relaxation: Relaxation, dual: Array, shift: float, attempts: int, stop: Array) -> Array | None:

@@ -1,18 +1,21 @@
 """Checkpoints: a zip of arrays and one JSON manifest, with no pickle.
 
 The manifest names the search's dataclasses and their fields, so those names are part of the format.
-Changing one needs a new FORMAT_VERSION and a migration here; tests/data holds a file of each version.
+Changing one, or what presolve leaves, needs a new FORMAT_VERSION and a migration here;
+tests/data holds a file of each version.
 """
 
 import dataclasses
 import json
 import os
 import zipfile
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from cpu_reference.graph import Graph
 from cpu_reference.start import Memory
 
 from .._errors import InputError
@@ -44,6 +47,7 @@ class Checkpoint:
     best: Array  # the user's bits
     rounds: int
     state: State | None  # None if there was no search here: presolve sufficed, or a cluster did the work
+    graph_digest: int | None  # of the presolved graph that `state` belongs to
 
 
 _CLASSES = (
@@ -62,6 +66,13 @@ _CLASSES = (
     Tally,
 )
 _BY_NAME = {cls.__name__: cls for cls in _CLASSES}
+
+
+def graph_digest(graph: Graph) -> int:
+    digest = 0
+    for array in graph:
+        digest = zlib.crc32(array.data, digest)
+    return digest
 
 
 def _flatten(value: Any, arrays: dict[str, Array]) -> Any:

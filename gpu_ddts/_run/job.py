@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import DeviceError
+from .._errors import DeviceError, InputError
 from .._files import FilePath
 from .._log import log
 from .._options import Options
@@ -45,6 +45,7 @@ class Job:
         self.seed = secrets.randbits(32) if options.seed is None else options.seed
         self.starts, self.device_name = options.starts or 0, "cpu"
         self.state: State | None = None
+        self._graph_digest = self.saved.graph_digest if self.saved else None
         self.proven = False
         self.elites: list[Array] = []  # in the user's bits, for `top`
         self._next_save, self._reported = 0.0, (-np.inf, False)
@@ -54,7 +55,7 @@ class Job:
             self.monitor.history, self.monitor.earlier_seconds = self.saved.history, self.saved.elapsed
             self.monitor.rounds = self.saved.rounds
             if self.state:
-                self.worked(self.state.moves, self.state.sweeps)
+                self.monitor.moves, self.monitor.sweeps = self.state.moves, self.state.sweeps
 
     def run(self) -> None:
         warm_up()
@@ -82,7 +83,7 @@ class Job:
             monitor.offer(bits)
         if not monitor.stop[0]:
             self._solve()
-        self.save()
+        self._save()
 
     def _solve(self) -> None:
         self.prepared = prepared = Prepared(self.problem, self.options)
@@ -97,7 +98,7 @@ class Job:
         if self.options.bound and not self.proven:
             from .._bound.alongside import bounding
 
-            with bounding(prepared, self.monitor):
+            with bounding(prepared, self.monitor, self.options.seconds):
                 self._search()
         else:
             self._search()
@@ -114,6 +115,8 @@ class Job:
             return
         assert self.device is not None
         pinned = self.prepared.pinned
+        if self.path is not None:
+            self._match_state_to(checkpoint.graph_digest(pinned.graph))
         state = self.state or first_state(pinned, self.options.strategy, self.seed, warm)
         try:
             with searching(pinned, self.options, self.starts, self.device, self.monitor.stop) as make_search:
@@ -129,6 +132,11 @@ class Job:
         self.monitor.rounds = state.rounds
         self.keep_elites(state.strategy.elites.sides)
 
+    def _match_state_to(self, graph_digest: int) -> None:
+        if self.state is not None and graph_digest != self._graph_digest:
+            raise InputError(f"{self.path} holds a search of another presolved graph; it was left as it is")
+        self._graph_digest = graph_digest
+
     def keep_elites(self, sides: Array) -> None:
         if self.options.top > 1:
             self.elites = [self.prepared.to_bits(side) for side in sides]
@@ -140,29 +148,30 @@ class Job:
 
     def worked(self, moves: int, sweeps: int) -> None:
         self.monitor.moves, self.monitor.sweeps = moves, sweeps
+        self._save_if_due()
 
     def reached(self, snapshot: Callable[[], State]) -> None:
         self.state = snapshot()
         self.monitor.rounds = self.state.rounds
-        self.save_if_due()
+        self._save_if_due()
 
     def warn(self, message: str) -> None:
         if message not in self.monitor.warnings:
             self.monitor.warnings.append(message)
             log.warning(message)
 
-    def save_if_due(self) -> None:
+    def _save_if_due(self) -> None:
         if time.perf_counter() >= self._next_save:
-            self.save()
+            self._save()
 
-    def save(self) -> None:
+    def _save(self) -> None:
         monitor, began = self.monitor, time.perf_counter()
         if self.path is None or monitor.best is None:
             return
         settings = self.problem._digest, self.options.strategy, self.seed, self.starts
         progress = monitor.elapsed(), list(monitor.history), monitor.best.bits, monitor.rounds
         try:
-            checkpoint.save(self.path, Checkpoint(*settings, *progress, self.state))
+            checkpoint.save(self.path, Checkpoint(*settings, *progress, self.state, self._graph_digest))
         except (OSError, DeviceError) as error:
             self.warn(f"cannot write the checkpoint {self.path}: {getattr(error, 'strerror', None) or error}")
         ended = time.perf_counter()
@@ -170,7 +179,8 @@ class Job:
 
     def result(self) -> Result:
         problem, monitor = self.problem, self.monitor
-        if monitor.best is None:  # stopped before the first trajectory ended
+        if monitor.best is None:
+            self.warn("the run ended before its first result, so the solution is the trivial one")
             monitor.offer(np.zeros(problem.variables, np.uint8))
         assert monitor.best is not None
         top = [(monitor.best.objective, monitor.best.bits)]

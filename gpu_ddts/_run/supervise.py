@@ -11,6 +11,7 @@ from .job import Job
 Callback = Callable[[Progress], bool | None]
 
 TICK_SECONDS = 0.1
+FIRST_RESULT_SECONDS = 0.15  # a very short run gets this much longer, rather than end with nothing
 PATIENCE_SECONDS = 0.6  # after Ctrl-C, for a step that cannot be interrupted, such as compilation
 
 
@@ -32,7 +33,7 @@ def _in_background(job: Job) -> Future[None]:
 def _watch(job: Job, outcome: Future[None], callback: Callback | None) -> None:
     monitor = job.monitor
     while True:
-        left = job.options.seconds - monitor.own_seconds()
+        left = job.options.seconds - monitor.own_seconds() + FIRST_RESULT_SECONDS * (monitor.best is None)
         if left <= 0:
             monitor.end("time_limit")
         if not outcome.done():

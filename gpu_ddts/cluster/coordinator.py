@@ -56,10 +56,8 @@ class Coordinator:
             raise ConnectionError("it does not answer")
         if self._roll_call is None and (now - self._roll_called > ROLL_CALL_SECONDS or not self._workers):
             asking = self._client.scheduler.ncores_running()
-            self._roll_call, self._roll_called = (
-                asyncio.run_coroutine_threadsafe(asking, self._client.loop.asyncio_loop),
-                now,
-            )
+            self._roll_call = asyncio.run_coroutine_threadsafe(asking, self._client.loop.asyncio_loop)
+            self._roll_called = now
 
     def _submit(self, worker: str, function: Any, *arguments: Any) -> Any:
         return self._client.submit(function, *arguments, workers=[worker], pure=False)
@@ -108,16 +106,12 @@ class Coordinator:
             monitor.rounds = before[0] + sum(report.rounds for report in reports)
             job.worked(before[1] + sum(r.moves for r in reports), before[2] + sum(r.sweeps for r in reports))
             job.starts = job.starts or max((report.starts for report in reports), default=0)
-            job.save_if_due()
             yield pool
             able = [worker for worker in self._workers if worker not in self._failed]
             busy = [w for w in able if w not in self._reports or not self._reports[w].finished]
             if self._workers and not busy:
                 monitor.end("rounds" if able else "device_error")
-            seconds = min(max(monitor.own_seconds() / 10, FIRST_VISIT_SECONDS), LONGEST_VISIT_SECONDS)
-            seconds = max(
-                min(seconds, job.options.seconds - monitor.own_seconds() - 4 * POLL_SECONDS), POLL_SECONDS
-            )
+            seconds = self._visit_seconds(job.options.seconds)
             for worker in busy:
                 if worker not in self._visits:
                     options = self._island_options(job, worker, before[0])
@@ -125,6 +119,12 @@ class Coordinator:
                         worker, island.visit, self._run, problem, options, pool, seconds
                     )
             time.sleep(POLL_SECONDS)
+
+    def _visit_seconds(self, time_limit: float) -> float:
+        """Short at first, to answer early, and at the end, to bring the last results home in time."""
+        spent = self._monitor.own_seconds()
+        wanted = min(max(spent / 10, FIRST_VISIT_SECONDS), LONGEST_VISIT_SECONDS)
+        return max(min(wanted, time_limit - spent - 4 * POLL_SECONDS), POLL_SECONDS)
 
     def _island_options(self, job: "Job", worker: str, earlier_rounds: int) -> Options:
         number = self._numbers.setdefault(worker, len(self._numbers))
@@ -138,13 +138,8 @@ class Coordinator:
         try:
             for latest in self._exchange(job, pool):
                 pool = latest
-            distributed.fire_and_forget(
-                [
-                    self._submit(worker, island.close, self._run)
-                    for worker in self._numbers
-                    if worker in self._workers
-                ]
-            )
+            for worker in self._numbers.keys() & self._workers:
+                distributed.fire_and_forget(self._submit(worker, island.close, self._run))
         except Exception as error:  # Dask reports a lost scheduler through many unrelated classes
             if self._client.status == "running" and not isinstance(error, OSError):
                 raise

@@ -161,6 +161,12 @@ def test_a_time_limit_ends_a_round_midway_with_a_true_result(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_more_starts_than_fit_in_memory_are_refused(monkeypatch):
+    monkeypatch.setattr("os.sysconf", lambda _: 1000)
+    with pytest.raises(InputError, match="GB of memory"):
+        solve(HARD, starts=10_000, device="cpu")
+
+
 def test_a_one_hot_assignment_comes_back_feasible_and_optimal():
     costs = np.random.default_rng(0).integers(1, 100, (10, 10))
     optimum = costs[linear_sum_assignment(costs)].sum()
