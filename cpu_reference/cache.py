@@ -39,7 +39,8 @@ def with_cache(dispatcher: Any) -> Any:
     """A numba whose private methods differ from those used here gets its ordinary cache."""
     private = ("_load_overload", "_index_key", "_guard_against_spurious_io_errors")
     with suppress(RuntimeError):  # no folder is writable: compile each time
-        dispatcher.enable_caching()
-        if all(hasattr(FunctionCache, name) for name in private):
+        if all(hasattr(FunctionCache, name) for name in private) and hasattr(dispatcher, "_cache"):
             dispatcher._cache = _Cache(dispatcher.py_func)
+        else:
+            dispatcher.enable_caching()
     return dispatcher

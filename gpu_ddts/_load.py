@@ -1,6 +1,5 @@
 """From a name or a file to a problem."""
 
-import difflib
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +19,8 @@ from .instances.catalogue import entries
 def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[str, Problem]:
     path = Path(source)
     if os.fspath(source) != "-" and not os.path.lexists(source):
+        import difflib
+
         close = difflib.get_close_matches(str(source).lower(), entries(), 1)
         hint = f"; did you mean {entries()[close[0]].name}?" if close else ""
         raise InputError(f"{source}: no such file or named instance (see 'gpu-ddts list'){hint}")

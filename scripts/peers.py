@@ -4,7 +4,7 @@ python scripts/peers.py [--plot FILE] [INSTANCE ...]
 
 A peer runs one process on each core, and the best process counts. An annealer gets the sweeps that fill
 its time, in one read, and the better of two schedules in a trial run: its own default and one fitted to the
-graph. Neither the trials nor building its model are counted. Ours is the median of three seeds.
+graph. Neither the trials nor building its model count. Ours is the median of three seeds.
 """
 
 import argparse
@@ -25,7 +25,8 @@ from gpu_ddts._options import usable_cores
 
 INSTANCES = ["G22", "G35", "G55", "G63", "G67", "G70", "G81"]
 SECONDS = 10.0
-TRIAL_SWEEPS = 2000
+TRIAL_SWEEPS = 1000
+ATTEMPTS, TOLERANCE = 3, 0.15  # an annealer has no time limit, so it is rerun until its time fits
 MAX_TABU_VARIABLES = 10_000  # dwave's tabu keeps several dense matrices of doubles
 
 
@@ -60,11 +61,13 @@ def _anneal(name: str, seed: int, sample: Callable[[Any, int, Any], Any]) -> tup
         samples = sample(bqm, sweeps, betas)
         return _cut(problem, samples), time.perf_counter() - began, betas
 
-    _, seconds, betas = max(
-        (timed(TRIAL_SWEEPS, betas) for betas in (None, _fitted_betas(problem))), key=lambda t: t[0]
-    )
-    setup = timed(2, betas)[1]
-    cut, seconds, _ = timed(int(TRIAL_SWEEPS * SECONDS / max(seconds - setup, seconds / 10)), betas)
+    trials = [timed(TRIAL_SWEEPS, betas) for betas in (None, _fitted_betas(problem))]
+    (cut, seconds, betas), sweeps = max(trials, key=lambda trial: trial[0]), TRIAL_SWEEPS
+    for aim in (SECONDS / 5, *[SECONDS] * ATTEMPTS):
+        if abs(seconds - SECONDS) < TOLERANCE * SECONDS:
+            break
+        sweeps = int(sweeps * aim / seconds)
+        cut, seconds, _ = timed(sweeps, betas)
     return cut, seconds
 
 

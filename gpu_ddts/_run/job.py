@@ -38,7 +38,8 @@ class Job:
         scheduler: Any = None,
         device: Device | None = None,
     ) -> None:
-        self.problem, self.options, self.initial = problem, options, initial
+        self.problem, self.options = problem, options
+        self.initial = [] if initial is None else list(initial)
         self.scheduler, self.device, self.path = scheduler, device, checkpoint_path
         self.monitor = Monitor(problem, options.target)
         self.saved = checkpoint.resumable(checkpoint_path, problem, options) if checkpoint_path else None
@@ -56,6 +57,8 @@ class Job:
             self.monitor.rounds = self.saved.rounds
             if self.state:
                 self.monitor.moves, self.monitor.sweeps = self.state.moves, self.state.sweeps
+        for bits in self.initial:  # now, so that Ctrl-C during compilation cannot return less
+            self.monitor.offer(bits)
 
     def run(self) -> None:
         warm_up()
@@ -79,8 +82,6 @@ class Job:
             with announcing_compilation():
                 load_kernels()
         monitor.start_clock()
-        for bits in () if self.initial is None else self.initial:
-            monitor.offer(bits)
         if not monitor.stop[0]:
             self._solve()
         self._save()
@@ -108,7 +109,7 @@ class Job:
     def _search(self) -> None:
         if self.monitor.stop[0]:
             return
-        known = [*(() if self.initial is None else self.initial), *([self.saved.best] if self.saved else ())]
+        known = self.initial + ([self.saved.best] if self.saved else [])
         warm = self.prepared.to_elites(np.array(known)) if known else None
         if self.scheduler is not None:
             self._cluster.search(self, warm)

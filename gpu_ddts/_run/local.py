@@ -10,9 +10,9 @@ from cpu_reference.rules import LANES
 
 from .._errors import InputError
 from .._options import Options, usable_cores
+from ..backends.contract import Backend, Landscape
 from ..backends.cpu import CpuBackend
 from ..backends.devices import Device
-from ..backends.gpu.backend import GpuBackend
 from ..presolve.adjacency import Pinned
 from ..search.auto import Auto, can_anneal
 from ..search.context import Context
@@ -47,6 +47,14 @@ def _check_memory(starts: int, size: int) -> None:
         raise InputError(f"{starts} starts need {needed / 1e9:.0f} GB of memory for this problem: use fewer")
 
 
+def _backend(scenery: Landscape, device: Device, executor: ThreadPoolExecutor, stop: Array) -> Backend:
+    if not device.drivers:
+        return CpuBackend(scenery, executor, stop)
+    from ..backends.gpu.backend import GpuBackend
+
+    return GpuBackend(scenery, device.drivers, stop)
+
+
 @contextmanager
 def searching(
     pinned: Pinned, options: Options, starts: int, device: Device, stop: Array
@@ -56,11 +64,7 @@ def searching(
     annealing = options.strategy == "auto" and "annealing" not in options.without and can_anneal(pinned.graph)
     scenery = landscape(pinned.graph, annealing)
     with ThreadPoolExecutor(options.threads or usable_cores(), "gpu-ddts") as executor:
-        backend = (
-            GpuBackend(scenery, device.drivers, stop)
-            if device.drivers
-            else CpuBackend(scenery, executor, stop)
-        )
+        backend = _backend(scenery, device, executor, stop)
         context = Context(pinned, scenery, starts, executor, stop, "recombination" not in options.without)
         try:
             yield lambda state, observer: Search(context, backend, state, observer)
