@@ -34,7 +34,7 @@ def _watch(job: Job, outcome: Future[None], callback: Callback | None) -> None:
     monitor = job.monitor
     while True:
         left = job.options.seconds - monitor.own_seconds() + FIRST_RESULT_SECONDS * (monitor.best is None)
-        if left <= 0:
+        if left <= 0 and monitor.reason is None:  # ending again would wake this loop, and hog the GIL
             monitor.end("time_limit")
         if not outcome.done():
             monitor.changed.wait(min(left, TICK_SECONDS) if left > 0 else TICK_SECONDS)

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -159,6 +160,14 @@ def test_a_time_limit_ends_a_round_midway_with_a_true_result(capfd):
     assert result.history[-1] == (result.time_to_best, result.objective)
     assert json.loads(json.dumps(result.to_dict()))["objective"] == result.objective
     assert capfd.readouterr() == ("", "")
+
+
+def test_the_caller_sleeps_while_a_run_that_is_out_of_time_winds_down(monkeypatch):
+    """Spinning would keep the GIL from the run's last steps, which then take a hundred times as long."""
+    calls = []
+    monkeypatch.setattr("gpu_ddts.search.loop.Search.wind_down", lambda _: time.sleep(0.3))
+    solve(HARD, time_limit=0.05, device="cpu", initial=np.zeros(120), callback=calls.append)
+    assert 0 < len(calls) < 200
 
 
 def test_more_starts_than_fit_in_memory_are_refused(monkeypatch):
