@@ -137,7 +137,7 @@ def plan_sweep(lattice: Lattice, schedule: Any, sweep: int) -> Sweep:
 @step
 def temperature(lattice: Lattice, sweep: Sweep, row: Any) -> int:
     here, below = lattice.ladder[np.uint64(sweep.rung), row], lattice.ladder[np.uint64(sweep.rung + 1), row]
-    return here + (((below - here) * sweep.descent) >> 8)
+    return here + (np.int32((below - here) * sweep.descent) >> 8)
 
 
 @step

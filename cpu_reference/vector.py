@@ -146,6 +146,13 @@ def bitmask(_: Any, condition: Any) -> Any:
     return _emit(types.uint64, (condition,), build)
 
 
+@intrinsic
+def from_bitmask(_: Any, word: Any) -> Any:
+    """Lane k is true where bit k is set."""
+    result = Vector(types.boolean, word.bitwidth)
+    return _emit(result, (word,), lambda _, builder, value: builder.bitcast(value, _llvm(result)))
+
+
 def _compare(builder: Any, vector: Vector, relation: str, left: Any, right: Any) -> Any:
     return (builder.icmp_signed if vector.dtype.signed else builder.icmp_unsigned)(relation, left, right)
 

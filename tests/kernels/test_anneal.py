@@ -1,9 +1,14 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpu_reference.anneal import anneal
 from cpu_reference.graph import score_and_gains, strengths
+from cpu_reference.lanes import HAS_MASKS
 from cpu_reference.lattice import lay_out
 from cpu_reference.plain import anneal as plain
 from cpu_reference.rules import SCHEDULE
@@ -30,6 +35,24 @@ def test_each_lane_equals_the_plain_kernel(seed, size, degree, largest, lanes):
         plain.anneal(lattice, plan, lane, side)
     assert anneal(lattice, plan, sides, GO) == 9
     assert np.array_equal(sides, expected)
+
+
+def test_the_other_order_of_lanes_equals_the_plain_kernel_too(tmp_path):
+    """A CPU tests only its own order otherwise. LLVM compiles either one for any CPU."""
+    code = """
+import sys
+from unittest.mock import patch
+import cpu_reference.lattice, tests.conftest  # numba settles on the real CPU first
+with patch("numba.config.CPU_FEATURES", sys.argv[1]):
+    from cpu_reference.lanes import HAS_MASKS
+from tests.kernels.test_anneal import test_each_lane_equals_the_plain_kernel as check
+check()
+print(HAS_MASKS)
+"""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", code, "+avx2" if HAS_MASKS else "+avx512bw"]
+    ended = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert (ended.returncode, ended.stdout) == (0, f"{not HAS_MASKS}\n"), ended.stderr
 
 
 @given(SEEDS, st.sampled_from([1, 30, 300]))
