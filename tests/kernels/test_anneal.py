@@ -42,9 +42,10 @@ def test_the_other_order_of_lanes_equals_the_plain_kernel_too(tmp_path):
     code = """
 import sys
 from unittest.mock import patch
-import cpu_reference.lattice, tests.conftest  # numba settles on the real CPU first
+import cpu_reference.lattice  # numba settles on the real CPU first
 with patch("numba.config.CPU_FEATURES", sys.argv[1]):
     from cpu_reference.lanes import HAS_MASKS
+import tests.conftest
 from tests.kernels.test_anneal import test_each_lane_equals_the_plain_kernel as check
 check()
 print(HAS_MASKS)
