@@ -128,7 +128,8 @@ def _sweep_run(lattice: Lattice, sweep: Sweep, state: State, first: Any, end: An
 
 @step
 def _find_runs(lattice: Lattice, runs: Array) -> int:
-    count, kind = 0, (-1, False, False)
+    count = 0
+    kind: Any = (-1, False, False)
     for row in range(len(lattice.wide)):
         degree = np.int64(lattice.offsets[row + 1]) - np.int64(lattice.offsets[row])
         previous, kind = kind, (degree, lattice.wide[row] != 0, COUNTS and lattice.unit[row] != 0)

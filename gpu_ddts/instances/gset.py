@@ -1,26 +1,35 @@
 """The three graph families of Gset, as Rinaldi's rudy makes them from Knuth's GraphBase random numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-Edge = tuple[int, int]
+import numpy as np
+
+from .._terms import Array
+
+_SKIPPED_RUNS = 5
 _MODULUS = 1 << 31
 
 
-def _stream(seed: int) -> Iterator[int]:
-    """The lagged Fibonacci generator x(i) = x(i - 55) - x(i - 24), read backwards in runs of 55."""
-    terms = [0] * 54 + [seed]
-    before, value, rotated = seed, 1, seed
+def _numbers(seed: int, count: int) -> Array:
+    """At least `count` terms of x(i) = x(i - 55) - x(i - 24), read backwards in runs of 55."""
+    terms = np.zeros(55 * (_SKIPPED_RUNS + count // 55 + 2), np.uint32)
+    terms[54], before, value, rotated = seed, seed, 1, seed
     for k in range(1, 55):
         terms[21 * k % 55 - 1] = value
         rotated = rotated >> 1 | (rotated & 1) << 30
         before, value = value, (before - value - rotated) % _MODULUS
-    run = 1
+    for at in range(55, len(terms), 24):
+        end = min(at + 24, len(terms))
+        terms[at:end] = terms[at - 55 : end - 55] - terms[at - 24 : end - 24]
+    return (terms % _MODULUS).reshape(-1, 55)[_SKIPPED_RUNS:, ::-1].ravel()[1:].astype(np.int64)
+
+
+def _stream(seed: int) -> Iterator[int]:
+    done = 0
     while True:
-        for i in range(55):
-            terms[i] = (terms[i] - terms[i - 24]) % _MODULUS
-        run += 1
-        if run >= 6:
-            yield from reversed(terms[:54] if run == 6 else terms)
+        numbers = _numbers(seed, 2 * done + 4096)
+        yield from numbers[done:].tolist()
+        done = len(numbers)
 
 
 def _draw(stream: Iterator[int], bound: int) -> int:
@@ -30,29 +39,37 @@ def _draw(stream: Iterator[int], bound: int) -> int:
     return value % bound
 
 
-def _listed(born: Sequence[Edge]) -> list[Edge]:
-    """By low end, and the youngest first among equals."""
-    return sorted(reversed(born), key=lambda edge: edge[0])
+def _listed(born: Array) -> Array:
+    """Each edge once, by low end, and the youngest first among equals."""
+    youngest_first = _distinct(born)[::-1]
+    return youngest_first[np.argsort(youngest_first[:, 0], kind="stable")]
 
 
-def random(size: int, edges: int, seed: int) -> list[Edge]:
-    stream = _stream(seed)
-    born: dict[Edge, None] = {}
+def _distinct(edges: Array) -> Array:
+    """The first of each, with the low end first."""
+    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
+    firsts = np.sort(np.unique(low << 32 | high, return_index=True)[1])
+    return np.column_stack([low, high])[firsts]
+
+
+def random(size: int, edges: int, seed: int) -> Array:
+    born, draws = np.empty((0, 2), np.int64), 2 * edges
     while len(born) < edges:
-        a, b = _draw(stream, size), _draw(stream, size)
-        if a != b:
-            born[(a, b) if a < b else (b, a)] = None
-    return _listed(list(born))
+        draws += draws // 8 + 2
+        numbers = _numbers(seed, draws)
+        ends = numbers[numbers < size * (_MODULUS // size)] % size
+        pairs = ends[: len(ends) // 2 * 2].reshape(-1, 2)
+        born = _distinct(pairs[pairs[:, 0] != pairs[:, 1]])
+    return _listed(born[:edges])
 
 
-def torus(rows: int, columns: int) -> list[Edge]:
-    cells = range(rows * columns)
-    across = [(v, v - v % columns + (v + 1) % columns) for v in cells]
-    down = [(v, (v + columns) % len(cells)) for v in cells]
-    return _listed([(min(edge), max(edge)) for edge in across + down])
+def torus(rows: int, columns: int) -> Array:
+    cells = np.arange(rows * columns)
+    across, down = cells - cells % columns + (cells + 1) % columns, (cells + columns) % len(cells)
+    return _listed(np.column_stack([np.tile(cells, 2), np.append(across, down)]))
 
 
-def _planar(size: int, edges: int, seed: int) -> list[Edge]:
+def _planar(size: int, edges: int, seed: int) -> Array:
     stream = _stream(seed)
     faces, born = [(0, 1, 2)], [(0, 1), (0, 2), (1, 2)]
     for vertex in range(3, size):
@@ -64,16 +81,12 @@ def _planar(size: int, edges: int, seed: int) -> list[Edge]:
     while len(born) > edges:
         born[_draw(stream, len(born))] = born[-1]
         born.pop()
-    return _listed(born)
+    return _listed(np.array(born))
 
 
-def two_planar(size: int, edges: int, first_seed: int, second_seed: int) -> list[Edge]:
-    union = dict.fromkeys(_planar(size, edges, first_seed) + _planar(size, edges, second_seed))
-    return _listed(list(union))
+def two_planar(size: int, edges: int, first_seed: int, second_seed: int) -> Array:
+    return _listed(np.vstack([_planar(size, edges, first_seed), _planar(size, edges, second_seed)]))
 
 
-def signs(count: int, seed: int | None) -> list[int]:
-    if seed is None:
-        return [1] * count
-    stream = _stream(seed)
-    return [1 if next(stream) & 1 else -1 for _ in range(count)]
+def signs(count: int, seed: int | None) -> Array:
+    return np.ones(count, np.int64) if seed is None else 2 * (_numbers(seed, count)[:count] & 1) - 1

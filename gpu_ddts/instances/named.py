@@ -20,9 +20,9 @@ def _terms(entry: Entry) -> Terms:
         from .palubeckis import generate
 
         return Terms(*generate(entry.variables, int(facts["density"]), int(facts["seed"])))
-    edges = np.array(getattr(gset, facts["family"])(*map(int, facts["arguments"].split())))
+    edges = getattr(gset, facts["family"])(*map(int, facts["arguments"].split()))
     signs = gset.signs(len(edges), int(facts["weight_seed"]) if facts["weight_seed"] else None)
-    return Terms(edges[:, 0], edges[:, 1], np.array(signs, np.int64))
+    return Terms(edges[:, 0], edges[:, 1], signs)
 
 
 def problem(entry: Entry) -> Problem:
