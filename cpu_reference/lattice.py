@@ -90,12 +90,13 @@ def lay_out(graph: Graph, strength: Array, temperatures: Array) -> Lattice:
     degree = np.diff(graph.offsets).astype(np.int64)
     colour = _colour(graph, np.argsort(-degree, kind="stable"))
     wide, shared = strength > NARROW, _shared_magnitudes(graph) * (degree >= COUNTED_DEGREE)
-    vertex = np.lexsort(
-        (shared > 0, degree, wide, colour)
-    )  # equal rows in a run make the branches predictable
+    # Within a colour, like rows make a run, in which no branch is mispredicted.
+    vertex = np.argsort((2 * colour + wide) << 33 | degree << 1 | (shared > 0), kind="stable")
     room = WIDE / np.maximum(strength, 1)
     factor = np.where(wide, np.where(room >= 1, np.floor(room), room), 1.0)
-    ladder = np.minimum(temperatures * np.where(wide, factor, 256), MAX_WIDE_TEMPERATURE)[:, vertex]
+    ladder, scale = np.empty(temperatures.shape, np.int32), np.where(wide, factor, 256)
+    for rung, level in zip(ladder, temperatures):
+        rung[:] = np.minimum(level * scale, MAX_WIDE_TEMPERATURE).astype(np.int32).take(vertex)
     lattice = Lattice(
         vertex.astype(np.uint32),
         np.concatenate([[0], np.cumsum(np.bincount(colour))]).astype(np.uint32),
@@ -107,7 +108,7 @@ def lay_out(graph: Graph, strength: Array, temperatures: Array) -> Lattice:
         2 * (shared * factor).astype(np.int32)[vertex],
         np.empty_like(graph.neighbours),
         np.empty_like(graph.field),
-        np.ascontiguousarray(ladder, np.int32),
+        ladder,
         _noise(),
     )
     _fill_rows(graph, lattice, np.argsort(vertex), factor)

@@ -85,10 +85,14 @@ def canonical(terms: Terms) -> Terms:
         return terms
     if terms.weights.dtype == np.float64:
         return terms.select(np.lexsort((terms.weights, keys)))
-    order = np.argsort(keys)
-    terms, firsts = terms.select(order), np.flatnonzero(np.diff(keys[order], prepend=-1))
-    terms = Terms(terms.tails[firsts], terms.heads[firsts], np.add.reduceat(terms.weights, firsts))
-    return terms.select(terms.weights != 0)
+    is_uniform = (terms.weights == terms.weights[0]).all()
+    weights = terms.weights.copy() if is_uniform else terms.weights[np.argsort(keys)]
+    keys.sort()
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    if len(firsts) < len(keys):
+        keys, weights = keys[firsts], np.add.reduceat(weights, firsts)
+    terms = Terms((keys >> 32).astype(np.int32), keys.astype(np.int32), weights)
+    return terms if weights.all() else terms.select(weights != 0)
 
 
 def _counted(count: int, noun: str) -> str:
@@ -103,10 +107,10 @@ def undirected(terms: Terms) -> tuple[Terms, list[str]]:
         notes.append(f"dropped {_counted(loops.sum(), 'self-loop')}, which no cut contains")
         terms = terms.select(~loops)
     keys = _pair_keys(np.minimum(terms.tails, terms.heads), np.maximum(terms.tails, terms.heads))
-    distinct, pair = np.unique(keys, return_inverse=True)
-    if len(distinct) == len(keys):
+    if np.diff(np.sort(keys)).all():
         return terms, notes
 
+    distinct, pair = np.unique(keys, return_inverse=True)
     backward = (terms.tails > terms.heads).astype(np.intp)
     totals, counts = np.zeros((2, len(distinct)), terms.weights.dtype), np.zeros((2, len(distinct)), np.int64)
     np.add.at(totals, (backward, pair), terms.weights)

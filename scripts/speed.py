@@ -6,16 +6,14 @@ For AVX2 alone on a CPU that has AVX-512, set NUMBA_CPU_NAME=haswell and NUMBA_C
 """
 
 import json
-import os
-import signal
 import statistics
-import subprocess
 import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from measure import command
 
 from cpu_reference import tabu
 from cpu_reference.anneal import anneal
@@ -30,7 +28,6 @@ from gpu_ddts.search.plans import schedules, set_tenure, trajectories
 from gpu_ddts.search.temperatures import COLD, landscape, place
 
 REPEATS = 7
-COMMAND = [sys.executable, "-m", "gpu_ddts"]
 GO = np.zeros(1, np.uint8)
 Work = Callable[[], float]
 
@@ -120,25 +117,12 @@ def bench_threads() -> None:
         )
 
 
-def _command(*arguments: str, interrupt_after: float | None = None) -> tuple[float, float, str]:
-    """Seconds from the start or from Ctrl-C, peak megabytes, and the output."""
-    with subprocess.Popen(
-        [*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
-        if interrupt_after is not None:
-            time.sleep(interrupt_after)
-            process.send_signal(signal.SIGINT)
-        began, output = time.perf_counter(), process.stdout.read() if process.stdout else b""
-        usage = os.wait4(process.pid, 0)[2]
-    return time.perf_counter() - began, usage.ru_maxrss / 1000, output.decode()
-
-
 def bench_limits() -> None:
     overruns, memory = [], []
     for name, strategy in (("G81", "auto"), ("G81", "paper"), ("G63", "auto"), ("p3000.1", "auto")):
         for limit in (0.5, 2, 8):
             options = ("--starts", "1024", "--strategy", strategy, "--time-limit", str(limit), "--json")
-            _, megabytes, output = _command("run", name, *options)
+            _, megabytes, output = command("run", name, *options)
             overruns.append(json.loads(output)["elapsed"] - limit)
             memory += [megabytes] * (name == "G81")
     report(
@@ -147,7 +131,7 @@ def bench_limits() -> None:
         "at most 0.3 s",
     )
     report("Peak memory, G81 with 1024 starts", f"{max(memory):.0f} MB", "under 600 MB")
-    delays = [_command("run", "G81", "--starts", "1024", interrupt_after=after)[0] for after in (2, 3, 4)]
+    delays = [command("run", "G81", "--starts", "1024", interrupt_after=after)[0] for after in (2, 3, 4)]
     report("From Ctrl-C to exit, G81 with 1024 starts", f"{max(delays):.2f} s", "under 1 s")
 
 
@@ -156,7 +140,7 @@ def bench_startup() -> None:
         (("run", "G1", "--time-limit", "0.1"), "under 1.5 s"),
         (("--help",), "under 0.3 s"),
     ):
-        seconds = statistics.median(_command(*arguments)[0] for _ in range(REPEATS))
+        seconds = statistics.median(command(*arguments)[0] for _ in range(REPEATS))
         report(f"`{' '.join(arguments)}`, warm cache", f"{seconds:.2f} s", target)
 
 

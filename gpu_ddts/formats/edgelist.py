@@ -7,7 +7,7 @@ from .._errors import InputError
 from .._inputs import from_triples
 from .._problem import Problem
 from .meaning import graph_unless_told, problem_of, with_gaps
-from .table import Request, Table, is_number
+from .table import Request, Table, as_terms, is_number
 
 _COLUMN_NAMES = (
     re.compile(r"(source|src|from|tail|start|origin|row)(node)?(id)?|(node|vertex|id|name)[1a]|[ui]"),
@@ -77,7 +77,7 @@ def read_edgelist(table: Table, request: Request) -> Problem:
     columns = columns or list(range(width))
     quick = table.quickly(rows, width) if columns == list(range(width)) else None
     if quick is not None and quick[:, :2].min() >= 0:
-        labels, terms = with_gaps(table.entries(rows))
+        labels, terms = with_gaps(as_terms(quick) or table.entries(rows))  # which then names the line
         return problem_of(graph_unless_told(terms, request), labels, terms)
 
     cells = []

@@ -92,5 +92,6 @@ def decode(data: bytes, notes: list[str]) -> str:
     if "\0" in text:
         raise InputError("it is neither text nor a binary format that can be read")
     for found, meant in _LOOKALIKES.items():
-        text = text.replace(found, meant)
+        if found[0] in text:  # one character is much faster to look for
+            text = text.replace(found, meant)
     return unicodedata.normalize("NFC", text)  # an accent is the same however it was composed

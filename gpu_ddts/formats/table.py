@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NoReturn
 
 import numpy as np
@@ -15,7 +16,7 @@ from .._limits import check_size
 from .._problem import Kind
 from .._terms import Array, Terms, coefficients
 
-_COMMENT_MARKS = ("#", "%", "//", "!", '"#', '"%')
+_COMMENT_MARKS = ("#", "%", "//", "!", '"#', '"%', "sep=")
 _TRAILING_COMMENT = re.compile(r"\s+(#|%|//)(\s.*|[^\s,;]*(\s[^,;]*)?)$")
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -42,6 +43,10 @@ def _shown(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
+def _has_content(line: str) -> bool:
+    return bool(line.strip(',;"\t')) and not line.startswith(_COMMENT_MARKS)
+
+
 def _separator(lines: Sequence[str]) -> str | None:
     """None stands for white space. The last lines decide, since the first may be titles."""
     sample = lines[-_SAMPLE:]
@@ -59,18 +64,25 @@ def _separator(lines: Sequence[str]) -> str | None:
     return None
 
 
+def as_terms(values: Array) -> Terms | None:
+    """Rows of two indices and perhaps a weight, unless an index is no whole number from 0 up."""
+    pairs = values[:, :2].astype(np.int64, copy=False)
+    if pairs.min() < 0 or (values.dtype != np.int64 and (pairs != values[:, :2]).any()):
+        return None
+    weights = coefficients(values[:, 2].copy()) if values.shape[1] > 2 else np.ones(len(values), np.int64)
+    return Terms.of_pairs(pairs, weights)
+
+
 class Table:
     """The lines that have content. A row is an index into them."""
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.lines: list[str] = []
-        self.line_numbers: list[int] = []
-        for number, line in enumerate(text.split("\n"), 1):
-            line = line.strip()
-            if line.strip(',;"\t') and not line.startswith(_COMMENT_MARKS) and line[:4] != "sep=":
-                self.lines.append(line)
-                self.line_numbers.append(number)
+        lines = list(map(str.strip, text.split("\n")))
+        initials = np.fromiter(lines, "U1", len(lines)).view(np.uint32)
+        kept = (initials >= ord("0")) & (initials <= ord("9"))  # which spares most lines a closer look
+        kept[~kept] = [_has_content(lines[at]) for at in np.flatnonzero(~kept).tolist()]
+        self.lines, self.line_numbers = list(compress(lines, kept.tobytes())), np.flatnonzero(kept) + 1
         if any(mark in text for mark in ("#", "%", "//")):
             self.lines = [line if '"' in line else _TRAILING_COMMENT.sub("", line) for line in self.lines]
         if self.lines and self.lines[-1].endswith("}"):
@@ -167,14 +179,18 @@ class Table:
 
     def quickly(self, rows: Sequence[int], width: int) -> Array | None:
         """numpy's parser, for rows that are plain and that doubles hold exactly."""
+        is_span = isinstance(rows, range) and rows.step == 1
+        lines = self.lines[rows[0] : rows[-1] + 1] if is_span else [self.lines[row] for row in rows]
+        joined = "".join(lines)
+        dtype = np.float64 if any(mark in joined for mark in ".eEnN") else np.int64  # which parses faster
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                lines = [self.lines[row] for row in rows]
-                values = np.loadtxt(lines, comments=None, delimiter=self.separator, ndmin=2)
+                values = np.loadtxt(lines, dtype, comments=None, delimiter=self.separator, ndmin=2)
         except ValueError:
             return None
-        return values if values.shape == (len(rows), width) and (np.abs(values) < 2**53).all() else None
+        is_exact = values.shape == (len(rows), width) and -(2**53) < values.min() <= values.max() < 2**53
+        return values if is_exact else None
 
     def entries(self, rows: Sequence[int], skip: int = 0, weighted: bool | None = None) -> Terms:
         """Rows of two indices and a weight, after `skip` fields. By default the first row sets `weighted`."""
@@ -182,9 +198,8 @@ class Table:
             return Terms(*np.zeros((3, 0), np.int64))
         weighted = len(self.fields(rows[0])) > skip + 2 if weighted is None else weighted
         values = None if skip else self.quickly(rows, 2 + weighted)
-        if values is not None and (np.abs(np.rint(values[:, :2])) == values[:, :2]).all():
-            weights = coefficients(values[:, 2]) if weighted else np.ones(len(rows), np.int64)
-            return Terms.of_pairs(values[:, :2].astype(np.int64), weights)
+        if values is not None and (terms := as_terms(values)) is not None:
+            return terms
         indices, texts = [], []
         for row in rows:
             words = self.fields(row)[skip:]
