@@ -18,7 +18,7 @@ from gpu_ddts._run.job import Job
 from gpu_ddts._run.prepared import Prepared
 from gpu_ddts._run.supervise import supervise
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver
+from gpu_ddts.backends.gpu import check, cupy_driver, program
 from gpu_ddts.backends.gpu.driver import Driver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 
@@ -26,6 +26,7 @@ from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 # so two short rounds on the same graph check it and every other kind of start.
 STARTS, ROUNDS = 8, 12
 PLAN_MOVES, PLAN_SWEEPS = 300, 4
+EMULATED_LAUNCH_SECONDS = 2  # an emulated launch starts a process, which can use up a GPU's whole allowance
 
 
 def drivers() -> dict[str, Driver]:
@@ -37,6 +38,7 @@ def drivers() -> dict[str, Driver]:
         emulator = import_module("tests.emulator")
         if not emulator.has_compiler():
             raise DeviceError("the emulator needs g++") from None
+        program.LAUNCH_SECONDS = EMULATED_LAUNCH_SECONDS
         return {"hardware reductions": emulator.EmulatedDriver(800), "shuffles": emulator.EmulatedDriver(750)}
     return {
         "default reductions": cupy_driver.CupyDriver(0),
