@@ -26,6 +26,16 @@ def check_plottable(path: FilePath) -> None:
     _figure_class()
 
 
+def _time_axis(axes: Any, first: float, last: float) -> None:
+    """At least a decade, in plain numbers: matplotlib's own labels overlap on a short range."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set(xscale="log", xlabel="seconds", xlim=(min(first, last / 10) / 1.2, last * 1.2))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if last < 1000 * first else (1,)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
 def draw(result: Result) -> Any:
     figure = _figure_class()(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
@@ -38,7 +48,9 @@ def draw(result: Result) -> Any:
     for name, level, style in (("best known", result.best_known, "C2--"), ("bound", result.bound, "C3:")):
         if level is not None:
             axes.axhline(level, color=style[:2], linestyle=style[2:], label=f"{name}: {level:.12g}", zorder=1)
-    axes.set(xscale="log", xlabel="seconds", ylabel=f"objective ({result.sense}imised)")
+    axes.autoscale(axis="y")  # a line inside the margin would otherwise lie on the frame
+    _time_axis(axes, min(times), max(times))
+    axes.set_ylabel(f"objective ({result.sense}imised)")
     axes.set_title(printable(result.instance or ""), parse_math=False)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(alpha=0.3)

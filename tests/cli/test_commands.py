@@ -6,6 +6,7 @@ import pty
 import signal
 import subprocess
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -134,3 +135,14 @@ def test_the_plot_shows_the_history_the_record_and_the_bound():
     assert list(found.get_ydata()[:-1]) == [objective for _, objective in result.history]
     assert (record.get_ydata()[0], bound.get_ydata()[0]) == (3064, result.bound)
     assert len(draw(solve(Problem.qubo({}))).axes[0].lines) == 1
+
+
+@pytest.mark.parametrize(("first", "last"), [(0, 0), (0.2, 0.5), (0.2, 4.6), (2e-4, 0.19), (2e-3, 86400)])
+def test_the_plots_time_labels_do_not_overlap(first, last):
+    figure = draw(replace(solve(Problem.qubo({})), history=[(first, 0)], elapsed=last))
+    figure.draw_without_rendering()
+    axes = figure.axes[0]
+    low, high = axes.get_xlim()
+    labels = [label for label in axes.get_xticklabels(which="both") if low <= label.get_position()[0] <= high]
+    boxes = [label.get_window_extent() for label in labels if label.get_text()]
+    assert len(boxes) >= 3 and all(box.count_overlaps(boxes) == 1 for box in boxes)
