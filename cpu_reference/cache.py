@@ -2,6 +2,7 @@
 
 Before it loads anything, numba imports all that a compilation might need, which is half of our start-up
 time. And it notices a change only in a function's own file, not in the steps that are inlined from others.
+Both changes need numba's private names. A numba that lacks any of them gets its ordinary cache.
 """
 
 import hashlib
@@ -10,8 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+_PRIVATE = ("_load_overload", "_index_key", "_guard_against_spurious_io_errors")
 
 
 @cache
@@ -20,27 +20,45 @@ def _sources_digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
-class _Cache(FunctionCache):
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+@cache
+def _cache_class() -> Any:
+    try:
+        from numba.core.caching import FunctionCache
+        from numba.core.runtime import rtsys
+    except ImportError:
+        return None
+    if not all(hasattr(FunctionCache, name) for name in _PRIVATE) or not hasattr(rtsys, "initialize"):
+        return None
 
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with suppress(OSError):  # a full disk costs the next run its compile time, not this run its result
-            super().save_overload(signature, data)
+    class Cache(FunctionCache):
+        def __init__(self, function: Any) -> None:
+            super().__init__(function)
+            self.folder = Path(function.__code__.co_filename).parent
 
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        folder = Path(self._py_func.__code__.co_filename).parent
-        return super()._index_key(signature, codegen), _sources_digest(folder)
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            try:
+                rtsys.initialize(context)
+                with self._guard_against_spurious_io_errors():
+                    return self._load_overload(signature, context)
+            except (AttributeError, TypeError):  # the names are there, but take something else now
+                return super().load_overload(signature, context)
+
+        def save_overload(self, *arguments: Any) -> None:
+            with suppress(
+                OSError
+            ):  # a full disk costs the next run its compile time, not this run its result
+                super().save_overload(*arguments)
+
+        def _index_key(self, *arguments: Any) -> Any:
+            return super()._index_key(*arguments), _sources_digest(self.folder)
+
+    return Cache
 
 
 def with_cache(dispatcher: Any) -> Any:
-    """A numba whose private methods differ from those used here gets its ordinary cache."""
-    private = ("_load_overload", "_index_key", "_guard_against_spurious_io_errors")
     with suppress(RuntimeError):  # no folder is writable: compile each time
-        if all(hasattr(FunctionCache, name) for name in private) and hasattr(dispatcher, "_cache"):
-            dispatcher._cache = _Cache(dispatcher.py_func)
+        if _cache_class() and hasattr(dispatcher, "_cache"):
+            dispatcher._cache = _cache_class()(dispatcher.py_func)
         else:
             dispatcher.enable_caching()
     return dispatcher

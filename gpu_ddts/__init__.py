@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ._errors import DDTSError, DeviceError, InputError
 
 if TYPE_CHECKING:
-    from ._bound.public import Bound, bound
+    from ._bound import Bound, bound
     from ._load import load
     from ._problem import Problem
     from ._result import Progress, Result
@@ -30,8 +30,8 @@ __all__ = [
 
 # Imported on first use, so that `gpu-ddts --help` does not wait for numpy and numba.
 _HOMES = {
-    "Bound": "._bound.public",
-    "bound": "._bound.public",
+    "Bound": "._bound",
+    "bound": "._bound",
     "load": "._load",
     "Problem": "._problem",
     "Progress": "._result",

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ._errors import InputError
-from ._files import FilePath
-from ._options import check_whole
-from ._problem import Kind, Problem, Sense
+from ._problem import Problem, model_of, problem_of
+from .core.files import FilePath
+from .core.model import Kind, Model, Sense
+from .core.options import check_whole
 from .formats import detect
 from .formats.source import read_bytes
 from .formats.table import Request
@@ -16,7 +17,7 @@ from .instances import named
 from .instances.catalogue import entries
 
 
-def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[str, Problem]:
+def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[str, Model]:
     path = Path(source)
     if os.fspath(source) != "-" and not os.path.lexists(source):
         import difflib
@@ -35,7 +36,7 @@ def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[
 
 def load_with_format(
     source: FilePath, format: str | None, sense: Sense | None, request: Request
-) -> tuple[str, Problem]:
+) -> tuple[str, Model]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a Problem, a name or a path, not {type(source).__name__}")
     if sense not in (None, "max", "min") or request.kind not in (None, "maxcut", "qubo", "ising"):
@@ -72,8 +73,9 @@ def load(
         problem: Which problem of an OR-Library file, from 1.
         header: Whether the first line of an edge list is a header, where that is unclear.
     """
-    return load_with_format(source, format, sense, Request(kind=kind, problem=problem, header=header))[1]
+    request = Request(kind=kind, problem=problem, header=header)
+    return problem_of(load_with_format(source, format, sense, request)[1])
 
 
-def as_problem(source: Any) -> Problem:
-    return source if isinstance(source, Problem) else load(source)
+def as_model(source: Any) -> Model:
+    return model_of(source if isinstance(source, Problem) else load(source))

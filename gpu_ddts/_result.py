@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._files import FilePath, atomically
 from ._terms import Array
+from .core.files import FilePath, atomically
 
 FORMAT_VERSION = 1
 Number = int | float

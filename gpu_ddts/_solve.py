@@ -6,22 +6,23 @@ from typing import Any, Literal
 import numpy as np
 
 from ._errors import InputError
-from ._files import FilePath, check_writable
-from ._load import as_problem
-from ._options import Options
+from ._load import as_model
 from ._problem import Problem
 from ._result import Result
-from ._run.job import Job
-from ._run.supervise import Callback, supervise
 from ._terms import Array
+from .core.files import FilePath, check_writable
+from .core.model import Model
+from .core.options import Options
+from .run.job import Job
+from .run.supervise import Callback, supervise
 
 
-def _warm_starts(problem: Problem, initial: Any) -> Array:
+def _warm_starts(problem: Model, initial: Any) -> Array:
     is_sequence = hasattr(initial, "__len__") and hasattr(initial, "__getitem__")
     several = is_sequence and not isinstance(initial, Mapping | str) and len(initial) > 0
     several = several and hasattr(next(iter(initial)), "__len__")
     try:
-        return np.array([problem._bits(solution) for solution in (initial if several else [initial])])
+        return np.array([problem.bits(solution) for solution in (initial if several else [initial])])
     except InputError as error:
         raise InputError(f"invalid warm start: {error}") from None
 
@@ -64,15 +65,15 @@ def solve(
 
     Ctrl-C ends the run, and the result's `stop_reason` is then "interrupted".
     """
-    problem = as_problem(problem)
+    model = as_model(problem)
     if isinstance(target, str) and target == "best":
-        if problem.best_known is None:
+        if model.best_known is None:
             raise InputError("the target 'best' needs a best known value, and this problem has none")
-        target = problem.best_known
+        target = model.best_known
     options = Options(starts, device, strategy, time_limit, rounds, target, seed, threads, top, bool(bound))
     if callback is not None and not callable(callback):
         raise InputError(f"the callback must be callable, not {callback!r}")
     if checkpoint is not None:
         check_writable(checkpoint)
-    warm = None if initial is None else _warm_starts(problem, initial)
-    return supervise(Job(problem, options, warm, checkpoint, scheduler), callback)
+    warm = None if initial is None else _warm_starts(model, initial)
+    return supervise(Job(model, options, warm, checkpoint, scheduler), callback)

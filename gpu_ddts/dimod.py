@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._inputs import sorted_labels
-from ._options import check_seconds, check_whole
-from ._problem import Problem, build
+from ._problem import Problem, problem_of
 from ._solve import solve
 from ._terms import Terms, coefficients
+from .core.model import build
+from .core.options import check_seconds, check_whole
+from .formats.objects import sorted_labels
 
 try:
     import dimod
@@ -27,7 +28,7 @@ def _as_problem(bqm: Any, order: list[Any]) -> Problem:
     linear, (rows, columns, couplings), offset = bqm.to_numpy_vectors(order)
     own = np.arange(len(order))
     terms = Terms(np.append(rows, own), np.append(columns, own), coefficients(np.append(couplings, linear)))
-    return build("ising" if bqm.vartype is dimod.SPIN else "qubo", "min", order, terms, offset)
+    return problem_of(build("ising" if bqm.vartype is dimod.SPIN else "qubo", "min", order, terms, offset))
 
 
 class DDTSSampler(dimod.Sampler, dimod.Initialized):

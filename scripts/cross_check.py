@@ -13,14 +13,15 @@ from pathlib import Path
 import numpy as np
 
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
-from gpu_ddts._options import Options
-from gpu_ddts._run.job import Job
-from gpu_ddts._run.prepared import Prepared
-from gpu_ddts._run.supervise import supervise
+from gpu_ddts._problem import model_of
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver, program
 from gpu_ddts.backends.gpu.driver import Driver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
+from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.prepared import Prepared
+from gpu_ddts.run.job import Job
+from gpu_ddts.run.supervise import supervise
 
 # Enough rounds to pass the survey and anneal from elites. Perturbation comes much later in a run,
 # so two short rounds on the same graph check it and every other kind of start.
@@ -47,13 +48,13 @@ def drivers() -> dict[str, Driver]:
 
 
 def run(problem: Problem, device: Device, seed: int) -> Result:
-    return supervise(Job(problem, Options(starts=STARTS, rounds=ROUNDS, seed=seed), device=device))
+    return supervise(Job(model_of(problem), Options(starts=STARTS, rounds=ROUNDS, seed=seed), device=device))
 
 
 def check_every_start(problem: Problem, driver: Driver, seed: int) -> None:
-    graph, random = Prepared(problem, Options()).pinned.graph, np.random.default_rng(seed)
+    graph, random = Prepared(model_of(problem), Options()).pinned.graph, np.random.default_rng(seed)
     plans = [check.random_plan(random, graph.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
-    check.compare([driver], check.random_landscape(graph), plans)
+    check.compare([driver], check.random_input(graph), plans)
 
 
 def main() -> int:

@@ -9,12 +9,13 @@ from functools import cache
 from typing import NamedTuple
 
 from gpu_ddts import Problem, load
-from gpu_ddts._options import Options
-from gpu_ddts._run.prepared import Prepared
+from gpu_ddts._problem import model_of
 from gpu_ddts.backends.gpu.layout import TabuLayout, tabu_layout
 from gpu_ddts.backends.gpu.program import ANNEAL_GROUP
 from gpu_ddts.backends.gpu.source import BLOCK, OPTIONS, source
-from gpu_ddts.search.temperatures import landscape
+from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.prepared import Prepared
+from gpu_ddts.search.temperatures import kernel_input
 
 
 class Multiprocessor(NamedTuple):
@@ -85,8 +86,11 @@ def resident(architecture: int, usage: Usage, threads: int, shared: int) -> int:
 
 
 def layout_of(problem: Problem, architecture: int, strategy: str = "auto") -> TabuLayout:
-    limits, graph = ARCHITECTURES[architecture], Prepared(problem, Options(strategy=strategy)).pinned.graph
-    return tabu_layout(landscape(graph, annealing=False), limits.shared - limits.reserved)
+    limits, graph = (
+        ARCHITECTURES[architecture],
+        Prepared(model_of(problem), Options(strategy=strategy)).pinned.graph,
+    )
+    return tabu_layout(kernel_input(graph, annealing=False), limits.shared - limits.reserved)
 
 
 def main(names: list[str]) -> None:
@@ -106,7 +110,13 @@ def main(names: list[str]) -> None:
         for label, layout in layouts.items():
             if label == name or layout != layouts[name]:
                 row(label, layout.kernel, layout.threads, layout.shared_bytes, 1)
-        row(name, "anneal_shared", BLOCK, Prepared(problem, Options()).pinned.graph.size, ANNEAL_GROUP)
+        row(
+            name,
+            "anneal_shared",
+            BLOCK,
+            Prepared(model_of(problem), Options()).pinned.graph.size,
+            ANNEAL_GROUP,
+        )
 
 
 if __name__ == "__main__":

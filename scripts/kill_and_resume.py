@@ -15,12 +15,13 @@ from pathlib import Path
 import numpy as np
 
 from gpu_ddts import solve
-from gpu_ddts._run import checkpoint
+from gpu_ddts._load import as_model
+from gpu_ddts.checkpoints import schema
 
 KILLS = 20
 CHILD = """
-import sys, gpu_ddts, gpu_ddts._run.job as job
-job.CHECKPOINT_SECONDS = job.CHECKPOINT_SHARE = 0
+import sys, gpu_ddts, gpu_ddts.run.keeper as keeper
+keeper.CHECKPOINT_SECONDS = keeper.CHECKPOINT_SHARE = 0
 gpu_ddts.solve("G14", seed=1, starts=64, time_limit=60, checkpoint=sys.argv[1])
 """
 
@@ -36,7 +37,7 @@ def main() -> int:
                     time.sleep(0.005)
                 time.sleep(random.uniform(0, 0.3))
                 child.kill()
-            rounds = checkpoint.read(path).rounds
+            rounds = schema.read(path, as_model("G14")).rounds
         interrupted = len(list(Path(folder).glob(".*.tmp")))
         resumed = solve("G14", rounds=rounds + 5, checkpoint=path)
     unbroken = solve("G14", seed=1, starts=64, rounds=rounds + 5)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ddts import InputError, load, solve
+from gpu_ddts._problem import model_of
 
 
 def _solve(folder: Path, record: dict[str, Any]) -> tuple[bool, float]:
@@ -22,10 +23,10 @@ def _solve(folder: Path, record: dict[str, Any]) -> tuple[bool, float]:
     )
     known, proven = float(record["best_known"]), record["proven_optimal"] == "yes"
     # Real-valued optima were computed on weights rounded to 1e-6.
-    slack = 0 if known.is_integer() else 0.5e-6 * len(problem._terms.weights)
+    slack = 0 if known.is_integer() else 0.5e-6 * len(model_of(problem).terms.weights)
     limit = 10 if not proven else 5 if record["file"].startswith("realworld") else 2
-    result = solve(problem, time_limit=limit, target=known - problem._sign * slack, seed=1)
-    excess = problem._sign * (result.objective - known)
+    result = solve(problem, time_limit=limit, target=known - model_of(problem).sign * slack, seed=1)
+    excess = model_of(problem).sign * (result.objective - known)
     if abs(excess) > slack:
         print(
             f"{record['file']} {record['problem']}: found {result.objective}, listed {record['best_known']}"

@@ -20,8 +20,9 @@ import dimod
 import numpy as np
 
 from gpu_ddts import Problem, Result, load, solve
-from gpu_ddts._bench import seconds_to
-from gpu_ddts._options import usable_cores
+from gpu_ddts._problem import model_of
+from gpu_ddts.cli.journal import seconds_to
+from gpu_ddts.core.options import usable_cores
 
 INSTANCES = ["G22", "G35", "G55", "G63", "G67", "G70", "G81"]
 SECONDS = 10.0
@@ -31,7 +32,9 @@ MAX_TABU_VARIABLES = 10_000  # dwave's tabu keeps several dense matrices of doub
 
 
 def as_bqm(problem: Problem) -> Any:
-    return dimod.BQM.from_numpy_vectors(np.zeros(problem.variables), tuple(problem._terms), 0, "SPIN")
+    return dimod.BQM.from_numpy_vectors(
+        np.zeros(problem.variables), tuple(model_of(problem).terms), 0, "SPIN"
+    )
 
 
 @cache
@@ -47,7 +50,7 @@ def _cut(problem: Problem, samples: Any) -> float:
 
 def _fitted_betas(problem: Problem) -> tuple[float, float]:
     """The range that suits our own annealer. A spin model's energy steps are twice a cut's."""
-    tails, heads, weights = problem._terms
+    tails, heads, weights = model_of(problem).terms
     squares = np.bincount(np.append(tails, heads), np.tile(weights**2, 2))
     spread = 2 * math.sqrt(np.median(squares[squares > 0]))
     return 1 / (0.42 * spread), 1 / (0.06 * spread)

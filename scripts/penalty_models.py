@@ -13,8 +13,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from gpu_ddts import Problem, load, solve
-from gpu_ddts._options import usable_cores
+from gpu_ddts._problem import model_of
 from gpu_ddts._terms import Array
+from gpu_ddts.core.options import usable_cores
 
 SECONDS = 10
 SEEDS = (1, 2, 3)
@@ -30,7 +31,7 @@ def assignment_qubo(costs: Array) -> Problem:
 def _peer_read(problem: Problem, seed: int) -> Array:
     from dwave.samplers import TabuSampler
 
-    terms = {(i, j): w for i, j, w in zip(*(column.tolist() for column in problem._terms))}
+    terms = {(i, j): w for i, j, w in zip(*(column.tolist() for column in model_of(problem).terms))}
     sample = TabuSampler().sample_qubo(terms, timeout=1000 * SECONDS, seed=seed).first.sample
     return np.array([sample[variable] for variable in range(problem.variables)])
 

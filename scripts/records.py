@@ -14,12 +14,13 @@ from typing import Any
 import numpy as np
 
 from gpu_ddts import Problem, load
-from gpu_ddts._bench import Journal, Run, seconds_to
-from gpu_ddts._options import Options
-from gpu_ddts._run.job import Job
-from gpu_ddts._run.supervise import supervise
+from gpu_ddts._problem import model_of
+from gpu_ddts.cli.journal import Journal, Run, seconds_to
+from gpu_ddts.core.options import Options
 from gpu_ddts.instances import gset
 from gpu_ddts.instances.catalogue import entries, suites
+from gpu_ddts.run.job import Job
+from gpu_ddts.run.supervise import supervise
 
 SEEDS = (1, 2, 3)
 SAMPLE = ("G22", "G35", "G55", "G63", "G67", "G70", "G81")
@@ -53,13 +54,13 @@ class Runner:
             "device": "cpu",
             **more,
         }
-        run = self.journal.find(problem, settings)
+        run = self.journal.find(model_of(problem), settings)
         if run is None:
             options = Options(**{**settings, "without": frozenset(settings.get("without", ()))})
-            result = supervise(Job(problem, options))
+            result = supervise(Job(model_of(problem), options))
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
-            run = self.journal.add(problem, settings, result)
+            run = self.journal.add(model_of(problem), settings, result)
         if problem.best_known is not None and run["objective"] > problem.best_known:
             print(f"{problem.name}: {run['objective']} beats the record, with {run['solution']}")
         return run
@@ -134,7 +135,7 @@ def table_unseen(runner: Runner) -> None:
     """A shuffled instance keeps its record. A fresh graph has none, so its best run stands in."""
     heading("Graph, vertices shuffled", "Best known", "10 s, median of 3")
     for problem in map(load, SAMPLE):
-        tails, heads, weights = problem._terms
+        tails, heads, weights = model_of(problem).terms
         twin = replace(
             _shuffled(problem.variables, zip(tails, heads), weights), best_known=problem.best_known
         )

@@ -19,13 +19,14 @@ from cpu_reference import tabu
 from cpu_reference.anneal import anneal
 from cpu_reference.plain import tabu as plain_tabu
 from gpu_ddts import load, solve
-from gpu_ddts.backends.contract import Landscape
+from gpu_ddts._problem import model_of
+from gpu_ddts.backends.contract import KernelInput
 from gpu_ddts.backends.cpu import CpuBatch, Kernels
 from gpu_ddts.presolve.adjacency import Pinned
 from gpu_ddts.presolve.encoding import encode
 from gpu_ddts.search.paper import published_tenure
 from gpu_ddts.search.plans import schedules, set_tenure, trajectories
-from gpu_ddts.search.temperatures import COLD, landscape, place
+from gpu_ddts.search.temperatures import COLD, kernel_input, place
 
 REPEATS = 7
 GO = np.zeros(1, np.uint8)
@@ -47,16 +48,16 @@ def compare(what: str, first: Work, second: Work, unit: str, target: str) -> Non
     report(what, f"{np.median(ours / theirs):.2f} times: {figures}", target)
 
 
-def unreduced(name: str) -> Landscape:
-    edges = encode(load(name)).edges
-    return landscape(Pinned(edges, edges.size).graph, annealing=True)
+def unreduced(name: str) -> KernelInput:
+    edges = encode(model_of(load(name))).edges
+    return kernel_input(Pinned(edges, edges.size).graph, annealing=True)
 
 
 def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
-    scenery, random = unreduced(name), np.random.default_rng(0)
-    graph, rules = scenery.graph, trajectories(random, 1, moves, moves)
+    inputs, random = unreduced(name), np.random.default_rng(0)
+    graph, rules = inputs.graph, trajectories(random, 1, moves, moves)
     set_tenure(rules, graph.size, *published_tenure(graph.size))
-    batch, gains, work = CpuBatch(1, graph.size), Kernels(scenery, GO).structure(), tabu.workspace(graph.size)
+    batch, gains, work = CpuBatch(1, graph.size), Kernels(inputs, GO).structure(), tabu.workspace(graph.size)
     results = tabu.Results(batch.sides, batch.frequency, batch.scores, batch.moves)
 
     def run() -> float:
@@ -81,13 +82,13 @@ def bench_anneal() -> None:
     from dwave.samplers import SimulatedAnnealingSampler
     from peers import as_bqm
 
-    scenery, random, bqm, sweeps = unreduced("G55"), np.random.default_rng(0), as_bqm(load("G55")), 4000
-    size, schedule = scenery.graph.size, schedules(random, 64, sweeps)
+    inputs, random, bqm, sweeps = unreduced("G55"), np.random.default_rng(0), as_bqm(load("G55")), 4000
+    size, schedule = inputs.graph.size, schedules(random, 64, sweeps)
     schedule["first"], schedule["last"] = place(0.42), place(COLD)
 
     def ours() -> float:
         sides = random.integers(2, size=(64, size), dtype=np.uint8)
-        return 64 * size * anneal(scenery.lattice, schedule[0], sides, GO)
+        return 64 * size * anneal(inputs.layout, schedule[0], sides, GO)
 
     def theirs() -> float:
         SimulatedAnnealingSampler().sample(bqm, num_reads=1, num_sweeps=sweeps)

@@ -8,10 +8,11 @@ import pytest
 from hypothesis import strategies as st
 
 from gpu_ddts import Problem
-from gpu_ddts._options import Options
-from gpu_ddts._run.job import Job
-from gpu_ddts._run.supervise import supervise
+from gpu_ddts._problem import model_of
+from gpu_ddts.core.options import Options
 from gpu_ddts.presolve.edges import Edges
+from gpu_ddts.run.job import Job
+from gpu_ddts.run.supervise import supervise
 
 from .emulator import has_compiler
 
@@ -30,7 +31,7 @@ def cli(*arguments, stdin=None, **options):
 
 
 def solve_on(device, problem, checkpoint=None, **options):
-    return supervise(Job(problem, Options(**options), checkpoint_path=checkpoint, device=device))
+    return supervise(Job(model_of(problem), Options(**options), checkpoint_path=checkpoint, device=device))
 
 
 def random_edges(seed, size, count, largest=1):

@@ -8,8 +8,8 @@ import numpy as np
 
 from cpu_reference.graph import Graph
 from cpu_reference.jit import Array
-from cpu_reference.lattice import Lattice
 from cpu_reference.start import Memory
+from cpu_reference.sweep_layout import SweepLayout
 
 UNFINISHED = np.iinfo(np.int64).min  # the score of a trajectory that has no result yet
 
@@ -18,11 +18,11 @@ DENSE_SHARE = 0.05
 MAX_DENSE_SIZE = 65535  # the dense CUDA kernel counts tenures in 16 bits
 
 
-class Landscape(NamedTuple):
+class KernelInput(NamedTuple):
     """The problem, as a device needs it."""
 
     graph: Graph
-    lattice: Lattice | None  # None if no plan will anneal
+    layout: SweepLayout | None  # None if no plan will anneal
     reach: int  # the largest possible |gain|
 
 

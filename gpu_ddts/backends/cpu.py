@@ -2,21 +2,18 @@
 
 import threading
 from concurrent.futures import Executor
-from typing import Any
 
 import numpy as np
 
-from cpu_reference import buckets, dense, tabu, tiles
+from cpu_reference import tabu
 from cpu_reference.anneal import anneal
 from cpu_reference.jit import Array
 from cpu_reference.rules import LANES, PERTURB
 from cpu_reference.start import rank_distribution, start
 
-from .contract import Batch, Landscape, Plan, TaskBatch, is_dense
+from .contract import Batch, KernelInput, Plan, TaskBatch
+from .cpu_structures import Structure, best_structure, maker
 
-# Buckets step over empty gain levels one by one. Beyond this reach, tiles are faster unless n is large.
-BUCKET_REACH = 128
-BUCKET_BYTES = 64 << 20
 TASK_MOVES = 50_000  # enough moves in a task to hide its overhead in Python
 
 
@@ -36,31 +33,22 @@ class CpuBatch(TaskBatch):
 class Kernels:
     """Runs parts of a plan on the calling thread, with scratch space of its own for each thread."""
 
-    def __init__(self, landscape: Landscape, stop: Array) -> None:
-        self._landscape, self._stop, self._local = landscape, stop, threading.local()
-        self._matrix = dense.weight_matrix(landscape.graph) if is_dense(landscape.graph) else None
-        self._ranks = rank_distribution(landscape.graph.size)
-
-    def structure(self) -> Any:
-        """A new instance of what finds moves fastest on this graph."""
-        size, reach = self._landscape.graph.size, self._landscape.reach
-        if self._matrix is not None:
-            return dense.allocate(self._matrix)
-        if reach <= max(BUCKET_REACH, size // 8) and reach * size // 2 <= BUCKET_BYTES:
-            return buckets.allocate(size, reach)
-        return tiles.allocate(size)
+    def __init__(self, inputs: KernelInput, stop: Array, structure: Structure | None = None) -> None:
+        self._inputs, self._stop, self._local = inputs, stop, threading.local()
+        self.structure = maker(inputs, structure or best_structure(inputs))
+        self._ranks = rank_distribution(inputs.graph.size)
 
     def run(self, plan: Plan, frequency: Array, batch: CpuBatch, rows: slice) -> None:
         """`rows` lie in one word, and are all of it if it anneals."""
         if self._stop[0]:
             return
-        graph, lattice, _ = self._landscape
+        graph, layout, _ = self._inputs
         if not hasattr(self._local, "gains"):
             self._local.gains, self._local.work = self.structure(), tabu.workspace(graph.size)
         rules, sides, schedule = plan.rules[rows], batch.sides[rows], plan.schedules[rows.start // LANES]
         start(rules, plan.memory, frequency[rows], self._ranks, sides)
         if schedule["sweeps"]:
-            anneal(lattice, schedule, sides, self._stop)
+            anneal(layout, schedule, sides, self._stop)
         results = tabu.Results(sides, batch.frequency[rows], batch.scores[rows], batch.moves[rows])
         tabu.search_each(graph, self._local.gains, self._local.work, rules, results, self._stop)
 
@@ -75,18 +63,18 @@ def _parts(plan: Plan) -> list[slice]:
     return parts
 
 
-def run_here(landscape: Landscape, plan: Plan, stop: Array) -> CpuBatch:
+def run_here(inputs: KernelInput, plan: Plan, stop: Array, structure: Structure) -> CpuBatch:
     """Run a small plan, with no earlier batch, on the calling thread."""
-    batch, kernels = CpuBatch(len(plan.rules), landscape.graph.size), Kernels(landscape, stop)
+    batch, kernels = CpuBatch(len(plan.rules), inputs.graph.size), Kernels(inputs, stop, structure)
     for rows in _parts(plan):
         kernels.run(plan, batch.frequency, batch, rows)
     return batch
 
 
 class CpuBackend:
-    def __init__(self, landscape: Landscape, executor: Executor, stop: Array) -> None:
-        self._size, self._executor, self._stop = landscape.graph.size, executor, stop
-        self._kernels = Kernels(landscape, self._stop)
+    def __init__(self, inputs: KernelInput, executor: Executor, stop: Array) -> None:
+        self._size, self._executor, self._stop = inputs.graph.size, executor, stop
+        self._kernels = Kernels(inputs, self._stop)
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
         batch = CpuBatch(len(plan.rules), self._size)

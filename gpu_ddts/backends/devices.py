@@ -5,9 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from .._errors import DeviceError
-from .._log import log
-from .gpu import cupy_driver
-from .gpu.driver import Driver
+from ..core.log import log
+from .gpu.driver import Driver, has_nvidia_driver
 
 _lock = threading.Lock()
 
@@ -19,6 +18,7 @@ class Device(NamedTuple):
 
 @cache
 def _trusted(number: int) -> Driver:
+    from .gpu import cupy_driver
     from .gpu.check import cross_check
 
     log.info(f"Preparing GPU {number}. The first time this compiles its kernels, which is not timed.")
@@ -28,6 +28,8 @@ def _trusted(number: int) -> Driver:
 
 
 def _gpus(numbers: list[int]) -> Device:
+    from .gpu import cupy_driver
+
     if len(set(numbers)) < len(numbers):
         raise DeviceError("a GPU is named twice")
     count = cupy_driver.count_devices()
@@ -44,7 +46,7 @@ def _say_once(message: str) -> None:
 
 
 def choose_device(wanted: str) -> Device:
-    if wanted == "cpu":
+    if wanted == "cpu" or (wanted == "auto" and not has_nvidia_driver()):
         return Device("cpu")
     try:
         return _gpus([int(number) for number in (wanted.partition(":")[2] or "0").split(",")])

@@ -6,13 +6,10 @@ import signal
 import sys
 
 from .._errors import DDTSError
-
-INTERRUPTED = 130
+from .display import INTERRUPTED, complain
 
 
 def _fail(message: str) -> int:
-    from .display import complain
-
     complain(message)
     return 1
 

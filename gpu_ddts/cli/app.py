@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from . import bench, doctor, inspect, run
+from .options import with_groups
 
 app = typer.Typer(
     help="Max-Cut, QUBO and Ising by Diversification-Driven Tabu Search, on GPUs and CPUs.",
@@ -33,11 +34,11 @@ def _root(
     """Only here to hold the options of the program as a whole."""
 
 
-app.command("run")(run.run)
-app.command("evaluate", context_settings={"ignore_unknown_options": True})(inspect.evaluate)
-app.command("bound")(inspect.bound)
-app.command("info")(inspect.info)
+app.command("run")(with_groups(run.run))
+app.command("evaluate", context_settings={"ignore_unknown_options": True})(with_groups(inspect.evaluate))
+app.command("bound")(with_groups(inspect.bound))
+app.command("info")(with_groups(inspect.info))
 app.command("list")(inspect.list_instances)
 app.command("export")(inspect.export)
-app.command("bench")(bench.bench)
+app.command("bench")(with_groups(bench.bench))
 app.command("doctor")(doctor.doctor)

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from .._log import log
-from .._text import printable
+from ..core.log import log
+from ..core.text import printable
 
 if TYPE_CHECKING:
-    from .._problem import Problem
     from .._result import Progress, Result
-    from .._run.supervise import Callback
+    from ..core.model import Model
+    from ..run.supervise import Callback
+
+INTERRUPTED = 130  # the exit status
 
 _ENDINGS = {
     "time_limit": "time limit",
@@ -44,7 +46,7 @@ def show_log(quiet: bool) -> None:
     logging.getLogger("distributed.client").disabled = True  # it repeats our messages, with tracebacks
 
 
-def show_notes(problem: "Problem") -> None:
+def show_notes(problem: "Model") -> None:
     for note in problem.notes:
         tell(f"note: {note}")
 
@@ -82,7 +84,7 @@ def _gap(objective: float, other: float, sense: str) -> str:
 
 
 @contextmanager
-def progress_line(problem: "Problem", wanted: bool) -> Iterator["Callback | None"]:
+def progress_line(problem: "Model", wanted: bool) -> Iterator["Callback | None"]:
     if not (wanted and sys.stderr.isatty()):
         yield None
         return
@@ -109,7 +111,13 @@ def progress_line(problem: "Problem", wanted: bool) -> Iterator["Callback | None
         yield update
 
 
-def show_summary(problem: "Problem", result: "Result") -> None:
+def _device(name: str) -> str:
+    from ..backends.gpu.driver import has_nvidia_driver
+
+    return name if name != "cpu" or has_nvidia_driver() else "cpu, as this machine has no NVIDIA driver"
+
+
+def show_summary(problem: "Model", result: "Result") -> None:
     kind = {"maxcut": "Max-Cut", "qubo": "QUBO", "ising": "Ising"}[problem.kind]
     what, seconds = "cut" if problem.kind == "maxcut" else "objective", max(result.elapsed, 1e-3)
     facts = [
@@ -121,7 +129,7 @@ def show_summary(problem: "Problem", result: "Result") -> None:
             facts.append((name, f"{other}, {_gap(result.objective, other, result.sense)}"))
     if len(result.top) > 1:
         facts.append((f"top {len(result.top)}", ", ".join(str(objective) for objective, _ in result.top)))
-    work = f"{result.rounds} rounds of {result.starts} starts on {result.device}"
+    work = f"{result.rounds} rounds of {result.starts} starts"
     work += f", {count(result.moves / seconds)}moves/s"
     if result.sweeps:
         work += f", {count(result.sweeps / seconds)}sweeps/s"
@@ -129,6 +137,7 @@ def show_summary(problem: "Problem", result: "Result") -> None:
     show_facts(
         [
             *facts,
+            ("device", _device(result.device)),
             ("search", f"{work}, seed {result.seed}"),
             ("stopped", f"{ending}, after {result.elapsed:.2f} s"),
         ]

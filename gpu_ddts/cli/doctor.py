@@ -31,10 +31,10 @@ def doctor() -> None:
     """Report the environment. On a GPU, run the full cross-check and compare its speed with the CPU's."""
     from llvmlite import binding
 
-    from .._options import usable_cores
-    from .._run.rates import moves_per_second
     from ..backends.devices import Device
     from ..backends.gpu import check, cupy_driver
+    from ..core.options import usable_cores
+    from .rates import moves_per_second
 
     display.show_log(quiet=False)
     features = binding.get_host_cpu_features()

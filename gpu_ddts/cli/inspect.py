@@ -34,42 +34,35 @@ def export(name: Annotated[str, Argument(help="A name from 'gpu-ddts list'.")]) 
 def evaluate(
     instance: shared.Instance,
     solution: Annotated[str, Argument(help="A result file, or a string or file of 0s and 1s.")],
-    format: shared.Format = None,
-    kind: shared.Kind = None,
-    minimize: shared.Minimize = False,
-    maximize: shared.Maximize = False,
-    number: shared.Number = None,
-    header: shared.Header = None,
+    *,
+    reading: shared.Reading,
 ) -> None:
     """Print the objective of a solution."""
     from ..formats.solutions import read_solution
 
-    _, problem = shared.read_problem(instance, format, kind, minimize, maximize, number, header)
+    _, problem = reading.read(instance)
     display.show_notes(problem)
-    print(problem.evaluate(read_solution(solution, problem)))
+    print(problem.objective(problem.bits(read_solution(solution, problem))))
 
 
 def info(
     instance: shared.Instance,
     as_json: shared.Json = False,
-    format: shared.Format = None,
-    kind: shared.Kind = None,
-    minimize: shared.Minimize = False,
-    maximize: shared.Maximize = False,
-    number: shared.Number = None,
-    header: shared.Header = None,
+    *,
+    reading: shared.Reading,
 ) -> None:
     """Show how a file was understood, and what presolve leaves of it."""
-    from .._run.warm_up import announcing_compilation
+    from ..core.compilation import compiling_off
+    from ..core.control import Clock
     from ..presolve.encoding import encode
     from ..presolve.pipeline import presolve
 
     display.show_log(quiet=False)
-    format, problem = shared.read_problem(instance, format, kind, minimize, maximize, number, header)
-    with announcing_compilation():
+    format, problem = reading.read(instance)
+    with compiling_off(Clock()):
         encoding = encode(problem)
         remainder = presolve(encoding.edges).remainder
-    tails, heads, weights = problem._terms
+    tails, heads, weights = problem.terms
     facts = {
         "instance": problem.name,
         "format": format,
@@ -101,22 +94,17 @@ def bound(
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For iterating; the proof follows.")] = 60.0,
     iterations: Annotated[int | None, Option(metavar="N", help="Stop iterating after N sweeps.")] = None,
     as_json: shared.Json = False,
-    format: shared.Format = None,
-    kind: shared.Kind = None,
-    minimize: shared.Minimize = False,
-    maximize: shared.Maximize = False,
-    number: shared.Number = None,
-    header: shared.Header = None,
+    *,
+    reading: shared.Reading,
 ) -> None:
     """Prove a semidefinite bound on the objective."""
-    from .._bound import public
-    from .._run.warm_up import announcing_compilation
+    from .. import _bound
+    from .._problem import problem_of
 
     display.show_log(quiet=False)
-    _, problem = shared.read_problem(instance, format, kind, minimize, maximize, number, header)
+    _, problem = reading.read(instance)
     display.show_notes(problem)
-    with announcing_compilation():
-        found = public.bound(problem, presolve=presolve, time_limit=time_limit, iterations=iterations)
+    found = _bound.bound(problem_of(problem), presolve=presolve, time_limit=time_limit, iterations=iterations)
     if as_json:
         about = {"format_version": JSON_FORMAT_VERSION, "instance": problem.name, "sense": problem.sense}
         print(

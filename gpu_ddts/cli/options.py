@@ -1,5 +1,8 @@
 """Options that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -7,7 +10,7 @@ from typer import Argument, Option
 from .._errors import InputError
 
 if TYPE_CHECKING:
-    from .._problem import Problem
+    from ..core.model import Model
 
 Instance = Annotated[str, Argument(help="A name such as G70, a file, or - for standard input.")]
 Format = Annotated[
@@ -46,25 +49,63 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print the result and any warnings only.")]
 
 
-def read_problem(
-    instance: str,
-    format: str | None,
-    kind: Any,
-    minimize: bool,
-    maximize: bool,
-    number: int | None,
-    header: bool | None,
-) -> tuple[str, "Problem"]:
-    from .._load import load_with_format
-    from ..formats.table import Request
+@dataclass(frozen=True)
+class Reading:
+    """How to read a problem."""
 
-    if minimize and maximize:
-        raise InputError("--minimize and --maximize exclude each other")
-    sense: Any = "min" if minimize else "max" if maximize else None
-    return load_with_format(instance, format, sense, Request(kind=kind, problem=number, header=header))
+    format: Format = None
+    kind: Kind = None
+    minimize: Minimize = False
+    maximize: Maximize = False
+    number: Number = None
+    header: Header = None
+
+    def read(self, instance: str) -> tuple[str, "Model"]:
+        """The format, and the problem."""
+        from .._load import load_with_format
+        from ..formats.table import Request
+
+        if self.minimize and self.maximize:
+            raise InputError("--minimize and --maximize exclude each other")
+        sense: Any = "min" if self.minimize else "max" if self.maximize else None
+        kind: Any = self.kind
+        request = Request(kind=kind, problem=self.number, header=self.header)
+        return load_with_format(instance, self.format, sense, request)
 
 
-def parse_target(text: str | None) -> Any:
+@dataclass(frozen=True)
+class Searching:
+    """The keywords of `solve` that `run` and `bench` share."""
+
+    time_limit: TimeLimit = None
+    rounds: Rounds = None
+    target: Target = None
+    starts: Starts = None
+    device: Device = "auto"
+    strategy: Strategy = "auto"
+    threads: Threads = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {**asdict(self), "target": _parse_target(self.target)}
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """For typer, which knows no groups: a parameter that is a `Reading` or `Searching` becomes its fields."""
+    own = inspect.signature(command).parameters
+    groups = {name: p.annotation for name, p in own.items() if p.annotation in (Reading, Searching)}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [p for name in own for p in (members[name].values() if name in groups else [own[name]])]
+
+    def grouped(**values: Any) -> None:
+        made = {name: groups[name](**{key: values.pop(key) for key in members[name]}) for name in groups}
+        command(**values, **made)
+
+    grouped.__doc__, grouped.__annotations__ = command.__doc__, {p.name: p.annotation for p in flat}
+    grouped.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    return grouped
+
+
+def _parse_target(text: str | None) -> Any:
     if text is None or text == "best":
         return text
     for parse in (int, float):

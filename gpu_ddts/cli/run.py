@@ -3,13 +3,13 @@
 import json
 import os
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Option
 
 from .._errors import InputError
-from . import INTERRUPTED, display
+from . import display
 from . import options as shared
 
 
@@ -32,16 +32,10 @@ def _written(path: str | None, write: Callable[[str], None]) -> bool:
 
 def run(
     instance: shared.Instance,
-    starts: shared.Starts = None,
-    device: shared.Device = "auto",
-    strategy: shared.Strategy = "auto",
-    time_limit: shared.TimeLimit = None,
-    rounds: shared.Rounds = None,
-    target: shared.Target = None,
+    searching: shared.Searching,
     seed: Annotated[
         int | None, Option(metavar="N", help="A random one by default, which is reported.")
     ] = None,
-    threads: shared.Threads = None,
     initial: Annotated[
         str | None, Option(metavar="SOLUTION", help="Start from a result file, or 0s and 1s.")
     ] = None,
@@ -57,18 +51,15 @@ def run(
     plot: Annotated[str | None, Option(metavar="FILE", help="Plot the objective against time.")] = None,
     as_json: shared.Json = False,
     quiet: shared.Quiet = False,
-    format: shared.Format = None,
-    kind: shared.Kind = None,
-    minimize: shared.Minimize = False,
-    maximize: shared.Maximize = False,
-    number: shared.Number = None,
-    header: shared.Header = None,
+    *,
+    reading: shared.Reading,
 ) -> None:
     """Search for the best solution of a named instance or a file."""
-    from .. import _plot
-    from .._files import check_writable
+    from .._problem import problem_of
     from .._solve import solve
+    from ..core.files import check_writable
     from ..formats.solutions import read_solution
+    from . import plot as plotting
 
     display.show_log(quiet)
     source = instance if os.path.isfile(instance) else None
@@ -76,26 +67,20 @@ def run(
     if output is not None:
         check_writable(output)
     if plot is not None:
-        _plot.check_plottable(plot)
-    _, problem = shared.read_problem(instance, format, kind, minimize, maximize, number, header)
+        plotting.check_plottable(plot)
+    _, problem = reading.read(instance)
     display.show_notes(problem)
-    settings: dict[str, Any] = {"strategy": strategy, "target": shared.parse_target(target)}
     with display.progress_line(problem, not quiet) as callback:
         result = solve(
-            problem,
-            starts=starts,
-            device=device,
-            time_limit=time_limit,
-            rounds=rounds,
+            problem_of(problem),
             seed=seed,
-            threads=threads,
             initial=None if initial is None else read_solution(initial, problem),
             top=top,
             callback=callback,
             bound=bound,
             checkpoint=checkpoint,
             scheduler=scheduler,
-            **settings,
+            **searching.keywords(),
         )
 
     saved = _written(output, result.save)
@@ -105,8 +90,8 @@ def run(
         print(result.objective)
     else:
         display.show_summary(problem, result)
-    plotted = _written(plot, lambda path: _plot.plot(result, path))
+    plotted = _written(plot, lambda path: plotting.plot(result, path))
     if result.stop_reason == "interrupted":
-        raise typer.Exit(INTERRUPTED)
+        raise typer.Exit(display.INTERRUPTED)
     if not (saved and plotted) or result.stop_reason in ("device_error", "scheduler_lost"):
         raise typer.Exit(1)

@@ -6,16 +6,16 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from cpu_reference.jit import Array
-
 from .._errors import DeviceError, InputError
-from .._log import log
-from .._options import Options
-from .._run.monitor import Monitor
+from ..core.control import Control
+from ..core.log import log
+from ..core.options import Options
+from ..presolve.adjacency import Pinned
+from ..search.loop import Observer, State, first_state
 from ..search.pool import Pool
 
 try:
@@ -25,20 +25,23 @@ try:
 except ImportError:
     raise DeviceError("a scheduler needs Dask: install gpu-ddts with its cluster extra") from None
 
-if TYPE_CHECKING:
-    from .._run.job import Job
 
 CONNECT_SECONDS = 10
 SILENCE_SECONDS = 10  # without an answer from the scheduler, after which it counts as lost
 FIRST_VISIT_SECONDS, LONGEST_VISIT_SECONDS = 0.05, 0.5
 POLL_SECONDS = 0.02
 ROLL_CALL_SECONDS = 0.5
-ELITES = 8
+ELITES = 16
+LARGE_BYTES = 1 << 20
 
 
 class Coordinator:
-    def __init__(self, client: Any, monitor: Monitor) -> None:
-        self._client, self._monitor, self._run = client, monitor, secrets.token_hex(8)
+    name = "cluster"
+
+    def __init__(self, client: Any, options: Options, control: Control) -> None:
+        self._client, self._control, self._run = client, control, secrets.token_hex(8)
+        self.starts = options.starts or 0
+        self._problem: Any = None  # a future of the presolved problem, on the workers
         self._visits: dict[str, Any] = {}  # by worker address
         self._reports: dict[str, island.Report] = {}
         self._numbers: dict[str, int] = {}
@@ -62,13 +65,25 @@ class Coordinator:
     def _submit(self, worker: str, function: Any, *arguments: Any) -> Any:
         return self._client.submit(function, *arguments, workers=[worker], pure=False)
 
-    def prepare_workers(self, device: str) -> None:
+    def _send(self, pinned: Pinned) -> None:
+        """As data, since Dask warns of a large task. It is sent again if every worker that had it died."""
+        if self._workers and (
+            self._problem is None or self._problem.status in ("lost", "cancelled", "error")
+        ):
+            with suppress(TimeoutError):  # the last worker has just gone
+                (self._problem,) = self._client.scatter([pinned], hash=False, broadcast=True, timeout=1)
+
+    def _prepare_workers(self, pinned: Pinned, options: Options) -> None:
         """Wait for the first worker, and until those that are there have compiled their kernels."""
         tasks: dict[str, Any] = {}
         announced = False
-        while not self._monitor.stop[0]:
+        while not self._control.stop[0]:
             self._take_roll()
-            tasks = {w: tasks.get(w) or self._submit(w, island.get_ready, device) for w in self._workers}
+            self._send(pinned)
+            tasks = {
+                worker: tasks.get(worker) or self._submit(worker, island.get_ready, self._problem, options)
+                for worker in (self._workers if self._problem else ())
+            }
             if tasks and all(task.done() for task in tasks.values()):
                 break
             if not tasks and not announced and self._heard > self._roll_called:
@@ -79,81 +94,94 @@ class Coordinator:
             if task.status == "error":
                 raise DeviceError(f"a worker cannot search: {task.exception()}")
 
-    def _collect(self, job: "Job", pool: Pool) -> Pool:
+    def _collect(self, pool: Pool) -> Pool:
         for worker, visit in list(self._visits.items()):
             if visit.status == "finished":
                 with suppress(TimeoutError):  # the worker died between finishing and handing over
                     report = self._reports[worker] = visit.result(timeout=1)
                     pool, _ = pool.admit(report.elites.scores, report.elites.sides, ELITES)
             elif visit.status == "error" and not isinstance(visit.exception(), distributed.KilledWorker):
-                job.warn(f"a worker failed and is left out: {visit.exception()}")
+                self._control.warn(f"a worker failed and is left out: {visit.exception()}")
                 self._failed.add(worker)
             elif not visit.done() and worker in self._workers:
                 continue
             del self._visits[worker]
-        if len(pool):
-            job.found(int(pool.scores[0]), pool.sides[0], True)
         return pool
 
-    def _exchange(self, job: "Job", pool: Pool) -> Iterator[Pool]:
-        monitor, before = self._monitor, (job.monitor.rounds, job.monitor.moves, job.monitor.sweeps)
-        # A task rather than scattered data: if every worker that holds it dies, the scheduler still has it.
-        problem = self._client.submit(_same, job.prepared.pinned, pure=False)
-        while not monitor.stop[0]:
+    def _report(
+        self, pinned: Pinned, options: Options, before: State, pool: Pool, observer: Observer
+    ) -> None:
+        """The islands cannot be resumed, so the state is that of a new search from their elites."""
+        state = first_state(
+            pinned, options.strategy, before.seed, (pool.scores, pool.sides) if pool else None
+        )
+        for name in ("rounds", "moves", "sweeps"):
+            setattr(state, name, sum(getattr(part, name) for part in (before, *self._reports.values())))
+        self.starts = self.starts or max((report.starts for report in self._reports.values()), default=0)
+        if len(pool):
+            observer.found(int(pool.scores[0]), pool.sides[0], True)
+        observer.reached(state)
+        observer.worked(state.moves, state.sweeps)
+
+    def _exchange(self, pinned: Pinned, options: Options, state: State, observer: Observer) -> None:
+        pool = state.strategy.elites
+        self._report(pinned, options, state, pool, observer)
+        while not self._control.stop[0]:
             self._take_roll()
-            pool = self._collect(job, pool)
-            reports = self._reports.values()
-            monitor.rounds = before[0] + sum(report.rounds for report in reports)
-            job.worked(before[1] + sum(r.moves for r in reports), before[2] + sum(r.sweeps for r in reports))
-            job.starts = job.starts or max((report.starts for report in reports), default=0)
-            yield pool
+            self._send(pinned)
+            earlier, pool = pool, self._collect(pool)
+            if pool is not earlier:
+                self._report(pinned, options, state, pool, observer)
             able = [worker for worker in self._workers if worker not in self._failed]
             busy = [w for w in able if w not in self._reports or not self._reports[w].finished]
             if self._workers and not busy:
-                monitor.end("rounds" if able else "device_error")
-            seconds = self._visit_seconds(job.options.seconds)
+                self._control.end("rounds" if able else "device_error")
             for worker in busy:
                 if worker not in self._visits:
-                    options = self._island_options(job, worker, before[0])
+                    own = self._island_options(options, worker, state)
                     self._visits[worker] = self._submit(
-                        worker, island.visit, self._run, problem, options, pool, seconds
+                        worker,
+                        island.visit,
+                        self._run,
+                        self._problem,
+                        own,
+                        self._migrants(pool),
+                        self._visit_seconds(),
                     )
             time.sleep(POLL_SECONDS)
 
-    def _visit_seconds(self, time_limit: float) -> float:
+    def _migrants(self, pool: Pool) -> Any:
+        """Large ones travel as data too."""
+        return pool if pool.sides.nbytes < LARGE_BYTES else self._client.scatter([pool], hash=False)[0]
+
+    def _visit_seconds(self) -> float:
         """Short at first, to answer early, and at the end, to bring the last results home in time."""
-        spent = self._monitor.own_seconds()
-        wanted = min(max(spent / 10, FIRST_VISIT_SECONDS), LONGEST_VISIT_SECONDS)
-        return max(min(wanted, time_limit - spent - 4 * POLL_SECONDS), POLL_SECONDS)
+        wanted = min(max(self._control.clock.seconds() / 10, FIRST_VISIT_SECONDS), LONGEST_VISIT_SECONDS)
+        return max(min(wanted, self._control.seconds_left() - 4 * POLL_SECONDS), POLL_SECONDS)
 
-    def _island_options(self, job: "Job", worker: str, earlier_rounds: int) -> Options:
+    def _island_options(self, options: Options, worker: str, before: State) -> Options:
         number = self._numbers.setdefault(worker, len(self._numbers))
-        seed = np.random.SeedSequence([number, earlier_rounds, job.seed]).generate_state(1, np.uint64)[0]
-        return replace(job.options, seed=int(seed))
+        seed = np.random.SeedSequence([number, before.rounds, before.seed]).generate_state(1, np.uint64)[0]
+        left = max(self._control.seconds_left() - 8 * POLL_SECONDS, POLL_SECONDS)
+        return replace(options, seed=int(seed), time_limit=left)
 
-    def search(self, job: "Job", warm: tuple[Array, Array] | None) -> None:
-        graph = job.prepared.pinned.graph
-        pool = Pool.empty(graph.size, not graph.field.any())
-        pool = pool if warm is None else pool.admit(*warm, ELITES)[0]
+    def search(self, pinned: Pinned, options: Options, state: State, observer: Observer) -> None:
+        self._heard = time.monotonic()  # presolve may have taken long
         try:
-            for latest in self._exchange(job, pool):
-                pool = latest
+            with self._control.clock.paused():
+                self._prepare_workers(pinned, options)
+            self._exchange(pinned, options, state, observer)
             for worker in self._numbers.keys() & self._workers:
                 distributed.fire_and_forget(self._submit(worker, island.close, self._run))
         except Exception as error:  # Dask reports a lost scheduler through many unrelated classes
             if self._client.status == "running" and not isinstance(error, OSError):
                 raise
-            job.warn(f"the scheduler was lost ({error}); the result is the best found before that")
-            self._monitor.end("scheduler_lost")
-        job.keep_elites(pool.sides)
-
-
-def _same(value: Any) -> Any:
-    return value
+            self._control.warn(f"the scheduler was lost ({error}); the result is the best found before that")
+            self._control.end("scheduler_lost")
 
 
 @contextmanager
-def connected(scheduler: Any, options: Options, monitor: Monitor) -> Iterator[Coordinator]:
+def connected(scheduler: Any, options: Options, control: Control) -> Iterator[Coordinator]:
     """A client that the caller passed stays open."""
     if not isinstance(scheduler, str | distributed.Client):
         raise InputError(f"the scheduler must be an address or a distributed.Client, not {scheduler!r}")
@@ -163,11 +191,9 @@ def connected(scheduler: Any, options: Options, monitor: Monitor) -> Iterator[Co
             if isinstance(scheduler, str):
                 client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
                 stack.callback(_close, client)
-            coordinator = Coordinator(client, monitor)
-            coordinator.prepare_workers(options.device)
         except (OSError, ValueError) as error:
             raise DeviceError(f"cannot use the scheduler {scheduler}: {error}") from None
-        yield coordinator
+        yield Coordinator(client, options, control)
 
 
 def _close(client: Any) -> None:

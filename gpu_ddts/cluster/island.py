@@ -1,9 +1,7 @@
 """What runs on a worker: an island of search, and the tasks that exchange elites with it."""
 
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,15 +9,17 @@ from distributed import get_worker
 
 from cpu_reference.jit import Array
 
-from .._options import Options
-from .._run.local import default_starts, first_state, searching
-from .._run.warm_up import warm_up
 from ..backends.devices import choose_device
+from ..core.background import in_background
+from ..core.control import Control
+from ..core.options import Options
 from ..presolve.adjacency import Pinned
-from ..search.loop import State
+from ..search.local import LocalSearcher, inputs_for
+from ..search.loop import State, first_state
 from ..search.pool import Pool
+from ..search.warm_up import warm_up
 
-MIGRANTS = 4
+MIGRANTS = 8
 IDLE_SECONDS = 30.0  # an island whose client has not asked for this long takes it for gone, and ends
 
 _islands: dict[tuple[str, str], "_Island"] = {}
@@ -40,29 +40,18 @@ class _Island:
     """It searches on without a pause, on threads of its own. Dask tasks only visit it."""
 
     def __init__(self, key: tuple[str, str], pinned: Pinned, options: Options, migrants: Pool) -> None:
-        device = choose_device(options.device)
-        self.starts, self.stop = options.starts or default_starts(options, device), np.zeros(1, np.uint8)
-        self._key = key
+        self._key, self._control = key, Control(options.seconds)
+        self._searcher = LocalSearcher(choose_device(options.device), options, self._control)
         self._inbox: list[Pool] = []
         assert options.seed is not None
         warm = (migrants.scores, migrants.sides) if len(migrants) else None
         self._state = first_state(pinned, options.strategy, options.seed, warm)
         self._best, self._work = Pool.empty(pinned.graph.size, migrants.symmetric), (0, 0)
         self._watchdog = threading.Timer(IDLE_SECONDS, self.close)
-        with ExitStack() as stack:
-            search = stack.enter_context(searching(pinned, options, self.starts, device, self.stop))(
-                self._state, self
-            )
-            resources = stack.pop_all()
-
-        def work() -> None:
-            with resources:
-                search.run(options.rounds)
-                search.wind_down()
-
-        runner = ThreadPoolExecutor(1, "gpu-ddts-island")
-        self._outcome = runner.submit(work)
-        runner.shutdown(wait=False)
+        self._control.clock.start()
+        self._outcome = in_background(
+            lambda: self._searcher.search(pinned, options, self._state, self), "gpu-ddts-island"
+        )
 
     def found(self, score: int, side: Array, settled: bool) -> None:
         self._best, _ = self._best.admit(np.array([score]), side[None], 1)
@@ -70,7 +59,7 @@ class _Island:
     def worked(self, moves: int, sweeps: int) -> None:
         self._work = moves, sweeps
 
-    def reached(self, snapshot: Callable[[], State]) -> None:
+    def reached(self, state: State) -> None:
         while self._inbox:
             migrants = self._inbox.pop()
             self._state.strategy.adopt(migrants.scores, migrants.sides)
@@ -85,18 +74,18 @@ class _Island:
             self._outcome.result(seconds)
         finished, own = self._outcome.done(), self._state.strategy.elites
         elites, _ = own.admit(self._best.scores, self._best.sides, MIGRANTS)
-        return Report(elites, self._state.rounds, *self._work, self.starts, finished)
+        return Report(elites, self._state.rounds, *self._work, self._searcher.starts, finished)
 
     def close(self) -> None:
         self._watchdog.cancel()
-        self.stop[0] = 1
+        self._control.end("closed")
         _islands.pop(self._key, None)
 
 
-def get_ready(device: str) -> None:
+def get_ready(pinned: Pinned, options: Options) -> None:
     """Compile what this worker needs."""
-    warm_up()
-    choose_device(device)
+    choose_device(options.device)
+    warm_up(inputs_for(pinned, options))
 
 
 def visit(run: str, pinned: Pinned, options: Options, migrants: Pool, seconds: float) -> Report:
@@ -105,7 +94,6 @@ def visit(run: str, pinned: Pinned, options: Options, migrants: Pool, seconds: f
     key = run, worker.address
     with _lock:
         if key not in _islands:
-            warm_up()
             _islands[key] = _Island(
                 key, pinned, replace(options, threads=options.threads or worker.state.nthreads), migrants
             )

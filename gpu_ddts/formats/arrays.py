@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._limits import check_size
-from .._problem import Problem
 from .._terms import Array, Terms, coefficients
+from ..core.limits import check_size
+from ..core.model import Model
+from . import objects
 from .meaning import ambiguous, graph_unless_told, problem_of, with_gaps
 from .source import check_expansion
 from .table import Request, Table
@@ -35,7 +36,7 @@ def _parse(data: bytes) -> Array:
     return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def _from_matrix(matrix: Any, request: Request) -> Problem:
+def _from_matrix(matrix: Any, request: Request) -> Model:
     kind = request.kind
     if (
         len(matrix.shape) == 2
@@ -49,16 +50,16 @@ def _from_matrix(matrix: Any, request: Request) -> Problem:
         labels, terms = with_gaps(Terms.of_pairs(ends, weights))
         return problem_of(graph_unless_told(terms, request), labels, terms)
     if kind == "ising":
-        return Problem.ising(None, matrix)
-    as_qubo = Problem.qubo(matrix) if kind != "maxcut" else None
+        return objects.ising(None, matrix)
+    as_qubo = objects.qubo(matrix) if kind != "maxcut" else None
     if as_qubo and (kind or matrix.diagonal().any()):
         return as_qubo
-    if as_qubo and (as_qubo._terms.weights < 0).any():  # with none, the QUBO's minimum would be trivial
+    if as_qubo and (as_qubo.terms.weights < 0).any():  # with none, the QUBO's minimum would be trivial
         raise ambiguous("the matrix has negative entries and a zero diagonal")
-    return Problem.maxcut(matrix)
+    return objects.maxcut(matrix)
 
 
-def read_npy(data: bytes, request: Request) -> Problem:
+def read_npy(data: bytes, request: Request) -> Model:
     return _from_matrix(_parse(data), request)
 
 
@@ -75,7 +76,7 @@ def _sparse(arrays: dict[str, Array], data: bytes) -> Any:
     return matrix
 
 
-def read_npz(data: bytes, request: Request) -> Problem:
+def read_npz(data: bytes, request: Request) -> Model:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_expansion(sum(member.file_size for member in archive.infolist()), len(data))
@@ -89,15 +90,15 @@ def read_npz(data: bytes, request: Request) -> Problem:
         return _from_matrix(_sparse(arrays, data), request)
     offset: Any = arrays.pop("offset", np.array(0)).tolist()
     if "J" in arrays and arrays.keys() <= {"h", "J"}:
-        return Problem.ising(arrays["h"].tolist() if "h" in arrays else None, arrays["J"], offset=offset)
+        return objects.ising(arrays["h"].tolist() if "h" in arrays else None, arrays["J"], offset=offset)
     if arrays.keys() == {"Q"}:
-        return Problem.qubo(arrays["Q"], offset=offset)
+        return objects.qubo(arrays["Q"], offset=offset)
     if len(arrays) != 1 or offset:
         raise InputError(f"expected one array, or Q, or h and J, but it holds {sorted(arrays)}")
     return _from_matrix(arrays.popitem()[1], request)
 
 
-def read_matrix(table: Table, request: Request) -> Problem:
+def read_matrix(table: Table, request: Request) -> Model:
     rows = range(table.skip_titles(request), len(table))
     texts: list[str] = []
     for row in rows:

@@ -3,14 +3,14 @@
 import re
 
 from .._errors import InputError
-from .._problem import Problem
+from ..core.model import Model
 from .meaning import problem_of, with_gaps
 from .table import Request, Table
 
 VARTYPE = re.compile(r"^\W*#.*vartype\s*[=:]\s*(BINARY|SPIN)", re.I | re.M)
 
 
-def read_coo(table: Table, request: Request) -> Problem:
+def read_coo(table: Table, request: Request) -> Model:
     declared = VARTYPE.search(table.text)
     kind = request.kind or (declared and ("ising" if declared[1].upper() == "SPIN" else "qubo"))
     if not kind:

@@ -1,8 +1,8 @@
 """Gset (rudy), Biq Mac and OR-Library files: a line `n m`, then m lines `i j w`."""
 
 from .._errors import InputError
-from .._problem import Problem, build
 from .._terms import Terms
+from ..core.model import Model, build
 from .meaning import both_triangles, graph_unless_told, problem_of
 from .table import Request, Table
 
@@ -16,7 +16,7 @@ def _section(table: Table, header: int, last: bool = True) -> tuple[range, Terms
     return table.numbered(rows, table.entries(rows), size)
 
 
-def read_gset(table: Table, request: Request) -> Problem:
+def read_gset(table: Table, request: Request) -> Model:
     labels, terms = _section(table, table.skip_titles(request))
     kind = request.kind or (
         "maxcut" if request.suffix in GRAPH_SUFFIXES else graph_unless_told(terms, request)
@@ -24,12 +24,12 @@ def read_gset(table: Table, request: Request) -> Problem:
     return problem_of(kind, labels, both_triangles(terms, request) if kind == "qubo" else terms)
 
 
-def read_biqmac(table: Table, request: Request) -> Problem:
+def read_biqmac(table: Table, request: Request) -> Model:
     request.kind = request.kind or "qubo"
     return read_gset(table, request)
 
 
-def read_orlib(table: Table, request: Request) -> Problem:
+def read_orlib(table: Table, request: Request) -> Model:
     header = table.skip_titles(request)
     (count,) = table.sizes(header, "problems")
     wanted = request.problem or 1

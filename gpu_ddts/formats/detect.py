@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from .._errors import InputError
-from .._problem import Problem
+from ..core.model import Model
 from . import arrays, coo, counted, dimacs, edgelist, lp, metis, mtx, qplib
 from .source import decode
 from .table import Request, Table, is_number
 
-_TEXT_READERS: dict[str, Callable[[Table, Request], Problem]] = {
+_TEXT_READERS: dict[str, Callable[[Table, Request], Model]] = {
     "gset": counted.read_gset,
     "edgelist": edgelist.read_edgelist,
     "mtx": mtx.read_mtx,
@@ -129,7 +129,7 @@ def known_format(name: str) -> str:
     return _ALIASES.get(name, name)
 
 
-def read(data: bytes, format: str | None, request: Request) -> tuple[str, Problem]:
+def read(data: bytes, format: str | None, request: Request) -> tuple[str, Model]:
     """The format, and the problem."""
     if format is None and data.startswith((arrays.NPY_MAGIC, arrays.NPZ_MAGIC)):
         format = "npy" if data.startswith(arrays.NPY_MAGIC) else "npz"

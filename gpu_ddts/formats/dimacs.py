@@ -1,7 +1,7 @@
 """DIMACS graphs (`p edge n m`) and qbsolv's QUBOs (`p qubo ...`), which share a style."""
 
 from .._errors import InputError
-from .._problem import Problem
+from ..core.model import Model
 from .meaning import problem_of
 from .table import Request, Table
 
@@ -36,7 +36,7 @@ def _check_count(table: Table, header: int, found: int, announced: int) -> None:
         )
 
 
-def read_dimacs(table: Table, request: Request) -> Problem:
+def read_dimacs(table: Table, request: Request) -> Model:
     header, rows = _split(table)
     if table.fields(header)[1] not in GRAPH_WORDS:
         table.fail(header, f"expected 'p edge', but found 'p {table.fields(header)[1]}'")
@@ -54,7 +54,7 @@ def read_dimacs(table: Table, request: Request) -> Problem:
     return problem_of(request.kind or "maxcut", *table.numbered(rows, table.entries(rows, skip=1), size))
 
 
-def read_qbsolv(table: Table, request: Request) -> Problem:
+def read_qbsolv(table: Table, request: Request) -> Model:
     header, rows = _split(table)
     size, nodes, couplers = table.sizes(header, "maxNodes nNodes nCouplers", table.fields(header)[3:])
     table.check_claim(header, size, nodes + couplers)

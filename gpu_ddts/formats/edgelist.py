@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 from .._errors import InputError
-from .._inputs import from_triples
-from .._problem import Problem
+from ..core.model import Model
 from .meaning import graph_unless_told, problem_of, with_gaps
+from .objects import from_triples
 from .table import Request, Table, as_terms, is_number
 
 _COLUMN_NAMES = (
@@ -69,7 +69,7 @@ def _first_edge(table: Table, request: Request) -> tuple[int, list[int] | None]:
     return row, columns
 
 
-def read_edgelist(table: Table, request: Request) -> Problem:
+def read_edgelist(table: Table, request: Request) -> Model:
     first, columns = _first_edge(table, request)
     rows, width = range(first, len(table)), len(table.fields(first))
     if width not in (2, 3) and columns is None:

@@ -3,15 +3,15 @@
 import re
 
 from .._errors import InputError
-from .._inputs import from_triples
-from .._problem import Problem, build
+from ..core.model import Model, build
+from .objects import from_triples
 from .table import Request, Table
 
 SENSE = re.compile(r"\A(?:\s*\\.*\n)*\s*(max|min)(?:imi[sz]e|imum)?\s", re.I)
 _END = re.compile(r"^\s*end\s*$", re.I | re.M)
 
 
-def read_lp(table: Table, request: Request) -> Problem:
+def read_lp(table: Table, request: Request) -> Model:
     try:
         import dimod
     except ImportError:

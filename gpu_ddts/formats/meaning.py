@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from .._errors import InputError
-from .._problem import Kind, Problem, Sense, build
 from .._terms import Terms, undirected
+from ..core.model import Kind, Model, Sense, build
 from .table import Request
 
 USUAL_SENSE: dict[Kind, Sense] = {"maxcut": "max", "qubo": "min", "ising": "min"}
@@ -36,7 +36,7 @@ def both_triangles(terms: Terms, request: Request) -> Terms:
     return Terms(*map(np.concatenate, zip(diagonal, pairs._replace(weights=2 * pairs.weights))))
 
 
-def problem_of(kind: Kind, labels: Sequence[Hashable], terms: Terms) -> Problem:
+def problem_of(kind: Kind, labels: Sequence[Hashable], terms: Terms) -> Model:
     return build(kind, USUAL_SENSE[kind], labels, terms)
 
 

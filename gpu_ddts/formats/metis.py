@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._problem import Problem
 from .._terms import Terms
+from ..core.model import Model
 from .meaning import problem_of
 from .table import Request, Table
 
@@ -25,7 +25,7 @@ def _vertex_rows(table: Table, header: int, size: int) -> dict[int, int]:
     return {row: vertex_at[table.line_numbers[row]] for row in rows}
 
 
-def read_metis(table: Table, request: Request) -> Problem:
+def read_metis(table: Table, request: Request) -> Model:
     header = table.skip_titles(request)
     words = table.fields(header)
     size, count, code, constraints = table.sizes(

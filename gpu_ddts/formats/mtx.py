@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from .._errors import InputError
-from .._problem import Problem
 from .._terms import Terms
+from ..core.model import Model
 from .meaning import both_triangles, graph_unless_told, problem_of
 from .table import Request, Table
 
@@ -20,7 +20,7 @@ def _array(table: Table, header: int, size: int, symmetric: bool) -> Terms:
     return terms.select(terms.weights != 0)
 
 
-def read_mtx(table: Table, request: Request) -> Problem:
+def read_mtx(table: Table, request: Request) -> Model:
     banner = BANNER.search(table.text)
     if banner is None:
         raise InputError("the line '%%MatrixMarket matrix ...' is missing")

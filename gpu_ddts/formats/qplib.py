@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from .._errors import InputError
-from .._problem import Problem, build
 from .._terms import Terms, coefficients
+from ..core.model import Model, build
 from .table import Request, Table
 
 _TYPE = re.compile(r"[LDCQ][CBMIG][NBLDCQ]")
@@ -20,7 +20,7 @@ def find_type(table: Table) -> int | None:
     return None
 
 
-def read_qplib(table: Table, request: Request) -> Problem:
+def read_qplib(table: Table, request: Request) -> Model:
     row = find_type(table)
     if row is None:
         raise InputError("the problem type, such as QBN, and the sense are missing")

@@ -7,9 +7,9 @@ import re
 import numpy as np
 
 from .._errors import InputError
-from .._problem import Problem
 from .._result import FORMAT_VERSION
 from .._terms import Array
+from ..core.model import Model
 from .source import decode, read_bytes
 
 _DIGITS = re.compile(r"[-+01\s,;\[\]]*")
@@ -26,19 +26,19 @@ def _from_result(text: str) -> list[int]:
     return solution
 
 
-def _from_digits(text: str, problem: Problem) -> Array:
+def _from_digits(text: str, problem: Model) -> Array:
     if not _DIGITS.fullmatch(text):
         raise InputError("it is neither a result file nor a string of 0s and 1s")
     values = np.array([int(digit) for digit in re.findall(r"-?[01]", text)], np.int8)
-    return problem._values(values == 1) if not (0 in values and -1 in values) else values
+    return problem.values(values == 1) if not (0 in values and -1 in values) else values
 
 
-def read_solution(source: str, problem: Problem) -> Array:
+def read_solution(source: str, problem: Model) -> Array:
     """The problem's own values. In digits, 0 and -1 mean the same."""
     is_file = source == "-" or os.path.exists(source) or not _DIGITS.fullmatch(source)
     try:
         text = decode(read_bytes(source), []) if is_file else source
         values = _from_result(text) if text.lstrip().startswith("{") else _from_digits(text, problem)
-        return problem._values(problem._bits(values))
+        return problem.values(problem.bits(values))
     except InputError as error:
         raise InputError(f"{source}: {error}" if is_file else str(error)) from None

@@ -10,8 +10,8 @@ import zlib
 from typing import IO
 
 from .._errors import InputError
-from .._files import FilePath
-from .._limits import COMPRESSION_GRACE_BYTES, MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES
+from ..core.files import FilePath
+from ..core.limits import COMPRESSION_GRACE_BYTES, MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES
 
 _CHUNK = 1 << 22
 _MARKS = (

@@ -12,9 +12,9 @@ from typing import NoReturn
 import numpy as np
 
 from .._errors import InputError
-from .._limits import check_size
-from .._problem import Kind
 from .._terms import Array, Terms, coefficients
+from ..core.limits import check_size
+from ..core.model import Kind
 
 _COMMENT_MARKS = ("#", "%", "//", "!", '"#', '"%', "sep=")
 _TRAILING_COMMENT = re.compile(r"\s+(#|%|//)(\s.*|[^\s,;]*(\s[^,;]*)?)$")

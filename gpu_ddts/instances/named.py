@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._problem import Problem, build
 from .._terms import Terms
+from ..core.model import Model, build
 from . import gset
 from .catalogue import Entry, entries
 
@@ -25,7 +25,7 @@ def _terms(entry: Entry) -> Terms:
     return Terms(edges[:, 0], edges[:, 1], signs)
 
 
-def problem(entry: Entry) -> Problem:
+def problem(entry: Entry) -> Model:
     labels = range(1, entry.variables + 1)
     built = build("maxcut" if entry.suite == "gset" else "qubo", "max", labels, _terms(entry))
     return replace(built, name=entry.name, best_known=entry.best_known)
@@ -45,11 +45,11 @@ def text(entry: Entry) -> Iterator[bytes]:
         yield ("%d %d %d\n" * len(rows) % tuple(rows.ravel().tolist())).encode()
 
 
-def recognised(candidate: Problem) -> Problem:
+def recognised(candidate: Model) -> Model:
     """With the name and record of the instance that it equals, if any."""
-    pairs = np.count_nonzero(candidate._terms.tails != candidate._terms.heads)
+    pairs = np.count_nonzero(candidate.terms.tails != candidate.terms.heads)
     for entry in entries().values():
         has_its_size = (entry.variables, entry.terms) == (candidate.variables, pairs)
-        if has_its_size and problem(entry)._digest == candidate._digest:
+        if has_its_size and problem(entry).digest == candidate.digest:
             return replace(candidate, name=entry.name, best_known=entry.best_known)
     return candidate

@@ -10,7 +10,7 @@ import numpy as np
 
 from cpu_reference.jit import Array, compiled
 
-from .._problem import Problem
+from ..core.model import Model
 from .edges import Edges
 from .integers import to_integers
 
@@ -56,11 +56,11 @@ def _as_edges(terms: Edges, pair_factor: int, own_factor: int, share: int) -> Ed
     return Edges(size, tails[:count], heads[:count], weights[:count])
 
 
-def encode(problem: Problem) -> Encoding:
+def encode(problem: Model) -> Encoding:
     """With c = [x != y]:  x y = (x + y - c) / 2;  and for the spins s = 2x - 1 and t:  s t = 1 - 2c."""
-    tails, heads, weights = problem._terms
+    tails, heads, weights = problem.terms
     integers, unit, exact = to_integers(weights)
     *factors, worth = {"maxcut": (1, 0, 0, 2), "qubo": (-1, 2, 1, 1), "ising": (-1, 1, 0, 4)}[problem.kind]
     terms = Edges(problem.variables, tails, heads, integers)
-    edges = _as_edges(terms, *(problem._sign * factor for factor in factors))
+    edges = _as_edges(terms, *(problem.sign * factor for factor in factors))
     return Encoding(edges, problem.variables, unit * worth / 2, exact)

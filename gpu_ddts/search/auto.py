@@ -9,9 +9,9 @@ from cpu_reference.jit import Array
 
 from ..backends.contract import Batch, Plan, is_dense
 from .breeding import Breeding
-from .context import Context
 from .cooling import START_TEMPERATURES, Cooling, Scatter, Survey, cooling_rounds
 from .epoch import Epoch
+from .host import Host
 from .plans import Random
 from .pool import Pool
 from .recombine import PARENTS
@@ -24,6 +24,7 @@ RADIUS_SHARE = 25  # elites differ in at least one vertex in so many
 # A sweep costs every edge, flipped or not, so tabu search wins on large dense problems.
 MAX_ANNEALED_DEGREE = 256
 MAX_ANNEALED_ENDS = 500_000
+MIN_ANNEALED_SIZE = 64  # tabu search alone settles smaller ones in milliseconds, with less to compile
 TABU_LEADS_FROM_DEGREE = 64  # until results say otherwise
 
 CHALLENGER_SHARE = 0.08  # of the leader's work, for the kind of epoch that has done worse so far
@@ -44,7 +45,8 @@ SCATTER_SHARE = 0.85  # of the epochs, while merging pays
 
 
 def can_anneal(graph: Graph) -> bool:
-    return len(graph.neighbours) <= max(MAX_ANNEALED_DEGREE * graph.size, MAX_ANNEALED_ENDS)
+    is_sparse_enough = len(graph.neighbours) <= max(MAX_ANNEALED_DEGREE * graph.size, MAX_ANNEALED_ENDS)
+    return is_sparse_enough and graph.size >= MIN_ANNEALED_SIZE
 
 
 def _costs(graph: Graph) -> tuple[float, float]:
@@ -70,19 +72,19 @@ class Auto:
     def adopt(self, scores: Array, sides: Array) -> None:
         self.elites, _ = self.elites.admit(scores, sides, ELITES, sides.shape[1] // RADIUS_SHARE + 1)
 
-    def plan(self, context: Context, random: Random) -> Plan:
+    def plan(self, host: Host, random: Random) -> Plan:
         if not self.epochs or self.epochs[-1].exhausted():
             if self.epochs:
                 self._learn_from(self.epochs[-1])
-            self.epochs.append(self._next_epoch(context, random))
+            self.epochs.append(self._next_epoch(host, random))
         epoch = self.epochs[-1]
-        plan = epoch.plan(context, random)
+        plan = epoch.plan(host, random)
         epoch.planned += 1
         return plan
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
-        epoch, (sweep_cost, move_cost) = self.epochs[0], _costs(context.graph)
-        found = epoch.absorb(context, random, plan, batch)
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> None:
+        epoch, (sweep_cost, move_cost) = self.epochs[0], _costs(host.graph)
+        found = epoch.absorb(host, random, plan, batch)
         epoch.absorbed += 1
         work = sweep_cost * int(plan.schedules["sweeps"].sum()) + move_cost * int(batch.moves.sum())
         self.work[isinstance(epoch, Breeding)] += work
@@ -90,10 +92,10 @@ class Auto:
             self.adopt(pool.scores[:1], pool.sides[:1])
         if len(self.epochs) > 1 and epoch.absorbed == epoch.planned:
             self.epochs.pop(0)
-            if context.landscape.lattice is not None:
+            if host.inputs.layout is not None:
                 mixed = np.vstack([self.elites.sides[:4], epoch.champions.sides[:4]])
                 pair = np.vstack([self.elites.sides[0], epoch.champions.sides[0]])
-                self.adopt(*context.recombine(random, [self.elites.sides[:PARENTS], mixed, pair]))
+                self.adopt(*host.recombine(random, [self.elites.sides[:PARENTS], mixed, pair]))
 
     def _learn_from(self, epoch: Epoch) -> None:
         """Lengthen epochs while that finds better solutions, and shorten them while they find the same."""
@@ -119,23 +121,23 @@ class Auto:
             return ANNEALING if annealed > searched else TABU
         return TABU if len(graph.neighbours) > TABU_LEADS_FROM_DEGREE * graph.size else ANNEALING
 
-    def _next_epoch(self, context: Context, random: Random) -> Epoch:
-        graph, fresh = context.graph, Pool.empty(context.graph.size, self.elites.symmetric)
+    def _next_epoch(self, host: Host, random: Random) -> Epoch:
+        graph, fresh = host.graph, Pool.empty(host.graph.size, self.elites.symmetric)
         patience = int(self.patience * max(graph.size * FIRST_PATIENCE, MIN_PATIENCE))
         if not self.epochs and len(self.elites):
             return Breeding(fresh, patience=patience, round_limit=MIN_BREEDING_ROUNDS, elites=self.elites)
-        if context.landscape.lattice is None:
+        if host.inputs.layout is None:
             return Breeding(fresh, patience=patience, round_limit=1 << 30)
 
         leader = self._leader(graph)
         credit = CHALLENGER_SHARE * self.work[leader] - self.work[1 - leader]
-        round_cost = 3 * patience * context.starts * _costs(graph)[1]
+        round_cost = 3 * patience * host.starts * _costs(graph)[1]
         if leader == TABU and credit <= 0:
             rounds = MIN_BREEDING_ROUNDS * 2 + int(self.work[TABU] / round_cost)
             return Breeding(fresh, patience=patience, round_limit=rounds)
         if leader == ANNEALING and credit > max(MIN_BREEDING_ROUNDS * round_cost, self.work[TABU]):
             return Breeding(fresh, patience=patience, round_limit=int(credit / round_cost))
-        return Survey(fresh) if self.hot is None else self._annealing(fresh, self.hot, context.starts, random)
+        return Survey(fresh) if self.hot is None else self._annealing(fresh, self.hot, host.starts, random)
 
     def _annealing(self, fresh: Pool, hot: int, starts: int, random: Random) -> Epoch:
         sweeps, survivors = int(self.length * FIRST_SWEEPS), None

@@ -8,8 +8,8 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import COPY, CROSS, PERTURB
 
 from ..backends.contract import Batch, Plan
-from .context import Context
 from .epoch import Epoch
+from .host import Host
 from .paper import published_tenure
 from .plans import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
 from .pool import Pool
@@ -61,8 +61,8 @@ class Breeding(Epoch):
         collapsed = self.absorbed > 1 and self.elites is not None and len(self.elites) < 2
         return collapsed or self.planned >= self.round_limit or self.stale >= STALE_ROUNDS
 
-    def plan(self, context: Context, random: Random) -> Plan:
-        size, count = context.graph.size, context.starts
+    def plan(self, host: Host, random: Random) -> Plan:
+        size, count = host.graph.size, host.starts
         rules = trajectories(random, count, self.patience)
         tenure, operator = self.tenures.choose(random, count), self.operators.choose(random, count)
         options = np.array([published_tenure(size), *((3, size // k + 2) for k in TENURE_DIVISORS)])
@@ -79,18 +79,18 @@ class Breeding(Epoch):
         choose_mates(random, rules, self.elites)
         return Plan(rules, schedules(random, count), self.elites.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         before = self.champions.scores.max(initial=np.iinfo(np.int64).min)
-        rows, radius = best_rows(batch, CANDIDATES), context.graph.size // RADIUS_SHARE + 1
-        elites = self.elites or Pool.empty(context.graph.size, self.champions.symmetric)
+        rows, radius = best_rows(batch, CANDIDATES), host.graph.size // RADIUS_SHARE + 1
+        elites = self.elites or Pool.empty(host.graph.size, self.champions.symmetric)
         elites, admitted = elites.admit(batch.scores[rows], batch.solutions(rows), ELITES, radius)
         (tenure, operator), self.choices = self.choices[0], self.choices[1:]
         self.tenures = self.tenures.after(tenure, rows[admitted])
         if len(plan.memory.elites) and plan.rules["start"].all():
             self.operators = self.operators.after(operator, rows[admitted])
-        if context.landscape.lattice is not None:  # on a large dense graph, contraction costs a whole round
+        if host.inputs.layout is not None:  # on a large dense graph, contraction costs a whole round
             picks = [np.sort(random.permutation(len(elites))[:count]) for count in (2, 3, 4, PARENTS)]
-            children = context.recombine(random, [elites.sides[pick] for pick in picks])
+            children = host.recombine(random, [elites.sides[pick] for pick in picks])
             elites, _ = elites.admit(*children, ELITES, radius)
         self.elites = elites
         self.admit(elites.scores[:PARENTS], elites.sides[:PARENTS])

@@ -8,8 +8,8 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import COPY, CROSS, LANES
 
 from ..backends.contract import Batch, Plan
-from .context import Context
 from .epoch import Epoch
+from .host import Host
 from .plans import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
 from .pool import Pool
 from .recombine import PARENTS
@@ -34,9 +34,9 @@ POLISH_MOVES = 16
 SCATTER_ROUNDS = 6
 
 
-def _annealed(context: Context, random: Random, sweeps: int) -> tuple[Array, Array]:
-    size = context.graph.size
-    rules = trajectories(random, context.starts, POLISH_MOVES + sweeps // 16)
+def _annealed(host: Host, random: Random, sweeps: int) -> tuple[Array, Array]:
+    size = host.graph.size
+    rules = trajectories(random, host.starts, POLISH_MOVES + sweeps // 16)
     set_tenure(rules, size, 3, size >> random.integers(3, 7, len(rules)))
     words = schedules(random, len(rules), sweeps)
     words["quench"] = sweeps // QUENCH_SHARE + 1
@@ -47,19 +47,19 @@ def _annealed(context: Context, random: Random, sweeps: int) -> tuple[Array, Arr
 class _Annealing(Epoch):
     families: int = FAMILIES
 
-    def _harvest(self, context: Context, random: Random, batch: Batch, count: int) -> Pool:
+    def _harvest(self, host: Host, random: Random, batch: Batch, count: int) -> Pool:
         """The best `count` results, in which a child of each family has replaced its best parent."""
         rows = best_rows(batch, count)
         scores, sides = batch.scores[rows], batch.solutions(rows)
         families = min(self.families, -(-len(rows) // PARENTS))
         parents = [sides[family::families][:PARENTS] for family in range(families)]
         best_parent = scores[0]
-        scores[:families], sides[:families] = context.recombine(random, parents)
+        scores[:families], sides[:families] = host.recombine(random, parents)
         paying = scores.max() - best_parent > batch.scores.std()
         self.families = PARENTS if paying else FAMILIES
         self.admit(scores[:families], sides[:families])
         if paying:
-            self.admit(*context.recombine(random, [self.champions.sides]))
+            self.admit(*host.recombine(random, [self.champions.sides]))
         order = np.argsort(-scores, kind="stable")
         return Pool(scores[order], sides[order], self.champions.symmetric)
 
@@ -74,15 +74,15 @@ class Survey(_Annealing):
     def exhausted(self) -> bool:
         return self.words >= len(SURVEY_ORDER) and self.totals[1].any()
 
-    def plan(self, context: Context, random: Random) -> Plan:
-        rules, words = _annealed(context, random, SURVEY_SWEEPS if self.planned else FIRST_SWEEPS)
+    def plan(self, host: Host, random: Random) -> Plan:
+        rules, words = _annealed(host, random, SURVEY_SWEEPS if self.planned else FIRST_SWEEPS)
         turns = np.take(SURVEY_ORDER, self.words + np.arange(len(words)), mode="wrap")
         words["first"], words["last"] = [place(START_TEMPERATURES[turn]) for turn in turns], place(COLD)
         self.words += len(words) if self.planned else 0
         return Plan(rules, words, self.champions.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
-        found = self._harvest(context, random, batch, PARENTS * PARENTS)
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
+        found = self._harvest(host, random, batch, PARENTS * PARENTS)
         if self.absorbed:
             places = [place(temperature) for temperature in START_TEMPERATURES]
             turn = np.repeat(np.searchsorted(places, plan.schedules["first"]), LANES)[: len(batch.scores)]
@@ -105,13 +105,13 @@ class Scatter(_Annealing):
     def exhausted(self) -> bool:
         return self.planned >= SCATTER_ROUNDS
 
-    def plan(self, context: Context, random: Random) -> Plan:
-        rules, words = _annealed(context, random, self.sweeps // SCATTER_ROUNDS)
+    def plan(self, host: Host, random: Random) -> Plan:
+        rules, words = _annealed(host, random, self.sweeps // SCATTER_ROUNDS)
         words["first"], words["last"] = place(self.hot), place(COLD)
         return Plan(rules, words, self.champions.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
-        return self._harvest(context, random, batch, PARENTS * PARENTS)
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
+        return self._harvest(host, random, batch, PARENTS * PARENTS)
 
 
 def cooling_rounds(sweeps: int, starts: int) -> int:
@@ -137,8 +137,8 @@ class Cooling(_Annealing):
     def exhausted(self) -> bool:
         return self.planned >= self.rounds
 
-    def plan(self, context: Context, random: Random) -> Plan:
-        rules, words = _annealed(context, random, self.sweeps // self.rounds)
+    def plan(self, host: Host, random: Random) -> Plan:
+        rules, words = _annealed(host, random, self.sweeps // self.rounds)
         steps = np.linspace(self.hot, COLD, self.rounds + 1)
         words["first"], words["last"] = place(steps[self.planned]), place(steps[self.planned + 1])
         if self.survivors is None:
@@ -149,7 +149,7 @@ class Cooling(_Annealing):
         choose_mates(random, rules, self.survivors)
         return Plan(rules, words, self.survivors.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
-        count = min(int(SURVIVOR_SHARE * context.starts) + 1, MAX_SURVIVORS)
-        self.survivors = self._harvest(context, random, batch, count)
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
+        count = min(int(SURVIVOR_SHARE * host.starts) + 1, MAX_SURVIVORS)
+        self.survivors = self._harvest(host, random, batch, count)
         return self.survivors

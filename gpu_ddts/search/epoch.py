@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cpu_reference.jit import Array
 
 from ..backends.contract import Batch, Plan
-from .context import Context
+from .host import Host
 from .plans import Random
 from .pool import Pool
 from .recombine import PARENTS
@@ -26,8 +26,8 @@ class Epoch(ABC):
         """Whether it has planned its last round."""
 
     @abstractmethod
-    def plan(self, context: Context, random: Random) -> Plan: ...
+    def plan(self, host: Host, random: Random) -> Plan: ...
 
     @abstractmethod
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> Pool:
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         """Take in a round. Return its solutions that are worth keeping, best first."""

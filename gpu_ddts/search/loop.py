@@ -2,7 +2,6 @@
 
 import copy
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -12,10 +11,12 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import PERTURB
 
 from ..backends.contract import UNFINISHED, Backend, Batch, Plan
+from ..presolve.adjacency import Pinned
 from .auto import Auto
-from .context import Context
+from .host import Host
 from .paper import Paper
 from .plans import Random
+from .pool import Pool
 
 POLL_SECONDS = 0.05
 
@@ -40,6 +41,14 @@ class State:
     pending: list[Pending] = field(default_factory=list)
 
 
+def first_state(pinned: Pinned, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
+    pool = Pool.empty(pinned.graph.size, symmetric=not pinned.graph.field.any())
+    state = State(seed, Paper(pool) if strategy == "paper" else Auto(pool))
+    if warm is not None:
+        state.strategy.adopt(*warm)
+    return state
+
+
 class Observer(Protocol):
     def found(self, score: int, side: Array, settled: bool) -> None:
         """A solution. It is `settled` if it comes from whole rounds, and so does not depend on timing."""
@@ -47,15 +56,15 @@ class Observer(Protocol):
     def worked(self, moves: int, sweeps: int) -> None:
         """The totals so far, running rounds included."""
 
-    def reached(self, snapshot: Callable[[], State]) -> None:
-        """A boundary between rounds, from which `snapshot()` would resume."""
+    def reached(self, state: State) -> None:
+        """A boundary between rounds. Nothing changes this copy of the state, and it would resume there."""
 
 
 def _random(state: State, round_number: int, purpose: int) -> Random:
     return np.random.default_rng([purpose, round_number, state.seed])
 
 
-def _snapshot(state: State) -> State:
+def snapshot(state: State) -> State:
     """Cheap: pools, plans and arrays are shared, since nothing changes them."""
     strategy = copy.copy(state.strategy)
     if isinstance(strategy, Auto):
@@ -65,29 +74,29 @@ def _snapshot(state: State) -> State:
 
 
 class Search:
-    def __init__(self, context: Context, backend: Backend, state: State, observer: Observer) -> None:
-        self.context, self.backend, self.state, self.observer = context, backend, state, observer
+    def __init__(self, host: Host, backend: Backend, state: State, observer: Observer) -> None:
+        self.host, self.backend, self.state, self.observer = host, backend, state, observer
         self._running: deque[Batch] = deque()
         self._best = UNFINISHED
 
     def run(self, rounds: int | None) -> None:
-        """Until `rounds` are done in all, or the context's stop flag is raised."""
-        context, state, batch = self.context, self.state, None
+        """Until `rounds` are done in all, or the host's stop flag is raised."""
+        host, state, batch = self.host, self.state, None
         self._report_elite()
         while True:
             self._plan_ahead(batch)
-            self.observer.reached(lambda: _snapshot(state))
-            if context.stop[0] or (rounds is not None and state.rounds >= rounds):
+            self.observer.reached(snapshot(state))
+            if host.stop[0] or (rounds is not None and state.rounds >= rounds):
                 return
             self._submit(rounds)
             batch = self._finish_oldest()
             if batch is None:
                 return
             plan = state.pending.pop(0).plan
-            state.strategy.absorb(context, _random(state, state.rounds, 1), plan, batch)
+            state.strategy.absorb(host, _random(state, state.rounds, 1), plan, batch)
             state.rounds, state.moves = state.rounds + 1, state.moves + int(batch.moves.sum())
             state.sweeps += int(np.repeat(plan.schedules["sweeps"], 64)[: len(plan.rules)].sum())
-            if context.stop[0]:  # recombination may have been cut short, so this state is not to be saved
+            if host.stop[0]:  # recombination may have been cut short, so this state is not to be saved
                 self._report_elite(settled=False)
                 return
             self._report_elite()
@@ -95,7 +104,7 @@ class Search:
     def _plan_ahead(self, latest: Batch | None) -> None:
         state = self.state
         while len(state.pending) <= state.strategy.lag:
-            plan = state.strategy.plan(self.context, _random(state, state.rounds + len(state.pending), 0))
+            plan = state.strategy.plan(self.host, _random(state, state.rounds + len(state.pending), 0))
             state.pending.append(Pending(plan, latest if (plan.rules["start"] == PERTURB).any() else None))
 
     def _submit(self, rounds: int | None) -> None:
@@ -107,7 +116,7 @@ class Search:
         """None if the run was stopped first."""
         while True:
             ended = self._running[0].wait(POLL_SECONDS)
-            if self.context.stop[0]:
+            if self.host.stop[0]:
                 return None
             self._look_at_running()
             if ended:

@@ -8,7 +8,7 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import COPY, PERTURB
 
 from ..backends.contract import Batch, Plan
-from .context import Context
+from .host import Host
 from .plans import Random, best_rows, schedules, set_tenure, trajectories
 from .pool import Pool
 
@@ -34,9 +34,9 @@ class Paper:
         self.unsearched = not len(self.elites)
         self.elites, _ = self.elites.admit(scores, sides, ELITES)
 
-    def plan(self, context: Context, random: Random) -> Plan:
-        size = context.graph.size
-        rules = trajectories(random, context.starts, PATIENCE_PER_VERTEX * size)
+    def plan(self, host: Host, random: Random) -> Plan:
+        size = host.graph.size
+        rules = trajectories(random, host.starts, PATIENCE_PER_VERTEX * size)
         set_tenure(rules, size, *published_tenure(size))
         if self.unsearched:
             warm = rules[: len(self.elites)]
@@ -46,7 +46,7 @@ class Paper:
             rules["parent"] = random.integers(len(self.elites), size=len(rules))
         return Plan(rules, schedules(random, len(rules)), self.elites.memory())
 
-    def absorb(self, context: Context, random: Random, plan: Plan, batch: Batch) -> None:
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> None:
         rows, known = best_rows(batch, len(batch.scores)), len(self.elites)
         for first in range(0, len(rows), ELITES):  # fetch solutions only while they can still get in
             some = rows[first : first + ELITES]

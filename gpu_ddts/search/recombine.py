@@ -12,19 +12,21 @@ from cpu_reference.jit import Array, compiled
 
 from ..backends.contract import Plan
 from ..backends.cpu import run_here
+from ..backends.cpu_structures import Structure
 from ..presolve.adjacency import Pinned
 from ..presolve.blocks import best_cut
 from ..presolve.edges import Edges, connected_groups, contract, cut_weight
 from ..presolve.eliminate import eliminate, restore
 from .plans import Random, best_rows, schedules, set_tenure, trajectories
 from .pool import Pool
-from .temperatures import COLD, landscape, place
+from .temperatures import COLD, kernel_input, place
 
 # On G67 and G81, merging 8 at a time with 50 to 300 sweeps did best; 2 or 4 at a time miss the optimum.
 PARENTS = 8
 SWEEPS = 100
 INNER_PARENTS = 5  # of the solutions of a contracted problem, which are merged the same way
 ENUMERATED = 14
+SUB_STRUCTURE: Structure = "tiles"  # it suits any graph, so that one tabu kernel is all there is to compile
 
 # If more is left than this, the parents have too little in common for a short search to beat them.
 SMALL = 200
@@ -50,7 +52,7 @@ def _search(edges: Edges, random: Random, stop: Array) -> Array:
     set_tenure(rules, size, 3, size // 10)
     words["first"], words["last"], words["quench"] = place(0.35), place(COLD), SWEEPS // 10
     plan = Plan(rules, words, Pool.empty(size, False).memory())
-    batch = run_here(landscape(pinned.graph, annealing=True), plan, stop)
+    batch = run_here(kernel_input(pinned.graph, annealing=True), plan, stop, SUB_STRUCTURE)
     if stop[0]:
         return zeros
     found = pinned.widen(batch.solutions(best_rows(batch, INNER_PARENTS)))

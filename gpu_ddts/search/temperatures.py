@@ -3,9 +3,9 @@
 import numpy as np
 
 from cpu_reference.graph import Graph, strengths
-from cpu_reference.lattice import lay_out
+from cpu_reference.sweep_layout import lay_out
 
-from ..backends.contract import Landscape
+from ..backends.contract import KernelInput
 
 # Temperatures are in units of the median over vertices of sqrt(sum of weight^2), and fall evenly to 0.
 HOTTEST = 0.6
@@ -22,12 +22,12 @@ def place(temperature: float) -> int:
     return round((1 - temperature / HOTTEST) * RUNGS * 256)
 
 
-def landscape(graph: Graph, annealing: bool) -> Landscape:
+def kernel_input(graph: Graph, annealing: bool) -> KernelInput:
     strength, spread = strengths(graph)
     if not annealing:
-        return Landscape(graph, None, int(strength.max()))
+        return KernelInput(graph, None, int(strength.max()))
     levels = np.linspace(HOTTEST, 0, RUNGS + 1, dtype=np.float32)[:, None]
     relative = np.log(np.maximum(strength, 1) / max(np.median(strength), 1), dtype=np.float32)
     tilt = np.exp(np.interp(levels, *TILT_AT).astype(np.float32) * relative)
     temperatures = levels * np.float32(np.median(spread) or 1) * tilt
-    return Landscape(graph, lay_out(graph, strength, temperatures), int(strength.max()))
+    return KernelInput(graph, lay_out(graph, strength, temperatures), int(strength.max()))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from gpu_ddts import Problem, bound, solve
-from gpu_ddts._bound import certificate, tighten
+from gpu_ddts.relaxation import certificate, tighten
 
 from ..helpers import INTEGERS, REALS, models, random_edges, random_graph
 

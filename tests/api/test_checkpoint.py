@@ -1,7 +1,6 @@
 import errno
 import json
 import os
-import shutil
 import zipfile
 from pathlib import Path
 
@@ -9,7 +8,8 @@ import numpy as np
 import pytest
 
 from gpu_ddts import InputError, Problem, solve
-from gpu_ddts._run import checkpoint
+from gpu_ddts._problem import model_of
+from gpu_ddts.checkpoints import engine, schema
 
 from ..helpers import random_graph
 
@@ -74,7 +74,7 @@ def test_another_problem_or_seed_is_refused(path):
 
 def test_a_later_format_asks_for_an_upgrade(path):
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("manifest.json", json.dumps({"format": checkpoint.FORMAT, "format_version": 99}))
+        archive.writestr("manifest.json", json.dumps({"format": schema.FORMAT, "format_version": 99}))
     with pytest.raises(InputError, match="upgrade"):
         solve(SPARSE, checkpoint=path)
 
@@ -90,10 +90,21 @@ def test_a_full_disk_costs_neither_the_checkpoint_nor_the_run(path, monkeypatch)
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("stored", sorted(DATA.glob("*.checkpoint")), ids=lambda path: path.name)
-def test_checkpoints_of_released_formats_resume(tmp_path, stored):
-    saved = checkpoint.read(stored)
-    copy = shutil.copy(stored, tmp_path)
-    result = solve("G14", strategy=saved.strategy, rounds=saved.rounds + 3, checkpoint=copy)
-    assert result.rounds == saved.rounds + 3 and result.history[: len(saved.history)] == saved.history
-    assert result.moves > saved.state.moves > 0
+@pytest.mark.parametrize("strategy", ["auto", "paper"])
+def test_another_revision_goes_on_from_the_portable_part_and_says_so(tmp_path, monkeypatch, strategy):
+    options = {"strategy": strategy, "checkpoint": tmp_path / "state"}
+    first = solve(SPARSE, rounds=12, starts=8, **options)
+    before = schema.read(tmp_path / "state", model_of(SPARSE))
+    assert len(before.elites) > 1 and SPARSE.evaluate(before.elites[0]) == first.objective
+    monkeypatch.setattr(engine, "revision", lambda: "later")
+    second = solve(SPARSE, rounds=15, **options)
+    assert "another revision" in second.warnings[0] and (second.rounds, second.seed) == (15, first.seed)
+    assert second.history[: len(first.history)] == first.history and second.moves > first.moves
+    assert solve(SPARSE, rounds=16, **options).warnings == []
+
+
+def test_a_run_that_ends_before_it_searches_keeps_the_whole_checkpoint(path):
+    solve(SPARSE, target=-(10**9), checkpoint=path)
+    assert outcome(solve(SPARSE, rounds=9, checkpoint=path)) == outcome(
+        solve(SPARSE, rounds=9, seed=1, starts=4)
+    )

@@ -2,9 +2,12 @@ import os
 import signal
 
 import dask
+import numpy as np
 import pytest
 
-from gpu_ddts import DeviceError, solve
+from gpu_ddts import DeviceError, Problem, solve
+from gpu_ddts._problem import model_of
+from gpu_ddts.checkpoints import schema
 from scripts.cluster_scaling import local_cluster
 
 from ..helpers import cli, random_graph
@@ -22,6 +25,22 @@ def test_each_worker_runs_an_island(client):
     result = solve(PROBLEM, scheduler=client, rounds=6, starts=8, top=3, device="cpu")
     assert (result.device, result.rounds, result.stop_reason, len(result.top)) == ("cluster", 12, "rounds", 3)
     assert result.objective == PROBLEM.evaluate(result.solution) > 0 and client.status == "running"
+
+
+def test_a_checkpoint_keeps_the_islands_elites(client, tmp_path):
+    result = solve(
+        PROBLEM, scheduler=client, rounds=12, starts=8, device="cpu", checkpoint=tmp_path / "state"
+    )
+    saved = schema.read(tmp_path / "state", model_of(PROBLEM))
+    assert len(saved.elites) > 4 and PROBLEM.evaluate(saved.elites[0]) == result.objective
+    here = solve(PROBLEM, rounds=26, checkpoint=tmp_path / "state")
+    assert here.rounds == 26 and here.moves > result.moves and here.objective >= result.objective
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_large_problem_is_sent_without_a_warning(client):
+    large = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (1200, 1200)))
+    assert solve(large, scheduler=client, rounds=1, starts=2, device="cpu").rounds == 2
 
 
 def test_the_command_line_takes_an_address(client):

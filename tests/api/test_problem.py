@@ -1,4 +1,5 @@
 import itertools
+from unittest.mock import patch
 
 import networkx
 import numpy as np
@@ -103,3 +104,11 @@ def test_a_problem_does_not_change_with_its_source():
 def test_bad_input_is_refused(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+@given(st.one_of(models(), models(st.floats(-1e300, 1e300))))
+def test_the_kernel_for_large_problems_evaluates_exactly_too(model):
+    problem, x = model.problem(), [1 if i % 3 else -(model.kind == "ising") for i in range(model.size)]
+    expected = problem.evaluate(x)
+    with patch("gpu_ddts.core.model.COMPILED_TERMS", 0):
+        assert problem.evaluate(x) == expected

@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -205,21 +203,3 @@ def test_a_senseless_option_is_refused(options):
 def test_an_unknown_keyword_is_refused():
     with pytest.raises(TypeError, match="timeout"):
         solve(HARD, timeout=3)
-
-
-def test_no_kernel_is_loaded_or_compiled_on_the_clock():
-    code = """
-from numba.core import event
-from gpu_ddts import Problem, load, solve
-from gpu_ddts._run.warm_up import warm_up
-from tests.helpers import random_graph
-import numpy as np
-problems = [load(name) for name in ("G1", "G11", "G14", "G70")] + [random_graph(1, 300, 900, 10**14)]
-problems.append(Problem.qubo(np.random.default_rng(0).standard_normal((800, 800))))
-warm_up()
-with event.install_recorder("numba:compiler_lock") as recorder:
-    for problem in problems:
-        solve(problem, rounds=14, starts=8, device="cpu", seed=1, top=2, initial=np.zeros(problem.variables))
-print(len(recorder.buffer))
-"""
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "0\n"

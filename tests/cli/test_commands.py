@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from gpu_ddts import Problem, load, solve
-from gpu_ddts._plot import draw
+from gpu_ddts.cli.plot import draw
 
 from ..helpers import COMMAND, cli
 

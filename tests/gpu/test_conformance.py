@@ -18,20 +18,20 @@ from gpu_ddts.backends.gpu.backend import GpuBackend
 from ..helpers import random_graph, solve_on
 
 
-def backend_on(device, landscape):
+def backend_on(device, inputs):
     stop = np.zeros(1, np.uint8)
     if device.drivers:
-        return GpuBackend(landscape, device.drivers, stop)
-    return CpuBackend(landscape, ThreadPoolExecutor(2), stop)
+        return GpuBackend(inputs, device.drivers, stop)
+    return CpuBackend(inputs, ThreadPoolExecutor(2), stop)
 
 
-def plainly(landscape, plan, frequency):
-    graph, lattice, _ = landscape
+def plainly(inputs, plan, frequency):
+    graph, layout, _ = inputs
     sides = np.empty(frequency.shape, np.uint8)
     start(plan.rules, plan.memory, frequency, rank_distribution(graph.size), sides)
     frequency, outcomes = np.zeros_like(frequency), []
     for row, (rule, side) in enumerate(zip(plan.rules, sides)):
-        anneal.anneal(lattice, plan.schedules[row // 64], row % 64, side)
+        anneal.anneal(layout, plan.schedules[row // 64], row % 64, side)
         outcomes.append(tabu.tabu_search(graph, rule, side, frequency[row]))
     return [*np.array(outcomes).T, sides, frequency]
 
@@ -39,27 +39,25 @@ def plainly(landscape, plan, frequency):
 @pytest.mark.parametrize("shape", [*check.SHAPES, (2, 9, 1), (32, 9, 3), (2100, 3, 2), (1100, 70, 5)])
 def test_a_plan_gives_what_the_plain_kernels_give(device, shape):
     random, size = np.random.default_rng(shape), shape[0]
-    landscape, count = check.random_landscape(check.random_graph(random, *shape)), 67 if size < 1000 else 5
+    inputs, count = check.random_input(check.random_graph(random, *shape)), 67 if size < 1000 else 5
     plans = [check.random_plan(random, size, count, 120, sweeps) for sweeps in (5, 0)]
-    first = plainly(landscape, plans[0], np.zeros((count, size), np.uint16))
-    expected = [*first, *plainly(landscape, plans[1], first[-1])]
-    for (what, found), right in zip(
-        check.outcomes(backend_on(device, landscape), plans), expected, strict=True
-    ):
+    first = plainly(inputs, plans[0], np.zeros((count, size), np.uint16))
+    expected = [*first, *plainly(inputs, plans[1], first[-1])]
+    for (what, found), right in zip(check.outcomes(backend_on(device, inputs), plans), expected, strict=True):
         assert np.array_equal(found, right), what
 
 
 def test_a_stopped_batch_ends_and_what_it_reports_is_true(device):
     random = np.random.default_rng(0)
-    landscape = check.random_landscape(check.random_graph(random, 150, 3, 1))
+    inputs = check.random_input(check.random_graph(random, 150, 3, 1))
     plan = check.random_plan(random, 150, 3, 10**9, 0)
-    backend = backend_on(device, landscape)
+    backend = backend_on(device, inputs)
     batch = backend.submit(plan, None)
     assert not batch.wait(1)
     backend.stop()
     assert batch.wait(30)
     rows = np.flatnonzero(batch.scores != UNFINISHED)
-    assert len(rows) and [score(landscape.graph, side) for side in batch.solutions(rows)] == list(
+    assert len(rows) and [score(inputs.graph, side) for side in batch.solutions(rows)] == list(
         batch.scores[rows]
     )
 

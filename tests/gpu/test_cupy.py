@@ -34,13 +34,14 @@ def test_a_missing_driver_or_device_is_named(cupy, monkeypatch, status, remedy):
     def failing():
         raise cupy.cuda.runtime.CUDARuntimeError(status)
 
-    monkeypatch.setattr(cupy_driver, "_has_driver", lambda: True)
+    monkeypatch.setattr(cupy_driver, "has_nvidia_driver", lambda: True)
     monkeypatch.setattr(cupy.cuda.runtime, "getDeviceCount", failing)
     with pytest.raises(DeviceError, match=remedy):
         cupy_driver.count_devices()
 
 
 def test_a_missing_cupy_is_named(monkeypatch):
+    monkeypatch.setattr(cupy_driver, "has_nvidia_driver", lambda: True)
     monkeypatch.setitem(sys.modules, "cupy", None)
     with pytest.raises(DeviceError, match=r"CuPy is not installed.*cuda12"):
         cupy_driver.count_devices()

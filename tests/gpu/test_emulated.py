@@ -10,7 +10,7 @@ from gpu_ddts.backends.gpu.source import KERNELS
 from ..emulator import SANITIZERS, EmulatedDriver
 from ..helpers import need_compiler, random_graph, solve_on
 
-PROBLEM = random_graph(1, 60, 200)
+PROBLEM = random_graph(1, 80, 300)
 CPU = Device("cpu")
 
 
@@ -22,6 +22,7 @@ def _compiler():
 @pytest.fixture
 def two_gpus(monkeypatch):
     drivers = [EmulatedDriver(800), EmulatedDriver(750)]
+    monkeypatch.setattr(devices, "has_nvidia_driver", lambda: True)
     monkeypatch.setattr(cupy_driver, "count_devices", lambda: 2)
     monkeypatch.setattr(cupy_driver, "CupyDriver", drivers.__getitem__)
     devices._trusted.cache_clear()
@@ -31,8 +32,8 @@ def two_gpus(monkeypatch):
 
 def scene(count, shape=check.SHAPES[0]):
     random = np.random.default_rng(0)
-    landscape = check.random_landscape(check.random_graph(random, *shape))
-    return landscape, [check.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
+    inputs = check.random_input(check.random_graph(random, *shape))
+    return inputs, [check.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
 
 
 @pytest.mark.parametrize(("architecture", "flags"), [(750, ()), (800, ()), (800, SANITIZERS)])
@@ -47,8 +48,8 @@ def test_where_launches_end_changes_nothing(monkeypatch, shape):
     monkeypatch.setattr(program, "LAUNCH_SECONDS", 0)
     monkeypatch.setattr(program, "LAUNCH_ITEMS", 1)
     driver = EmulatedDriver()
-    landscape, plans = scene(5, shape)
-    check.compare([driver], landscape, plans)
+    inputs, plans = scene(5, shape)
+    check.compare([driver], inputs, plans)
     assert sum(kernel.startswith("search") for kernel in driver.launched) > 15
     assert driver.launched.count("anneal_shared") == 4 and driver.launched.count("perturb") == 10
 
@@ -119,8 +120,7 @@ def test_a_checkpoint_moves_between_cpu_and_gpu(tmp_path, strategy):
 
 
 def test_doctor_compares_a_gpu_with_the_cpu(two_gpus, monkeypatch, capsys):
-    from gpu_ddts._run import rates
-    from gpu_ddts.cli import display, doctor
+    from gpu_ddts.cli import display, doctor, rates
 
     monkeypatch.setattr(cupy_driver, "count_devices", lambda: 1)
     monkeypatch.setattr(display, "show_log", lambda quiet: None)

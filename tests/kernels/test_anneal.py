@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from cpu_reference.anneal import anneal
 from cpu_reference.graph import score_and_gains, strengths
 from cpu_reference.lanes import HAS_MASKS
-from cpu_reference.lattice import lay_out
 from cpu_reference.plain import anneal as plain
 from cpu_reference.rules import SCHEDULE
-from gpu_ddts.backends.gpu.check import random_graph, random_landscape
+from cpu_reference.sweep_layout import lay_out
+from gpu_ddts.backends.gpu.check import random_graph, random_input
 from gpu_ddts.presolve.adjacency import Pinned
 
 from ..helpers import SEEDS, all_sides, cuts, random_edges
@@ -28,12 +28,12 @@ def schedule(*fields):
 @given(SEEDS, st.integers(3, 200), st.integers(2, 30), st.sampled_from([1, 30, 10**6]), st.integers(1, 64))
 def test_each_lane_equals_the_plain_kernel(seed, size, degree, largest, lanes):
     random = np.random.default_rng(seed)
-    lattice = random_landscape(random_graph(random, size, degree, largest)).lattice
+    layout = random_input(random_graph(random, size, degree, largest)).layout
     sides, plan = random.integers(2, size=(lanes, size), dtype=np.uint8), schedule(seed, 9, 2, 10, 400)
     expected = sides.copy()
     for lane, side in enumerate(expected):
-        plain.anneal(lattice, plan, lane, side)
-    assert anneal(lattice, plan, sides, GO) == 9
+        plain.anneal(layout, plan, lane, side)
+    assert anneal(layout, plan, sides, GO) == 9
     assert np.array_equal(sides, expected)
 
 
@@ -42,7 +42,7 @@ def test_the_other_order_of_lanes_equals_the_plain_kernel_too(tmp_path):
     code = """
 import sys
 from unittest.mock import patch
-import cpu_reference.lattice  # numba settles on the real CPU first
+import cpu_reference.sweep_layout  # numba settles on the real CPU first
 with patch("numba.config.CPU_FEATURES", sys.argv[1]):
     from cpu_reference.lanes import HAS_MASKS
 import tests.conftest
@@ -60,10 +60,10 @@ print(HAS_MASKS)
 def test_without_heat_it_only_improves(seed, largest):
     random = np.random.default_rng(seed)
     graph = random_graph(random, 40, 6, largest)
-    lattice = lay_out(graph, strengths(graph)[0], np.zeros((2, 40)))
+    layout = lay_out(graph, strengths(graph)[0], np.zeros((2, 40)))
     sides, gain = random.integers(2, size=(64, 40), dtype=np.uint8), np.zeros(40, np.int32)
     before = np.array([score_and_gains(graph, side, gain) for side in sides])
-    anneal(lattice, schedule(seed, 60, 0, 0, 0), sides, GO)
+    anneal(layout, schedule(seed, 60, 0, 0, 0), sides, GO)
     after = np.array([score_and_gains(graph, side, gain) for side in sides])
     assert (after >= before).all() and after.mean() > before.mean()
 
@@ -72,16 +72,16 @@ def test_at_a_fixed_temperature_it_samples_the_boltzmann_distribution():
     for largest in (5, 500):  # narrow and wide rows
         edges, heat = random_edges(3, 8, 16, largest), 0.8 * largest
         graph, energies = Pinned(edges, 8).graph, cuts(edges, all_sides(8))
-        lattice = lay_out(graph, strengths(graph)[0], np.full((2, 8), heat))
+        layout = lay_out(graph, strengths(graph)[0], np.full((2, 8), heat))
         sides, seen = np.zeros((64, 8), np.uint8), []
         for key in range(100):
-            anneal(lattice, schedule(key, 20, 0, 0, 0), sides, GO)
+            anneal(layout, schedule(key, 20, 0, 0, 0), sides, GO)
             seen.append(cuts(edges, sides))
         expected = np.average(energies, weights=np.exp(energies / heat))
         assert abs(np.mean(seen) - expected) < 0.06 * np.std(seen)
 
 
 def test_no_colour_holds_both_ends_of_an_edge():
-    lattice = random_landscape(random_graph(np.random.default_rng(0), 200, 9, 5)).lattice
-    colour = np.searchsorted(lattice.colours, np.arange(200), side="right")
-    assert (np.repeat(colour, np.diff(lattice.offsets)) != colour[lattice.neighbours]).all()
+    layout = random_input(random_graph(np.random.default_rng(0), 200, 9, 5)).layout
+    colour = np.searchsorted(layout.colours, np.arange(200), side="right")
+    assert (np.repeat(colour, np.diff(layout.offsets)) != colour[layout.neighbours]).all()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from gpu_ddts._problem import model_of
 from gpu_ddts.presolve.encoding import encode
 from gpu_ddts.presolve.integers import MAX_TOTAL, to_integers
 
@@ -12,10 +13,10 @@ from ..helpers import all_sides, cuts, models
 @given(models(most=6))
 def test_the_cut_is_the_objective_up_to_a_constant(model):
     problem = model.problem()
-    encoding = encode(problem)
+    encoding = encode(model_of(problem))
     sides = all_sides(encoding.edges.size)
-    values = [model.value(problem._values(encoding.to_bits(side))) for side in sides]
-    gains = [problem._sign * (value - values[0]) for value in values]
+    values = [model.value(model_of(problem).values(encoding.to_bits(side))) for side in sides]
+    gains = [model_of(problem).sign * (value - values[0]) for value in values]
     assert encoding.exact and gains == [encoding.unit * int(cut) for cut in cuts(encoding.edges, sides)]
 
 

@@ -2,6 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 
 from gpu_ddts import load
+from gpu_ddts._problem import model_of
 from gpu_ddts.presolve.blocks import best_cut, solve_easy_blocks
 from gpu_ddts.presolve.edges import Edges, contract
 from gpu_ddts.presolve.eliminate import eliminate, restore
@@ -81,8 +82,8 @@ def test_a_contracted_cut_is_the_gain_of_flipping_its_groups(edges, seed):
 
 
 def test_g70_shrinks_as_far_as_the_degree_rules_alone_take_it():
-    assert presolve(encode(load("G70")).edges).remainder.size <= 1426
+    assert presolve(encode(model_of(load("G70"))).edges).remainder.size <= 1426
 
 
 def test_an_unfrustrated_lattice_is_solved():
-    assert len(presolve(encode(load("G48")).edges).remainder.weights) == 0
+    assert len(presolve(encode(model_of(load("G48"))).edges).remainder.weights) == 0

@@ -10,7 +10,7 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import LANES, PERTURB
 from cpu_reference.start import Memory
 
-from ..contract import Batch, Landscape, Plan, TaskBatch
+from ..contract import Batch, KernelInput, Plan, TaskBatch
 from .driver import Buffer, Driver
 from .layout import unpack
 from .program import Program, Wave
@@ -66,9 +66,9 @@ class GpuBatch(TaskBatch):
 
 
 class GpuBackend:
-    def __init__(self, landscape: Landscape, drivers: Sequence[Driver], stop: Array) -> None:
-        self._size, self._stop = landscape.graph.size, stop
-        self._programs = [Program(landscape, driver, self._stop) for driver in drivers]
+    def __init__(self, inputs: KernelInput, drivers: Sequence[Driver], stop: Array) -> None:
+        self._size, self._stop = inputs.graph.size, stop
+        self._programs = [Program(inputs, driver, self._stop) for driver in drivers]
         self._feeders = {program: ThreadPoolExecutor(1, "gpu-ddts-gpu") for program in self._programs}
 
     def _split(self, plan: Plan, batch: GpuBatch) -> None:

@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from cpu_reference.graph import Graph, strengths
-from cpu_reference.lattice import lay_out
 from cpu_reference.rules import LANES, SCHEDULE, TRAJECTORY
 from cpu_reference.start import Memory
+from cpu_reference.sweep_layout import lay_out
 
 from ..._errors import DeviceError
 from ...presolve.adjacency import Pinned
 from ...presolve.edges import Edges, contract
-from ..contract import Backend, Batch, Landscape, Plan, is_dense
+from ..contract import Backend, Batch, KernelInput, Plan, is_dense
 from ..cpu import CpuBackend
 from .backend import GpuBackend
 from .driver import Driver
@@ -48,9 +48,9 @@ def random_graph(random: np.random.Generator, size: int, degree: int, largest: i
     return Pinned(contract(drawn, everyone, size + 1, np.zeros(size + 1, np.uint8)), size).graph
 
 
-def random_landscape(graph: Graph) -> Landscape:
+def random_input(graph: Graph) -> KernelInput:
     strength, spread = strengths(graph)
-    return Landscape(graph, lay_out(graph, strength, np.outer([0.6, 0.2, 0], spread)), int(strength.max()))
+    return KernelInput(graph, lay_out(graph, strength, np.outer([0.6, 0.2, 0], spread)), int(strength.max()))
 
 
 def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:
@@ -91,13 +91,13 @@ def outcomes(backend: Backend, plans: list[Plan]) -> Iterator[tuple[str, np.ndar
         backend.stop()
 
 
-def compare(drivers: list[Driver], landscape: Landscape, plans: list[Plan]) -> None:
+def compare(drivers: list[Driver], inputs: KernelInput, plans: list[Plan]) -> None:
     with ThreadPoolExecutor(1) as executor:
-        expected = list(outcomes(CpuBackend(landscape, executor, np.zeros(1, np.uint8)), plans))
-    on_gpu = list(outcomes(GpuBackend(landscape, drivers, np.zeros(1, np.uint8)), plans))
+        expected = list(outcomes(CpuBackend(inputs, executor, np.zeros(1, np.uint8)), plans))
+    on_gpu = list(outcomes(GpuBackend(inputs, drivers, np.zeros(1, np.uint8)), plans))
     for (what, right), (_, found) in zip(expected, on_gpu):
         if not np.array_equal(right, found):
-            kernel = tabu_layout(landscape, drivers[0].shared_limit).kernel
+            kernel = tabu_layout(inputs, drivers[0].shared_limit).kernel
             raise DeviceError(
                 f"{drivers[0].name} fails its cross-check: {what} differ from the CPU's ({kernel})"
             )
@@ -108,8 +108,8 @@ def cross_check(driver: Driver, thorough: bool = False) -> None:
     random = np.random.default_rng(1)
     count, moves, sweeps = (70, 300, 12) if thorough else (4, 24, 3)
     for shape in SHAPES:
-        landscape = random_landscape(random_graph(random, *shape))
-        assert is_dense(landscape.graph) == (shape[1] > 10)
+        inputs = random_input(random_graph(random, *shape))
+        assert is_dense(inputs.graph) == (shape[1] > 10)
         plans = [random_plan(random, shape[0], count, moves, annealed) for annealed in (sweeps, 0)]
         for path in (driver, WithoutSharedMemory(driver)):
-            compare([path], landscape, plans)
+            compare([path], inputs, plans)

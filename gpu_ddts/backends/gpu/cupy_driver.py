@@ -1,12 +1,9 @@
 """A real GPU, through CuPy."""
 
-import ctypes
-import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -14,6 +11,7 @@ import numpy as np
 from cpu_reference.jit import Array
 
 from ..._errors import DeviceError
+from .driver import has_nvidia_driver
 from .source import KERNELS, OPTIONS, source
 
 _NO_DRIVER = "no NVIDIA driver for CuPy's CUDA version was found: install or update it"
@@ -26,18 +24,10 @@ def _first_line(error: BaseException) -> str:
     return next((line for line in str(error).splitlines() if line.strip("= ")), type(error).__name__)
 
 
-def _has_driver() -> bool:
-    try:
-        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
-    except OSError:
-        return False
-    return True
-
-
 def count_devices() -> int:
     """At least 1. Otherwise the error names the remedy."""
-    if find_spec("cupy") and not _has_driver():  # importing CuPy to learn this would take a second
-        raise DeviceError(_NO_DRIVER)
+    if not has_nvidia_driver():  # importing CuPy to learn this would take a second
+        raise DeviceError("this machine has no NVIDIA driver")
     try:
         import cupy
     except ImportError as error:

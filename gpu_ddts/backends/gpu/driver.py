@@ -1,11 +1,23 @@
 """The thinnest layer over one GPU: allocate, copy, launch. Every call has finished when it returns."""
 
+import ctypes
+import sys
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, Protocol
 
 from cpu_reference.jit import Array
 
 Buffer = Any  # device memory, as only its driver knows it
+
+
+@cache
+def has_nvidia_driver() -> bool:
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
 
 
 class Driver(Protocol):

@@ -6,9 +6,9 @@ import numpy as np
 
 from cpu_reference.dense import matrix_type
 from cpu_reference.jit import Array
-from cpu_reference.lattice import Lattice
+from cpu_reference.sweep_layout import SweepLayout
 
-from ..contract import Landscape, is_dense
+from ..contract import KernelInput, is_dense
 from .source import BLOCK, WARP
 
 PROGRESS = np.dtype([("score", "i8"), ("best_score", "i8"), ("moves", "i4"), ("best_at", "i4")])
@@ -44,12 +44,12 @@ class TabuLayout(NamedTuple):
         return self.state_bytes * self.in_shared + BID_BYTES * (self.threads == BLOCK)
 
 
-def tabu_layout(landscape: Landscape, shared_limit: int) -> TabuLayout:
-    graph, tiles = landscape.graph, words_for(landscape.graph.size)
+def tabu_layout(inputs: KernelInput, shared_limit: int) -> TabuLayout:
+    graph, tiles = inputs.graph, words_for(inputs.graph.size)
     if is_dense(graph):
         family, threads, state = f"dense{8 * matrix_type(graph).itemsize}", BLOCK, 32 * tiles * 7
     else:
-        width = 1 if landscape.reach < 1 << 7 else 2 if landscape.reach < 1 << 15 else 4
+        width = 1 if inputs.reach < 1 << 7 else 2 if inputs.reach < 1 << 15 else 4
         family, threads, state = f"sparse{8 * width}", WARP, tiles * (34 * width + 12)
     state += -state % 16
     return TabuLayout(family, threads, state, state + BID_BYTES <= shared_limit)
@@ -62,16 +62,16 @@ def _records(**columns: Array) -> Array:
     return records
 
 
-def annealing_arrays(lattice: Lattice) -> list[Array]:
+def annealing_arrays(layout: SweepLayout) -> list[Array]:
     """The arguments of the anneal kernels from `colours` to `noise`."""
-    begins, ends = lattice.colours[:-1].astype(np.intp), lattice.colours[1:]
-    is_hub = (np.diff(lattice.offsets) >= HUB_DEGREE) & (lattice.wide == 1)
-    first, last = lattice.offsets[:-1], lattice.offsets[1:]
+    begins, ends = layout.colours[:-1].astype(np.intp), layout.colours[1:]
+    is_hub = (np.diff(layout.offsets) >= HUB_DEGREE) & (layout.wide == 1)
+    first, last = layout.offsets[:-1], layout.offsets[1:]
     return [
         _records(begin=begins, hubs=ends - np.add.reduceat(is_hub.astype(np.int64), begins), end=ends),
-        _records(vertex=lattice.vertex, begin=first, end=last, bias=lattice.bias, wide=lattice.wide),
-        _records(neighbour=lattice.neighbours, weight=lattice.weights),
-        np.argsort(lattice.vertex).astype(np.int32),
-        lattice.ladder,
-        lattice.noise,
+        _records(vertex=layout.vertex, begin=first, end=last, bias=layout.bias, wide=layout.wide),
+        _records(neighbour=layout.neighbours, weight=layout.weights),
+        np.argsort(layout.vertex).astype(np.int32),
+        layout.ladder,
+        layout.noise,
     ]

@@ -12,7 +12,7 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import LANES, PERTURB
 from cpu_reference.start import Memory, rank_distribution
 
-from ..contract import UNFINISHED, Landscape, is_dense
+from ..contract import UNFINISHED, KernelInput, is_dense
 from .driver import Buffer, Driver
 from .layout import PROGRESS, annealing_arrays, pack, tabu_layout, words_for
 from .source import BLOCK
@@ -52,17 +52,20 @@ class _Pace:
 
 
 class Program:
-    def __init__(self, landscape: Landscape, driver: Driver, stop: Array) -> None:
-        graph, lattice, _ = landscape
+    def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
+        graph, sweep_layout, _ = inputs
         self.driver, self._stop, self._size = driver, stop, graph.size
-        self._layout, self._dense = tabu_layout(landscape, driver.shared_limit), is_dense(graph)
+        self._layout, self._dense = tabu_layout(inputs, driver.shared_limit), is_dense(graph)
         adjacency = [weight_matrix(graph)] if self._dense else graph[:3]
         self._begin_items = 16 * adjacency[-1].size if not self._dense else adjacency[-1].size
         self._adjacency = [driver.upload(array) for array in adjacency]
         self._field, self._ranks = driver.upload(graph.field), driver.upload(rank_distribution(graph.size))
-        if lattice is not None:
-            self._lattice = [driver.upload(array) for array in annealing_arrays(lattice)]
-            self._lattice_sizes = np.int32(len(lattice.ladder)), np.int32(len(lattice.colours) - 1)
+        if sweep_layout is not None:
+            self._sweep_layout = [driver.upload(array) for array in annealing_arrays(sweep_layout)]
+            self._sweep_layout_sizes = (
+                np.int32(len(sweep_layout.ladder)),
+                np.int32(len(sweep_layout.colours) - 1),
+            )
         self._sweep_pace, self._move_pace = _Pace(1), _Pace(64)
 
         room = int(MEMORY_SHARE * driver.free_memory())
@@ -105,8 +108,8 @@ class Program:
         driver, size, blocks = self.driver, self._size, -(-len(wave.rules) // ANNEAL_GROUP)
         in_shared = size <= driver.shared_limit
         scratch = driver.allocate((1,) if in_shared else (blocks, size), np.uint8)
-        sizes = np.int32(size), np.int32(len(wave.rules)), *self._lattice_sizes
-        fixed = (*sizes, driver.upload(wave.schedules), *self._lattice, scratch, wave.sides)
+        sizes = np.int32(size), np.int32(len(wave.rules)), *self._sweep_layout_sizes
+        fixed = (*sizes, driver.upload(wave.schedules), *self._sweep_layout, scratch, wave.sides)
         kernel, done, sweeps = (
             f"anneal_{'shared' if in_shared else 'global'}",
             0,

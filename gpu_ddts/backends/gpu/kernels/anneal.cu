@@ -6,7 +6,7 @@ constexpr int GROUP = 8;
 constexpr int NOISE_BITS = 12;
 constexpr int MAX_NARROW_TEMPERATURE = 65535, MAX_WIDE_TEMPERATURE = (1 << 19) - 1;
 
-// The arrays of cpu_reference/lattice.py that have an entry for each position in the sweep.
+// The arrays of cpu_reference/sweep_layout.py that have an entry for each position in the sweep.
 struct Row {
   int vertex, begin, end, bias, wide;
 };

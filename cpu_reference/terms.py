@@ -1,0 +1,62 @@
+"""Passes over a user's own terms: sorted pairs (tail <= head) with int64 or float64 weights."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .jit import Array, kernel
+
+# What a weight is multiplied by, indexed by 4 * [the term is linear] + 2 * tail's bit + head's bit.
+FACTORS = {
+    "maxcut": np.array([0, 1, 1, 0, 0, 0, 0, 0]),
+    "qubo": np.array([0, 0, 0, 1, 0, 0, 0, 1]),
+    "ising": np.array([1, -1, -1, 1, -1, 0, 0, 1]),
+}
+
+
+@kernel
+def _sum_integers(tails: Array, heads: Array, weights: Array, factors: Array, bits: Array) -> int:
+    total = 0
+    for term in range(len(weights)):
+        tail, head = np.uint32(tails[term]), np.uint32(heads[term])
+        total += weights[term] * factors[np.uint32(4 * (tail == head) + 2 * bits[tail] + bits[head])]
+    return total
+
+
+@kernel
+def _sum_by_exponent(
+    tails: Array, heads: Array, patterns: Array, factors: Array, bits: Array, sums: Array
+) -> None:
+    """Add up the doubles' mantissas, in two halves so that 2^36 of them fit."""
+    for term in range(len(patterns)):
+        tail, head, pattern = np.uint32(tails[term]), np.uint32(heads[term]), patterns[term]
+        factor = factors[np.uint32(4 * (tail == head) + 2 * bits[tail] + bits[head])] * (pattern >> 63 | 1)
+        exponent = pattern >> 52 & 2047
+        mantissa = pattern & (1 << 52) - 1 | np.int64(exponent > 0) << 52
+        sums[max(exponent, 1), 0] += factor * (mantissa >> 26)
+        sums[max(exponent, 1), 1] += factor * (mantissa & (1 << 26) - 1)
+
+
+def exact_objective(kind: str, terms: Any, bits: Array, offset: int | float) -> int | float:
+    """Exact for integers, and correctly rounded otherwise."""
+    tails, heads, weights = terms
+    if weights.dtype == np.int64:
+        total = int(_sum_integers(tails, heads, weights, FACTORS[kind], bits))
+        return total + offset if isinstance(offset, int) else float(total + Fraction(offset))
+    sums = np.zeros((2048, 2), np.int64)
+    _sum_by_exponent(tails, heads, weights.view(np.int64), FACTORS[kind], bits, sums)
+    total = sum(((high << 26) + low) << exponent for exponent, (high, low) in enumerate(sums.tolist()))
+    return float(Fraction(total, 1 << 1075) + Fraction(offset))
+
+
+@kernel
+def fill_greedily(tails: Array, heads: Array, weights: Array, factors: Array, bits: Array) -> None:
+    """From the last variable to the first, give each the value that does best with those already set."""
+    gain = 0.0
+    for term in range(len(weights) - 1, -1, -1):
+        tail, head = np.uint32(tails[term]), np.uint32(heads[term])
+        change = factors[7] - factors[4] if tail == head else factors[2 + bits[head]] - factors[bits[head]]
+        gain += weights[term] * change
+        if term == 0 or tails[term - 1] != tail:
+            bits[tail], gain = gain > 0, 0.0

@@ -1,0 +1,56 @@
+"""The bound on its own."""
+
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._load import as_model
+from ._problem import Problem
+from .core.compilation import compiling_off
+from .core.control import Clock
+from .core.files import FilePath
+from .core.options import check_seconds, check_whole
+from .presolve import pipeline
+from .presolve.encoding import encode
+from .relaxation.mixing import load_kernels
+from .relaxation.tighten import MAX_SWEEPS, cut_bounds, in_user_units, raised_after
+
+sys.modules[f"{__name__}.public"] = sys.modules[__name__]  # where released pickles look for `Bound`
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float  # proven: no objective is above it when maximising, or below it when minimising
+    converged: bool  # whether it is within 0.01% of the relaxation's optimum
+    elapsed: float
+
+
+def bound(
+    problem: Problem | FilePath,
+    *,
+    presolve: bool = False,
+    time_limit: float = 60.0,
+    iterations: int | None = None,
+) -> Bound:
+    """The semidefinite bound on a problem's objective. It is valid however early it is stopped.
+
+    Args:
+        presolve: Relax what presolve leaves, and round to an attainable value. This is tighter.
+        time_limit: Seconds of iteration. The proof, one or a few factorisations, comes after them.
+        iterations: Stop after this many sweeps over the variables.
+    """
+    model = as_model(problem)
+    check_seconds("the time limit", time_limit)
+    if iterations is not None:
+        check_whole("iterations", iterations, 1, 2**62)
+    clock, never = Clock(), np.zeros(1, np.uint8)
+    with compiling_off(clock):
+        load_kernels()
+        clock.start()
+        encoding = encode(model)
+        reduction = pipeline.presolve(encoding.edges) if presolve else pipeline.Reduction(encoding.edges)
+    with raised_after(time_limit) as hurry:
+        found = list(cut_bounds(reduction.remainder, never, hurry, iterations or MAX_SWEEPS))
+    value = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
+    return Bound(value, found[-1].converged, clock.seconds())

@@ -1,1 +1,0 @@
-"""The semidefinite upper bound on a cut."""

@@ -1,0 +1,92 @@
+"""The engine part of a checkpoint: the search's state, class by class, for one revision of the code."""
+
+import dataclasses
+import hashlib
+import zlib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import cpu_reference
+from cpu_reference.start import Memory
+
+from .._terms import Array
+from ..backends.contract import Plan
+from ..presolve.adjacency import Pinned
+from ..search.auto import Auto
+from ..search.breeding import Breeding, Tally
+from ..search.cooling import Cooling, Scatter, Survey
+from ..search.loop import Pending, State
+from ..search.paper import Paper
+from ..search.pool import Pool
+from .schema import Engine
+
+_CLASSES = (State, Pending, Plan, Memory, Pool, Paper, Auto, Survey, Scatter, Cooling, Breeding, Tally)
+_BY_NAME = {cls.__name__: cls for cls in _CLASSES}
+
+
+@cache
+def revision() -> str:
+    """A digest of the code that gives the state its meaning, so that nobody has to remember to raise it."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    folders = [package / name for name in ("presolve", "search", "backends")]
+    for folder in (*folders, Path(cpu_reference.__file__).parent):
+        for path in sorted(folder.glob("*.py")):
+            digest.update(path.read_text("utf-8").encode())
+    digest.update(Path(__file__).read_text("utf-8").encode())
+    return digest.hexdigest()[:16]
+
+
+def identity(pinned: Pinned) -> dict[str, Any]:
+    """What a state must have been stored with to be resumed."""
+    digest = 0
+    for array in pinned.graph:
+        digest = zlib.crc32(array.data, digest)
+    return {"revision": revision(), "graph": digest}
+
+
+def _flatten(value: Any, arrays: dict[str, Array]) -> Any:
+    if hasattr(value, "flip_frequency"):
+        value = value.flip_frequency()
+    if isinstance(value, np.ndarray):
+        name = f"array{len(arrays)}"
+        is_bits = value.dtype == np.uint8
+        arrays[name] = np.packbits(value, axis=-1) if is_bits else value
+        return {"array": name, "bits": value.shape[-1] if is_bits else None}
+    if type(value) in _CLASSES:
+        names = value._fields if isinstance(value, Memory) else [f.name for f in dataclasses.fields(value)]
+        fields = {name: _flatten(getattr(value, name), arrays) for name in names}
+        return {"class": type(value).__name__, "fields": fields}
+    if isinstance(value, tuple):
+        return {"tuple": [_flatten(item, arrays) for item in value]}
+    if isinstance(value, list):
+        return [_flatten(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _rebuild(value: Any, arrays: Any) -> Any:
+    if isinstance(value, list):
+        return [_rebuild(item, arrays) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "array" in value:
+        array = arrays[value["array"]]
+        return array if value["bits"] is None else np.unpackbits(array, axis=-1, count=value["bits"])
+    if "tuple" in value:
+        return tuple(_rebuild(value["tuple"], arrays))
+    return _BY_NAME[value["class"]](
+        **{name: _rebuild(item, arrays) for name, item in value["fields"].items()}
+    )
+
+
+def store(state: State, own_identity: dict[str, Any]) -> Engine:
+    arrays: dict[str, Array] = {}
+    return Engine({**own_identity, "state": _flatten(state, arrays)}, arrays)
+
+
+def restore(engine: Engine, own_identity: dict[str, Any]) -> State | None:
+    if any(engine.description.get(name) != value for name, value in own_identity.items()):
+        return None
+    return _rebuild(engine.description["state"], engine.arrays)

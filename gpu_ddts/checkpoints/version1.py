@@ -1,0 +1,61 @@
+"""Version 1 stored the search's classes by name, and its elites on the graph that its presolve left."""
+
+from typing import Any
+
+import numpy as np
+
+from .._terms import Array
+from ..core.model import Model
+from .presolve1.edges import vertex_totals
+from .presolve1.encoding import encode
+from .presolve1.pipeline import Reduction, presolve
+
+PIN_RATIO = 3
+
+
+def _plain(value: Any, arrays: dict[str, Array]) -> Any:
+    """With a dict for each class, and a list for each tuple."""
+    if isinstance(value, list):
+        return [_plain(item, arrays) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "array" in value:
+        array = arrays[value["array"]]
+        return array if value["bits"] is None else np.unpackbits(array, axis=-1, count=value["bits"])
+    if "tuple" in value:
+        return _plain(value["tuple"], arrays)
+    return {name: _plain(item, arrays) for name, item in value["fields"].items()}
+
+
+def _pinned_vertex(reduction: Reduction) -> int:
+    for measure in vertex_totals(reduction.remainder)[:2]:
+        if len(measure) > 2 and measure.max() > PIN_RATIO * np.partition(measure, -2)[-2]:
+            return int(measure.argmax())
+    return reduction.remainder.size
+
+
+def _lifted(model: Model, strategy: str, sides: Array) -> Array:
+    encoding = encode(model)
+    reduction = Reduction(encoding.edges) if strategy == "paper" else presolve(encoding.edges)
+    pinned = model.variables if strategy == "paper" else _pinned_vertex(reduction)
+    if pinned < reduction.remainder.size:
+        sides = np.insert(sides, pinned, 0, axis=1)
+    if sides.shape[1] != reduction.remainder.size:
+        raise ValueError("the elites do not fit the problem")
+    return np.array([encoding.to_bits(reduction.lift(side)) for side in sides])
+
+
+def upgrade(manifest: Any, arrays: dict[str, Array], model: Model) -> tuple[Any, dict[str, Array]]:
+    """The manifest and arrays of version 2, with an engine part that no revision takes."""
+    old = _plain(manifest["content"], arrays)
+    state, elites = old["state"] or {"moves": 0, "sweeps": 0}, np.zeros((0, len(old["best"])), np.uint8)
+    if old["state"] and old["problem_digest"] == model.digest and len(state["strategy"]["elites"]["sides"]):
+        elites = _lifted(model, old["strategy"], state["strategy"]["elites"]["sides"])
+    upgraded = {
+        "problem": {"digest": old["problem_digest"], "variables": len(old["best"])},
+        "settings": old,
+        "counters": {**old, "moves": state["moves"], "sweeps": state["sweeps"]},
+        "history": old["history"],
+        "engine": old["state"] and {"revision": "checkpoint 1"},
+    }
+    return upgraded, {"best": np.packbits(old["best"]), "elites": np.packbits(elites, axis=1)}

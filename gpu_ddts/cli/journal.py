@@ -1,0 +1,116 @@
+"""Runs over instances and seeds, with a journal from which an interrupted benchmark resumes."""
+
+import csv
+import io
+import json
+import math
+import os
+import statistics
+from typing import Any
+
+from .._errors import InputError
+from .._result import Result
+from ..core.files import FilePath, atomically, check_writable
+from ..core.model import Model
+from ..core.text import csv_text
+
+JOURNAL_FORMAT = "gpu-ddts bench journal"
+JOURNAL_VERSION = 1
+CSV_VERSION = 1
+COLUMNS = (
+    "instance",
+    "runs",
+    "best_known",
+    "target",
+    "best",
+    "median",
+    "mean",
+    "gap_percent",
+    "hit_rate",
+    "time_to_target",
+)
+
+Run = dict[str, Any]
+
+
+class Journal:
+    """Finished runs, each filed under its problem, settings and seed. Nothing in it is ever dropped."""
+
+    def __init__(self, path: FilePath | None) -> None:
+        self._path = path
+        self._runs: list[Run] = []
+        if path is None:
+            return
+        check_writable(path)
+        if os.path.exists(path):
+            try:
+                with open(path, "rb") as file:
+                    stored = json.load(file)
+                self._runs = list(stored["runs"])
+                usable = (stored["format"], stored["format_version"]) == (JOURNAL_FORMAT, JOURNAL_VERSION)
+                usable = usable and all({"key", "objective", "history"} <= run.keys() for run in self._runs)
+            except (ValueError, KeyError, TypeError, AttributeError):
+                usable = False
+            if not usable:
+                raise InputError(
+                    f"{path} is damaged, or is not a journal that this version reads; it was left as it is"
+                )
+
+    def find(self, problem: Model, settings: dict[str, Any]) -> Run | None:
+        key = {"problem": problem.digest, **settings}
+        return next((run for run in self._runs if run["key"] == key), None)
+
+    def add(self, problem: Model, settings: dict[str, Any], result: Result) -> Run:
+        run = {
+            "key": {"problem": problem.digest, **settings},
+            **{
+                name: getattr(result, name)
+                for name in ("instance", "objective", "elapsed", "device", "history")
+            },
+            "solution": (problem.bits(result.solution) + ord("0")).tobytes().decode(),
+        }
+        self._runs.append(run)
+        if self._path is not None:
+            with atomically(self._path) as file:
+                stored = {"format": JOURNAL_FORMAT, "format_version": JOURNAL_VERSION, "runs": self._runs}
+                file.write(json.dumps(stored).encode())
+        return run
+
+
+def seconds_to(history: list[Any], target: float, sign: int = 1) -> float:
+    return next((seconds for seconds, objective in history if sign * objective >= sign * target), math.inf)
+
+
+def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str, Any]:
+    """A row of COLUMNS. The gap is the mean's. Without a target or a record, the best run sets the target."""
+    sign, objectives = problem.sign, [run["objective"] for run in runs]
+    best, mean = sign * max(sign * objective for objective in objectives), statistics.fmean(objectives)
+    reference = best if problem.best_known is None else problem.best_known
+    target = reference if target is None else target
+    times = [seconds_to(run["history"], target, sign) for run in runs]
+    median_time = statistics.median(times)
+    gap = round(100 * sign * (reference - mean) / abs(reference), 5) + 0.0 if reference else None
+    hit_rate = round(sum(map(math.isfinite, times)) / len(runs), 3)
+    values = (
+        problem.name,
+        len(runs),
+        problem.best_known,
+        target,
+        best,
+        statistics.median(objectives),
+        mean,
+        gap,
+        hit_rate,
+    )
+    return dict(zip(COLUMNS, (*values, round(median_time, 3) if math.isfinite(median_time) else None)))
+
+
+def write_csv(path: FilePath, rows: list[dict[str, Any]]) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, (*COLUMNS, "format_version"), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(
+        {**row, "instance": csv_text(row["instance"]), "format_version": CSV_VERSION} for row in rows
+    )
+    with atomically(path) as file:
+        file.write(text.getvalue().encode())

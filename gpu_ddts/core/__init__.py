@@ -1,0 +1,1 @@
+"""Internal: what every layer shares. It knows nothing of formats, presolve or search."""

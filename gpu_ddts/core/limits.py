@@ -1,0 +1,21 @@
+"""Limits on size, checked before anything is allocated for what a header claims."""
+
+from .._errors import InputError
+
+MAX_VARIABLES = 20_000_000
+MAX_TERMS = 400_000_000  # presolve numbers the ends of twice as many edges in int32
+MAX_TEXT_BYTES = 4 << 30
+MAX_STARTS = 1 << 20
+MAX_THREADS = 1024
+MAX_TOP = 100_000
+
+# Real problem files compress less than 30 times. Beyond this size, a higher ratio is taken for a bomb.
+MAX_COMPRESSION_RATIO = 200
+COMPRESSION_GRACE_BYTES = 32 << 20
+
+
+def check_size(variables: int, terms: int = 0) -> None:
+    if variables > MAX_VARIABLES:
+        raise InputError(f"{variables:,} variables are more than the limit of {MAX_VARIABLES:,}")
+    if terms > MAX_TERMS:
+        raise InputError(f"{terms:,} terms are more than the limit of {MAX_TERMS:,}")

@@ -1,0 +1,99 @@
+"""A problem as the packages see it. `Problem` is its public face, and they never look behind that."""
+
+import hashlib
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from .._errors import InputError
+from .._terms import Array, Terms, canonical, coefficients, exact_sum, undirected
+from .limits import check_size
+
+Kind = Literal["maxcut", "qubo", "ising"]
+Sense = Literal["max", "min"]
+
+COMPILED_TERMS = 1 << 17  # from here on, a kernel pays for the time that loading it takes
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    kind: Kind
+    sense: Sense
+    labels: Sequence[Hashable] = field(repr=False)
+    offset: int | float
+    terms: Terms = field(repr=False)  # canonical; a pair (i, i) is a linear term
+    name: str | None = None
+    best_known: int | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def variables(self) -> int:
+        return len(self.labels)
+
+    @property
+    def sign(self) -> int:
+        """Objective times this is to be maximised."""
+        return 1 if self.sense == "max" else -1
+
+    def objective(self, bits: Array) -> int | float:
+        tails, heads, weights = self.terms
+        if len(weights) >= COMPILED_TERMS and weights.dtype != object:
+            from cpu_reference.terms import exact_objective
+
+            return exact_objective(self.kind, self.terms, bits, self.offset)
+        products = weights * self.factors(bits.take(tails), bits.take(heads), tails == heads)
+        return exact_sum(products, np.array([self.offset]))
+
+    def factors(self, tail_bits: Array, head_bits: Array, linear: Array) -> Array:
+        """What the weights of some terms are multiplied by."""
+        if self.kind == "ising":
+            return 1 - 2 * np.where(linear, 1 - tail_bits, tail_bits ^ head_bits).astype(np.int8)
+        return tail_bits & head_bits if self.kind == "qubo" else tail_bits ^ head_bits
+
+    def bits(self, solution: Any) -> Array:
+        """A checked solution as uint8, with 1 for the spin +1."""
+        if isinstance(solution, Mapping):
+            missing = [label for label in self.labels if label not in solution]
+            if missing:
+                raise InputError(f"the solution has no value for the variable {missing[0]!r}")
+            if len(solution) > self.variables:
+                raise InputError("the solution has labels that the problem does not have")
+            solution = [solution[label] for label in self.labels]
+        try:
+            values = np.asarray(solution)
+        except ValueError:
+            raise InputError("a solution must be a flat sequence of values") from None
+        if values.shape != (self.variables,):
+            found = f"{len(values)} values" if values.ndim == 1 else f"the shape {values.shape}"
+            raise InputError(f"the solution has {found}, but the problem has {self.variables} variables")
+        low = -1 if self.kind == "ising" else 0
+        if values.size and (values.dtype.kind not in "biuf" or not np.isin(values, (low, 1)).all()):
+            raise InputError(f"each value of a solution must be {low} or 1")
+        return (values == 1).astype(np.uint8)
+
+    def values(self, bits: Array) -> Array:
+        return 2 * bits.astype(np.int8) - 1 if self.kind == "ising" else bits.astype(np.int8)
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the mathematical problem, whatever its name and labels. Stored files depend on it."""
+        digest = hashlib.sha256(f"{self.kind} {self.sense} {self.variables} {self.offset!r}".encode())
+        for part in self.terms:
+            exact = np.ascontiguousarray(part, part.dtype.newbyteorder("<"))
+            digest.update(repr(part.tolist()).encode() if part.dtype == object else exact.data)
+        return digest.hexdigest()
+
+
+def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, offset: Any = 0) -> Model:
+    """`terms` has checked coefficients, and indices into `labels`."""
+    if sense not in ("max", "min"):
+        raise InputError(f"sense must be 'max' or 'min', not {sense!r}")
+    check_size(len(labels), len(terms.weights))
+    notes: list[str] = []
+    if kind == "maxcut":
+        terms, notes = undirected(terms)
+    constant = coefficients(np.fromiter([offset], object)).tolist()[0]
+    return Model(kind, sense, labels, constant, canonical(terms), notes=tuple(notes))

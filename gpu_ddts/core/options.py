@@ -1,0 +1,80 @@
+"""The options of a run, checked before any work is done."""
+
+import math
+import numbers
+import os
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import InputError
+from .limits import MAX_STARTS, MAX_THREADS, MAX_TOP
+
+DEFAULT_SECONDS = 10.0
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_whole(name: str, value: Any, lowest: int, highest: int) -> None:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Integral)
+        or not lowest <= int(value) <= highest
+    ):
+        raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
+
+
+def check_seconds(name: str, value: Any) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+        raise InputError(f"{name} must be a positive number of seconds, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Options:
+    starts: int | None = None
+    device: str = "auto"
+    strategy: str = "auto"
+    time_limit: float | None = None
+    rounds: int | None = None
+    target: float | None = None
+    seed: int | None = None
+    threads: int | None = None
+    top: int = 1
+    bound: bool = False
+    # What the ablation benchmark switches off: "presolve", "annealing" or "recombination".
+    without: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        ranges = {
+            "starts": (1, MAX_STARTS),
+            "rounds": (1, 2**62),
+            "seed": (0, 2**64 - 1),
+            "threads": (1, MAX_THREADS),
+        }
+        for name, (lowest, highest) in ranges.items():
+            if getattr(self, name) is not None:
+                check_whole(name, getattr(self, name), lowest, highest)
+                object.__setattr__(self, name, int(getattr(self, name)))
+        check_whole("top", self.top, 1, MAX_TOP)
+        if self.time_limit is not None:
+            check_seconds("the time limit", self.time_limit)
+        if self.target is not None and not (
+            isinstance(self.target, numbers.Real) and abs(self.target) < math.inf
+        ):
+            raise InputError(f"the target must be a finite number or 'best', not {self.target!r}")
+        if self.strategy not in ("auto", "paper"):
+            raise InputError(f"the strategy must be 'auto' or 'paper', not {self.strategy!r}")
+        if not isinstance(self.device, str) or not re.fullmatch(
+            r"auto|cpu|gpu(:\d{1,4}(,\d{1,4})*)?", self.device
+        ):
+            raise InputError(
+                f"the device must be 'auto', 'cpu', 'gpu' or like 'gpu:0,1', not {self.device!r}"
+            )
+
+    @property
+    def seconds(self) -> float:
+        if self.time_limit is not None:
+            return float(self.time_limit)
+        return DEFAULT_SECONDS if self.rounds is None else math.inf

@@ -1,0 +1,1 @@
+"""Internal: the semidefinite upper bound on a cut."""

@@ -1,0 +1,119 @@
+"""Ever tighter proven bounds, first on a graph's cut and then in the user's units."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from cpu_reference.jit import Array
+
+from .._result import Number
+from ..core.model import Model
+from ..presolve.edges import Edges, cut_weight
+from ..presolve.encoding import Encoding
+from ..presolve.pipeline import Reduction
+from .certificate import TooLarge, dominant_dual, factorises, lowest_eigenvalue, rounding_allowance
+from .mixing import Relaxation
+
+TOLERANCE = 4e-5  # the relative gap between the bound and the relaxation's value that counts as solved
+FIRST_SWEEPS = 25
+MAX_SWEEPS = 1 << 15
+MAX_ATTEMPTS = 12
+
+
+class Proven(NamedTuple):
+    cut: Fraction  # no cut exceeds this
+    converged: bool
+
+
+@contextmanager
+def raised_after(seconds: float) -> Iterator[Array]:
+    """A flag for `hurry`."""
+    flag = np.zeros(1, np.uint8)
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), flag.fill, [1])
+    timer.start()
+    try:
+        yield flag
+    finally:
+        timer.cancel()
+
+
+def _certified(relaxation: Relaxation, dual: Array, shift: float, attempts: int, stop: Array) -> Array | None:
+    """A feasible y, near `dual` plus `shift`."""
+    for attempt in range(attempts):
+        shifted = dual + shift * 3**attempt
+        if factorises(sparse.csr_array(relaxation.matrix + sparse.diags_array(shifted)), stop):
+            return np.nextafter(shifted + rounding_allowance(shifted), np.inf)
+    return None
+
+
+def cut_bounds(edges: Edges, stop: Array, hurry: Any, sweeps: int = MAX_SWEEPS) -> Iterator[Proven]:
+    """Raising `hurry` asks for a last bound from where the iteration is; raising `stop` for none."""
+    if len(edges.weights) == 0:
+        yield Proven(Fraction(0), True)
+        return
+    relaxation, half_total = Relaxation(edges), Fraction(int(edges.weights.sum()), 2)
+
+    def proven(dual: Array, converged: bool) -> Proven:
+        total = math.nextafter(math.fsum(dual.tolist()), math.inf)
+        return Proven(half_total + Fraction(total) * relaxation.scale / 4, converged)
+
+    yield proven(dominant_dual(relaxation.matrix), False)
+    done, due = 0, FIRST_SWEEPS
+    while not stop[0]:
+        relaxation.sweep()
+        done += 1
+        is_last = bool(hurry[0]) or done >= sweeps
+        if done < due and not is_last:
+            continue
+        due, dual = 2 * done, relaxation.dual()
+        # The shift at which the bound would be within the tolerance of the relaxation's value.
+        allowed = (
+            TOLERANCE
+            * max(4 * float(half_total) / relaxation.scale + dual.sum(), dual.sum() / 20)
+            / len(dual)
+        )
+        if stop[0]:
+            return
+        needed = -lowest_eigenvalue(relaxation.matrix + sparse.diags_array(dual), relaxation.vectors)
+        close, allowed = 3 * needed < allowed, max(allowed, 1e-12)
+        if not (close or is_last):
+            continue
+        try:
+            feasible = _certified(
+                relaxation, dual, max(allowed, 1.5 * needed), MAX_ATTEMPTS if is_last else 1, stop
+            )
+        except TooLarge:
+            return
+        if feasible is not None:
+            yield proven(feasible, bool(feasible[0] - dual[0] < 2 * allowed))
+        if feasible is not None or is_last:
+            return
+
+
+def in_user_units(
+    problem: Model, encoding: Encoding, reduction: Reduction, cut: Fraction, whole: bool
+) -> Number:
+    """A bound on the remainder's cut as a bound on the objective. If `whole`, use that cuts are integers."""
+    if whole:
+        cut = Fraction(math.floor(cut))
+    fixed = cut_weight(encoding.edges, reduction.lift(np.zeros(reduction.remainder.size, np.uint8)))
+    gain = encoding.unit * (fixed + reduction.unit * cut)  # over the solution of all zeros
+    if not encoding.exact:  # each coefficient is off by less than one unit, and changes by at most two of it
+        gain += 4 * encoding.unit * len(problem.terms.weights)
+    base = Fraction(problem.offset)
+    if problem.kind == "ising":
+        tails, heads, weights = problem.terms
+        base += sum(map(Fraction, np.where(tails == heads, -weights, weights).tolist()))
+    exact = base + problem.sign * gain
+    if exact.denominator == 1:
+        return int(exact)
+    nearest = float(exact)
+    # An objective that meets a whole bound is correctly rounded too, so the two compare equal.
+    is_safe = (whole and encoding.exact) or problem.sign * (Fraction(nearest) - exact) >= 0
+    return nearest if is_safe else math.nextafter(nearest, problem.sign * math.inf)

@@ -1,0 +1,127 @@
+"""The steps of one run. They have a thread of their own, so that the caller's stays free to stop them."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
+from typing import Any
+
+from .._errors import DeviceError
+from .._result import Result
+from .._terms import Array
+from ..backends.devices import Device, choose_device
+from ..core.compilation import compiling_off
+from ..core.control import Control
+from ..core.files import FilePath
+from ..core.model import Model
+from ..core.options import Options
+from ..presolve.prepared import Prepared
+from ..search.local import LocalSearcher
+from ..search.searcher import Searcher
+from .keeper import Keeper
+from .monitor import Monitor
+from .neighbourhood import greedy, polish
+from .outcome import result_of
+from .tracker import Tracker
+
+GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having
+
+
+class Job:
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        initial: Array | None = None,
+        checkpoint_path: FilePath | None = None,
+        scheduler: Any = None,
+        device: Device | None = None,
+    ) -> None:
+        self.control = Control(options.seconds)
+        self.monitor = Monitor(model, self.control, options.target)
+        self._keeper = Keeper(checkpoint_path, options, self.monitor)
+        options = self._keeper.options
+        self._seed = secrets.randbits(32) if options.seed is None else options.seed
+        self._options = replace(options, seed=self._seed)
+        self._scheduler, self._device = scheduler, device
+        self._searcher: Searcher | None = None
+        self._tracker: Tracker | None = None
+        self._initial = [] if initial is None else list(initial)
+        for bits in self._initial:  # now, so that Ctrl-C during compilation cannot return less
+            self.monitor.offer(bits)
+
+    def is_searching(self) -> bool:
+        """Before that, the job is in steps that cannot be interrupted, and that leave nothing to wait for."""
+        return self._tracker is not None and self._tracker.state is not None
+
+    def run(self) -> None:
+        with compiling_off(self.control.clock), self._open_searcher() as self._searcher:
+            self.control.clock.start()
+            if not self.control.stop[0]:
+                self._solve(self._searcher)
+
+    @contextmanager
+    def _open_searcher(self) -> Iterator[Searcher]:
+        if self._scheduler is None:
+            device = self._device or choose_device(self._options.device)
+            yield LocalSearcher(device, self._options, self.control)
+        else:
+            from ..cluster.coordinator import connected
+
+            with connected(self._scheduler, self._options, self.control) as searcher:
+                yield searcher
+
+    def _solve(self, searcher: Searcher) -> None:
+        monitor, model = self.monitor, self.monitor.model
+        if (
+            monitor.best is None
+            and len(model.terms.weights) >= GREEDY_TERMS
+            and self._options.strategy == "auto"
+        ):
+            monitor.offer(greedy(model))
+        prepared = Prepared(model, self._options)
+        solution = prepared.exact_solution()
+        if solution is not None:
+            with monitor.lock:
+                monitor.proven = prepared.encoding.exact
+                monitor.offer(solution)
+            if monitor.proven and self._options.bound:
+                monitor.offer_bound(model.objective(solution))
+            self.control.end("exhausted")
+        with self._bounding(prepared):
+            if not self.control.stop[0]:
+                self._search(searcher, prepared)
+        if monitor.best is not None and not (prepared.encoding.exact and prepared.pinned.exact):
+            monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
+
+    def _bounding(self, prepared: Prepared) -> AbstractContextManager[None]:
+        if not self._options.bound or self.monitor.proven:
+            return nullcontext()
+        with self.control.clock.paused():
+            from ..relaxation import alongside, mixing
+
+            mixing.load_kernels()
+        return alongside.bounding(prepared, self.control, self.monitor.offer_bound)
+
+    def _search(self, searcher: Searcher, prepared: Prepared) -> None:
+        def save_if_due() -> None:
+            if self._keeper.is_due():
+                self._keeper.save(self._seed, searcher.starts, self._tracker)
+
+        state = self._keeper.first_state(prepared, self._seed, self._initial)
+        self._tracker = Tracker(prepared, self.monitor, save_if_due)
+        try:
+            searcher.search(prepared.pinned, self._options, state, self._tracker)
+        except DeviceError as error:
+            if self.monitor.best is None or not self.is_searching():
+                raise
+            self.control.warn(f"{error}; the result is the best found before that")
+            self.control.end("device_error")
+
+    def finish(self) -> Result:
+        """Save and report. `run` need not have returned: what it does from now on has no effect."""
+        searcher, tracker = self._searcher, self._tracker if self.is_searching() else None
+        starts = searcher.starts if searcher else self._options.starts or 0
+        self._keeper.save(self._seed, starts, tracker, last=True)
+        elites = tracker.elites() if tracker and self._options.top > 1 else self._keeper.elites
+        return result_of(self.monitor, self._options, searcher.name if searcher else "cpu", starts, elites)

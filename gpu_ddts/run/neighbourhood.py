@@ -1,0 +1,94 @@
+"""Single flips on the user's own coefficients: the polish after a search on rounded weights, and `top`."""
+
+import heapq
+from collections.abc import Iterable
+
+import numpy as np
+
+from cpu_reference.terms import FACTORS, fill_greedily
+
+from .._result import Number
+from .._terms import Array
+from ..core.model import Model
+
+ENUMERATED = 16  # variables up to which `top` looks at every solution
+_ROUNDING = 2.0**-50  # a gain below this share of its terms' magnitude may be rounding noise
+_MAX_PASSES = 100
+
+
+def flip_gains(problem: Model, bits: Array) -> tuple[Array, Array]:
+    """What flipping each variable would gain, in floats, and the magnitude of the terms behind each."""
+    tails, heads, weights = problem.terms
+    weights, linear = problem.sign * weights.astype(np.float64), tails == heads
+    sign, gains, magnitudes = 1.0 - 2.0 * bits, np.zeros(len(bits)), np.zeros(len(bits))
+    for own, other in ((tails, heads), (heads, tails)):
+        if problem.kind == "maxcut":
+            slope = weights * sign[other]
+        elif problem.kind == "qubo":
+            slope = weights * np.where(linear, 0.5, bits[other])  # both passes meet a linear term
+        else:
+            slope = weights * np.where(linear, 1.0, -2 * sign[other])
+        gains += np.bincount(own, slope, len(bits))
+        magnitudes += np.bincount(own, np.abs(slope), len(bits))
+    return gains * sign, magnitudes
+
+
+def greedy(problem: Model) -> Array:
+    """A first answer, in one pass over the terms."""
+    (tails, heads, weights), bits = problem.terms, np.zeros(problem.variables, np.uint8)
+    weights = weights.astype(np.float64) if weights.dtype == object else weights
+    fill_greedily(tails, heads, weights, problem.sign * FACTORS[problem.kind], bits)
+    return bits
+
+
+def polish(problem: Model, bits: Array) -> Array:
+    """Flip variables that gain, never two neighbours at once, until none does."""
+    tails, heads, _ = problem.terms
+    for _ in range(_MAX_PASSES):
+        gains, magnitudes = flip_gains(problem, bits)
+        flips = gains > _ROUNDING * magnitudes
+        if not flips.any():
+            break
+        rivals = flips[tails] & flips[heads] & (tails != heads)
+        flips[np.where(gains[tails] >= gains[heads], heads, tails)[rivals]] = False
+        bits = bits ^ flips
+    return bits
+
+
+def _enumerated(problem: Model, count: int) -> Array:
+    """Enough of the best of all solutions, by float objectives, to hold `count` distinct ones."""
+    tails, heads, weights = problem.terms
+    bits = (np.arange(1 << problem.variables)[:, None] >> np.arange(problem.variables) & 1).astype(np.uint8)
+    values = np.zeros(len(bits))
+    for tail, head, weight in zip(tails, heads, weights.astype(np.float64)):
+        values += weight * problem.factors(bits[:, tail], bits[:, head], tail == head)
+    return bits[np.argsort(-problem.sign * values, kind="stable")[: 2 * count]]
+
+
+def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tuple[Number, Array]]:
+    """The `count` best that a best-first walk by single flips meets, from the known solutions on.
+
+    Among equals the first known one leads. A cut and its complement count as one.
+    """
+    heap: list[tuple[float, int, Array, int]] = []  # (-estimated objective, order, solution, flip or -1)
+    seeds = [*known, *(_enumerated(problem, count) if problem.variables <= ENUMERATED else ())]
+    for bits in seeds:
+        heapq.heappush(heap, (-problem.sign * problem.objective(bits), len(heap), bits, -1))
+    found: dict[bytes, tuple[Number, Array]] = {}
+    order = len(heap)
+    while heap and len(found) < count:
+        _, _, bits, flip = heapq.heappop(heap)
+        if flip >= 0:
+            bits = bits.copy()
+            bits[flip] ^= 1
+        key = np.packbits(bits ^ bits[:1] if problem.kind == "maxcut" else bits).tobytes()
+        if key in found:
+            continue
+        objective = problem.objective(bits)
+        found[key] = objective, bits
+        if problem.variables > ENUMERATED:
+            gains, _ = flip_gains(problem, bits)
+            for flip in np.argsort(-gains, kind="stable")[: min(count, 256)].tolist():
+                order += 1
+                heapq.heappush(heap, (-problem.sign * objective - gains[flip], order, bits, flip))
+    return sorted(found.values(), key=lambda pair: -problem.sign * pair[0])

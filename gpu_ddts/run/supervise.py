@@ -1,0 +1,53 @@
+"""The caller's side of a run: watch the clock, call back, and turn Ctrl-C into an orderly end."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from .._result import Progress, Result
+from ..core.background import in_background
+from .job import Job
+
+Callback = Callable[[Progress], bool | None]
+
+TICK_SECONDS = 0.1
+FIRST_RESULT_SECONDS = 0.15  # a very short run gets this much longer, rather than end with nothing
+SET_UP_GRACE_SECONDS = 0.05  # past the time limit, after which a run that is still setting up is left behind
+PATIENCE_SECONDS = 0.6  # after Ctrl-C, for a step that cannot be interrupted, such as compilation
+
+
+def _watch(job: Job, outcome: Future[None], callback: Callback | None) -> None:
+    monitor, control = job.monitor, job.control
+    while True:
+        left = control.seconds_left() + FIRST_RESULT_SECONDS * (monitor.best is None)
+        if left <= 0 and control.reason is None:  # ending again would wake this loop, and hog the GIL
+            control.end("time_limit")
+        if not outcome.done():
+            control.changed.wait(min(left, TICK_SECONDS) if left > 0 else SET_UP_GRACE_SECONDS)
+        control.changed.clear()
+        done = outcome.done() or (
+            left <= 0 and control.seconds_left() < -SET_UP_GRACE_SECONDS and not job.is_searching()
+        )
+        if callback and (progress := monitor.progress()) and callback(progress):
+            control.end("callback")
+            callback = None
+        if done:
+            return
+
+
+def supervise(job: Job, callback: Callback | None = None) -> Result:
+    outcome = in_background(job.run, "gpu-ddts-run")
+    outcome.add_done_callback(lambda _: job.control.changed.set())
+    try:
+        _watch(job, outcome, callback)
+    except KeyboardInterrupt:
+        job.control.interrupted.set()
+        job.control.end("interrupted")
+        wait([outcome], PATIENCE_SECONDS)
+    except BaseException:
+        job.control.end("callback")
+        outcome.exception()  # wait, so that no thread outlives the call
+        job.finish()
+        raise
+    if outcome.done():
+        outcome.result()
+    return job.finish()

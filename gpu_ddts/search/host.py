@@ -1,0 +1,40 @@
+"""What a strategy works with, as opposed to the state that a checkpoint stores."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpu_reference.graph import Graph
+from cpu_reference.jit import Array
+
+from ..backends.contract import KernelInput
+from ..presolve.adjacency import Pinned
+from .plans import Random
+from .recombine import recombine
+
+
+@dataclass(frozen=True)
+class Host:
+    pinned: Pinned
+    inputs: KernelInput
+    starts: int
+    executor: Executor
+    stop: Array  # one uint8: raised when the run ends, which cuts recombination short
+    recombining: bool = True
+
+    @property
+    def graph(self) -> Graph:
+        return self.pinned.graph
+
+    def recombine(self, random: Random, families: Sequence[Array]) -> tuple[Array, Array]:
+        """The score and solution of a child for each family of parents, worked out on all threads."""
+        tasks = [
+            self.executor.submit(
+                recombine, self.pinned, parents if self.recombining else parents[:1], own, self.stop
+            )
+            for parents, own in zip(families, random.spawn(len(families)))
+        ]
+        scores, sides = zip(*(task.result() for task in tasks))
+        return np.array(scores, np.int64), np.array(sides)

@@ -1,0 +1,47 @@
+"""Compile the kernels that one search will call, or load them from numba's cache, before it begins."""
+
+from functools import cache
+
+import numpy as np
+
+from cpu_reference.rules import PERTURB
+
+from ..backends.contract import KernelInput, Plan
+from ..backends.cpu import run_here
+from ..backends.cpu_structures import Structure, best_structure
+from ..presolve.adjacency import Pinned
+from ..presolve.edges import Edges, cut_weight
+from .plans import schedules, set_tenure, trajectories
+from .pool import Pool
+from .recombine import SUB_STRUCTURE, recombine
+from .temperatures import kernel_input
+
+SIZE = 4
+
+
+def _ring(weight: int) -> Pinned:
+    tails = np.arange(SIZE, dtype=np.int32)
+    return Pinned(Edges(SIZE, tails, np.roll(tails, 1), weight + np.arange(SIZE) % 2))
+
+
+@cache
+def _run_trajectories(structure: Structure, annealing: bool) -> None:
+    random, rules = np.random.default_rng(0), trajectories(np.random.default_rng(0), 2, 1, 1)
+    set_tenure(rules, SIZE, 1, 1)
+    rules["start"][0], elites = PERTURB, Pool(np.zeros(1, np.int64), np.zeros((1, SIZE), np.uint8), True)
+    inputs = kernel_input(_ring(1000 if structure == "dense32" else 1).graph, annealing)
+    plan = Plan(rules, schedules(random, 2, int(annealing)), elites.memory())
+    run_here(inputs, plan, np.zeros(1, np.uint8), structure)
+
+
+@cache
+def _recombine() -> None:
+    _run_trajectories(SUB_STRUCTURE, True)
+    ring, parents = _ring(1), np.eye(2, SIZE, dtype=np.uint8)
+    cut_weight(ring.edges, recombine(ring, parents, np.random.default_rng(0), np.zeros(1, np.uint8))[1])
+
+
+def warm_up(inputs: KernelInput) -> None:
+    _run_trajectories(best_structure(inputs), inputs.layout is not None)
+    if inputs.layout is not None:
+        _recombine()
