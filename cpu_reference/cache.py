@@ -7,7 +7,7 @@ Both changes need numba's private names. A numba that lacks any of them gets its
 
 import hashlib
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -55,10 +55,27 @@ def _cache_class() -> Any:
     return Cache
 
 
+class _Deferred:
+    """Opening a cache reads and probes its folder. That can wait until its kernel is called."""
+
+    def __init__(self, function: Any, uncached: Any) -> None:
+        self._function, self._uncached = function, uncached
+
+    @cached_property
+    def _opened(self) -> Any:
+        try:
+            return _cache_class()(self._function)
+        except RuntimeError:  # no folder is writable: compile each time
+            return self._uncached
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._opened, name)
+
+
 def with_cache(dispatcher: Any) -> Any:
-    with suppress(RuntimeError):  # no folder is writable: compile each time
-        if _cache_class() and hasattr(dispatcher, "_cache"):
-            dispatcher._cache = _cache_class()(dispatcher.py_func)
-        else:
+    if _cache_class() and hasattr(dispatcher, "_cache"):
+        dispatcher._cache = _Deferred(dispatcher.py_func, dispatcher._cache)
+    else:
+        with suppress(RuntimeError):
             dispatcher.enable_caching()
     return dispatcher

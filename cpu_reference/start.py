@@ -58,16 +58,17 @@ def draw_ranks(key: Any, count: int, distribution: Array) -> Array:
 
 
 @compiled
-def _tie_offset(key: Any, size: int) -> int:
-    return low_below(draw(key, PERTURB_DRAWS), size)
+def _scores_and_ranks(rule: Any, memory: Memory, flip_frequency: Array, distribution: Array) -> Any:
+    scores = diversity_scores(memory.elite_frequency, memory.voters, flip_frequency)
+    offset = low_below(draw(rule.key, PERTURB_DRAWS), len(scores))
+    return scores, offset, draw_ranks(rule.key, rule.flips, distribution)
 
 
 def perturb(rule: Any, memory: Memory, flip_frequency: Array, distribution: Array, side: Array) -> None:
     """Rank by falling score, equals in cyclic order from a random vertex, and flip the ranks drawn."""
-    offset = _tie_offset(rule["key"], len(side))
-    scores = np.roll(diversity_scores(memory.elite_frequency, memory.voters, flip_frequency), -offset)
-    ranking = (np.argsort(-scores, kind="stable") + offset) % len(side)
-    side[ranking[draw_ranks(rule["key"], int(rule["flips"]), distribution)]] ^= 1
+    scores, offset, ranks = _scores_and_ranks(rule, memory, flip_frequency, distribution)
+    ranking = (np.argsort(-np.roll(scores, -offset), kind="stable") + offset) % len(side)
+    side[ranking[ranks]] ^= 1
 
 
 @compiled

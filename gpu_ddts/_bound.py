@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Bound:
 
 
 def bound(
-    problem: Problem | FilePath,
+    problem: Problem | FilePath | Any,
     *,
     presolve: bool = False,
     time_limit: float = 60.0,

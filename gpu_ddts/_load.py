@@ -10,14 +10,15 @@ from ._problem import Problem, model_of, problem_of
 from .core.files import FilePath
 from .core.model import Kind, Model, Sense
 from .core.options import check_whole
-from .formats import detect
-from .formats.source import read_bytes
-from .formats.table import Request
+from .formats.request import Request, known_format
 from .instances import named
 from .instances.catalogue import entries
 
 
 def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[str, Model]:
+    from .formats import detect
+    from .formats.source import read_bytes, unpacked
+
     path = Path(source)
     if os.fspath(source) != "-" and not os.path.lexists(source):
         import difflib
@@ -25,9 +26,10 @@ def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[
         close = difflib.get_close_matches(str(source).lower(), entries(), 1)
         hint = f"; did you mean {entries()[close[0]].name}?" if close else ""
         raise InputError(f"{source}: no such file or named instance (see 'gpu-ddts list'){hint}")
-    request.suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     try:
-        format, problem = detect.read(read_bytes(source), format, request)
+        data, inner_name = unpacked(read_bytes(source), path.name.lower())
+        request.suffix = Path(inner_name.lower()).suffix
+        format, problem = detect.read(data, format, request)
     except InputError as error:
         raise InputError(f"{'standard input' if os.fspath(source) == '-' else source}: {error}") from None
     name = "stdin" if os.fspath(source) == "-" else path.name
@@ -37,15 +39,24 @@ def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[
 def load_with_format(
     source: FilePath, format: str | None, sense: Sense | None, request: Request
 ) -> tuple[str, Model]:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a Problem, a name or a path, not {type(source).__name__}")
+    is_dimod_model = hasattr(source, "variables") and hasattr(source, "vartype")
+    if not isinstance(source, str | os.PathLike) and not is_dimod_model:
+        raise InputError(
+            f"expected a Problem, a name, a path or a dimod model, not {type(source).__name__}:"
+            " pass it to Problem.maxcut, Problem.qubo or Problem.ising first"
+        )
     if sense not in (None, "max", "min") or request.kind not in (None, "maxcut", "qubo", "ising"):
         raise InputError("the sense must be 'max' or 'min', and the kind 'maxcut', 'qubo' or 'ising'")
     if request.problem is not None:
         check_whole("the problem number", request.problem, 1, 10**9)
-    format, kind = format and detect.known_format(format), request.kind
+    format, kind = format and known_format(format), request.kind
     entry = entries().get(source.lower()) if isinstance(source, str) and not os.path.isfile(source) else None
-    format, problem = ("named", named.problem(entry)) if entry else _read_file(source, format, request)
+    if is_dimod_model:
+        from .formats.dimod_models import from_dimod
+
+        format, problem, source = "dimod", from_dimod(source), "the model"
+    else:
+        format, problem = ("named", named.problem(entry)) if entry else _read_file(source, format, request)
     if kind not in (None, problem.kind):
         raise InputError(f"{source} is a {problem.kind} problem, and cannot be read as {kind}")
     if format != "orlib" and request.problem not in (None, 1):
@@ -56,7 +67,7 @@ def load_with_format(
 
 
 def load(
-    source: FilePath,
+    source: FilePath | Any,
     *,
     format: str | None = None,
     sense: Sense | None = None,
@@ -64,7 +75,7 @@ def load(
     problem: int | None = None,
     header: bool | None = None,
 ) -> Problem:
-    """Read a named instance such as "G70", a file, or standard input ("-").
+    """Read a named instance such as "G70", a file, standard input ("-"), or a dimod model.
 
     Args:
         format: Overrides detection. docs/formats.md lists the names.

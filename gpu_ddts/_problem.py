@@ -7,7 +7,13 @@ from typing import Any
 
 from ._terms import Terms
 from .core.model import Kind, Model, Sense
-from .formats import objects
+
+
+def _objects() -> Any:
+    """On first use, since a named instance needs no reader."""
+    from .formats import objects
+
+    return objects
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +33,17 @@ class Problem:
     @staticmethod
     def maxcut(graph: Any, *, sense: Sense = "max", offset: float = 0) -> "Problem":
         """The weight of a cut, from an adjacency matrix, a networkx graph, {(u, v): w} or a list of edges."""
-        return problem_of(objects.maxcut(graph, sense, offset))
+        return problem_of(_objects().maxcut(graph, sense, offset))
 
     @staticmethod
     def qubo(Q: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
         """x'Qx + offset over x in {0, 1}, from a matrix, {(i, j): q} or a list of (i, j, q)."""
-        return problem_of(objects.qubo(Q, sense, offset))
+        return problem_of(_objects().qubo(Q, sense, offset))
 
     @staticmethod
     def ising(h: Any, J: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
         """h's + s'Js + offset over s in {-1, +1}. h is a dict, a sequence or None; J is like Q."""
-        return problem_of(objects.ising(h, J, sense, offset))
+        return problem_of(_objects().ising(h, J, sense, offset))
 
     @property
     def variables(self) -> int:

@@ -11,16 +11,20 @@ from ._problem import Problem
 from ._result import Result
 from ._terms import Array
 from .core.files import FilePath, check_writable
-from .core.model import Model
+from .core.model import Model, is_frame
 from .core.options import Options
 from .run.job import Job
 from .run.supervise import Callback, supervise
 
 
 def _warm_starts(problem: Model, initial: Any) -> Array:
+    if hasattr(initial, "samples"):  # a dimod sample set
+        initial = list(initial.samples())
+    elif is_frame(initial) and initial.shape != (problem.variables, 1):
+        initial = [initial.iloc[[row]] for row in range(len(initial))]
     is_sequence = hasattr(initial, "__len__") and hasattr(initial, "__getitem__")
-    several = is_sequence and not isinstance(initial, Mapping | str) and len(initial) > 0
-    several = several and hasattr(next(iter(initial)), "__len__")
+    several = is_sequence and not isinstance(initial, Mapping | str) and not is_frame(initial)
+    several = several and getattr(initial, "ndim", 1) > 0 and hasattr(next(iter(initial), 0), "__len__")
     try:
         return np.array([problem.bits(solution) for solution in (initial if several else [initial])])
     except InputError as error:
@@ -28,7 +32,7 @@ def _warm_starts(problem: Model, initial: Any) -> Array:
 
 
 def solve(
-    problem: Problem | FilePath,
+    problem: Problem | FilePath | Any,
     *,
     starts: int | None = None,
     device: str = "auto",
@@ -45,7 +49,7 @@ def solve(
     checkpoint: FilePath | None = None,
     scheduler: Any = None,
 ) -> Result:
-    """Search for the best solution of a `Problem`, a named instance or a file.
+    """Search for the best solution of a `Problem`, a named instance, a file or a dimod model.
 
     Args:
         starts: Trajectories in each round. The default suits the device.

@@ -11,6 +11,7 @@ import numpy.typing as npt
 from ._errors import InputError
 
 Array = npt.NDArray[Any]
+_NOISE = 1e-9  # an edge's two directions may differ by this share, from rounding, and still be one edge
 _SAFE_TOTAL = 2.0**61  # a sum of |coefficient| that int64 holds, with room to double it
 
 
@@ -59,6 +60,11 @@ def coefficients(values: Any) -> Array:
             return array.astype(np.float64, copy=False)
         array = array.astype(np.int64)
     return array.astype(np.int64 if largest * array.size < _SAFE_TOTAL else object, copy=False)
+
+
+def joined(*parts: Terms) -> Terms:
+    tails, heads, weights = map(np.concatenate, zip(*parts))
+    return Terms(tails, heads, coefficients(weights))
 
 
 def exact_sum(*parts: Array) -> int | float:
@@ -115,7 +121,8 @@ def undirected(terms: Terms) -> tuple[Terms, list[str]]:
     totals, counts = np.zeros((2, len(distinct)), terms.weights.dtype), np.zeros((2, len(distinct)), np.int64)
     np.add.at(totals, (backward, pair), terms.weights)
     np.add.at(counts, (backward, pair), 1)
-    mirrored = counts.all(axis=0) & (totals[0] == totals[1])
+    noise = _NOISE * abs(totals[0]) if totals.dtype == np.float64 else 0
+    mirrored = counts.all(axis=0) & (abs(totals[0] - totals[1]) <= noise)
     if mirrored.any():
         notes.append(f"counted {_counted(mirrored.sum(), 'edge')} listed in both directions once")
     terms = terms.select(~(mirrored[pair] & (backward == 1)))

@@ -1,17 +1,16 @@
 """A dimod sampler that takes the place of dwave-samplers' `TabuSampler`. It needs the `dimod` extra."""
 
 import math
+import numbers
+import sys
 from typing import Any
 
 import numpy as np
 
 from ._errors import InputError
-from ._problem import Problem, problem_of
+from ._load import load
 from ._solve import solve
-from ._terms import Terms, coefficients
-from .core.model import build
 from .core.options import check_seconds, check_whole
-from .formats.objects import sorted_labels
 
 try:
     import dimod
@@ -22,13 +21,6 @@ __all__ = ["DDTSSampler"]
 
 _UNTIMED_ROUNDS = 100
 _TABU_SAMPLER_TUNING = ("tenure", "coefficient_z_first", "coefficient_z_restart", "lower_bound_z")
-
-
-def _as_problem(bqm: Any, order: list[Any]) -> Problem:
-    linear, (rows, columns, couplings), offset = bqm.to_numpy_vectors(order)
-    own = np.arange(len(order))
-    terms = Terms(np.append(rows, own), np.append(columns, own), coefficients(np.append(couplings, linear)))
-    return problem_of(build("ising" if bqm.vartype is dimod.SPIN else "qubo", "min", order, terms, offset))
 
 
 class DDTSSampler(dimod.Sampler, dimod.Initialized):
@@ -58,34 +50,42 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         initial_states_generator: str = "random",
         num_reads: int | None = None,
         seed: int | None = None,
-        *,
+        tenure: int | None = None,
         timeout: float | None = 20,
         num_restarts: int | None = None,
         energy_threshold: float | None = None,
+        coefficient_z_first: int | None = None,
+        coefficient_z_restart: int | None = None,
+        lower_bound_z: int | None = None,
+        *,
         device: str = "auto",
         starts: int | None = None,
         threads: int | None = None,
-        **tuning: Any,
+        **unknown: Any,
     ) -> Any:
         """Minimise a binary quadratic model, and return a `dimod.SampleSet` with a row for each read.
 
         Args:
             initial_states: A warm start for each read, extended as `initial_states_generator` says.
-            timeout: Milliseconds for each read. With None, a read lasts `num_restarts` + 1 rounds, or 100.
-            num_restarts: A read ends after this many rounds beyond its first.
+            timeout: Milliseconds for each read. With None or a negative one, see `num_restarts`.
+            num_restarts: A read ends after this many rounds beyond its first. With no timeout, 99 by default.
             energy_threshold: A read ends at an energy at or below this, the model's offset included.
-            tuning: `TabuSampler`'s tenure and z coefficients, which have no effect: the search tunes itself.
+            tenure: Like the three z parameters, it has no effect: the search tunes itself.
+            unknown: Ignored with a warning, as is dimod's convention.
         """
-        for name in tuning.keys() - _TABU_SAMPLER_TUNING:
-            raise TypeError(f"sample() got an unexpected keyword argument {name!r}")
+        self.remove_unknown_kwargs(**unknown)
+        if isinstance(timeout, numbers.Real) and timeout < 0:
+            timeout = None
+        if energy_threshold in (-math.inf, math.inf):
+            energy_threshold = None if energy_threshold == -math.inf else sys.float_info.max
         if seed is not None:
             check_whole("seed", seed, 0, 2**64 - 1)
         if num_restarts is not None:
             check_whole("num_restarts", num_restarts, 0, 2**61)
         if timeout is not None:
             check_seconds("the timeout", timeout or 1)
-        order = sorted_labels(bqm.variables)
-        problem, seeds = _as_problem(bqm, order), np.random.SeedSequence(seed)
+        problem, seeds = load(bqm), np.random.SeedSequence(seed)
+        order = list(problem.labels)
         try:
             generated = self.parse_initial_states(
                 bqm, initial_states, initial_states_generator, num_reads, int(seeds.generate_state(1)[0])

@@ -15,11 +15,11 @@ def _fail(message: str) -> int:
 
 
 def _dispatch() -> int:
-    from .app import app
+    from .app import app_for
 
     try:
         try:
-            app(prog_name="gpu-ddts")
+            app_for(sys.argv[1:])(prog_name="gpu-ddts")
         finally:
             sys.stdout.flush()
     except SystemExit as ending:
@@ -41,7 +41,7 @@ def main() -> None:
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, signal.default_int_handler)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    gc.set_threshold(200_000)  # collecting during numba's imports costs a tenth of a second and frees nothing
+    gc.set_threshold(1_000_000)  # collecting during imports costs a tenth of a second and frees nothing
     status = _dispatch()
     # Every file is closed and flushed by now. Tearing down LLVM would take 0.4 s, and after Ctrl-C a step
     # that cannot be interrupted may still be running.

@@ -18,7 +18,7 @@ Format = Annotated[
     Option(
         "--format",
         metavar="NAME",
-        help="gset, edgelist, mtx, dimacs, metis, qbsolv, orlib, biqmac, qplib, coo, lp, matrix, npy or npz.",
+        help="Overrides detection: gset, edgelist, matrix, mqlib, and the others in docs/formats.md.",
     ),
 ]
 Kind = Annotated[
@@ -63,7 +63,7 @@ class Reading:
     def read(self, instance: str) -> tuple[str, "Model"]:
         """The format, and the problem."""
         from .._load import load_with_format
-        from ..formats.table import Request
+        from ..formats.request import Request
 
         if self.minimize and self.maximize:
             raise InputError("--minimize and --maximize exclude each other")

@@ -1,9 +1,11 @@
 """A problem as the packages see it. `Problem` is its public face, and they never look behind that."""
 
 import hashlib
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +18,15 @@ Kind = Literal["maxcut", "qubo", "ising"]
 Sense = Literal["max", "min"]
 
 COMPILED_TERMS = 1 << 17  # from here on, a kernel pays for the time that loading it takes
+ORDER_SAMPLE = 5000  # labels; where text order and natural order differ, they do so early
+
+
+def is_frame(value: Any) -> bool:
+    return hasattr(value, "iloc") and value.ndim == 2
+
+
+def is_series(value: Any) -> bool:
+    return hasattr(value, "iloc") and value.ndim == 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +66,19 @@ class Model:
 
     def bits(self, solution: Any) -> Array:
         """A checked solution as uint8, with 1 for the spin +1."""
+        if is_frame(solution) and 1 in solution.shape:
+            is_row = len(solution) == 1 and set(self.labels) <= set(solution.columns)
+            solution = (
+                solution.iloc[0][list(self.labels)]
+                if is_row
+                else solution.squeeze(int(solution.shape[1] == 1))
+            )
+        if is_series(solution):
+            index = solution.index.tolist()
+            is_unlabelled = index == list(range(len(index))) and set(index) != set(self.labels)
+            solution = (
+                solution.tolist() if is_unlabelled or len(index) != self.variables else dict(solution.items())
+            )
         if isinstance(solution, Mapping):
             missing = [label for label in self.labels if label not in solution]
             if missing:
@@ -87,6 +111,22 @@ class Model:
         return digest.hexdigest()
 
 
+def _order_notes(labels: Sequence[Hashable]) -> list[str]:
+    def natural(label: str) -> list[Any]:
+        return [
+            (len(part), part) if at % 2 else part for at, part in enumerate(re.split(r"0*([0-9]+)", label))
+        ]
+
+    texts = [label for label in labels[:ORDER_SAMPLE] if isinstance(label, str)]
+    for first, second in pairwise(texts):
+        if natural(first)[0] == natural(second)[0] and natural(first) > natural(second):
+            return [
+                f"labels sort as text, so {first!r} comes before {second!r} in a solution:"
+                " use its labels, or `assignment`"
+            ]
+    return []
+
+
 def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, offset: Any = 0) -> Model:
     """`terms` has checked coefficients, and indices into `labels`."""
     if sense not in ("max", "min"):
@@ -96,4 +136,4 @@ def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, of
     if kind == "maxcut":
         terms, notes = undirected(terms)
     constant = coefficients(np.fromiter([offset], object)).tolist()[0]
-    return Model(kind, sense, labels, constant, canonical(terms), notes=tuple(notes))
+    return Model(kind, sense, labels, constant, canonical(terms), notes=(*notes, *_order_notes(labels)))

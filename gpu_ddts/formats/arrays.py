@@ -1,4 +1,4 @@
-"""Arrays: numpy's .npy and .npz, scipy's sparse .npz, and a square matrix as text."""
+"""Arrays: numpy's .npy and .npz, and scipy's sparse .npz."""
 
 import io
 import math
@@ -12,11 +12,13 @@ from .._terms import Array, Terms, coefficients
 from ..core.limits import check_size
 from ..core.model import Model
 from . import objects
-from .meaning import ambiguous, graph_unless_told, problem_of, with_gaps
-from .source import check_expansion
-from .table import Request, Table
+from .matrix import either_shape, from_matrix
+from .meaning import graph_unless_told, problem_of, with_gaps
+from .request import Request
+from .source import check_archive
+from .squares import shape_by_evidence
 
-NPY_MAGIC, NPZ_MAGIC = b"\x93NUMPY", b"PK\x03\x04"
+NPY_MAGIC = b"\x93NUMPY"
 
 
 def _parse(data: bytes) -> Array:
@@ -36,31 +38,29 @@ def _parse(data: bytes) -> Array:
     return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def _from_matrix(matrix: Any, request: Request) -> Model:
-    kind = request.kind
-    if (
-        len(matrix.shape) == 2
-        and matrix.shape[0] != matrix.shape[1] in (2, 3)
-        and isinstance(matrix, np.ndarray)
-    ):
-        ends = coefficients(matrix[:, :2])
-        if ends.dtype != np.int64:
-            raise InputError("the first two columns of an edge list must be whole numbers")
-        weights = coefficients(matrix[:, 2]) if matrix.shape[1] == 3 else np.ones(len(ends), np.int64)
-        labels, terms = with_gaps(Terms.of_pairs(ends, weights))
-        return problem_of(graph_unless_told(terms, request), labels, terms)
-    if kind == "ising":
-        return objects.ising(None, matrix)
-    as_qubo = objects.qubo(matrix) if kind != "maxcut" else None
-    if as_qubo and (kind or matrix.diagonal().any()):
-        return as_qubo
-    if as_qubo and (as_qubo.terms.weights < 0).any():  # with none, the QUBO's minimum would be trivial
-        raise ambiguous("the matrix has negative entries and a zero diagonal")
-    return objects.maxcut(matrix)
+def _from_edges(rows: Array, request: Request) -> Model:
+    if rows.ndim != 2 or rows.shape[1] not in (2, 3):
+        raise InputError(f"a list of edges has two or three columns, but this has the shape {rows.shape}")
+    ends = coefficients(rows[:, :2])
+    if ends.dtype != np.int64:
+        raise InputError("the first two columns of an edge list must be whole numbers")
+    weights = coefficients(rows[:, 2]) if rows.shape[1] == 3 else np.ones(len(ends), np.int64)
+    labels, terms = with_gaps(Terms.of_pairs(ends, weights))
+    return problem_of(graph_unless_told(terms, request), labels, terms)
+
+
+def _from_array(array: Array, request: Request) -> Model:
+    shape = request.shape
+    if shape is None and array.ndim == 2 and array.shape[1] in (2, 3):
+        is_square = len(array) == array.shape[1]
+        shape = shape_by_evidence(coefficients(array), request.kind, "matrix") if is_square else "edges"
+        if shape is None:
+            raise either_shape()
+    return _from_edges(array, request) if shape == "edges" else from_matrix(array, request)
 
 
 def read_npy(data: bytes, request: Request) -> Model:
-    return _from_matrix(_parse(data), request)
+    return _from_array(_parse(data), request)
 
 
 def _sparse(arrays: dict[str, Array], data: bytes) -> Any:
@@ -77,33 +77,20 @@ def _sparse(arrays: dict[str, Array], data: bytes) -> Any:
 
 
 def read_npz(data: bytes, request: Request) -> Model:
+    check_archive(data)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_expansion(sum(member.file_size for member in archive.infolist()), len(data))
             members = {name: archive.read(name) for name in archive.namelist() if name.endswith(".npy")}
-    except InputError:
-        raise
     except Exception as error:  # zip and each compression have errors of their own
         raise InputError(f"it is a damaged or truncated zip archive ({error})") from None
     arrays = {name.removesuffix(".npy"): _parse(content) for name, content in members.items()}
     if {"format", "shape", "data"} <= arrays.keys():
-        return _from_matrix(_sparse(arrays, data), request)
+        return from_matrix(_sparse(arrays, data), request)
     offset: Any = arrays.pop("offset", np.array(0)).tolist()
     if "J" in arrays and arrays.keys() <= {"h", "J"}:
-        return objects.ising(arrays["h"].tolist() if "h" in arrays else None, arrays["J"], offset=offset)
+        return objects.ising(arrays.get("h"), arrays["J"], offset=offset)
     if arrays.keys() == {"Q"}:
         return objects.qubo(arrays["Q"], offset=offset)
     if len(arrays) != 1 or offset:
         raise InputError(f"expected one array, or Q, or h and J, but it holds {sorted(arrays)}")
-    return _from_matrix(arrays.popitem()[1], request)
-
-
-def read_matrix(table: Table, request: Request) -> Model:
-    rows = range(table.skip_titles(request), len(table))
-    texts: list[str] = []
-    for row in rows:
-        texts += table.fields(row)
-        if len(texts) != (row - rows.start + 1) * len(rows):
-            table.fail(row, f"expected {len(rows)} numbers, one for each row of the matrix")
-    values = table.weights([row for row in rows for _ in rows], texts)
-    return _from_matrix(values.reshape(len(rows), len(rows)), request)
+    return _from_array(arrays.popitem()[1], request)

@@ -5,7 +5,8 @@ import re
 from .._errors import InputError
 from ..core.model import Model
 from .meaning import problem_of, with_gaps
-from .table import Request, Table
+from .request import Request
+from .table import Table
 
 VARTYPE = re.compile(r"^\W*#.*vartype\s*[=:]\s*(BINARY|SPIN)", re.I | re.M)
 

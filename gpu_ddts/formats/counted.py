@@ -1,10 +1,13 @@
-"""Gset (rudy), Biq Mac and OR-Library files: a line `n m`, then m lines `i j w`."""
+"""Gset (rudy), Biq Mac, MQLib and OR-Library files: a line `n m`, then m lines `i j w`."""
+
+from dataclasses import replace
 
 from .._errors import InputError
 from .._terms import Terms
 from ..core.model import Model, build
 from .meaning import both_triangles, graph_unless_told, problem_of
-from .table import Request, Table
+from .request import Request
+from .table import Table
 
 GRAPH_SUFFIXES = (".mc", ".rudy", ".rud", ".gset")
 
@@ -27,6 +30,11 @@ def read_gset(table: Table, request: Request) -> Model:
 def read_biqmac(table: Table, request: Request) -> Model:
     request.kind = request.kind or "qubo"
     return read_gset(table, request)
+
+
+def read_mqlib(table: Table, request: Request) -> Model:
+    """MQLib writes its QUBOs as Biq Mac does, but maximises them."""
+    return replace(read_biqmac(table, request), sense="max")
 
 
 def read_orlib(table: Table, request: Request) -> Model:

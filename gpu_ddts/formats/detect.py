@@ -4,11 +4,30 @@ from collections.abc import Callable
 
 from .._errors import InputError
 from ..core.model import Model
-from . import arrays, coo, counted, dimacs, edgelist, lp, metis, mtx, qplib
-from .source import decode
-from .table import Request, Table, is_number
+from . import (
+    arrays,
+    coo,
+    counted,
+    declared,
+    dimacs,
+    dimod_models,
+    edgelist,
+    foreign,
+    lp,
+    matrix,
+    metis,
+    mtx,
+    qplib,
+    serialised,
+    unread,
+)
+from .columns import names_the_ends
+from .lines import is_number
+from .request import Request
+from .source import ZIP_MAGIC, decode
+from .table import Table
 
-_TEXT_READERS: dict[str, Callable[[Table, Request], Model]] = {
+_TABLE_READERS: dict[str, Callable[[Table, Request], Model]] = {
     "gset": counted.read_gset,
     "edgelist": edgelist.read_edgelist,
     "mtx": mtx.read_mtx,
@@ -19,14 +38,17 @@ _TEXT_READERS: dict[str, Callable[[Table, Request], Model]] = {
     "biqmac": counted.read_biqmac,
     "qplib": qplib.read_qplib,
     "coo": coo.read_coo,
-    "lp": lp.read_lp,
-    "matrix": arrays.read_matrix,
+    "mqlib": counted.read_mqlib,
+    "matrix": matrix.read_matrix,
 }
-_BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz}
-FORMATS = (*_TEXT_READERS, *_BINARY_READERS)
-_ALIASES = {"rudy": "gset", "sparse": "biqmac", "snap": "edgelist", "csv": "edgelist", "tsv": "edgelist"}
-
-_PROMISED_BY_SUFFIX = {".mtx": "mtx", ".qplib": "qplib", ".lp": "lp", ".coo": "coo", ".qubo": "qbsolv"}
+_TEXT_READERS: dict[str, Callable[[str, Request], Model]] = {
+    "lp": lp.read_lp,
+    "json": serialised.read_json,
+    "graphml": foreign.read_graphml,
+    "gml": foreign.read_gml,
+}
+_BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz, "bqm": dimod_models.read_file}
+_PROMISED_BY_SUFFIX = {".mtx": "mtx", ".qplib": "qplib", ".qs": "biqmac", ".coo": "coo", ".qubo": "qbsolv"}
 _METIS_SUFFIXES = (".graph", ".mgraph", ".metis")
 _TINY = 10  # edges; in a longer list, a first line that fits as `n m` is no coincidence
 
@@ -61,9 +83,23 @@ def _has_count_line(table: Table, first: int, request: Request) -> bool:
     return False
 
 
+def _numbers_columns(table: Table, row: int) -> bool:
+    words = table.fields(row)
+    return len(words) > 1 and edgelist.is_numbered_header(words) and len(table) > row + 1  # `0 1` is no `n m`
+
+
 def _by_shape(table: Table, request: Request) -> str:
+    if table.separator is None:
+        unread.check_clauses([table.fields(row) for row in range(min(len(table), 50))])
+    if request.suffix not in (*counted.GRAPH_SUFFIXES, *_METIS_SUFFIXES) and matrix.is_matrix(table, request):
+        return "matrix"
     first = next((row for row in range(min(len(table), 10)) if is_number(table.fields(row)[0])), None)
-    if first is None or not table.is_numeric(first):
+    is_below_header = (
+        first
+        and names_the_ends(table.fields(first - 1))
+        and len(table.fields(first)) == len(table.fields(-1))
+    )
+    if first is None or not table.is_numeric(first) or is_below_header or _numbers_columns(table, first):
         return "edgelist"
     widths, following = (
         [len(table.fields(row)) for row in range(first, min(first + 50, len(table)))],
@@ -73,8 +109,6 @@ def _by_shape(table: Table, request: Request) -> str:
         return "orlib"
     if request.suffix == ".sparse":
         return "biqmac"
-    if widths[0] == following + 1 > 3 and len(set(widths)) == 1:
-        return "matrix"
     sizes = [table.number(first, word) for word in table.fields(first)[:2]]
     if (
         len(sizes) == 2
@@ -113,8 +147,8 @@ def _detect(table: Table, request: Request) -> str:
             return name
     if len(table) == 0:
         raise InputError("it is empty")
-    if lp.SENSE.match(table.text) and (request.suffix == ".lp" or "\nend" in table.text[-200:].lower()):
-        return "lp"
+    if declared.QOBLIB.search(head):
+        return "biqmac"
     header = dimacs.find_header(table)
     if header is not None:
         return "qbsolv" if table.fields(header)[1] == "qubo" else "dimacs"
@@ -123,20 +157,49 @@ def _detect(table: Table, request: Request) -> str:
     return _PROMISED_BY_SUFFIX.get(request.suffix) or _by_shape(table, request)
 
 
-def known_format(name: str) -> str:
-    if _ALIASES.get(name, name) not in FORMATS:
-        raise InputError(f"unknown format {name!r}: choose from {', '.join(FORMATS)}")
-    return _ALIASES.get(name, name)
+def _binary_format(data: bytes) -> str | None:
+    if data.startswith(ZIP_MAGIC):
+        return "xlsx" if b"[Content_Types].xml" in data else "npz"
+    return "npy" if data.startswith(arrays.NPY_MAGIC) else "bqm" if data.startswith(b"DIMOD") else None
+
+
+def _text_format(text: str, request: Request) -> str | None:
+    head = text[:100_000]
+    if request.suffix == ".lp" or (lp.SENSE.match(head) and "\nend" in text[-200:].lower()):
+        return "lp"
+    for name, signature in (("graphml", foreign.GRAPHML), ("gml", foreign.GML), ("json", serialised.OPENING)):
+        if signature.search(head):
+            return name
+    unread.check_text(head)
+    return None
+
+
+def _read_table(table: Table, format: str | None, request: Request) -> tuple[str, Model]:
+    if format == "gset":
+        request.kind = request.kind or "maxcut"
+    format = format or _detect(table, request)
+    model = _TABLE_READERS[format](table, request)
+    if table.comments:
+        count, first = len(table.comments), table.comments[0][0]
+        request.notes.append(f"skipped {count} comment line{'s' * (count > 1)}, from line {first}")
+    return format, declared.with_declared(model, table, request)
 
 
 def read(data: bytes, format: str | None, request: Request) -> tuple[str, Model]:
     """The format, and the problem."""
-    if format is None and data.startswith((arrays.NPY_MAGIC, arrays.NPZ_MAGIC)):
-        format = "npy" if data.startswith(arrays.NPY_MAGIC) else "npz"
+    unread.check_bytes(data, "" if format else request.suffix)
+    binary = _binary_format(data)
+    if format == "edgelist":
+        request.kind = request.kind or "maxcut"
+    if binary == "xlsx" or format == "xlsx":
+        table = Table(foreign.workbook_as_text(data, request))
+        return "xlsx", _read_table(table, format if format in _TABLE_READERS else None, request)[1]
+    if binary and format in (None, "matrix", "edgelist"):
+        request.shape, format = format and ("matrix" if format == "matrix" else "edges"), binary  # type: ignore[assignment]
     if format in _BINARY_READERS:
         return format, _BINARY_READERS[format](data, request)
-    table = Table(decode(data, request.notes))
-    if format in ("gset", "edgelist"):
-        request.kind = request.kind or "maxcut"
-    format = format or _detect(table, request)
-    return format, _TEXT_READERS[format](table, request)
+    text = decode(data, request.notes)
+    format = format or _text_format(text, request)
+    if format in _TEXT_READERS:
+        return format, _TEXT_READERS[format](text, request)
+    return _read_table(Table(text), format, request)

@@ -3,7 +3,8 @@
 from .._errors import InputError
 from ..core.model import Model
 from .meaning import problem_of
-from .table import Request, Table
+from .request import Request
+from .table import Table
 
 GRAPH_WORDS = ("edge", "edges", "col", "graph", "mc", "maxcut")
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import InputError
 from .._terms import Terms, undirected
 from ..core.model import Kind, Model, Sense, build
-from .table import Request
+from .request import Request
 
 USUAL_SENSE: dict[Kind, Sense] = {"maxcut": "max", "qubo": "min", "ising": "min"}
 

@@ -5,7 +5,8 @@ import numpy as np
 from .._terms import Terms
 from ..core.model import Model
 from .meaning import problem_of
-from .table import Request, Table
+from .request import Request
+from .table import Table
 
 
 def _vertex_rows(table: Table, header: int, size: int) -> dict[int, int]:

@@ -8,7 +8,8 @@ from .._errors import InputError
 from .._terms import Terms
 from ..core.model import Model
 from .meaning import both_triangles, graph_unless_told, problem_of
-from .table import Request, Table
+from .request import Request
+from .table import Table
 
 BANNER = re.compile(r"^\W*%%?MatrixMarket\W+matrix\W+(\w+)\W+(\w+)\W+([\w-]+)", re.I | re.M)
 

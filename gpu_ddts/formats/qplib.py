@@ -7,7 +7,8 @@ import numpy as np
 from .._errors import InputError
 from .._terms import Terms, coefficients
 from ..core.model import Model, build
-from .table import Request, Table
+from .request import Request
+from .table import Table
 
 _TYPE = re.compile(r"[LDCQ][CBMIG][NBLDCQ]")
 

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._result import FORMAT_VERSION
 from .._terms import Array
 from ..core.model import Model
-from .source import decode, read_bytes
+from .source import decode, read_bytes, unpacked
 
 _DIGITS = re.compile(r"[-+01\s,;\[\]]*")
 
@@ -37,7 +37,7 @@ def read_solution(source: str, problem: Model) -> Array:
     """The problem's own values. In digits, 0 and -1 mean the same."""
     is_file = source == "-" or os.path.exists(source) or not _DIGITS.fullmatch(source)
     try:
-        text = decode(read_bytes(source), []) if is_file else source
+        text = decode(unpacked(read_bytes(source), source)[0], []) if is_file else source
         values = _from_result(text) if text.lstrip().startswith("{") else _from_digits(text, problem)
         return problem.values(problem.bits(values))
     except InputError as error:

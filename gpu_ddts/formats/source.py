@@ -1,18 +1,22 @@
 """From a file or standard input to bytes and to lines, within the limits on size."""
 
 import codecs
-import gzip
 import io
 import os
+import re
 import sys
 import unicodedata
+import zipfile
 import zlib
-from typing import IO
+from importlib import import_module
+from typing import IO, Any
 
 from .._errors import InputError
 from ..core.files import FilePath
 from ..core.limits import COMPRESSION_GRACE_BYTES, MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES
 
+ZIP_MAGIC = b"PK\x03\x04"
+_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "xz": rb"\xfd7zXZ\x00", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)"}
 _CHUNK = 1 << 22
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,7 +44,7 @@ def check_expansion(expanded: int, compressed: int) -> None:
         raise InputError(f"it is larger than the limit of {MAX_TEXT_BYTES >> 30} GiB")
 
 
-def _drain(stream: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None = None) -> bytes:
+def _drain(stream: Any, packed: IO[bytes] | None = None) -> bytes:
     chunks, total = [], 0
     while chunk := stream.read(_CHUNK):
         chunks.append(chunk)
@@ -49,8 +53,48 @@ def _drain(stream: IO[bytes] | gzip.GzipFile, packed: IO[bytes] | None = None) -
     return b"".join(chunks)
 
 
+def check_archive(data: bytes) -> list[zipfile.ZipInfo]:
+    """The files of a zip archive, without folders and what macOS adds."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+    except Exception as error:  # zip and each compression have errors of their own
+        raise InputError(f"it is a damaged or truncated zip archive ({error})") from None
+    check_expansion(sum(member.file_size for member in members), len(data))
+    return [m for m in members if not m.is_dir() and not re.search(r"^__MACOSX/|\.DS_Store$", m.filename)]
+
+
+def _unzipped(data: bytes, name: str) -> tuple[bytes, str]:
+    """numpy's archives and workbooks stay as they are."""
+    names = [member.filename for member in check_archive(data)]
+    if "[Content_Types].xml" in names or (names and all(own.endswith(".npy") for own in names)):
+        return data, name
+    if len(names) != 1:
+        raise InputError(f"it is a zip archive of {len(names)} files: unpack it, and choose one")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return archive.read(names[0]), names[0]
+    except Exception as error:
+        raise InputError(f"it is a damaged or encrypted zip archive ({error})") from None
+
+
+def unpacked(data: bytes, name: str) -> tuple[bytes, str]:
+    """The content, and the name that goes with it."""
+    packed = io.BytesIO(data)
+    if data.startswith(ZIP_MAGIC):
+        return _unzipped(data, name)
+    for format, magic in _COMPRESSIONS.items():
+        if re.match(magic, data, re.S):
+            module = import_module("lzma" if format == "xz" else format)
+            try:
+                return _drain(module.open(packed), packed), re.sub(r"\.(gz|xz|bz2)$", "", name)
+            except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+                raise InputError(f"its {format} data is damaged or truncated ({error})") from None
+    return data, name
+
+
 def read_bytes(path: FilePath) -> bytes:
-    """The content of a file, or of standard input for "-", unpacked if it is gzip."""
+    """The content of a file, or of standard input for "-"."""
     try:
         if os.fspath(path) == "-":
             data = _drain(sys.stdin.buffer)
@@ -60,13 +104,7 @@ def read_bytes(path: FilePath) -> bytes:
                 data = _drain(file)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    try:
-        packed = io.BytesIO(data)
-        return _drain(gzip.GzipFile(fileobj=packed), packed)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"its gzip data is damaged or truncated ({error})") from None
+    return data
 
 
 def _encoding(data: bytes) -> str:

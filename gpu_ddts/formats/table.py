@@ -5,8 +5,6 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import compress
 from typing import NoReturn
 
 import numpy as np
@@ -14,54 +12,14 @@ import numpy as np
 from .._errors import InputError
 from .._terms import Array, Terms, coefficients
 from ..core.limits import check_size
-from ..core.model import Kind
+from .lines import data_lines, is_number, split
+from .request import Request
 
-_COMMENT_MARKS = ("#", "%", "//", "!", '"#', '"%', "sep=")
-_TRAILING_COMMENT = re.compile(r"\s+(#|%|//)(\s.*|[^\s,;]*(\s[^,;]*)?)$")
-_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_NETWORKX_DATA = re.compile(r"\{(?:.*'weight': ([^,}]+))?.*\}$")
-_SAMPLE = 200
-
-
-@dataclass
-class Request:
-    """What the user said about a file, and the notes that its reader leaves for them."""
-
-    suffix: str = ""
-    kind: Kind | None = None
-    problem: int | None = None
-    header: bool | None = None
-    notes: list[str] = field(default_factory=list)
-
-
-def is_number(text: str) -> bool:
-    return _NUMBER.fullmatch(text) is not None
 
 
 def _shown(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "...")
-
-
-def _has_content(line: str) -> bool:
-    return bool(line.strip(',;"\t')) and not line.startswith(_COMMENT_MARKS)
-
-
-def _separator(lines: Sequence[str]) -> str | None:
-    """None stands for white space. The last lines decide, since the first may be titles."""
-    sample = lines[-_SAMPLE:]
-    for separator in ";\t|,":
-        using = [line for line in sample if separator in line]
-        if 2 * len(using) <= len(sample) and not (using and using[-1] is sample[-1] and len(sample) < 4):
-            continue
-        words = using[-1].split()
-        only_in_weights = len(words) > 2 and separator not in "".join(words[:2]) and is_number(words[-1])
-        is_blank = separator == "\t" and all(
-            all(map(is_number, line.split()[1:])) for line in using[len(using) // 2 :]
-        )
-        if not (is_blank and '"' not in using[-1]) and not (separator == "," and only_in_weights):
-            return separator
-    return None
 
 
 def as_terms(values: Array) -> Terms | None:
@@ -78,16 +36,7 @@ class Table:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        lines = list(map(str.strip, text.split("\n")))
-        initials = np.fromiter(lines, "U1", len(lines)).view(np.uint32)
-        kept = (initials >= ord("0")) & (initials <= ord("9"))  # which spares most lines a closer look
-        kept[~kept] = [_has_content(lines[at]) for at in np.flatnonzero(~kept).tolist()]
-        self.lines, self.line_numbers = list(compress(lines, kept.tobytes())), np.flatnonzero(kept) + 1
-        if any(mark in text for mark in ("#", "%", "//")):
-            self.lines = [line if '"' in line else _TRAILING_COMMENT.sub("", line) for line in self.lines]
-        if self.lines and self.lines[-1].endswith("}"):
-            self.lines = [_NETWORKX_DATA.sub(lambda data: data[1] or "1", line) for line in self.lines]
-        self.separator = _separator(self.lines)
+        self.lines, self.line_numbers, self.comments, self.separator = data_lines(text)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -98,22 +47,15 @@ class Table:
     def fields(self, row: int) -> list[str]:
         if row >= len(self):
             self.fail(-1, "the file is truncated: more should follow this line")
-        line, separator = self.lines[row], self.separator
-        if separator is not None and separator not in line:
-            separator = None  # a header that was typed above exported rows
-        if '"' in line:
-            try:
-                parts = next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True))
-            except csv.Error as error:
-                self.fail(row, str(error))
-        elif separator is None:
-            return line.split()
-        else:
-            parts = line.split(separator)
-        parts = [part.strip() for part in parts]
-        while parts and not parts[-1]:
-            parts.pop()
-        return parts
+        try:
+            return split(self.lines[row], self.separator)
+        except csv.Error as error:
+            self.fail(row, str(error))
+
+    def is_indented(self, row: int) -> bool:
+        """As a header is whose first cell is empty, if blanks or tabs separate the cells."""
+        number = int(self.line_numbers[row])
+        return self.text.split("\n", number)[number - 1][:1].isspace()
 
     def is_numeric(self, row: int) -> bool:
         return all(map(is_number, self.fields(row)))

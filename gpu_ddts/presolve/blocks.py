@@ -4,6 +4,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from cpu_reference.jit import Array, compiled
+from cpu_reference.rng import draw
 
 from .edges import Edges, connected_groups
 
@@ -12,8 +13,8 @@ EXACT_BUDGET = 1 << 23  # cuts enumerated in one pass beyond 2^10 a block, so th
 
 
 @compiled
-def best_cut(edges: Edges) -> Array:
-    """An optimum by enumeration in Gray code order, with the last vertex on side 0."""
+def best_cut(edges: Edges, key: int) -> Array:
+    """An optimum by enumeration in Gray code order, with the last vertex on side 0. The key breaks ties."""
     size = edges.size
     coupling, pull = np.zeros((size, size), np.int64), np.zeros(size, np.int64)
     for edge in range(len(edges.weights)):
@@ -22,14 +23,15 @@ def best_cut(edges: Edges) -> Array:
         pull[tail] += weight
         pull[head] += weight
     code = cut = best_code = best = 0
+    best_lot = draw(key, 0)
     for number in range(1, 1 << max(size - 1, 0)):
         vertex = trailing_zeros(number)
         sign = 1 - 2 * (code >> vertex & 1)
         cut, code = cut + sign * pull[vertex], code ^ (1 << vertex)
         for other in range(size):
             pull[other] -= 2 * sign * coupling[vertex, other]
-        if cut > best:
-            best, best_code = cut, code
+        if cut > best or (cut == best and draw(key, code) > best_lot):
+            best, best_code, best_lot = cut, code, draw(key, code)
     side = np.zeros(size, np.uint8)
     for vertex in range(size):
         side[vertex] = best_code >> vertex & 1
@@ -88,7 +90,7 @@ def _sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array) -> 
     return side
 
 
-def solve_easy_blocks(edges: Edges) -> tuple[Array, int, Array]:
+def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
     """Solve the blocks that are small or have no frustration. Return the arguments for `contract`."""
     order, up, low = _search_tree(edges)
     block, parent = _edge_blocks(edges, order, up, low)
@@ -107,7 +109,7 @@ def solve_easy_blocks(edges: Edges) -> tuple[Array, int, Array]:
         members, budget = by_block[begins[small] : begins[small + 1]], budget - cost
         ends = np.unique([edges.tails[members], edges.heads[members]], return_inverse=True)[1]
         tails, heads = ends.reshape(2, -1).astype(np.int32)
-        best = best_cut(Edges(int(sizes[small]), tails, heads, edges.weights[members]))
+        best = best_cut(Edges(int(sizes[small]), tails, heads, edges.weights[members]), key ^ int(small))
         is_cut[members], unsolved[small] = best[tails] != best[heads], False
 
     solved = ~unsolved[block]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_reference.jit import Array, compiled, step
+from cpu_reference.rng import draw
 
 from .edges import Edges, vertex_totals
 
@@ -37,6 +38,12 @@ class _Net(NamedTuple):
     pending: Array  # [0]: a stack of vertices to look at; [1]: a stack of those that had degree 3
     is_pending: Array
     counts: Array  # the heights of the two stacks, then the number of edges
+
+
+@step
+def _is_dominant(heaviest: int, strength: int, degree: int) -> bool:
+    """A tie counts only where the log has room for all the neighbours, or some optima would be lost."""
+    return 2 * heaviest + (degree <= 3) > strength
 
 
 @step
@@ -90,11 +97,14 @@ def _heaviest_end(net: _Net, vertex: int) -> int:
 def _follow_neighbour(net: _Net, vertex: int, dominant: int, record: Array) -> None:
     leader, pull = net.end_vertex[dominant ^ 1], net.weight[dominant >> 1]
     record[0], record[1], record[2] = vertex, leader, pull
-    end = net.first_end[vertex]
+    end, at = net.first_end[vertex], 3 if net.degree[vertex] <= 3 else 7
     while end >= 0:
         weight = net.weight[end >> 1]
         if weight:
             _set_weight(net, end >> 1, 0)
+            if end != dominant and at < 7:  # so that `restore` sees a tie
+                record[at], record[at + 1] = net.end_vertex[end ^ 1], weight
+                at += 2
             if end != dominant:
                 _add(net, leader, net.end_vertex[end ^ 1], -weight * np.sign(pull))
         end = net.next_end[end]
@@ -131,9 +141,9 @@ def _run_rules(edges: Edges, net: _Net, log: Array) -> int:
         net.is_pending[stack, vertex] = False
         if net.degree[vertex] == 0 or net.counts[2] + net.degree[vertex] > len(net.weight):
             continue
-        if 2 * net.heaviest[vertex] >= net.strength[vertex]:
+        if _is_dominant(net.heaviest[vertex], net.strength[vertex], net.degree[vertex]):
             end = _heaviest_end(net, vertex)
-            if 2 * net.heaviest[vertex] >= net.strength[vertex]:
+            if _is_dominant(net.heaviest[vertex], net.strength[vertex], net.degree[vertex]):
                 _follow_neighbour(net, vertex, end, log[steps])
                 steps += 1
         if net.degree[vertex] == 3 and stack == 0:
@@ -149,7 +159,7 @@ def is_reducible(edges: Edges) -> bool:
     degree, strength, heaviest = vertex_totals(edges)
     found = False
     for vertex in range(edges.size):
-        found |= degree[vertex] <= 3 or 2 * heaviest[vertex] >= strength[vertex]
+        found |= degree[vertex] <= 3 or 2 * heaviest[vertex] > strength[vertex]
     return found
 
 
@@ -191,13 +201,17 @@ def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
 
 
 @compiled
-def restore(elimination: Elimination, remainder_side: Array) -> Array:
-    side = np.zeros(elimination.size, np.uint8)
+def restore(elimination: Elimination, remainder_side: Array, key: int) -> Array:
+    """With a key, a vertex whose side does not matter gets a random one, and otherwise side 0."""
+    side = np.empty(elimination.size, np.uint8)
+    for vertex in range(elimination.size):
+        side[vertex] = draw(key, vertex) >> np.uint64(63) if key else 0
     for vertex in range(len(elimination.kept)):
         side[elimination.kept[vertex]] = remainder_side[vertex]
     for record in elimination.log[::-1]:
         gain = 0
         for at in range(1, 7, 2):
             gain += record[at + 1] * (1 - 2 * np.int64(side[record[at]]))
-        side[record[0]] = gain > 0
+        if gain:
+            side[record[0]] = gain > 0
     return side

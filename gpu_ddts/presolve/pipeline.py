@@ -14,7 +14,7 @@ from .eliminate import Elimination, eliminate, is_reducible, restore
 from .integers import common_divisor
 
 MAX_PASSES = 6  # each may double the weights, which integers.MAX_TOTAL leaves room for; two are the rule
-DENSE_DEGREE = 64  # above this mean degree, the search for blocks costs much and finds nothing
+DENSE_DEGREE = 40  # above this mean degree, the search for blocks costs much and finds nothing
 
 
 class Contraction(NamedTuple):
@@ -29,10 +29,14 @@ class Reduction:
     remainder: Edges
     steps: tuple[Elimination | Contraction, ...] = ()
     unit: Fraction = Fraction(1)  # what one unit of the remainder's cut is worth in the whole
+    key: int = 0  # of the random choices among equal optima
 
     def lift(self, side: Array) -> Array:
-        for step in reversed(self.steps):
-            side = restore(step, side) if isinstance(step, Elimination) else step.base ^ side[step.group]
+        for number, step in enumerate(reversed(self.steps)):
+            if isinstance(step, Elimination):
+                side = restore(step, side, self.key and self.key + number)
+            else:
+                side = step.base ^ side[step.group]
         return side
 
     def project(self, side: Array) -> Array:
@@ -50,10 +54,10 @@ def _worth_eliminating(edges: Edges) -> bool:
     if len(edges.weights) < 1 << 20 or 2 * len(edges.weights) < DENSE_DEGREE * edges.size:
         return is_reducible(edges)
     _, strength, heaviest = vertex_totals(edges)
-    return bool(np.count_nonzero(2 * heaviest >= strength) > edges.size // 16)
+    return bool(np.count_nonzero(2 * heaviest > strength) > edges.size // 16)
 
 
-def presolve(edges: Edges) -> Reduction:
+def presolve(edges: Edges, key: int = 0) -> Reduction:
     steps: list[Elimination | Contraction] = []
     unit = Fraction(1)
     for _ in range(MAX_PASSES):
@@ -64,10 +68,10 @@ def presolve(edges: Edges) -> Reduction:
             steps.append(elimination)
         if not 0 < 2 * len(edges.weights) < DENSE_DEGREE * edges.size:
             break
-        group, count, base = solve_easy_blocks(edges)
+        group, count, base = solve_easy_blocks(edges, key)
         if count < edges.size:
             edges = contract(edges, group, count, base)
             steps.append(Contraction(group, base))
         elif not is_reducible(edges):
             break
-    return Reduction(edges, tuple(steps), unit)
+    return Reduction(edges, tuple(steps), unit, key)

@@ -21,7 +21,9 @@ class Prepared:
         edges = self.encoding.edges
         self._as_published = options.strategy == "paper"
         unreduced = self._as_published or "presolve" in options.without
-        self.reduction = Reduction(edges) if unreduced else presolve(edges)
+        random = np.random.default_rng([2, options.seed or 0])
+        key, self._mirror = int(random.integers(1, 1 << 62)), random.integers(2, dtype=np.uint8)
+        self.reduction = Reduction(edges, key=key) if unreduced else presolve(edges, key)
 
     @cached_property
     def pinned(self) -> Pinned:
@@ -31,11 +33,14 @@ class Prepared:
         """The user's bits, if there is nothing to search: tabu search needs two vertices and an edge."""
         remainder = self.reduction.remainder
         if len(remainder.weights) == 0:
-            return self._from_remainder(np.zeros(remainder.size, np.uint8))
-        return self._from_remainder(best_cut(remainder)) if self.pinned.graph.size < 2 else None
+            coins = np.random.default_rng(self.reduction.key).integers(2, size=remainder.size, dtype=np.uint8)
+            return self._from_remainder(coins)
+        if self.pinned.graph.size < 2:
+            return self._from_remainder(best_cut(remainder, self.reduction.key))
+        return None
 
     def _from_remainder(self, side: Array) -> Array:
-        return self.encoding.to_bits(self.reduction.lift(side))
+        return self.encoding.to_bits(self.reduction.lift(side) ^ self._mirror)  # a cut equals its complement
 
     def to_bits(self, side: Array) -> Array:
         return self._from_remainder(self.pinned.widen(side))

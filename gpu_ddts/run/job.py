@@ -6,6 +6,8 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .._errors import DeviceError
 from .._result import Result
 from .._terms import Array
@@ -109,6 +111,8 @@ class Job:
                 self._keeper.save(self._seed, searcher.starts, self._tracker)
 
         state = self._keeper.first_state(prepared, self._seed, self._initial)
+        with self.control.clock.paused():  # loads the kernels that lift and evaluate a solution
+            prepared.model.objective(prepared.to_bits(np.zeros(prepared.pinned.graph.size, np.uint8)))
         self._tracker = Tracker(prepared, self.monitor, save_if_due)
         try:
             searcher.search(prepared.pinned, self._options, state, self._tracker)

@@ -93,9 +93,8 @@ class Auto:
         if len(self.epochs) > 1 and epoch.absorbed == epoch.planned:
             self.epochs.pop(0)
             if host.inputs.layout is not None:
-                mixed = np.vstack([self.elites.sides[:4], epoch.champions.sides[:4]])
-                pair = np.vstack([self.elites.sides[0], epoch.champions.sides[0]])
-                self.adopt(*host.recombine(random, [self.elites.sides[:PARENTS], mixed, pair]))
+                mixed = [self.elites[:count] + epoch.champions[:count] for count in (4, 1)]
+                self.adopt(*host.recombine(random, [self.elites[:PARENTS], *mixed]))
 
     def _learn_from(self, epoch: Epoch) -> None:
         """Lengthen epochs while that finds better solutions, and shorten them while they find the same."""

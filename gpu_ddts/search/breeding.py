@@ -90,7 +90,7 @@ class Breeding(Epoch):
             self.operators = self.operators.after(operator, rows[admitted])
         if host.inputs.layout is not None:  # on a large dense graph, contraction costs a whole round
             picks = [np.sort(random.permutation(len(elites))[:count]) for count in (2, 3, 4, PARENTS)]
-            children = host.recombine(random, [elites.sides[pick] for pick in picks])
+            children = host.recombine(random, [elites[pick] for pick in picks])
             elites, _ = elites.admit(*children, ELITES, radius)
         self.elites = elites
         self.admit(elites.scores[:PARENTS], elites.sides[:PARENTS])

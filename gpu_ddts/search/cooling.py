@@ -52,14 +52,14 @@ class _Annealing(Epoch):
         rows = best_rows(batch, count)
         scores, sides = batch.scores[rows], batch.solutions(rows)
         families = min(self.families, -(-len(rows) // PARENTS))
-        parents = [sides[family::families][:PARENTS] for family in range(families)]
+        parents = [Pool(scores, sides, False)[family::families][:PARENTS] for family in range(families)]
         best_parent = scores[0]
         scores[:families], sides[:families] = host.recombine(random, parents)
         paying = scores.max() - best_parent > batch.scores.std()
         self.families = PARENTS if paying else FAMILIES
         self.admit(scores[:families], sides[:families])
         if paying:
-            self.admit(*host.recombine(random, [self.champions.sides]))
+            self.admit(*host.recombine(random, [self.champions]))
         order = np.argsort(-scores, kind="stable")
         return Pool(scores[order], sides[order], self.champions.symmetric)
 

@@ -12,7 +12,8 @@ from cpu_reference.jit import Array
 from ..backends.contract import KernelInput
 from ..presolve.adjacency import Pinned
 from .plans import Random
-from .recombine import recombine
+from .recombine import can_recombine, recombine
+from .pool import Pool
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,12 @@ class Host:
     def graph(self) -> Graph:
         return self.pinned.graph
 
-    def recombine(self, random: Random, families: Sequence[Array]) -> tuple[Array, Array]:
+    def recombine(self, random: Random, families: Sequence[Pool]) -> tuple[Array, Array]:
         """The score and solution of a child for each family of parents, worked out on all threads."""
+        if not (self.recombining and can_recombine(self.graph)):
+            return np.array([own.scores[0] for own in families]), np.array([own.sides[0] for own in families])
         tasks = [
-            self.executor.submit(
-                recombine, self.pinned, parents if self.recombining else parents[:1], own, self.stop
-            )
+            self.executor.submit(recombine, self.pinned, parents.sides, own, self.stop)
             for parents, own in zip(families, random.spawn(len(families)))
         ]
         scores, sides = zip(*(task.result() for task in tasks))

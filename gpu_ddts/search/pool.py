@@ -37,6 +37,15 @@ class Pool:
     def __len__(self) -> int:
         return len(self.scores)
 
+    def __getitem__(self, which: slice | Array) -> "Pool":
+        return Pool(self.scores[which], self.sides[which], self.symmetric)
+
+    def __add__(self, other: "Pool") -> "Pool":
+        """One after the other, so not in order."""
+        return Pool(
+            np.append(self.scores, other.scores), np.vstack([self.sides, other.sides]), self.symmetric
+        )
+
     def admit(self, scores: Array, sides: Array, capacity: int, radius: int = 1) -> tuple["Pool", Array]:
         """The best of old and new that are `radius` or more from every better one, and which new ones those
         are. An elite keeps its place against a newcomer of equal score."""

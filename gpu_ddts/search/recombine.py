@@ -7,7 +7,7 @@ the first parent.
 
 import numpy as np
 
-from cpu_reference.graph import score
+from cpu_reference.graph import Graph, score
 from cpu_reference.jit import Array, compiled
 
 from ..backends.contract import Plan
@@ -26,11 +26,16 @@ PARENTS = 8
 SWEEPS = 100
 INNER_PARENTS = 5  # of the solutions of a contracted problem, which are merged the same way
 ENUMERATED = 14
+MAX_DEGREE = 40  # on denser graphs, such as G1 to G10, contraction leaves too much to pay
 SUB_STRUCTURE: Structure = "tiles"  # it suits any graph, so that one tabu kernel is all there is to compile
 
 # If more is left than this, the parents have too little in common for a short search to beat them.
 SMALL = 200
 USEFUL_SHARE = 0.25
+
+
+def can_recombine(graph: Graph) -> bool:
+    return len(graph.neighbours) <= MAX_DEGREE * graph.size
 
 
 @compiled
@@ -61,15 +66,15 @@ def _search(edges: Edges, random: Random, stop: Array) -> Array:
 
 
 def _merge(edges: Edges, parents: Array, random: Random, stop: Array, most: int) -> Array:
-    group, count = connected_groups(edges, _patterns(parents))
+    group, count = connected_groups(edges, _patterns(np.ascontiguousarray(parents)))
     remainder, elimination = eliminate(contract(edges, group, count, parents[0]))
     if remainder.size <= ENUMERATED:
-        side = best_cut(remainder)
+        side = best_cut(remainder, 0)
     elif remainder.size <= most:
         side = _search(remainder, random, stop)
     else:
         side = np.zeros(remainder.size, np.uint8)
-    return parents[0] ^ restore(elimination, side)[group]
+    return parents[0] ^ restore(elimination, side, 0)[group]
 
 
 def recombine(pinned: Pinned, parents: Array, random: Random, stop: Array) -> tuple[int, Array]:

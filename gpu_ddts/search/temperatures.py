@@ -3,6 +3,7 @@
 import numpy as np
 
 from cpu_reference.graph import Graph, strengths
+from cpu_reference.jit import Array
 from cpu_reference.sweep_layout import lay_out
 
 from ..backends.contract import KernelInput
@@ -22,12 +23,17 @@ def place(temperature: float) -> int:
     return round((1 - temperature / HOTTEST) * RUNGS * 256)
 
 
+def _median(values: Array) -> float:
+    """numpy's own imports its masked arrays, which takes longer than a small problem."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+
+
 def kernel_input(graph: Graph, annealing: bool) -> KernelInput:
     strength, spread = strengths(graph)
     if not annealing:
         return KernelInput(graph, None, int(strength.max()))
     levels = np.linspace(HOTTEST, 0, RUNGS + 1, dtype=np.float32)[:, None]
-    relative = np.log(np.maximum(strength, 1) / max(np.median(strength), 1), dtype=np.float32)
+    relative = np.log(np.maximum(strength, 1) / max(_median(strength), 1), dtype=np.float32)
     tilt = np.exp(np.interp(levels, *TILT_AT).astype(np.float32) * relative)
-    temperatures = levels * np.float32(np.median(spread) or 1) * tilt
+    temperatures = levels * np.float32(_median(spread) or 1) * tilt
     return KernelInput(graph, lay_out(graph, strength, temperatures), int(strength.max()))

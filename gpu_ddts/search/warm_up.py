@@ -13,7 +13,7 @@ from ..presolve.adjacency import Pinned
 from ..presolve.edges import Edges, cut_weight
 from .plans import schedules, set_tenure, trajectories
 from .pool import Pool
-from .recombine import SUB_STRUCTURE, recombine
+from .recombine import SUB_STRUCTURE, can_recombine, recombine
 from .temperatures import kernel_input
 
 SIZE = 4
@@ -43,5 +43,5 @@ def _recombine() -> None:
 
 def warm_up(inputs: KernelInput) -> None:
     _run_trajectories(best_structure(inputs), inputs.layout is not None)
-    if inputs.layout is not None:
+    if inputs.layout is not None and can_recombine(inputs.graph):
         _recombine()

@@ -57,6 +57,33 @@ def test_the_timeout_is_in_milliseconds(monkeypatch):
     assert limits == [0.03, 0.03]
 
 
-def test_an_unknown_keyword_is_refused():
-    with pytest.raises(TypeError, match="num_sweeps"):
-        DDTSSampler().sample(LARGE, num_sweeps=5)
+def test_it_takes_what_tabu_sampler_takes():
+    with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match="label"):
+        DDTSSampler().sample(LARGE, label="job")
+    untimed = DDTSSampler().sample(LARGE, None, "random", 1, 7, 5, -1, 2, -float("inf"))
+    assert untimed.record.num_restarts.tolist() == [2]
+
+
+ONE_HOT = dimod.generators.combinations(6, 1)
+
+
+@pytest.mark.parametrize(
+    ("bqm", "states"),
+    [
+        (dimod.generators.and_gate("a", "b", "c"), 4),
+        (ONE_HOT, 6),
+        (dimod.BQM({"free": 0, "set": -1}, {}, 0, "BINARY"), 2),
+        (dimod.BQM({}, {(i, (i + 1) % 5): 1 for i in range(5)}, 0, "SPIN"), 10),
+    ],
+)
+def test_reads_show_every_ground_state(bqm, states):
+    found = DDTSSampler().sample(bqm, num_reads=100, seed=1).aggregate()
+    assert len(found) == states and set(found.record.energy) == {dimod.ExactSolver().sample(bqm).first.energy}
+
+
+def test_what_presolve_removes_from_a_searched_model_varies_too():
+    bqm = LARGE.copy()
+    bqm.update(dimod.generators.combinations("abcdef", 1, vartype="SPIN"))
+    bqm.add_variable("free")
+    found = DDTSSampler().sample(bqm, num_reads=40, seed=1, num_restarts=0, starts=1)
+    assert len(dimod.keep_variables(found, ["free", *"abcdef"]).aggregate()) > 8

@@ -91,7 +91,7 @@ def test_a_problem_does_not_change_with_its_source():
         (lambda: Problem.qubo({(0, 1): "2"}), "real number"),
         (lambda: Problem.qubo(np.ones((2, 2)) * 1j), "real number"),
         (lambda: Problem.qubo({(0, 1, 2): 1}), "pair"),
-        (lambda: Problem.qubo([[1, 2], [3, 4]]), "numpy.array"),
+        (lambda: Problem.qubo([[0, 1, 2], [1, 2, 3], [0, 2, 4]]), "numpy.array"),
         (lambda: Problem.qubo(np.full((3, 3), 1e308)), "range"),
         (lambda: Problem.qubo({}, sense="up"), "sense"),
         (lambda: Problem.maxcut(np.array([[0, 1], [2, 0]])), "symmetric"),

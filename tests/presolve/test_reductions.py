@@ -18,7 +18,7 @@ def optimum(edges):
 
 @given(small_edges())
 def test_enumeration_finds_the_optimum(edges):
-    assert cuts(edges, best_cut(edges)) == optimum(edges)
+    assert cuts(edges, best_cut(edges, 5)) == optimum(edges)
 
 
 @settings(max_examples=400)
@@ -26,7 +26,7 @@ def test_enumeration_finds_the_optimum(edges):
 def test_elimination_keeps_the_optimum_and_all_differences(edges):
     remainder, elimination = eliminate(edges)
     sides = all_sides(remainder.size)
-    lifted = cuts(edges, np.array([restore(elimination, side) for side in sides]))
+    lifted = cuts(edges, np.array([restore(elimination, side, 5) for side in sides]))
     assert lifted.max() == optimum(edges)
     assert np.array_equal(2 * (lifted - lifted[0]), cuts(remainder, sides))
 
