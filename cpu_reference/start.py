@@ -72,7 +72,7 @@ def perturb(rule: Any, memory: Memory, flip_frequency: Array, distribution: Arra
 
 
 @compiled
-def _inherit(rules: Array, elites: Array, sides: Array) -> None:
+def inherit(rules: Array, elites: Array, sides: Array) -> None:
     for trajectory in range(len(rules)):
         rule, side = rules[trajectory], sides[trajectory]
         for first in range(0, len(side), 32):
@@ -89,6 +89,6 @@ def _inherit(rules: Array, elites: Array, sides: Array) -> None:
 
 def start(rules: Array, memory: Memory, flip_frequency: Array, distribution: Array, sides: Array) -> None:
     """Fill a row of `sides` for each rule. `flip_frequency` comes from each trajectory's earlier search."""
-    _inherit(rules, memory.elites, sides)
+    inherit(rules, memory.elites, sides)
     for row in np.flatnonzero(rules["start"] == PERTURB):
         perturb(rules[row], memory, flip_frequency[row], distribution, sides[row])

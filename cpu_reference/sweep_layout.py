@@ -36,7 +36,7 @@ class SweepLayout(NamedTuple):
 
 
 @cache
-def _noise() -> Array:
+def noise_table() -> Array:
     count = 1 << NOISE_BITS
     quantiles = np.round(-256 * np.log((np.arange(count) + 0.5) / count)).astype(np.uint16)
     shuffled = quantiles[np.argsort(np.random.PCG64(0).random_raw(count))]
@@ -109,7 +109,7 @@ def lay_out(graph: Graph, strength: Array, temperatures: Array) -> SweepLayout:
         np.empty_like(graph.neighbours),
         np.empty_like(graph.field),
         ladder,
-        _noise(),
+        noise_table(),
     )
     _fill_rows(graph, layout, np.argsort(vertex), factor)
     return layout
@@ -125,7 +125,7 @@ class Sweep(NamedTuple):
 
 
 @step
-def plan_sweep(layout: SweepLayout, schedule: Any, sweep: int) -> Sweep:
+def plan_sweep(layout: Any, schedule: Any, sweep: int) -> Sweep:
     slow, bottom = schedule.sweeps - schedule.quench, 256 * (len(layout.ladder) - 1) - 1
     if sweep < slow:
         place = schedule.first + (schedule.last - schedule.first) * sweep // slow
@@ -136,7 +136,7 @@ def plan_sweep(layout: SweepLayout, schedule: Any, sweep: int) -> Sweep:
 
 
 @step
-def temperature(layout: SweepLayout, sweep: Sweep, row: Any) -> int:
+def temperature(layout: Any, sweep: Sweep, row: Any) -> int:
     here, below = layout.ladder[np.uint64(sweep.rung), row], layout.ladder[np.uint64(sweep.rung + 1), row]
     return here + (np.int32((below - here) * sweep.descent) >> 8)
 

@@ -51,6 +51,19 @@ def exact_objective(kind: str, terms: Any, bits: Array, offset: int | float) -> 
 
 
 @kernel
+def fill_flip_gains(terms: Any, factors: Array, bits: Array, gains: Array, magnitudes: Array) -> None:
+    """Add what flipping each variable would gain, and the magnitude of the terms behind that."""
+    tails, heads, weights = terms
+    for term in range(len(weights)):
+        tail, head = np.uint32(tails[term]), np.uint32(heads[term])
+        now = 4 * (tail == head) + 2 * bits[tail] + bits[head]
+        for own, flipped in ((tail, now ^ (3 if tail == head else 2)), (head, now ^ (tail != head))):
+            change = weights[term] * (factors[flipped] - factors[now])
+            gains[own] += change
+            magnitudes[own] += abs(change)
+
+
+@kernel
 def fill_greedily(tails: Array, heads: Array, weights: Array, factors: Array, bits: Array) -> None:
     """From the last variable to the first, give each the value that does best with those already set."""
     gain = 0.0

@@ -15,7 +15,7 @@ import numpy as np
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver, program
+from gpu_ddts.backends.gpu import check, cupy_driver, pace
 from gpu_ddts.backends.gpu.driver import Driver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 from gpu_ddts.core.options import Options
@@ -39,7 +39,7 @@ def drivers() -> dict[str, Driver]:
         emulator = import_module("tests.emulator")
         if not emulator.has_compiler():
             raise DeviceError("the emulator needs g++") from None
-        program.LAUNCH_SECONDS = EMULATED_LAUNCH_SECONDS
+        pace.LAUNCH_SECONDS = EMULATED_LAUNCH_SECONDS
         return {"hardware reductions": emulator.EmulatedDriver(800), "shuffles": emulator.EmulatedDriver(750)}
     return {
         "default reductions": cupy_driver.CupyDriver(0),

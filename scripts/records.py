@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from hard_sets import heading, row
 
 from gpu_ddts import Problem, load
 from gpu_ddts._problem import model_of
@@ -31,15 +32,6 @@ ADDITIONS: dict[str, dict[str, Any]] = {
     "+ annealing": {"without": ["recombination"]},
     "+ recombination": {},
 }
-
-
-def row(*cells: Any) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*names: str) -> None:
-    row(*names)
-    print("|---|" + "--:|" * (len(names) - 1))
 
 
 class Runner:

@@ -20,8 +20,8 @@ from cpu_reference.anneal import anneal
 from cpu_reference.plain import tabu as plain_tabu
 from gpu_ddts import load, solve
 from gpu_ddts._problem import model_of
-from gpu_ddts.backends.contract import KernelInput
-from gpu_ddts.backends.cpu import CpuBatch, Kernels
+from gpu_ddts.backends.contract import HostBatch, KernelInput
+from gpu_ddts.backends.cpu import Kernels
 from gpu_ddts.presolve.adjacency import Pinned
 from gpu_ddts.presolve.encoding import encode
 from gpu_ddts.search.paper import published_tenure
@@ -57,7 +57,7 @@ def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
     inputs, random = unreduced(name), np.random.default_rng(0)
     graph, rules = inputs.graph, trajectories(random, 1, moves, moves)
     set_tenure(rules, graph.size, *published_tenure(graph.size))
-    batch, gains, work = CpuBatch(1, graph.size), Kernels(inputs, GO).structure(), tabu.workspace(graph.size)
+    batch, gains, work = HostBatch(1, graph.size), Kernels(inputs, GO).structure(), tabu.workspace(graph.size)
     results = tabu.Results(batch.sides, batch.frequency, batch.scores, batch.moves)
 
     def run() -> float:
@@ -83,12 +83,14 @@ def bench_anneal() -> None:
     from peers import as_bqm
 
     inputs, random, bqm, sweeps = unreduced("G55"), np.random.default_rng(0), as_bqm(load("G55")), 4000
+    assert inputs.layout is not None
+    layout = inputs.layout()
     size, schedule = inputs.graph.size, schedules(random, 64, sweeps)
     schedule["first"], schedule["last"] = place(0.42), place(COLD)
 
     def ours() -> float:
         sides = random.integers(2, size=(64, size), dtype=np.uint8)
-        return 64 * size * anneal(inputs.layout, schedule[0], sides, GO)
+        return 64 * size * anneal(layout, schedule[0], sides, GO)
 
     def theirs() -> float:
         SimulatedAnnealingSampler().sample(bqm, num_reads=1, num_sweeps=sweeps)

@@ -1,13 +1,16 @@
 """What the search asks of a device. The outcome of a plan is the same on every device."""
 
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
+from cpu_reference.deep_layout import DeepLayout
 from cpu_reference.graph import Graph
 from cpu_reference.jit import Array
+from cpu_reference.rules import LANES
 from cpu_reference.start import Memory
 from cpu_reference.sweep_layout import SweepLayout
 
@@ -22,8 +25,9 @@ class KernelInput(NamedTuple):
     """The problem, as a device needs it."""
 
     graph: Graph
-    layout: SweepLayout | None  # None if no plan will anneal
+    layout: Callable[[], SweepLayout] | None  # made on the first call; None if no wide plan will anneal
     reach: int  # the largest possible |gain|
+    deep: DeepLayout | None = None  # None if no plan will be deep
 
 
 def is_dense(graph: Graph) -> bool:
@@ -32,11 +36,22 @@ def is_dense(graph: Graph) -> bool:
 
 @dataclass(frozen=True)
 class Plan:
-    """One round. Each trajectory starts, is annealed if its word has sweeps, and ends with a tabu search."""
+    """One round. Each trajectory starts as its rule says, and goes on according to the kind:
+
+    - wide: it is annealed with the others of its word, if that has sweeps, and ends with a tabu search.
+    - deep: it is annealed by itself, with a schedule of its own, and may have the whole device.
+    """
 
     rules: Array  # a TRAJECTORY for each
-    schedules: Array  # a SCHEDULE for each word of 64
+    schedules: Array  # a SCHEDULE for each word of 64, or for each deep trajectory
     memory: Memory
+    kind: Literal["wide", "deep"] = "wide"
+
+    @property
+    def sweeps(self) -> int:
+        """Summed over the trajectories."""
+        lanes = 1 if self.kind == "deep" else LANES
+        return int(np.repeat(self.schedules["sweeps"], lanes)[: len(self.rules)].sum())
 
 
 class Batch(Protocol):
@@ -67,6 +82,21 @@ class TaskBatch:
         for task in done:
             task.result()
         return not running
+
+
+class HostBatch(TaskBatch):
+    """One whose results are on the host. Only wide trajectories count their flips."""
+
+    def __init__(self, trajectories: int, size: int) -> None:
+        super().__init__(trajectories)
+        self.sides = np.empty((trajectories, size), np.uint8)
+        self.frequency = np.zeros((trajectories, size), np.uint16)
+
+    def solutions(self, rows: Array) -> Array:
+        return self.sides[rows]
+
+    def flip_frequency(self) -> Array:
+        return self.frequency
 
 
 class Backend(Protocol):

@@ -1,7 +1,9 @@
 """Batches on the tuned numba kernels, spread over a pool of threads."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,23 +13,10 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import LANES, PERTURB
 from cpu_reference.start import rank_distribution, start
 
-from .contract import Batch, KernelInput, Plan, TaskBatch
+from .contract import Batch, HostBatch, KernelInput, Plan
 from .cpu_structures import Structure, best_structure, maker
 
 TASK_MOVES = 50_000  # enough moves in a task to hide its overhead in Python
-
-
-class CpuBatch(TaskBatch):
-    def __init__(self, trajectories: int, size: int) -> None:
-        super().__init__(trajectories)
-        self.sides = np.empty((trajectories, size), np.uint8)
-        self.frequency = np.zeros((trajectories, size), np.uint16)
-
-    def solutions(self, rows: Array) -> Array:
-        return self.sides[rows]
-
-    def flip_frequency(self) -> Array:
-        return self.frequency
 
 
 class Kernels:
@@ -38,17 +27,18 @@ class Kernels:
         self.structure = maker(inputs, structure or best_structure(inputs))
         self._ranks = rank_distribution(inputs.graph.size)
 
-    def run(self, plan: Plan, frequency: Array, batch: CpuBatch, rows: slice) -> None:
+    def run(self, plan: Plan, frequency: Array, batch: HostBatch, rows: slice) -> None:
         """`rows` lie in one word, and are all of it if it anneals."""
         if self._stop[0]:
             return
-        graph, layout, _ = self._inputs
+        graph, layout = self._inputs.graph, self._inputs.layout
         if not hasattr(self._local, "gains"):
             self._local.gains, self._local.work = self.structure(), tabu.workspace(graph.size)
         rules, sides, schedule = plan.rules[rows], batch.sides[rows], plan.schedules[rows.start // LANES]
         start(rules, plan.memory, frequency[rows], self._ranks, sides)
         if schedule["sweeps"]:
-            anneal(layout, schedule, sides, self._stop)
+            assert layout is not None
+            anneal(layout(), schedule, sides, self._stop)
         results = tabu.Results(sides, batch.frequency[rows], batch.scores[rows], batch.moves[rows])
         tabu.search_each(graph, self._local.gains, self._local.work, rules, results, self._stop)
 
@@ -63,27 +53,40 @@ def _parts(plan: Plan) -> list[slice]:
     return parts
 
 
-def run_here(inputs: KernelInput, plan: Plan, stop: Array, structure: Structure) -> CpuBatch:
+def run_here(inputs: KernelInput, plan: Plan, stop: Array, structure: Structure) -> HostBatch:
     """Run a small plan, with no earlier batch, on the calling thread."""
-    batch, kernels = CpuBatch(len(plan.rules), inputs.graph.size), Kernels(inputs, stop, structure)
+    batch, kernels = HostBatch(len(plan.rules), inputs.graph.size), Kernels(inputs, stop, structure)
     for rows in _parts(plan):
         kernels.run(plan, batch.frequency, batch, rows)
     return batch
 
 
 class CpuBackend:
-    def __init__(self, inputs: KernelInput, executor: Executor, stop: Array) -> None:
-        self._size, self._executor, self._stop = inputs.graph.size, executor, stop
-        self._kernels = Kernels(inputs, self._stop)
+    def __init__(self, inputs: KernelInput, executor: Executor, stop: Array, threads: int = 1) -> None:
+        """`threads` is how many of the executor's may share a deep trajectory."""
+        self._inputs, self._executor, self._stop, self._threads = inputs, executor, stop, threads
 
-    def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
-        batch = CpuBatch(len(plan.rules), self._size)
+    @cached_property
+    def _kernels(self) -> Kernels:
+        return Kernels(self._inputs, self._stop)
+
+    def _tasks(self, plan: Plan, batch: HostBatch, earlier: Batch | Array | None) -> list[Callable[[], None]]:
+        if plan.kind == "deep":
+            from .cpu_deep import deep_tasks
+
+            assert self._inputs.deep is not None
+            return deep_tasks(self._inputs.deep, plan, batch, self._threads, self._stop)
+        if self._inputs.layout and plan.sweeps:
+            self._inputs.layout()  # once, rather than by each thread
         if earlier is None or not (plan.rules["start"] == PERTURB).any():
             frequency = batch.frequency  # zero until each row's own search begins
         else:
             frequency = earlier if isinstance(earlier, np.ndarray) else earlier.flip_frequency()
-        for rows in _parts(plan):
-            batch.tasks.append(self._executor.submit(self._kernels.run, plan, frequency, batch, rows))
+        return [partial(self._kernels.run, plan, frequency, batch, rows) for rows in _parts(plan)]
+
+    def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
+        batch = HostBatch(len(plan.rules), self._inputs.graph.size)
+        batch.tasks += map(self._executor.submit, self._tasks(plan, batch, earlier))
         return batch
 
     def stop(self) -> None:

@@ -18,12 +18,27 @@ from ..presolve.adjacency import Pinned
 from ..search.auto import Auto
 from ..search.breeding import Breeding, Tally
 from ..search.cooling import Cooling, Scatter, Survey
+from ..search.deepening import Deepening
 from ..search.loop import Pending, State
 from ..search.paper import Paper
 from ..search.pool import Pool
 from .schema import Engine
 
-_CLASSES = (State, Pending, Plan, Memory, Pool, Paper, Auto, Survey, Scatter, Cooling, Breeding, Tally)
+_CLASSES = (
+    State,
+    Pending,
+    Plan,
+    Memory,
+    Pool,
+    Paper,
+    Auto,
+    Survey,
+    Scatter,
+    Cooling,
+    Breeding,
+    Tally,
+    Deepening,
+)
 _BY_NAME = {cls.__name__: cls for cls in _CLASSES}
 
 

@@ -85,7 +85,7 @@ class _Island:
 def get_ready(pinned: Pinned, options: Options) -> None:
     """Compile what this worker needs."""
     choose_device(options.device)
-    warm_up(inputs_for(pinned, options))
+    warm_up(inputs_for(pinned, options, options.threads or get_worker().state.nthreads))
 
 
 def visit(run: str, pinned: Pinned, options: Options, migrants: Pool, seconds: float) -> Report:

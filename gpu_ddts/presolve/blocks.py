@@ -6,7 +6,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from cpu_reference.jit import Array, compiled
 from cpu_reference.rng import draw
 
-from .edges import Edges, connected_groups
+from .edges import Edges, connected_groups, find
 
 EXACT_SIZE = 20  # enumerating 2^19 cuts takes a few milliseconds
 EXACT_BUDGET = 1 << 23  # cuts enumerated in one pass beyond 2^10 a block, so that presolve stays brief
@@ -88,6 +88,28 @@ def _sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array) -> 
         if up[vertex] >= 0:
             side[vertex] = side[parent[vertex]] ^ is_cut[up[vertex]]
     return side
+
+
+@compiled
+def has_frustrated_core(edges: Edges) -> bool:
+    """Whether a frustrated component holds over a quarter of the vertices. It looks no further than it must.
+
+    Vertex v on side s is the node 2v + s, and an edge joins the nodes that satisfy it.
+    """
+    parent, members = np.empty(2 * edges.size, np.int32), np.ones(2 * edges.size, np.int32)
+    for node in range(len(parent)):
+        parent[node] = node
+    for edge in range(len(edges.weights)):
+        tail, head = 2 * edges.tails[edge], 2 * edges.heads[edge] + (edges.weights[edge] > 0)
+        for side in range(2):
+            first, second = find(parent, tail ^ side), find(parent, head ^ side)
+            if first != second:
+                first, second = (first, second) if members[first] >= members[second] else (second, first)
+                parent[second] = first
+                members[first] += members[second]
+        if members[first] > edges.size // 2 and find(parent, tail) == first:
+            return True
+    return False
 
 
 def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:

@@ -8,13 +8,15 @@ import numpy as np
 
 from cpu_reference.jit import Array
 
-from .blocks import solve_easy_blocks
+from .blocks import has_frustrated_core, solve_easy_blocks
 from .edges import Edges, contract, vertex_totals
 from .eliminate import Elimination, eliminate, is_reducible, restore
 from .integers import common_divisor
 
 MAX_PASSES = 6  # each may double the weights, which integers.MAX_TOTAL leaves room for; two are the rule
 DENSE_DEGREE = 40  # above this mean degree, the search for blocks costs much and finds nothing
+LARGE_EDGES = 1 << 16  # from here on, a step must look promising: it costs as much as 100 deep sweeps
+EDGES_PER_REMOVAL = 8
 
 
 class Contraction(NamedTuple):
@@ -50,11 +52,18 @@ class Reduction:
 
 
 def _worth_eliminating(edges: Edges) -> bool:
-    """On a large dense graph, a few removable vertices do not pay for the hash table of all edges."""
-    if len(edges.weights) < 1 << 20 or 2 * len(edges.weights) < DENSE_DEGREE * edges.size:
+    """On a large graph, a few removable vertices do not pay for the hash table of all edges."""
+    if len(edges.weights) < LARGE_EDGES:
         return is_reducible(edges)
-    _, strength, heaviest = vertex_totals(edges)
-    return bool(np.count_nonzero(2 * heaviest > strength) > edges.size // 16)
+    degree, strength, heaviest = vertex_totals(edges)
+    removable = np.count_nonzero((degree > 0) & ((degree <= 3) | (2 * heaviest > strength)))
+    return bool(removable * EDGES_PER_REMOVAL > len(edges.weights) or 4 * removable > edges.size)
+
+
+def _worth_splitting(edges: Edges) -> bool:
+    if not 0 < 2 * len(edges.weights) < DENSE_DEGREE * edges.size:
+        return False
+    return len(edges.weights) < LARGE_EDGES or not has_frustrated_core(edges)
 
 
 def presolve(edges: Edges, key: int = 0) -> Reduction:
@@ -66,7 +75,7 @@ def presolve(edges: Edges, key: int = 0) -> Reduction:
             divisor = common_divisor(edges.weights)
             edges, unit = edges._replace(weights=edges.weights // divisor), unit * divisor / 2
             steps.append(elimination)
-        if not 0 < 2 * len(edges.weights) < DENSE_DEGREE * edges.size:
+        if not _worth_splitting(edges):
             break
         group, count, base = solve_easy_blocks(edges, key)
         if count < edges.size:

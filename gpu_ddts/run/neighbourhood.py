@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cpu_reference.terms import FACTORS, fill_greedily
+from cpu_reference.terms import FACTORS, fill_flip_gains, fill_greedily
 
 from .._result import Number
 from .._terms import Array
@@ -13,24 +13,16 @@ from ..core.model import Model
 
 ENUMERATED = 16  # variables up to which `top` looks at every solution
 _ROUNDING = 2.0**-50  # a gain below this share of its terms' magnitude may be rounding noise
-_MAX_PASSES = 100
+_MAX_PASSES, _POLISHED_TERMS = 100, 10**7  # the second keeps the polish within a tenth of a second
 
 
 def flip_gains(problem: Model, bits: Array) -> tuple[Array, Array]:
     """What flipping each variable would gain, in floats, and the magnitude of the terms behind each."""
     tails, heads, weights = problem.terms
-    weights, linear = problem.sign * weights.astype(np.float64), tails == heads
-    sign, gains, magnitudes = 1.0 - 2.0 * bits, np.zeros(len(bits)), np.zeros(len(bits))
-    for own, other in ((tails, heads), (heads, tails)):
-        if problem.kind == "maxcut":
-            slope = weights * sign[other]
-        elif problem.kind == "qubo":
-            slope = weights * np.where(linear, 0.5, bits[other])  # both passes meet a linear term
-        else:
-            slope = weights * np.where(linear, 1.0, -2 * sign[other])
-        gains += np.bincount(own, slope, len(bits))
-        magnitudes += np.bincount(own, np.abs(slope), len(bits))
-    return gains * sign, magnitudes
+    gains, magnitudes = np.zeros((2, len(bits)))
+    terms = tails, heads, weights.astype(np.float64, copy=False)
+    fill_flip_gains(terms, problem.sign * FACTORS[problem.kind], bits, gains, magnitudes)
+    return gains, magnitudes
 
 
 def greedy(problem: Model) -> Array:
@@ -44,7 +36,7 @@ def greedy(problem: Model) -> Array:
 def polish(problem: Model, bits: Array) -> Array:
     """Flip variables that gain, never two neighbours at once, until none does."""
     tails, heads, _ = problem.terms
-    for _ in range(_MAX_PASSES):
+    for _ in range(int(np.clip(_POLISHED_TERMS // (len(tails) + 1), 1, _MAX_PASSES))):
         gains, magnitudes = flip_gains(problem, bits)
         flips = gains > _ROUNDING * magnitudes
         if not flips.any():

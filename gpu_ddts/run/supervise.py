@@ -12,6 +12,7 @@ Callback = Callable[[Progress], bool | None]
 TICK_SECONDS = 0.1
 FIRST_RESULT_SECONDS = 0.15  # a very short run gets this much longer, rather than end with nothing
 SET_UP_GRACE_SECONDS = 0.05  # past the time limit, after which a run that is still setting up is left behind
+SEARCH_GRACE_SECONDS = 0.2  # likewise for a search, whose last rounds may still bring something
 PATIENCE_SECONDS = 0.6  # after Ctrl-C, for a step that cannot be interrupted, such as compilation
 
 
@@ -24,9 +25,8 @@ def _watch(job: Job, outcome: Future[None], callback: Callback | None) -> None:
         if not outcome.done():
             control.changed.wait(min(left, TICK_SECONDS) if left > 0 else SET_UP_GRACE_SECONDS)
         control.changed.clear()
-        done = outcome.done() or (
-            left <= 0 and control.seconds_left() < -SET_UP_GRACE_SECONDS and not job.is_searching()
-        )
+        grace = SEARCH_GRACE_SECONDS if job.is_searching() else SET_UP_GRACE_SECONDS
+        done = outcome.done() or (left <= 0 and control.seconds_left() < -grace)
         if callback and (progress := monitor.progress()) and callback(progress):
             control.end("callback")
             callback = None

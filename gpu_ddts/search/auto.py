@@ -7,9 +7,11 @@ import numpy as np
 from cpu_reference.graph import Graph
 from cpu_reference.jit import Array
 
-from ..backends.contract import Batch, Plan, is_dense
+from ..backends.contract import Batch, KernelInput, Plan
+from .breadth import costs
 from .breeding import Breeding
 from .cooling import START_TEMPERATURES, Cooling, Scatter, Survey, cooling_rounds
+from .deepening import Deepening
 from .epoch import Epoch
 from .host import Host
 from .plans import Random
@@ -21,10 +23,6 @@ ANNEALING, TABU = 0, 1
 ELITES = 16
 RADIUS_SHARE = 25  # elites differ in at least one vertex in so many
 
-# A sweep costs every edge, flipped or not, so tabu search wins on large dense problems.
-MAX_ANNEALED_DEGREE = 256
-MAX_ANNEALED_ENDS = 500_000
-MIN_ANNEALED_SIZE = 64  # tabu search alone settles smaller ones in milliseconds, with less to compile
 TABU_LEADS_FROM_DEGREE = 64  # until results say otherwise
 
 CHALLENGER_SHARE = 0.08  # of the leader's work, for the kind of epoch that has done worse so far
@@ -44,17 +42,6 @@ SEEDED_SHARE, SEEDED_AFTER, SEEDED_HEAT, SEEDED_LENGTH = 0.3, 4, 0.55, 0.5
 SCATTER_SHARE = 0.85  # of the epochs, while merging pays
 
 
-def can_anneal(graph: Graph) -> bool:
-    is_sparse_enough = len(graph.neighbours) <= max(MAX_ANNEALED_DEGREE * graph.size, MAX_ANNEALED_ENDS)
-    return is_sparse_enough and graph.size >= MIN_ANNEALED_SIZE
-
-
-def _costs(graph: Graph) -> tuple[float, float]:
-    """Roughly, the CPU cycles of a word's sweep and of a move. Only their ratio matters."""
-    degree = len(graph.neighbours) / graph.size
-    return graph.size * (2.5 * degree + 20), 150 + (graph.size / 3 if is_dense(graph) else 20 * degree)
-
-
 @dataclass
 class Auto:
     elites: Pool  # the best of all epochs
@@ -67,7 +54,15 @@ class Auto:
     work: list[float] = field(default_factory=lambda: [0.0, 0.0])  # by kind of epoch
     peaks: list[int | None] = field(default_factory=lambda: [None, None])
 
-    lag = 1  # a round is planned while the one before it runs
+    @property
+    def lag(self) -> int:
+        return self.epochs[-1].lag if self.epochs else 0
+
+    def suits(self, inputs: KernelInput) -> bool:
+        """Whether these inputs have all that its epochs need."""
+        if self.epochs and isinstance(epoch := self.epochs[-1], Deepening):
+            return inputs.deep is not None and (inputs.layout is None) == (epoch.sweep_limit == np.inf)
+        return not self.epochs or inputs.deep is None or inputs.layout is not None
 
     def adopt(self, scores: Array, sides: Array) -> None:
         self.elites, _ = self.elites.admit(scores, sides, ELITES, sides.shape[1] // RADIUS_SHARE + 1)
@@ -76,18 +71,19 @@ class Auto:
         if not self.epochs or self.epochs[-1].exhausted():
             if self.epochs:
                 self._learn_from(self.epochs[-1])
-            self.epochs.append(self._next_epoch(host, random))
+            following = self._next_epoch(host, random)
+            self.epochs = [*(epoch for epoch in self.epochs if epoch.absorbed < epoch.planned), following]
         epoch = self.epochs[-1]
         plan = epoch.plan(host, random)
         epoch.planned += 1
         return plan
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> None:
-        epoch, (sweep_cost, move_cost) = self.epochs[0], _costs(host.graph)
+        epoch, (sweep_cost, move_cost) = self.epochs[0], costs(host.graph)
         found = epoch.absorb(host, random, plan, batch)
         epoch.absorbed += 1
         work = sweep_cost * int(plan.schedules["sweeps"].sum()) + move_cost * int(batch.moves.sum())
-        self.work[isinstance(epoch, Breeding)] += work
+        self.work[isinstance(epoch, Breeding)] += work * (plan.kind == "wide")
         for pool in (epoch.champions, found):
             self.adopt(pool.scores[:1], pool.sides[:1])
         if len(self.epochs) > 1 and epoch.absorbed == epoch.planned:
@@ -102,7 +98,11 @@ class Auto:
             self.hot = epoch.best_start()
         if isinstance(epoch, Survey | Scatter):
             self.merging_pays = epoch.families == PARENTS
-        if not len(epoch.champions) or (isinstance(epoch, Cooling) and epoch.seeded):
+        if (
+            not len(epoch.champions)
+            or isinstance(epoch, Deepening)
+            or (isinstance(epoch, Cooling) and epoch.seeded)
+        ):
             return
         kind, score = int(isinstance(epoch, Breeding)), int(epoch.champions.scores[0])
         peak = self.peaks[kind]
@@ -122,6 +122,9 @@ class Auto:
 
     def _next_epoch(self, host: Host, random: Random) -> Epoch:
         graph, fresh = host.graph, Pool.empty(host.graph.size, self.elites.symmetric)
+        if host.inputs.deep is not None and not self.epochs:
+            best = self.elites[:1]
+            return Deepening.before_wide_rounds(host, best) if host.inputs.layout else Deepening(best)
         patience = int(self.patience * max(graph.size * FIRST_PATIENCE, MIN_PATIENCE))
         if not self.epochs and len(self.elites):
             return Breeding(fresh, patience=patience, round_limit=MIN_BREEDING_ROUNDS, elites=self.elites)
@@ -130,7 +133,7 @@ class Auto:
 
         leader = self._leader(graph)
         credit = CHALLENGER_SHARE * self.work[leader] - self.work[1 - leader]
-        round_cost = 3 * patience * host.starts * _costs(graph)[1]
+        round_cost = 3 * patience * host.starts * costs(graph)[1]
         if leader == TABU and credit <= 0:
             rounds = MIN_BREEDING_ROUNDS * 2 + int(self.work[TABU] / round_cost)
             return Breeding(fresh, patience=patience, round_limit=rounds)

@@ -18,6 +18,8 @@ class Epoch(ABC):
     planned: int = 0
     absorbed: int = 0
 
+    lag = 1  # a round is planned while the one before it runs
+
     def admit(self, scores: Array, sides: Array) -> None:
         self.champions, _ = self.champions.admit(scores, sides, PARENTS)
 

@@ -1,6 +1,7 @@
 """What a strategy works with, as opposed to the state that a checkpoint stores."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -12,8 +13,8 @@ from cpu_reference.jit import Array
 from ..backends.contract import KernelInput
 from ..presolve.adjacency import Pinned
 from .plans import Random
-from .recombine import can_recombine, recombine
 from .pool import Pool
+from .recombine import can_recombine, recombine
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Host:
     executor: Executor
     stop: Array  # one uint8: raised when the run ends, which cuts recombination short
     recombining: bool = True
+    seconds_left: Callable[[], float] = lambda: math.inf  # infinite in a run that must be repeatable
 
     @property
     def graph(self) -> Graph:

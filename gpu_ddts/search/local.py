@@ -1,9 +1,10 @@
 """The search on this machine's CPU or GPUs."""
 
+import math
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
-from cpu_reference.jit import Array
 from cpu_reference.rules import LANES
 
 from .._errors import InputError
@@ -13,13 +14,14 @@ from ..backends.devices import Device
 from ..core.control import Control
 from ..core.options import Options, usable_cores
 from ..presolve.adjacency import Pinned
-from .auto import can_anneal
+from .breadth import affordable_starts, can_anneal, deep_and_wide
 from .host import Host
 from .loop import Observer, Search, State
 from .temperatures import kernel_input
 from .warm_up import warm_up
 
 GPU_STARTS = 1024
+GPU_THREADS = 32  # what a GPU is taken to be worth, in choosing between deep and wide; not a measurement
 BYTES_PER_START_AND_VERTEX = 9  # a solution and its flip frequencies, in each of three batches
 
 
@@ -37,35 +39,56 @@ def _check_memory(starts: int, size: int) -> None:
         raise InputError(f"{starts} starts need {needed / 1e9:.0f} GB of memory for this problem: use fewer")
 
 
-def _backend(inputs: KernelInput, device: Device, executor: ThreadPoolExecutor, stop: Array) -> Backend:
-    if not device.drivers:
-        return CpuBackend(inputs, executor, stop)
-    from ..backends.gpu.backend import GpuBackend
-
-    return GpuBackend(inputs, device.drivers, stop)
-
-
-def inputs_for(pinned: Pinned, options: Options) -> KernelInput:
-    annealing = options.strategy == "auto" and "annealing" not in options.without and can_anneal(pinned.graph)
-    return kernel_input(pinned.graph, annealing)
+def inputs_for(pinned: Pinned, options: Options, threads: int) -> KernelInput:
+    if options.strategy != "auto" or "annealing" in options.without or not can_anneal(pinned.graph):
+        return kernel_input(pinned.graph, annealing=False)
+    deep, wide = deep_and_wide(pinned.graph, threads, options.seconds if options.rounds is None else math.inf)
+    return kernel_input(pinned.graph, wide, deep)
 
 
 class LocalSearcher:
     def __init__(self, device: Device, options: Options, control: Control) -> None:
         self.name, self.starts = device.name, options.starts or _default_starts(options, device)
-        self._device, self._control = device, control
+        self._device, self._control, self._threads = device, control, options.threads or usable_cores()
+
+    def _starts_at_once(self, inputs: KernelInput, options: Options) -> int:
+        """A GPU takes any number in waves. On a CPU, many starts cost depth and the host's memory."""
+        starts = self.starts
+        if not self._device.drivers:
+            if options.rounds is None and options.strategy == "auto":
+                floor = _default_starts(options, self._device)
+                starts = min(
+                    starts,
+                    max(affordable_starts(inputs.graph, starts, self._threads, options.seconds), floor),
+                )
+            if inputs.deep is None or inputs.layout is not None:
+                _check_memory(starts, inputs.graph.size)
+        return starts
+
+    def _backend(self, inputs: KernelInput, executor: ThreadPoolExecutor) -> Backend:
+        if not self._device.drivers:
+            return CpuBackend(inputs, executor, self._control.stop, min(self._threads, usable_cores()))
+        from ..backends.gpu.backend import GpuBackend
+
+        return GpuBackend(inputs, self._device.drivers, self._control.stop)
 
     def search(self, pinned: Pinned, options: Options, state: State, observer: Observer) -> None:
-        control, stop = self._control, self._control.stop
-        _check_memory(self.starts, pinned.graph.size)
-        inputs = inputs_for(pinned, options)
+        worth = GPU_THREADS * len(self._device.drivers) or self._threads
+        control, inputs = self._control, inputs_for(pinned, options, worth)
+        if not state.suits(inputs):  # it was saved under another time limit
+            state = state.afresh()
+        starts = self._starts_at_once(inputs, options)
         with control.clock.paused():
             warm_up(inputs)
-        if stop[0]:
+        if control.stop[0]:
             return
-        with ThreadPoolExecutor(options.threads or usable_cores(), "gpu-ddts") as executor:
-            backend = _backend(inputs, self._device, executor, stop)
-            host = Host(pinned, inputs, self.starts, executor, stop, "recombination" not in options.without)
+        with ThreadPoolExecutor(self._threads, "gpu-ddts") as executor:
+            backend = self._backend(inputs, executor)
+            host = Host(
+                pinned, inputs, starts, executor, control.stop, "recombination" not in options.without
+            )
+            if options.rounds is None:
+                host = replace(host, seconds_left=control.seconds_left)
             try:
                 search = Search(host, backend, state, observer)
                 search.run(options.rounds)

@@ -2,7 +2,7 @@
 
 import copy
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from cpu_reference.jit import Array
 from cpu_reference.rules import PERTURB
 
-from ..backends.contract import UNFINISHED, Backend, Batch, Plan
+from ..backends.contract import UNFINISHED, Backend, Batch, KernelInput, Plan
 from ..presolve.adjacency import Pinned
 from .auto import Auto
 from .host import Host
@@ -39,6 +39,13 @@ class State:
     moves: int = 0
     sweeps: int = 0
     pending: list[Pending] = field(default_factory=list)
+
+    def suits(self, inputs: KernelInput) -> bool:
+        return isinstance(self.strategy, Paper) or self.strategy.suits(inputs)
+
+    def afresh(self) -> "State":
+        """With the same elites and counters."""
+        return replace(self, strategy=type(self.strategy)(self.strategy.elites), pending=[])
 
 
 def first_state(pinned: Pinned, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
@@ -95,7 +102,7 @@ class Search:
             plan = state.pending.pop(0).plan
             state.strategy.absorb(host, _random(state, state.rounds, 1), plan, batch)
             state.rounds, state.moves = state.rounds + 1, state.moves + int(batch.moves.sum())
-            state.sweeps += int(np.repeat(plan.schedules["sweeps"], 64)[: len(plan.rules)].sum())
+            state.sweeps += plan.sweeps
             if host.stop[0]:  # recombination may have been cut short, so this state is not to be saved
                 self._report_elite(settled=False)
                 return
@@ -105,7 +112,9 @@ class Search:
         state = self.state
         while len(state.pending) <= state.strategy.lag:
             plan = state.strategy.plan(self.host, _random(state, state.rounds + len(state.pending), 0))
-            state.pending.append(Pending(plan, latest if (plan.rules["start"] == PERTURB).any() else None))
+            perturbs = (plan.rules["start"] == PERTURB).any()
+            fits = latest is not None and len(latest.scores) == len(plan.rules)
+            state.pending.append(Pending(plan, latest if perturbs and fits else None))
 
     def _submit(self, rounds: int | None) -> None:
         wanted = self.state.pending[: None if rounds is None else rounds - self.state.rounds]

@@ -1,5 +1,7 @@
 """The ladder of temperatures that annealing descends, from the graph's own statistics."""
 
+from functools import cache
+
 import numpy as np
 
 from cpu_reference.graph import Graph, strengths
@@ -28,12 +30,20 @@ def _median(values: Array) -> float:
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 
-def kernel_input(graph: Graph, annealing: bool) -> KernelInput:
-    strength, spread = strengths(graph)
-    if not annealing:
-        return KernelInput(graph, None, int(strength.max()))
+def _ladder(strength: Array, typical_strength: float, typical_spread: float) -> Array:
     levels = np.linspace(HOTTEST, 0, RUNGS + 1, dtype=np.float32)[:, None]
-    relative = np.log(np.maximum(strength, 1) / max(_median(strength), 1), dtype=np.float32)
+    relative = np.log(np.maximum(strength, 1) / max(typical_strength, 1), dtype=np.float32)
     tilt = np.exp(np.interp(levels, *TILT_AT).astype(np.float32) * relative)
-    temperatures = levels * np.float32(_median(spread) or 1) * tilt
-    return KernelInput(graph, lay_out(graph, strength, temperatures), int(strength.max()))
+    return levels * np.float32(typical_spread or 1) * tilt
+
+
+def kernel_input(graph: Graph, annealing: bool, deep: bool = False) -> KernelInput:
+    strength, spread = strengths(graph)
+    typical, deep_layout = (_median(strength), _median(spread)), None
+    if deep:
+        from cpu_reference.deep_layout import heated, lay_out_deep
+
+        cold, block_strength = lay_out_deep(graph, strength)
+        deep_layout = heated(cold, _ladder(block_strength, *typical))
+    layout = cache(lambda: lay_out(graph, strength, _ladder(strength, *typical))) if annealing else None
+    return KernelInput(graph, layout, int(strength.max()), deep_layout)

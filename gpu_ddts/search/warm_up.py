@@ -6,7 +6,7 @@ import numpy as np
 
 from cpu_reference.rules import PERTURB
 
-from ..backends.contract import KernelInput, Plan
+from ..backends.contract import HostBatch, KernelInput, Plan
 from ..backends.cpu import run_here
 from ..backends.cpu_structures import Structure, best_structure
 from ..presolve.adjacency import Pinned
@@ -41,7 +41,21 @@ def _recombine() -> None:
     cut_weight(ring.edges, recombine(ring, parents, np.random.default_rng(0), np.zeros(1, np.uint8))[1])
 
 
+@cache
+def _anneal_deep(weight: int) -> None:
+    from ..backends.cpu_deep import deep_tasks
+
+    random, stop = np.random.default_rng(0), np.zeros(1, np.uint8)
+    plan = Plan(trajectories(random, 1, 0), schedules(random, 1, 1), Pool.empty(SIZE, True).memory(), "deep")
+    layout = kernel_input(_ring(weight).graph, False, True).deep
+    assert layout is not None
+    deep_tasks(layout, plan, HostBatch(1, SIZE), 1, stop)[0]()
+
+
 def warm_up(inputs: KernelInput) -> None:
-    _run_trajectories(best_structure(inputs), inputs.layout is not None)
+    if inputs.deep is not None:
+        _anneal_deep({1: 1, 2: 1000, 4: 10**6}[inputs.deep.bias.itemsize])
+    if inputs.deep is None or inputs.layout is not None:
+        _run_trajectories(best_structure(inputs), inputs.layout is not None)
     if inputs.layout is not None and can_recombine(inputs.graph):
         _recombine()

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cpu_reference.graph import score
-from cpu_reference.plain import anneal, tabu
-from cpu_reference.start import rank_distribution, start
+from cpu_reference.plain import anneal, deep, tabu
+from cpu_reference.start import inherit, rank_distribution, start
 from gpu_ddts import Problem
 from gpu_ddts.backends.contract import UNFINISHED
 from gpu_ddts.backends.cpu import CpuBackend
@@ -22,11 +22,11 @@ def backend_on(device, inputs):
     stop = np.zeros(1, np.uint8)
     if device.drivers:
         return GpuBackend(inputs, device.drivers, stop)
-    return CpuBackend(inputs, ThreadPoolExecutor(2), stop)
+    return CpuBackend(inputs, ThreadPoolExecutor(2), stop, threads=5)
 
 
 def plainly(inputs, plan, frequency):
-    graph, layout, _ = inputs
+    graph, layout = inputs.graph, inputs.layout()
     sides = np.empty(frequency.shape, np.uint8)
     start(plan.rules, plan.memory, frequency, rank_distribution(graph.size), sides)
     frequency, outcomes = np.zeros_like(frequency), []
@@ -47,10 +47,33 @@ def test_a_plan_gives_what_the_plain_kernels_give(device, shape):
         assert np.array_equal(found, right), what
 
 
-def test_a_stopped_batch_ends_and_what_it_reports_is_true(device):
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("shape", [*check.SHAPES, (2, 9, 1), (3000, 5, 2), (700, 3, 126)])
+def test_a_deep_plan_gives_what_the_plain_kernel_gives(device, shape, count, monkeypatch):
+    monkeypatch.setattr("gpu_ddts.backends.gpu.deep.ONE_BLOCK_SIZE", 2000)
+    random = np.random.default_rng(shape)
+    inputs, plan = (
+        check.random_input(check.random_graph(random, *shape)),
+        check.deep_plan(random, shape[0], count, 6),
+    )
+    sides = np.empty((count, shape[0]), np.uint8)
+    inherit(plan.rules, plan.memory.elites, sides)
+    for schedule, side in zip(plan.schedules, sides):
+        deep.anneal_deep(inputs.graph, inputs.deep, schedule, side)
+    found = dict(check.outcomes(backend_on(device, inputs), [plan]))
+    assert np.array_equal(found["solutions"], sides)
+    assert found["scores"].tolist() == [score(inputs.graph, side) for side in sides]
+
+
+@pytest.mark.parametrize("kind", ["wide", "deep"])
+def test_a_stopped_batch_ends_and_what_it_reports_is_true(device, kind):
     random = np.random.default_rng(0)
     inputs = check.random_input(check.random_graph(random, 150, 3, 1))
-    plan = check.random_plan(random, 150, 3, 10**9, 0)
+    plan = (
+        check.random_plan(random, 150, 3, 10**9, 0)
+        if kind == "wide"
+        else check.deep_plan(random, 150, 1, 10**9)
+    )
     backend = backend_on(device, inputs)
     batch = backend.submit(plan, None)
     assert not batch.wait(1)

@@ -4,7 +4,7 @@ import pytest
 from gpu_ddts import DeviceError, solve
 from gpu_ddts.backends import devices
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver, program
+from gpu_ddts.backends.gpu import check, cupy_driver, pace, program
 from gpu_ddts.backends.gpu.source import KERNELS
 
 from ..emulator import SANITIZERS, EmulatedDriver
@@ -45,7 +45,7 @@ def test_the_cross_check_covers_every_kernel_and_passes(architecture, flags):
 
 @pytest.mark.parametrize("shape", [check.SHAPES[0], check.SHAPES[3]])
 def test_where_launches_end_changes_nothing(monkeypatch, shape):
-    monkeypatch.setattr(program, "LAUNCH_SECONDS", 0)
+    monkeypatch.setattr(pace, "LAUNCH_SECONDS", 0)
     monkeypatch.setattr(program, "LAUNCH_ITEMS", 1)
     driver = EmulatedDriver()
     inputs, plans = scene(5, shape)

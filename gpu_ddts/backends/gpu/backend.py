@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import LANES, PERTURB
 from cpu_reference.start import Memory
 
-from ..contract import Batch, KernelInput, Plan, TaskBatch
+from ..contract import Batch, HostBatch, KernelInput, Plan, TaskBatch
+from .deep import DeepProgram
 from .driver import Buffer, Driver
 from .layout import unpack
 from .program import Program, Wave
@@ -67,9 +69,25 @@ class GpuBatch(TaskBatch):
 
 class GpuBackend:
     def __init__(self, inputs: KernelInput, drivers: Sequence[Driver], stop: Array) -> None:
-        self._size, self._stop = inputs.graph.size, stop
-        self._programs = [Program(inputs, driver, self._stop) for driver in drivers]
-        self._feeders = {program: ThreadPoolExecutor(1, "gpu-ddts-gpu") for program in self._programs}
+        self._inputs, self._drivers, self._size, self._stop = inputs, drivers, inputs.graph.size, stop
+        self._feeders = {driver: ThreadPoolExecutor(1, "gpu-ddts-gpu") for driver in drivers}
+
+    @cached_property
+    def _programs(self) -> list[Program]:
+        return [Program(self._inputs, driver, self._stop) for driver in self._drivers]
+
+    @cached_property
+    def _deep_programs(self) -> list[DeepProgram]:
+        return [DeepProgram(self._inputs, driver, self._stop) for driver in self._drivers]
+
+    def _submit_shares(self, plan: Plan, programs: Sequence[DeepProgram]) -> Batch:
+        """An equal share for each GPU, of trajectories whose results come straight to the host."""
+        batch, share = HostBatch(len(plan.rules), self._size), -(-len(plan.rules) // len(programs))
+        for first, program, driver in zip(range(0, len(plan.rules), share), programs, self._drivers):
+            batch.tasks.append(
+                self._feeders[driver].submit(program.run, plan, batch, slice(first, first + share))
+            )
+        return batch
 
     def _split(self, plan: Plan, batch: GpuBatch) -> None:
         """An equal share of whole words for each GPU, in waves that fit it."""
@@ -88,6 +106,8 @@ class GpuBackend:
             part.run(memory, earlier)
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
+        if plan.kind == "deep":
+            return self._submit_shares(plan, self._deep_programs)
         batch = GpuBatch(len(plan.rules), self._size)
         self._split(plan, batch)
         for number, part in enumerate(batch.parts):
@@ -97,7 +117,7 @@ class GpuBackend:
                 own = earlier[part.rows]
             else:
                 own = np.broadcast_to(np.uint16(0), (len(part.wave.rules), self._size))
-            batch.tasks.append(self._feeders[part.program].submit(self._run, part, plan.memory, own))
+            batch.tasks.append(self._feeders[part.program.driver].submit(self._run, part, plan.memory, own))
         return batch
 
     def stop(self) -> None:

@@ -5,8 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from cpu_reference.deep_layout import heated, lay_out_deep
 from cpu_reference.graph import Graph, strengths
-from cpu_reference.rules import LANES, SCHEDULE, TRAJECTORY
+from cpu_reference.rules import LANES, PERTURB, SCHEDULE, TRAJECTORY
 from cpu_reference.start import Memory
 from cpu_reference.sweep_layout import lay_out
 
@@ -50,7 +51,10 @@ def random_graph(random: np.random.Generator, size: int, degree: int, largest: i
 
 def random_input(graph: Graph) -> KernelInput:
     strength, spread = strengths(graph)
-    return KernelInput(graph, lay_out(graph, strength, np.outer([0.6, 0.2, 0], spread)), int(strength.max()))
+    deep, block_strength = lay_out_deep(graph, strength)
+    deep = heated(deep, np.outer([0.3, 0.1, 0], block_strength))
+    layout = lay_out(graph, strength, np.outer([0.6, 0.2, 0], spread))
+    return KernelInput(graph, lambda: layout, int(strength.max()), deep)
 
 
 def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:
@@ -77,6 +81,12 @@ def random_plan(random: np.random.Generator, size: int, count: int, moves: int, 
     return Plan(rules, schedules, Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites)))
 
 
+def deep_plan(random: np.random.Generator, size: int, count: int, sweeps: int) -> Plan:
+    wide = random_plan(random, size, LANES * count, 1, sweeps)
+    rules = wide.rules[wide.rules["start"] != PERTURB][:count]
+    return Plan(rules, wide.schedules, wide.memory, "deep")
+
+
 def outcomes(backend: Backend, plans: list[Plan]) -> Iterator[tuple[str, np.ndarray]]:
     batch: Batch | None = None
     try:
@@ -97,7 +107,11 @@ def compare(drivers: list[Driver], inputs: KernelInput, plans: list[Plan]) -> No
     on_gpu = list(outcomes(GpuBackend(inputs, drivers, np.zeros(1, np.uint8)), plans))
     for (what, right), (_, found) in zip(expected, on_gpu):
         if not np.array_equal(right, found):
-            kernel = tabu_layout(inputs, drivers[0].shared_limit).kernel
+            kernel = (
+                tabu_layout(inputs, drivers[0].shared_limit).kernel
+                if plans[0].kind == "wide"
+                else plans[0].kind
+            )
             raise DeviceError(
                 f"{drivers[0].name} fails its cross-check: {what} differ from the CPU's ({kernel})"
             )
@@ -113,3 +127,4 @@ def cross_check(driver: Driver, thorough: bool = False) -> None:
         plans = [random_plan(random, shape[0], count, moves, annealed) for annealed in (sweeps, 0)]
         for path in (driver, WithoutSharedMemory(driver)):
             compare([path], inputs, plans)
+        compare([driver], inputs, [deep_plan(random, shape[0], 3, sweeps)])

@@ -1,7 +1,6 @@
 """A graph on one GPU, and the launches that take a wave of trajectories from start to finish."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +14,9 @@ from cpu_reference.start import Memory, rank_distribution
 from ..contract import UNFINISHED, KernelInput, is_dense
 from .driver import Buffer, Driver
 from .layout import PROGRESS, annealing_arrays, pack, tabu_layout, words_for
+from .pace import Pace
 from .source import BLOCK
 
-LAUNCH_SECONDS = 0.05  # far below a display's watchdog, and far above the cost of a launch
 LAUNCH_ITEMS = 1 << 31  # array entries that a launch may touch where it cannot be resumed
 SORT_BYTES = 256 << 20
 MEMORY_SHARE = 0.8
@@ -37,23 +36,9 @@ class Wave:
     flip_frequency: Buffer = None
 
 
-class _Pace:
-    """Work for the next launch. The clock sets where launches end, which changes no result."""
-
-    def __init__(self, budget: int) -> None:
-        self.budget = budget
-
-    def run(self, launch: Callable[[Any], None], needed: int) -> int:
-        budget, began = min(self.budget, needed), time.perf_counter()
-        launch(np.int32(budget))
-        fitting = budget * LAUNCH_SECONDS / max(time.perf_counter() - began, 1e-6)
-        self.budget = max(1, min(int(fitting), max(2 * budget, self.budget), 1 << 20))
-        return budget
-
-
 class Program:
     def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
-        graph, sweep_layout, _ = inputs
+        graph, sweep_layout = inputs.graph, inputs.layout and inputs.layout()
         self.driver, self._stop, self._size = driver, stop, graph.size
         self._layout, self._dense = tabu_layout(inputs, driver.shared_limit), is_dense(graph)
         adjacency = [weight_matrix(graph)] if self._dense else graph[:3]
@@ -66,7 +51,7 @@ class Program:
                 np.int32(len(sweep_layout.ladder)),
                 np.int32(len(sweep_layout.colours) - 1),
             )
-        self._sweep_pace, self._move_pace = _Pace(1), _Pace(64)
+        self._sweep_pace, self._move_pace = Pace(1), Pace(64)
 
         room = int(MEMORY_SHARE * driver.free_memory())
         self._sort_bytes = min(SORT_BYTES, room // 4)

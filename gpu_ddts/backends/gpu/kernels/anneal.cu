@@ -38,6 +38,10 @@ __device__ __forceinline__ Sweep plan_sweep(const Schedule& schedule, int sweep,
   return {upper, upper + size, place & 255, u32(bits) | 1, u32(bits >> 32), noise};
 }
 
+__device__ __forceinline__ u32 noise_offset(const Sweep& sweep, int row) {
+  return (sweep.multiplier * row + sweep.increment) >> (32 - NOISE_BITS);
+}
+
 // Sums wrap, as they do in the CPU's narrow lanes; only their low 8 or 16 bits count.
 __device__ __forceinline__ void gather(const End* ends, int begin, int end, int stride, const u8* spins,
                                        int (&pull)[GROUP]) {
@@ -54,7 +58,7 @@ __device__ __forceinline__ void decide(const Sweep& sweep, const Row& row, int p
   const int here = sweep.upper[position];
   const int heat = here + ((sweep.lower[position] - here) * sweep.descent >> 8);
   const int scale = min(heat, row.wide ? MAX_WIDE_TEMPERATURE : MAX_NARROW_TEMPERATURE);
-  const u16* noise = sweep.noise + ((sweep.multiplier * position + sweep.increment) >> (32 - NOISE_BITS));
+  const u16* noise = sweep.noise + noise_offset(sweep, position);
   int bits = spins[position];
 #pragma unroll
   for (int lane = 0; lane < GROUP; lane++) {
