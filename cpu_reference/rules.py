@@ -20,7 +20,7 @@ TRAJECTORY = np.dtype(
         ("tenure_span", np.int32),  # 1 <= span and base + span < n, so that some vertex is always free
         ("patience", np.int32),  # the search ends after this many moves without a new best,
         ("move_limit", np.int32),  # or after this many in all
-        ("padding", np.int32),
+        ("style", np.int32),  # of a constrained trajectory: which of its model's STYLE records
     ]
 )
 
@@ -37,5 +37,27 @@ SCHEDULE = np.dtype(
     ]
 )
 
+# How a constrained trajectory weighs its rows against its objective, and what it forbids.
+RANDOM_TIES, OLDEST, NEWEST, LEAST_KICKED = range(4)
+STYLE = np.dtype(
+    [
+        ("penalty", np.int32),  # at first, in sixteenths of the mean |gain| for a typical violation
+        ("inertia", np.int32),  # it changes by one or two parts in so many at each move; 0 fixes it
+        ("first_weight", np.int32),  # of each row
+        (
+            "weight_limit",
+            np.int32,
+        ),  # what rows may gain on average before that is halved; 0 fixes the weights
+        ("ties", np.int32),
+        ("broken_tenure", np.int32),  # sixteenths of a move of tenure for each broken row
+        ("set_tenure", np.int32),  # sixteenths of the tenure that apply after a flip to 1
+        (
+            "kick",
+            np.int32,
+        ),  # after so many moves without progress, all but the newest 1 are cleared; 0: never
+    ]
+)
+
 MAX_MOVES = 1 << 30  # move numbers plus a tenure must fit int32
 MAX_FLIP_COUNT = 65535  # flip frequencies saturate in uint16
+INFEASIBLE = -(1 << 61)  # a solution that breaks a row scores this less its violation, and any other more

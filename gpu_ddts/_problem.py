@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from ._terms import Terms
+from ._terms import Integers, Rows, Terms
 from .core.model import Kind, Model, Sense
 
 
@@ -29,6 +29,8 @@ class Problem:
     name: str | None = None
     best_known: int | None = None
     notes: tuple[str, ...] = ()  # what had to be interpreted, such as merged duplicates
+    _rows: Rows | None = field(default=None, repr=False)
+    _integers: Integers | None = field(default=None, repr=False)
 
     @staticmethod
     def maxcut(graph: Any, *, sense: Sense = "max", offset: float = 0) -> "Problem":
@@ -44,6 +46,24 @@ class Problem:
     def ising(h: Any, J: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
         """h's + s'Js + offset over s in {-1, +1}. h is a dict, a sequence or None; J is like Q."""
         return problem_of(_objects().ising(h, J, sense, offset))
+
+    def subject_to(
+        self, *rows: Any, lower: float | None = None, upper: float | None = None, name: str | None = None
+    ) -> "Problem":
+        """A new problem with more constraints: lower <= sum of coefficient * value <= upper.
+
+        Args:
+            rows: Each is {label: coefficient}, for which the keywords hold; or a tuple (coefficients, lower,
+                upper[, name]); or a dict with those keys; or scipy's `LinearConstraint`; or a list of these.
+        """
+        from .formats.constraints import rows_of, with_rows
+
+        stated = [row for part in rows for row in rows_of(self._model, part, lower, upper, name)]
+        return problem_of(with_rows(self._model, stated))
+
+    def violations(self, solution: Any) -> dict[str, int | float]:
+        """The name of each constraint that a solution breaks, and by how much. Empty if it is feasible."""
+        return self._model.violations(self._model.bits(solution))
 
     @property
     def variables(self) -> int:

@@ -22,6 +22,7 @@ class Progress:
     rounds: int
     moves: int
     bound: Number | None
+    feasible: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Result:
     sense: str
     labels: Sequence[Hashable] = field(repr=False)
     objective: Number
-    solution: Array = field(repr=False)  # int8, in the order of `labels`
+    solution: Array = field(repr=False)  # in the order of `labels`; int8, or int64 with integer variables
     best_known: Number | None
     optimal: bool
     bound: Number | None
@@ -46,9 +47,15 @@ class Result:
     elapsed: float
     time_to_best: float
     stop_reason: str
-    history: list[tuple[float, Number]] = field(repr=False)  # (seconds, objective) of each improvement
+    history: list[tuple[float, Number]] = field(repr=False)  # (seconds, objective) of each feasible gain
     top: list[tuple[Number, Array]] = field(repr=False)  # (objective, solution), best first
     warnings: list[str] = field(repr=False)
+    feasible: bool = True
+    violations: dict[str, Number] = field(default_factory=dict, repr=False)  # by the broken row's name
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles from before constraints lack the last two."""
+        vars(self).update({"feasible": True, "violations": {}, **state})
 
     @property
     def variables(self) -> int:

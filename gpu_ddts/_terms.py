@@ -130,3 +130,21 @@ def undirected(terms: Terms) -> tuple[Terms, list[str]]:
         repeats = _counted(len(terms.weights) - len(distinct), "duplicate edge")
         notes.append(f"merged {repeats} by adding the weights")
     return terms, notes
+
+
+class Rows(NamedTuple):
+    """Linear constraints on the variables' own values: lower <= sum of coefficient * value <= upper."""
+
+    names: tuple[str, ...]
+    entries: Terms  # a row's number, a variable's, and a coefficient; in the order of the rows
+    lower: Array  # like the coefficients, of objects wherever a double would not be exact
+    upper: Array
+
+
+class Integers(NamedTuple):
+    """Variables that are not bits. A value is its `low` plus the steps of its bits that are 1."""
+
+    low: Array  # int64, by variable
+    owner: Array  # by bit: its variable
+    steps: Array  # int64, by bit
+    objective: Terms  # as the user stated it. The variable -1 stands for the constant 1

@@ -117,3 +117,29 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         samples = np.array([result.solution for result in results], np.int8)
         restarts = [max(result.rounds - 1, 0) for result in results]
         return dimod.SampleSet.from_samples_bqm((samples, order), bqm, num_restarts=restarts)
+
+    def sample_cqm(
+        self,
+        cqm: Any,
+        time_limit: float | None = None,
+        *,
+        seed: int | None = None,
+        top: int = 1,
+        rounds: int | None = None,
+        target: float | None = None,
+        device: str = "auto",
+        starts: int | None = None,
+        threads: int | None = None,
+        **unknown: Any,
+    ) -> Any:
+        """Minimise a constrained quadratic model in one run, of `time_limit` seconds as for D-Wave's hybrid
+        solver. The sample set has `is_feasible` and `is_satisfied`. The keywords are those of `solve`."""
+        self.remove_unknown_kwargs(**unknown)
+        limits: dict[str, Any] = {"time_limit": time_limit, "rounds": rounds, "target": target, "top": top}
+        result = solve(cqm, seed=seed, device=device, starts=starts, threads=threads, **limits)
+        if result.stop_reason == "interrupted":
+            raise KeyboardInterrupt
+        searched = set(result.labels)
+        fixed = {name: cqm.lower_bound(name) for name in cqm.variables if name not in searched}
+        samples = [dict(zip(result.labels, values.tolist())) | fixed for _, values in result.top]
+        return dimod.SampleSet.from_samples_cqm(samples, cqm)

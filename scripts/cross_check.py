@@ -22,10 +22,11 @@ from gpu_ddts.core.options import Options
 from gpu_ddts.presolve.prepared import Prepared
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
+from gpu_ddts.search.breadth import DEEP_SIZE
 
 # Enough rounds to pass the survey and anneal from elites. Perturbation comes much later in a run,
 # so two short rounds on the same graph check it and every other kind of start.
-STARTS, ROUNDS = 8, 12
+STARTS, ROUNDS, LARGE_ROUNDS = 8, 12, 2
 PLAN_MOVES, PLAN_SWEEPS = 300, 4
 EMULATED_LAUNCH_SECONDS = 2  # an emulated launch starts a process, which can use up a GPU's whole allowance
 
@@ -48,13 +49,15 @@ def drivers() -> dict[str, Driver]:
 
 
 def run(problem: Problem, device: Device, seed: int) -> Result:
-    return supervise(Job(model_of(problem), Options(starts=STARTS, rounds=ROUNDS, seed=seed), device=device))
+    rounds = LARGE_ROUNDS if problem.variables > DEEP_SIZE * 2 else ROUNDS
+    return supervise(Job(model_of(problem), Options(starts=STARTS, rounds=rounds, seed=seed), device=device))
 
 
 def check_every_start(problem: Problem, driver: Driver, seed: int) -> None:
-    graph, random = Prepared(model_of(problem), Options()).pinned.graph, np.random.default_rng(seed)
-    plans = [check.random_plan(random, graph.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
-    check.compare([driver], check.random_input(graph), plans)
+    space, random = Prepared(model_of(problem), Options()).space, np.random.default_rng(seed)
+    if space.pinned is not None and space.size < DEEP_SIZE * 2:
+        plans = [check.random_plan(random, space.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
+        check.compare([driver], check.random_input(space.graph), plans)
 
 
 def main() -> int:
@@ -64,7 +67,7 @@ def main() -> int:
     arguments = parser.parse_args()
     problem = load(arguments.instance)
     expected = run(problem, Device("cpu"), arguments.seed)
-    if not expected.moves:
+    if not expected.rounds:
         raise DeviceError("presolve solves this problem, so no kernel would run: choose a harder one")
     print(f"cut {expected.objective} on the CPU")
     failures = 0

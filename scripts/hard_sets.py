@@ -50,7 +50,7 @@ def ours(problem: Problem, target: float, seconds: float, seeds: int) -> Outcome
     target -= sign * abs(target) * REAL_TOLERANCE if isinstance(target, float) else 0
     for seed in range(1, seeds + 1):
         result = solve(problem, time_limit=seconds, target=target, seed=seed, device="cpu")
-        objective = result.objective if getattr(result, "feasible", True) else -sign * math.inf
+        objective = result.objective if result.feasible else -sign * math.inf
         reached = sign * objective >= sign * target
         outcomes.append(Outcome(objective, reached, result.time_to_best if reached else math.inf))
         if not reached and outcomes.count(outcomes[-1]) > seeds / 2:

@@ -88,7 +88,7 @@ def resident(architecture: int, usage: Usage, threads: int, shared: int) -> int:
 def layout_of(problem: Problem, architecture: int, strategy: str = "auto") -> TabuLayout:
     limits, graph = (
         ARCHITECTURES[architecture],
-        Prepared(model_of(problem), Options(strategy=strategy)).pinned.graph,
+        Prepared(model_of(problem), Options(strategy=strategy)).space.graph,
     )
     return tabu_layout(kernel_input(graph, annealing=False), limits.shared - limits.reserved)
 
@@ -114,7 +114,7 @@ def main(names: list[str]) -> None:
             name,
             "anneal_shared",
             BLOCK,
-            Prepared(model_of(problem), Options()).pinned.graph.size,
+            Prepared(model_of(problem), Options()).space.graph.size,
             ANNEAL_GROUP,
         )
 

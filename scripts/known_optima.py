@@ -57,7 +57,7 @@ def main() -> int:
             print(f"{path.name}: {problem.kind}, {problem.variables} variables", *problem.notes, sep="; ")
         except InputError as error:
             print(f"refused: {error}")
-            failures += "constraints" not in str(error)
+            failures += 1
     return 1 if failures else 0
 
 

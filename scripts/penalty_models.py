@@ -1,71 +1,121 @@
-"""Penalty models beside dwave-samplers' tabu search: a one-hot assignment, and qbsolv's 48-city tour.
+"""Penalty models beside dwave-samplers' annealer and tabu search, each with the same cores and time.
 
-python scripts/penalty_models.py --data FOLDER    (FOLDER holds formats/qbsolv/TSP48cities.qubo)
+python scripts/penalty_models.py --data FOLDER
+
+The models are QOBLIB's QUBOs, qbsolv's tour of 48 cities, and constrained files that `dimod.cqm_to_bqm` turns
+into shuffled QUBOs. Their penalty is what setting one variable can gain at most, where rows are one-hot or
+count, and otherwise that gain for each unit of weight. A peer runs a process on each core. The annealer gets
+the better of its default schedule and one fitted to the objective, in trials that do not count.
 """
 
-import argparse
-import math
+import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+from typing import Any
 
+import dimod
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+from constrained import seconds_for
+from constrained_models import constrained
+from hard_sets import Record, arguments, heading, ours, records, row, shown
 
-from gpu_ddts import Problem, load, solve
+from gpu_ddts import Problem, load
 from gpu_ddts._problem import model_of
-from gpu_ddts._terms import Array
 from gpu_ddts.core.options import usable_cores
 
-SECONDS = 10
-SEEDS = (1, 2, 3)
+SECONDS, TOUR_TARGET, TRIAL_SWEEPS = 10, -785700, 200
 
 
-def assignment_qubo(costs: Array) -> Problem:
-    """The cost of the chosen cells, plus a penalty times (count - 1)^2 for each row and column."""
-    size, penalty = len(costs), 2 * int(costs.max())
-    same = np.kron(np.eye(size), np.ones((size, size))) + np.kron(np.ones((size, size)), np.eye(size))
-    return Problem.qubo(penalty * same + np.diag(costs.ravel() - 4 * penalty), offset=2 * size * penalty)
+def penalised(problem: Problem) -> Problem:
+    model, cqm = model_of(problem), dimod.ConstrainedQuadraticModel()
+    assert model.rows is not None
+    cqm.set_objective(as_bqm(problem) * -model.sign)
+    numbers, columns, weights = model.rows.entries
+    for number, (lower, upper) in enumerate(zip(model.rows.lower, model.rows.upper)):
+        entries = zip(columns[numbers == number].tolist(), weights[numbers == number].tolist())
+        cqm.add_constraint_from_iterable(entries, "==" if lower == upper else "<=", upper)
+    tails, heads, costs = model.terms
+    gains = np.zeros((model.size, model.size))
+    gains[tails, heads] = gains[heads, tails] = np.abs(costs)
+    ones = int(np.searchsorted(np.cumsum(np.sort(weights[numbers == 0])), model.rows.upper[0], side="right"))
+    ones = round(model.size**0.5) if len(model.rows.names) > 1 else ones
+    bqm, _ = dimod.cqm_to_bqm(cqm, float(np.ceil(np.sort(gains)[:, -ones - 1 :].sum(axis=1).max())))
+    order = np.random.default_rng(0).permutation(len(bqm.variables)).tolist()
+    return load(bqm.relabel_variables(dict(zip(bqm.variables, order)), inplace=False))
 
 
-def _peer_read(problem: Problem, seed: int) -> Array:
+def as_bqm(problem: Problem) -> Any:
+    tails, heads, weights = model_of(problem).terms
+    linear, pairs = np.bincount(tails, weights * (tails == heads), problem.variables), tails != heads
+    return dimod.BQM.from_numpy_vectors(
+        linear, (tails[pairs], heads[pairs], weights[pairs]), problem.offset, "BINARY"
+    )
+
+
+def _value(problem: Problem, samples: Any) -> float:
+    return min(
+        problem.evaluate([sample[v] for v in range(problem.variables)]) for sample in samples.samples(1)
+    )
+
+
+def _tabu(problem: Problem, seconds: float, seed: int) -> float:
     from dwave.samplers import TabuSampler
 
-    terms = {(i, j): w for i, j, w in zip(*(column.tolist() for column in model_of(problem).terms))}
-    sample = TabuSampler().sample_qubo(terms, timeout=1000 * SECONDS, seed=seed).first.sample
-    return np.array([sample[variable] for variable in range(problem.variables)])
+    return _value(problem, TabuSampler().sample(as_bqm(problem), timeout=int(1000 * seconds), seed=seed))
 
 
-def _rows(name: str, problem: Problem, target: int | None) -> Iterator[str]:
-    def verdict(solution: Array) -> str:
-        grid = solution.reshape(math.isqrt(len(solution)), -1)
-        feasible = (grid.sum(axis=0) == 1).all() and (grid.sum(axis=1) == 1).all()
-        return f"{problem.evaluate(solution)}, {'feasible' if feasible else 'infeasible'}"
+def _annealing(problem: Problem, seconds: float, seed: int) -> float:
+    from dwave.samplers import SimulatedAnnealingSampler
 
-    for seed in SEEDS:
-        ours, cores = solve(problem, time_limit=SECONDS, target=target, seed=seed), usable_cores()
-        with ProcessPoolExecutor(cores) as pool:
-            theirs = min(
-                pool.map(_peer_read, [problem] * cores, range(seed * cores, (seed + 1) * cores)),
-                key=problem.evaluate,
-            )
-        found = f"{verdict(ours.solution)}, after {ours.time_to_best:.2f} s"
-        yield f"| {name} | {seed} | {found} | {verdict(theirs)} |"
+    bqm, sampler, weights = (
+        as_bqm(problem),
+        SimulatedAnnealingSampler(),
+        np.abs(model_of(problem).terms.weights),
+    )
+
+    def timed(sweeps: int, betas: Any) -> tuple[float, float, Any]:
+        began = time.perf_counter()
+        samples = sampler.sample(bqm, betas, 1, sweeps, seed=seed)
+        return _value(problem, samples), time.perf_counter() - began, betas
+
+    overhead, fitted = timed(1, None)[1], (2 / np.median(weights), 10 / np.quantile(weights, 0.001))
+    _, took, betas = min((timed(TRIAL_SWEEPS, own) for own in (None, fitted)), key=lambda trial: trial[0])
+    sweeps = int(TRIAL_SWEEPS * 0.3 / max(took - overhead, 1e-3)) + 1
+    return timed(int(sweeps * seconds / max(timed(sweeps, betas)[1] - overhead, 0.03)), betas)[0]
+
+
+def cases(options: Any) -> Iterator[tuple[str, Problem, float, float]]:
+    """A name, the model, the value to reach, and the seconds."""
+    for record in records(options, r"(set|portfolio|split)/.*\.qs\.xz"):
+        yield record.name, load(record.path), record.best_known, SECONDS
+    for record in records(options, r"knapsack|diversity|qap/.*(2\d|3[0-5])[a-z]?\.dat"):
+        problem, target = constrained(record.path, record.best_known)
+        native = ours(problem, target, seconds_for(record), options.seeds).objective
+        sign = -model_of(problem).sign
+        yield (
+            record.name,
+            penalised(problem),
+            sign * (target if abs(native - target) < 1 else native),
+            seconds_for(record),
+        )
+    tour = Record(options.data / "formats/qbsolv/TSP48cities.qubo", "TSP48cities", TOUR_TARGET, "")
+    if options.only in tour.name:
+        yield tour.name, load(tour.path), tour.best_known, SECONDS
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
-    tour = load(parser.parse_args().data / "formats/qbsolv/TSP48cities.qubo")
-    costs = np.random.default_rng(0).integers(1, 101, (20, 20))
-    optimum = int(costs[linear_sum_assignment(costs)].sum())
-    print(f"| Model | Seed | gpu-ddts | dwave-samplers tabu, {SECONDS} s on each core |\n|---|--:|---|---|")
-    for model in (
-        (f"Assignment, optimum {optimum}", assignment_qubo(costs), optimum),
-        ("TSP48cities", tour, None),
-    ):
-        for row in _rows(*model):
-            print(row, flush=True)
+    options, cores = arguments(__doc__), usable_cores()
+    heading(
+        "Model", "Variables", "Seconds", "Best known, or native", "gpu-ddts", "dwave annealing", "dwave tabu"
+    )
+    for name, problem, target, seconds in cases(options):
+        outcome, peers = ours(problem, target, seconds, options.seeds), ["not run"] * 2
+        for place, peer in enumerate(() if options.no_peers else (_annealing, _tabu)):
+            with ProcessPoolExecutor(cores) as pool:
+                peers[place] = (
+                    f"{min(pool.map(peer, [problem] * cores, [seconds] * cores, range(cores))):.10g}"
+                )
+        row(name, problem.variables, seconds, f"{target:.10g}", shown(outcome), *peers)
 
 
 if __name__ == "__main__":

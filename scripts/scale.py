@@ -1,52 +1,116 @@
-"""Time and memory on a random graph of a million vertices in a text file, and on a tenth of it.
+"""Large graphs: beside dwave-samplers' annealer on one core each, and whole commands on text files.
 
-python scripts/scale.py
+python scripts/scale.py [peer] [million] [ten-million]
+
+The peer gets a schedule that is fitted to the graph, and the sweeps that fill about 10 s, not counting the time
+that it takes to take in the model. We get the peer's time as our limit, and our time includes presolve.
 """
 
 import json
+import statistics
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from hard_sets import heading, row
+from large_graphs import graph
 from measure import command
 
-from gpu_ddts import load
+from gpu_ddts import Problem, solve
+from gpu_ddts._problem import model_of
 
-SIZES = (100_000, 1_000_000)
-EDGES_PER_VERTEX = 3
+EDGES_PER_VERTEX, PEER_SECONDS = 3, 10
+GRAPHS = (
+    ("random", 20_000, 10),
+    ("random", 200_000, 10),
+    ("random", 1_000_000, 6),
+    ("regular", 100_000, 3),
+    ("regular", 300_000, 5),
+    ("hub", 200_000, 8),
+    ("lattice", 250_000, 4),
+    ("lattice", 125_000, 6),
+    ("real", 100_000, 8),
+)
 
 
-def write_and_read(path: Path, size: int) -> float:
-    """The seconds that reading takes."""
+def _peer(problem: Problem) -> tuple[float, float]:
+    """Its cut and its seconds."""
+    import dimod
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    terms, size = model_of(problem).terms, problem.variables
+    bqm = dimod.BQM.from_numpy_vectors(np.zeros(size), tuple(terms), 0, "SPIN")
+    spread = np.sqrt(2 * (terms.weights**2).sum() / size)
+
+    def timed(sweeps: int) -> tuple[float, float]:
+        began, betas = time.perf_counter(), (1 / (0.85 * spread), 1 / (0.12 * spread))
+        samples = SimulatedAnnealingSampler().sample(bqm, betas, 1, sweeps, seed=1)
+        seconds = time.perf_counter() - began
+        return problem.evaluate(samples.record.sample[0, np.argsort(samples.variables)] > 0), seconds
+
+    overhead, trial = timed(1)[1], 40_000_000 // size
+    cut, seconds = timed(int(trial * PEER_SECONDS / (timed(trial)[1] - overhead)))
+    return cut, seconds - overhead
+
+
+def beside_the_peer() -> None:
+    heading("Graph", "Vertices", "Mean degree", "dwave annealing", "That cut after", "Sooner by")
+    ratios = []
+    for family, size, degree in GRAPHS:
+        problem = graph(family, size, degree)
+        cut, seconds = _peer(problem)
+        runs = [
+            solve(problem, time_limit=seconds, target=cut, threads=1, starts=64, seed=s, device="cpu")
+            for s in (1, 2, 3)
+        ]
+        ours = statistics.median(run.time_to_best if run.objective >= cut else np.inf for run in runs)
+        ratios.append(seconds / ours)
+        row(
+            family, f"{size:,}", degree, f"{cut:.0f} in {seconds:.1f} s", f"{ours:.2f} s", f"{ratios[-1]:.1f}"
+        )
+    print(f"\nGeometric mean: {np.prod(ratios) ** (1 / len(ratios)):.1f} times sooner\n")
+
+
+def _write(path: Path, size: int) -> None:
     ends = np.sort(np.random.default_rng(size).integers(1, size + 1, (4 * size, 2)))
-    distinct = np.unique(ends[ends[:, 0] < ends[:, 1]], axis=0)
-    edges = np.random.default_rng(0).permutation(distinct)[: EDGES_PER_VERTEX * size]
-    np.savetxt(path, edges, "%d %d 1", header=f"{size} {len(edges)}", comments="")
-    began = time.perf_counter()
-    load(path)
-    return time.perf_counter() - began
-
-
-def main() -> None:
-    command("run", "G1", "--rounds", "1")  # fills the cache of kernels
-    print("| Vertices | Edges | Reading | First cut after | Whole command | Peak memory | Edges cut |")
-    print("|--:|" + "--:|" * 6)
-    for size in SIZES:
-        # Another process holds the graph, since a child's peak memory counts its parent's.
-        with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as pool:
-            path, edges = Path(folder, "graph.txt"), EDGES_PER_VERTEX * size
-            reading = pool.submit(write_and_read, path, size).result()
-            pool.shutdown()
-            seconds, megabytes, output = command(
-                "run", str(path), "--time-limit", "20", "--seed", "1", "--json"
+    keys = np.sort((ends[:, 0] << 32 | ends[:, 1])[ends[:, 0] < ends[:, 1]])
+    keys = np.random.default_rng(0).permutation(keys[np.diff(keys, prepend=0) != 0])[
+        : EDGES_PER_VERTEX * size
+    ]
+    with path.open("w") as file:
+        file.write(f"{size} {len(keys)}\n")
+        for part in np.array_split(keys, 100):
+            file.write(
+                "%d %d 1\n"
+                * len(part)
+                % tuple(np.column_stack([part >> 32, part & 0xFFFFFFFF]).ravel().tolist())
             )
-        result = json.loads(output)
-        times = " | ".join(f"{value:.1f} s" for value in (reading, result["history"][0][0], seconds))
-        print(f"| {size:,} | {edges:,} | {times} | {megabytes:.0f} MB | {result['objective'] / edges:.2%} |")
-    print("\nTargets for the larger: reading under 5 s, the command under 30 s and 2000 MB")
 
+
+def whole_command(size: int, seconds: int) -> None:
+    heading("Vertices", "Edges", "Time limit", "First cut after", "Whole command", "Peak memory", "Edges cut")
+    # Another process makes the graph, since a child's peak memory counts its parent's.
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as pool:
+        path, edges = Path(folder, "graph.txt"), EDGES_PER_VERTEX * size
+        pool.submit(_write, path, size).result()
+        pool.shutdown()
+        took, megabytes, output = command(
+            "run", str(path), "--time-limit", str(seconds), "--seed", "1", "--json"
+        )
+    result = json.loads(output)
+    first, share = f"{result['history'][0][0]:.2f} s", f"{result['objective'] / edges:.2%}"
+    row(f"{size:,}", f"{edges:,}", f"{seconds} s", first, f"{took:.0f} s", f"{megabytes:.0f} MB", share)
+
+
+BENCHMARKS = {  # the peer is last, for the sake of the peak memory
+    "million": lambda: whole_command(1_000_000, 10),
+    "ten-million": lambda: whole_command(10_000_000, 30),
+    "peer": beside_the_peer,
+}
 
 if __name__ == "__main__":
-    main()
+    for chosen in sys.argv[1:] or BENCHMARKS:
+        BENCHMARKS[chosen]()

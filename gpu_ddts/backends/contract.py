@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from cpu_reference.deep_layout import DeepLayout
 from cpu_reference.graph import Graph
 from cpu_reference.jit import Array
 from cpu_reference.rules import LANES
 from cpu_reference.start import Memory
 from cpu_reference.sweep_layout import SweepLayout
+
+if TYPE_CHECKING:  # a run imports only the kernels that it uses
+    from cpu_reference.deep_layout import DeepLayout
+    from cpu_reference.row_model import RowModel
 
 UNFINISHED = np.iinfo(np.int64).min  # the score of a trajectory that has no result yet
 
@@ -24,10 +27,15 @@ MAX_DENSE_SIZE = 65535  # the dense CUDA kernel counts tenures in 16 bits
 class KernelInput(NamedTuple):
     """The problem, as a device needs it."""
 
-    graph: Graph
+    graph: Graph  # empty if all plans are constrained
     layout: Callable[[], SweepLayout] | None  # made on the first call; None if no wide plan will anneal
     reach: int  # the largest possible |gain|
-    deep: DeepLayout | None = None  # None if no plan will be deep
+    deep: "DeepLayout | None" = None  # None if no plan will be deep
+    row_models: tuple["RowModel", ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.row_models[0].linear) if self.row_models else self.graph.size
 
 
 def is_dense(graph: Graph) -> bool:
@@ -40,12 +48,14 @@ class Plan:
 
     - wide: it is annealed with the others of its word, if that has sweeps, and ends with a tabu search.
     - deep: it is annealed by itself, with a schedule of its own, and may have the whole device.
+    - constrained: it is settled into its groups, and runs a tabu search under rows. It has no schedule.
     """
 
     rules: Array  # a TRAJECTORY for each
     schedules: Array  # a SCHEDULE for each word of 64, or for each deep trajectory
     memory: Memory
-    kind: Literal["wide", "deep"] = "wide"
+    kind: Literal["wide", "deep", "constrained"] = "wide"
+    model: int | None = None  # which of the row models, if it is constrained
 
     @property
     def sweeps(self) -> int:

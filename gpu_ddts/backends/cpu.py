@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,17 @@ class CpuBackend:
     def _kernels(self) -> Kernels:
         return Kernels(self._inputs, self._stop)
 
+    @cached_property
+    def _row_kernels(self) -> list[Any]:
+        from .cpu_rows import RowKernels
+
+        return [RowKernels(model, self._stop) for model in self._inputs.row_models]
+
     def _tasks(self, plan: Plan, batch: HostBatch, earlier: Batch | Array | None) -> list[Callable[[], None]]:
+        if plan.model is not None:
+            return [
+                partial(self._row_kernels[plan.model].run, plan, batch, row) for row in range(len(plan.rules))
+            ]
         if plan.kind == "deep":
             from .cpu_deep import deep_tasks
 
@@ -85,7 +96,7 @@ class CpuBackend:
         return [partial(self._kernels.run, plan, frequency, batch, rows) for rows in _parts(plan)]
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
-        batch = HostBatch(len(plan.rules), self._inputs.graph.size)
+        batch = HostBatch(len(plan.rules), self._inputs.size)
         batch.tasks += map(self._executor.submit, self._tasks(plan, batch, earlier))
         return batch
 

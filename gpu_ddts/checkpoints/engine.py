@@ -14,14 +14,17 @@ from cpu_reference.start import Memory
 
 from .._terms import Array
 from ..backends.contract import Plan
-from ..presolve.adjacency import Pinned
+from ..presolve.space import Space
 from ..search.auto import Auto
-from ..search.breeding import Breeding, Tally
+from ..search.breeding import Breeding
 from ..search.cooling import Cooling, Scatter, Survey
 from ..search.deepening import Deepening
 from ..search.loop import Pending, State
+from ..search.mixed import Mixed
 from ..search.paper import Paper
 from ..search.pool import Pool
+from ..search.steering import Steering
+from ..search.tally import Tally
 from .schema import Engine
 
 _CLASSES = (
@@ -38,6 +41,8 @@ _CLASSES = (
     Breeding,
     Tally,
     Deepening,
+    Mixed,
+    Steering,
 )
 _BY_NAME = {cls.__name__: cls for cls in _CLASSES}
 
@@ -54,11 +59,11 @@ def revision() -> str:
     return digest.hexdigest()[:16]
 
 
-def identity(pinned: Pinned) -> dict[str, Any]:
+def identity(space: Space) -> dict[str, Any]:
     """What a state must have been stored with to be resumed."""
     digest = 0
-    for array in pinned.graph:
-        digest = zlib.crc32(array.data, digest)
+    for array in space.arrays():
+        digest = zlib.crc32(array.tobytes(), digest)
     return {"revision": revision(), "graph": digest}
 
 

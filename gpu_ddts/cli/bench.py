@@ -21,6 +21,7 @@ _HEADINGS = (
     "gap %",
     "hit rate",
     "to target, s",
+    "feasible",
 )
 
 
@@ -75,6 +76,7 @@ def bench(
                     run = journal.add(problem, settings, result)
                     if not quiet:
                         found = f"{result.objective} after {result.time_to_best:.2f} s"
+                        found = found if result.feasible else "nothing feasible"
                         display.tell(f"{problem.name}, seed {seed}: {found}")
                 runs.append(run)
             rows.append(summarise(problem, runs, own_goal))

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from ..core.model import Model
     from ..run.supervise import Callback
 
-INTERRUPTED = 130  # the exit status
+INFEASIBLE, INTERRUPTED = 3, 130  # exit statuses
+LISTED_VIOLATIONS = 5
 
 _ENDINGS = {
     "time_limit": "time limit",
@@ -22,6 +23,7 @@ _ENDINGS = {
     "target": "target reached",
     "optimal": "proven optimal",
     "exhausted": "solved by presolve, on rounded weights",
+    "infeasible": "proven infeasible",
     "device_error": "device error",
     "scheduler_lost": "scheduler lost",
 }
@@ -97,8 +99,8 @@ def progress_line(problem: "Model", wanted: bool) -> Iterator["Callback | None"]
     ) as live:
 
         def update(progress: "Progress") -> None:
-            parts = [f"best {progress.objective}"]
-            if problem.best_known is not None:
+            parts = [f"best {progress.objective}" if progress.feasible else "nothing feasible yet"]
+            if problem.best_known is not None and progress.feasible:
                 parts.append(_gap(progress.objective, problem.best_known, problem.sense))
             if progress.bound is not None:
                 parts.append(f"bound {progress.bound}")
@@ -109,6 +111,12 @@ def progress_line(problem: "Model", wanted: bool) -> Iterator["Callback | None"]
             live.update(Text(" | ".join(parts), no_wrap=True), refresh=True)
 
         yield update
+
+
+def broken(violations: dict[str, int | float]) -> str:
+    listed = [f"{name} by {amount:.10g}" for name, amount in list(violations.items())[:LISTED_VIOLATIONS]]
+    more = ", ..." * (len(violations) > LISTED_VIOLATIONS)
+    return f"{len(violations)} broken: {', '.join(listed)}{more}" if violations else ""
 
 
 def _device(name: str) -> str:
@@ -124,9 +132,14 @@ def show_summary(problem: "Model", result: "Result") -> None:
         ("instance", f"{result.instance}: {kind}, {result.variables} variables, {result.sense}imise"),
         (what, f"{result.objective}, verified, found after {result.time_to_best:.2f} s"),
     ]
+    if not result.feasible:
+        facts[1] = what, f"{result.objective}, of the least violating solution, which is NOT feasible"
+    if problem.rows is not None:
+        facts.append(("constraints", broken(result.violations) or f"all {len(problem.rows.names)} hold"))
     for name, other in (("best known", result.best_known), ("bound", result.bound)):
         if other is not None:
-            facts.append((name, f"{other}, {_gap(result.objective, other, result.sense)}"))
+            gap = f", {_gap(result.objective, other, result.sense)}" if result.feasible else ""
+            facts.append((name, f"{other}{gap}"))
     if len(result.top) > 1:
         facts.append((f"top {len(result.top)}", ", ".join(str(objective) for objective, _ in result.top)))
     work = f"{result.rounds} rounds of {result.starts} starts"

@@ -4,7 +4,7 @@ import json
 import sys
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from .._errors import InputError
 from . import display
@@ -42,7 +42,11 @@ def evaluate(
 
     _, problem = reading.read(instance)
     display.show_notes(problem)
-    print(problem.objective(problem.bits(read_solution(solution, problem))))
+    bits = problem.bits(read_solution(solution, problem))
+    print(problem.objective(bits))
+    if violations := problem.violations(bits):
+        display.tell(f"the solution is not feasible; constraints: {display.broken(violations)}")
+        raise Exit(display.INFEASIBLE)
 
 
 def info(
@@ -54,14 +58,16 @@ def info(
     """Show how a file was understood, and what presolve leaves of it."""
     from ..core.compilation import compiling_off
     from ..core.control import Clock
-    from ..presolve.encoding import encode
-    from ..presolve.pipeline import presolve
+    from ..core.options import Options
+    from ..presolve.prepared import Prepared
 
     display.show_log(quiet=False)
     format, problem = reading.read(instance)
     with compiling_off(Clock()):
-        encoding = encode(problem)
-        remainder = presolve(encoding.edges).remainder
+        prepared = Prepared(problem, Options())
+        is_searched = prepared.exact_solution() is None
+        remainder, step = prepared.reduction.remainder, prepared.rounding()
+        recovered = prepared.recovered if is_searched and prepared.space.steered else None
     tails, heads, weights = problem.terms
     facts = {
         "instance": problem.name,
@@ -73,15 +79,24 @@ def info(
         "pair_terms": int((tails != heads).sum()),
         "linear_terms": int((tails == heads).sum()),
         "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
-        "weights_rounded": not encoding.exact,
+        "weights_rounded": prepared.is_rounded(),
+        "rounding_step": step and float(step),
+        "integer_bits": None if problem.integers is None else problem.size,
+        "constraints": 0 if problem.rows is None else len(problem.rows.names),
+        "constraint_terms": None if problem.rows is None else len(problem.rows.entries.tails),
+        "lowered_conflicts": len(prepared.conflicts.weaker) if prepared.conflicts else None,
+        "recovered_constraints": recovered and recovered.census(),
         "offset": problem.offset,
         "best_known": problem.best_known,
-        "presolved_vertices": remainder.size if len(remainder.weights) else 0,
-        "presolved_edges": len(remainder.weights),
+        "presolved_vertices": remainder.size if is_searched else 0,
+        "presolved_edges": len(remainder.weights) if is_searched else 0,
     }
     if as_json:
         print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, "notes": problem.notes}))
     else:
+        facts["recovered_constraints"] = recovered and ", ".join(
+            f"{n} {k}" for k, n in recovered.census().items()
+        )
         known = [(name.replace("_", " "), value) for name, value in facts.items() if value is not None]
         display.show_facts([*known, *(("note", note) for note in problem.notes)])
 

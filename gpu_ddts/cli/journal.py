@@ -28,6 +28,7 @@ COLUMNS = (
     "gap_percent",
     "hit_rate",
     "time_to_target",
+    "feasible_runs",
 )
 
 Run = dict[str, Any]
@@ -67,6 +68,7 @@ class Journal:
                 name: getattr(result, name)
                 for name in ("instance", "objective", "elapsed", "device", "history")
             },
+            "feasible": result.feasible,
             "solution": (problem.bits(result.solution) + ord("0")).tobytes().decode(),
         }
         self._runs.append(run)
@@ -82,8 +84,14 @@ def seconds_to(history: list[Any], target: float, sign: int = 1) -> float:
 
 
 def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str, Any]:
-    """A row of COLUMNS. The gap is the mean's. Without a target or a record, the best run sets the target."""
-    sign, objectives = problem.sign, [run["objective"] for run in runs]
+    """A row of COLUMNS, in which only feasible runs have an objective. The gap is the mean's.
+
+    Without a target or a record, the best run sets the target.
+    """
+    sign, objectives = problem.sign, [run["objective"] for run in runs if run.get("feasible", True)]
+    if not objectives:
+        known = (problem.name, len(runs), problem.best_known, target)
+        return dict.fromkeys(COLUMNS) | dict(zip(COLUMNS, known)) | {"hit_rate": 0.0, "feasible_runs": 0}
     best, mean = sign * max(sign * objective for objective in objectives), statistics.fmean(objectives)
     reference = best if problem.best_known is None else problem.best_known
     target = reference if target is None else target
@@ -102,12 +110,16 @@ def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str
         gap,
         hit_rate,
     )
-    return dict(zip(COLUMNS, (*values, round(median_time, 3) if math.isfinite(median_time) else None)))
+    return dict(
+        zip(
+            COLUMNS, (*values, round(median_time, 3) if math.isfinite(median_time) else None, len(objectives))
+        )
+    )
 
 
 def write_csv(path: FilePath, rows: list[dict[str, Any]]) -> None:
     text = io.StringIO()
-    writer = csv.DictWriter(text, (*COLUMNS, "format_version"), lineterminator="\n")
+    writer = csv.DictWriter(text, (*COLUMNS[:-1], "format_version", COLUMNS[-1]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(
         {**row, "instance": csv_text(row["instance"]), "format_version": CSV_VERSION} for row in rows

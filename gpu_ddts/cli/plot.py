@@ -42,9 +42,12 @@ def draw(result: Result) -> Any:
     times = [max(seconds, 1e-4) for seconds, _ in (*result.history, (result.elapsed, 0))]
     values = [float(objective) for _, objective in result.history]
     marks = {"marker": "o", "markersize": 3, "markevery": list(range(len(values)))}
-    axes.step(
-        times, [*values, values[-1]], where="post", label=f"best found: {result.objective:.12g}", **marks
-    )
+    if values:
+        axes.step(
+            times, [*values, values[-1]], where="post", label=f"best found: {result.objective:.12g}", **marks
+        )
+    else:
+        axes.plot([], [], " ", label="no feasible solution was found")
     for name, level, style in (("best known", result.best_known, "C2--"), ("bound", result.bound, "C3:")):
         if level is not None:
             axes.axhline(level, color=style[:2], linestyle=style[2:], label=f"{name}: {level:.12g}", zorder=1)

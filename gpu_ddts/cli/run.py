@@ -95,3 +95,6 @@ def run(
         raise typer.Exit(display.INTERRUPTED)
     if not (saved and plotted) or result.stop_reason in ("device_error", "scheduler_lost"):
         raise typer.Exit(1)
+    if not result.feasible:
+        display.tell(f"no feasible solution was found; constraints: {display.broken(result.violations)}")
+        raise typer.Exit(display.INFEASIBLE)

@@ -14,7 +14,7 @@ from .._errors import DeviceError, InputError
 from ..core.control import Control
 from ..core.log import log
 from ..core.options import Options
-from ..presolve.adjacency import Pinned
+from ..presolve.space import Space
 from ..search.loop import Observer, State, first_state
 from ..search.pool import Pool
 
@@ -65,21 +65,21 @@ class Coordinator:
     def _submit(self, worker: str, function: Any, *arguments: Any) -> Any:
         return self._client.submit(function, *arguments, workers=[worker], pure=False)
 
-    def _send(self, pinned: Pinned) -> None:
+    def _send(self, space: Space) -> None:
         """As data, since Dask warns of a large task. It is sent again if every worker that had it died."""
         if self._workers and (
             self._problem is None or self._problem.status in ("lost", "cancelled", "error")
         ):
             with suppress(TimeoutError):  # the last worker has just gone
-                (self._problem,) = self._client.scatter([pinned], hash=False, broadcast=True, timeout=1)
+                (self._problem,) = self._client.scatter([space], hash=False, broadcast=True, timeout=1)
 
-    def _prepare_workers(self, pinned: Pinned, options: Options) -> None:
+    def _prepare_workers(self, space: Space, options: Options) -> None:
         """Wait for the first worker, and until those that are there have compiled their kernels."""
         tasks: dict[str, Any] = {}
         announced = False
         while not self._control.stop[0]:
             self._take_roll()
-            self._send(pinned)
+            self._send(space)
             tasks = {
                 worker: tasks.get(worker) or self._submit(worker, island.get_ready, self._problem, options)
                 for worker in (self._workers if self._problem else ())
@@ -108,13 +108,9 @@ class Coordinator:
             del self._visits[worker]
         return pool
 
-    def _report(
-        self, pinned: Pinned, options: Options, before: State, pool: Pool, observer: Observer
-    ) -> None:
+    def _report(self, space: Space, options: Options, before: State, pool: Pool, observer: Observer) -> None:
         """The islands cannot be resumed, so the state is that of a new search from their elites."""
-        state = first_state(
-            pinned, options.strategy, before.seed, (pool.scores, pool.sides) if pool else None
-        )
+        state = first_state(space, options.strategy, before.seed, (pool.scores, pool.sides) if pool else None)
         for name in ("rounds", "moves", "sweeps"):
             setattr(state, name, sum(getattr(part, name) for part in (before, *self._reports.values())))
         self.starts = self.starts or max((report.starts for report in self._reports.values()), default=0)
@@ -123,15 +119,15 @@ class Coordinator:
         observer.reached(state)
         observer.worked(state.moves, state.sweeps)
 
-    def _exchange(self, pinned: Pinned, options: Options, state: State, observer: Observer) -> None:
+    def _exchange(self, space: Space, options: Options, state: State, observer: Observer) -> None:
         pool = state.strategy.elites
-        self._report(pinned, options, state, pool, observer)
+        self._report(space, options, state, pool, observer)
         while not self._control.stop[0]:
             self._take_roll()
-            self._send(pinned)
+            self._send(space)
             earlier, pool = pool, self._collect(pool)
             if pool is not earlier:
-                self._report(pinned, options, state, pool, observer)
+                self._report(space, options, state, pool, observer)
             able = [worker for worker in self._workers if worker not in self._failed]
             busy = [w for w in able if w not in self._reports or not self._reports[w].finished]
             if self._workers and not busy:
@@ -165,12 +161,12 @@ class Coordinator:
         left = max(self._control.seconds_left() - 8 * POLL_SECONDS, POLL_SECONDS)
         return replace(options, seed=int(seed), time_limit=left)
 
-    def search(self, pinned: Pinned, options: Options, state: State, observer: Observer) -> None:
+    def search(self, space: Space, options: Options, state: State, observer: Observer) -> None:
         self._heard = time.monotonic()  # presolve may have taken long
         try:
             with self._control.clock.paused():
-                self._prepare_workers(pinned, options)
-            self._exchange(pinned, options, state, observer)
+                self._prepare_workers(space, options)
+            self._exchange(space, options, state, observer)
             for worker in self._numbers.keys() & self._workers:
                 distributed.fire_and_forget(self._submit(worker, island.close, self._run))
         except Exception as error:  # Dask reports a lost scheduler through many unrelated classes

@@ -13,7 +13,7 @@ from ..backends.devices import choose_device
 from ..core.background import in_background
 from ..core.control import Control
 from ..core.options import Options
-from ..presolve.adjacency import Pinned
+from ..presolve.space import Space
 from ..search.local import LocalSearcher, inputs_for
 from ..search.loop import State, first_state
 from ..search.pool import Pool
@@ -39,18 +39,18 @@ class Report:
 class _Island:
     """It searches on without a pause, on threads of its own. Dask tasks only visit it."""
 
-    def __init__(self, key: tuple[str, str], pinned: Pinned, options: Options, migrants: Pool) -> None:
+    def __init__(self, key: tuple[str, str], space: Space, options: Options, migrants: Pool) -> None:
         self._key, self._control = key, Control(options.seconds)
         self._searcher = LocalSearcher(choose_device(options.device), options, self._control)
         self._inbox: list[Pool] = []
         assert options.seed is not None
         warm = (migrants.scores, migrants.sides) if len(migrants) else None
-        self._state = first_state(pinned, options.strategy, options.seed, warm)
-        self._best, self._work = Pool.empty(pinned.graph.size, migrants.symmetric), (0, 0)
+        self._state = first_state(space, options.strategy, options.seed, warm)
+        self._best, self._work = Pool.empty(space.size, migrants.symmetric), (0, 0)
         self._watchdog = threading.Timer(IDLE_SECONDS, self.close)
         self._control.clock.start()
         self._outcome = in_background(
-            lambda: self._searcher.search(pinned, options, self._state, self), "gpu-ddts-island"
+            lambda: self._searcher.search(space, options, self._state, self), "gpu-ddts-island"
         )
 
     def found(self, score: int, side: Array, settled: bool) -> None:
@@ -82,20 +82,20 @@ class _Island:
         _islands.pop(self._key, None)
 
 
-def get_ready(pinned: Pinned, options: Options) -> None:
+def get_ready(space: Space, options: Options) -> None:
     """Compile what this worker needs."""
     choose_device(options.device)
-    warm_up(inputs_for(pinned, options, options.threads or get_worker().state.nthreads))
+    warm_up(inputs_for(space, options, options.threads or get_worker().state.nthreads))
 
 
-def visit(run: str, pinned: Pinned, options: Options, migrants: Pool, seconds: float) -> Report:
+def visit(run: str, space: Space, options: Options, migrants: Pool, seconds: float) -> Report:
     """Give elites to this worker's island, which the first visit starts, and take its own after a while."""
     worker = get_worker()
     key = run, worker.address
     with _lock:
         if key not in _islands:
             _islands[key] = _Island(
-                key, pinned, replace(options, threads=options.threads or worker.state.nthreads), migrants
+                key, space, replace(options, threads=options.threads or worker.state.nthreads), migrants
             )
         island = _islands[key]
     return island.visit(migrants, seconds)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from typing import Any
 
@@ -42,6 +42,12 @@ class _Announcer(event.Listener):
 def _listen() -> None:
     event.register("numba:compiler_lock", _Pauser())
     event.register("numba:compile", _Announcer())
+
+
+def loading() -> AbstractContextManager[None]:
+    """For an import that only some problems need, which counts no more than a compilation does."""
+    clock = getattr(_thread, "clock", None)
+    return clock.paused() if clock else nullcontext()
 
 
 @contextmanager

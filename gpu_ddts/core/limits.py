@@ -5,6 +5,8 @@ from .._errors import InputError
 MAX_VARIABLES = 20_000_000
 MAX_TERMS = 400_000_000  # presolve numbers the ends of twice as many edges in int32
 MAX_TEXT_BYTES = 4 << 30
+MAX_ROWS, MAX_ROW_ENTRIES = 10_000_000, 100_000_000
+MAX_INTEGER = 1 << 31  # in magnitude, of an integer variable's bounds
 MAX_STARTS = 1 << 20
 MAX_THREADS = 1024
 MAX_TOP = 100_000

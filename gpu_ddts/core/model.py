@@ -11,8 +11,10 @@ from typing import Any, Literal
 import numpy as np
 
 from .._errors import InputError
-from .._terms import Array, Terms, canonical, coefficients, exact_sum, undirected
-from .limits import check_size
+from .._terms import Array, Integers, Rows, Terms, canonical, coefficients, exact_sum, undirected
+from . import integers as integer
+from .limits import MAX_INTEGER, check_size
+from .rows import excesses, tolerances
 
 Kind = Literal["maxcut", "qubo", "ising"]
 Sense = Literal["max", "min"]
@@ -39,10 +41,17 @@ class Model:
     name: str | None = None
     best_known: int | None = None
     notes: tuple[str, ...] = ()
+    rows: Rows | None = None
+    integers: Integers | None = None  # if there are any, `terms` and `offset` are in their bits
 
     @property
     def variables(self) -> int:
         return len(self.labels)
+
+    @property
+    def size(self) -> int:
+        """The number of bits."""
+        return self.variables if self.integers is None else len(self.integers.steps)
 
     @property
     def sign(self) -> int:
@@ -50,6 +59,8 @@ class Model:
         return 1 if self.sense == "max" else -1
 
     def objective(self, bits: Array) -> int | float:
+        if self.integers is not None:
+            return integer.objective(self.integers, self.values(bits))
         tails, heads, weights = self.terms
         if len(weights) >= COMPILED_TERMS and weights.dtype != object:
             from cpu_reference.terms import exact_objective
@@ -57,6 +68,19 @@ class Model:
             return exact_objective(self.kind, self.terms, bits, self.offset)
         products = weights * self.factors(bits.take(tails), bits.take(heads), tails == heads)
         return exact_sum(products, np.array([self.offset]))
+
+    @cached_property
+    def tolerances(self) -> Array:
+        return np.zeros(0) if self.rows is None else tolerances(self.rows)
+
+    def violations(self, bits: Array) -> dict[str, int | float]:
+        """Each broken row's name, and how far it is from its bound."""
+        if self.rows is None:
+            return {}
+        excess = excesses(self.rows, self.tolerances, self.values(bits))
+        broken = np.flatnonzero(excess)
+        amounts = (int(amount) if amount == int(amount) else amount for amount in excess[broken].tolist())
+        return dict(zip(map(self.rows.names.__getitem__, broken.tolist()), amounts))
 
     def factors(self, tail_bits: Array, head_bits: Array, linear: Array) -> Array:
         """What the weights of some terms are multiplied by."""
@@ -93,19 +117,34 @@ class Model:
         if values.shape != (self.variables,):
             found = f"{len(values)} values" if values.ndim == 1 else f"the shape {values.shape}"
             raise InputError(f"the solution has {found}, but the problem has {self.variables} variables")
+        if self.integers is not None:
+            is_whole = values.dtype.kind in "biuf" and (abs(values * 1.0) <= MAX_INTEGER).all()
+            bits = integer.to_bits(self.integers, values.astype(np.int64) if is_whole else self.integers.low)
+            if not (is_whole and np.array_equal(self.values(bits), values)):
+                raise InputError(
+                    "each value of a solution must be a whole number within its variable's bounds"
+                )
+            return bits
         low = -1 if self.kind == "ising" else 0
         if values.size and (values.dtype.kind not in "biuf" or not np.isin(values, (low, 1)).all()):
             raise InputError(f"each value of a solution must be {low} or 1")
         return (values == 1).astype(np.uint8)
 
     def values(self, bits: Array) -> Array:
+        if self.integers is not None:
+            return integer.to_values(self.integers, bits)
         return 2 * bits.astype(np.int8) - 1 if self.kind == "ising" else bits.astype(np.int8)
 
     @cached_property
     def digest(self) -> str:
         """Identifies the mathematical problem, whatever its name and labels. Stored files depend on it."""
         digest = hashlib.sha256(f"{self.kind} {self.sense} {self.variables} {self.offset!r}".encode())
-        for part in self.terms:
+        parts = list(self.terms)
+        if self.rows is not None:
+            parts += [*self.rows.entries, self.rows.lower, self.rows.upper]
+        if self.integers is not None:
+            parts += self.integers[:3]
+        for part in parts:
             exact = np.ascontiguousarray(part, part.dtype.newbyteorder("<"))
             digest.update(repr(part.tolist()).encode() if part.dtype == object else exact.data)
         return digest.hexdigest()

@@ -22,6 +22,8 @@ _DECLARATION = re.compile(
 
 def with_declared(model: Model, table: Table, request: Request) -> Model:
     """A graph's `scale` is more often its size, so a cut is left as it is."""
+    if model.rows or model.integers:
+        return model
     found: dict[str, int | float] = {}
     has_comments = table.comments or table.text.startswith("c") or "\nc" in table.text
     for match in _DECLARATION.finditer(table.text) if has_comments else ():

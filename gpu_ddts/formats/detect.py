@@ -16,7 +16,9 @@ from . import (
     lp,
     matrix,
     metis,
+    mps,
     mtx,
+    opb,
     qplib,
     serialised,
     unread,
@@ -43,6 +45,8 @@ _TABLE_READERS: dict[str, Callable[[Table, Request], Model]] = {
 }
 _TEXT_READERS: dict[str, Callable[[str, Request], Model]] = {
     "lp": lp.read_lp,
+    "mps": mps.read_mps,
+    "opb": opb.read_opb,
     "json": serialised.read_json,
     "graphml": foreign.read_graphml,
     "gml": foreign.read_gml,
@@ -167,8 +171,14 @@ def _text_format(text: str, request: Request) -> str | None:
     head = text[:100_000]
     if request.suffix == ".lp" or (lp.SENSE.match(head) and "\nend" in text[-200:].lower()):
         return "lp"
-    for name, signature in (("graphml", foreign.GRAPHML), ("gml", foreign.GML), ("json", serialised.OPENING)):
-        if signature.search(head):
+    for name, signature in (
+        ("graphml", foreign.GRAPHML),
+        ("gml", foreign.GML),
+        ("json", serialised.OPENING),
+        ("mps", mps.SECTIONS),
+        ("opb", opb.OPENING),
+    ):
+        if signature.search(head) or request.suffix == f".{name}" in (".mps", ".opb"):
             return name
     unread.check_text(head)
     return None

@@ -1,27 +1,49 @@
 """dimod's models, as objects and in its own binary files."""
 
 import io
+from itertools import chain
 from typing import Any
 
 from .._errors import InputError
 from ..core.model import Model
 from . import objects
-from .algebraic import Statement, stated
+from .algebraic import Statement, quadratic_row, stated
+from .constraints import Row
 from .foreign import library
 from .request import Request
 
 
+def _row(name: Any, constraint: Any) -> Row:
+    left, relation = constraint.lhs, constraint.sense.value
+    if not left.is_linear():
+        raise quadratic_row(name)
+    bound = constraint.rhs - left.offset
+    return Row(
+        list(left.iter_linear()),
+        None if relation == "<=" else bound,
+        None if relation == ">=" else bound,
+        name,
+    )
+
+
 def statement_of(model: Any) -> Statement:
     """Of a quadratic model, with or without constraints."""
-    objective = getattr(model, "objective", model)
-    if getattr(model, "constraints", None):
-        raise InputError("the problem has constraints; turn them into penalties first")
+    objective, constraints = getattr(model, "objective", model), getattr(model, "constraints", {})
+    if constraints and model.num_soft_constraints():
+        raise InputError("the model has soft constraints: make them hard, or add them to the objective")
+    types = {name: model.vartype(name).name for name in model.variables}
     return Statement(
-        bounds={name: (model.lower_bound(name), model.upper_bound(name)) for name in model.variables},
-        continuous={name for name in model.variables if model.vartype(name).name == "REAL"},
-        linear=list(objective.iter_linear()),
-        products=list(objective.iter_quadratic()),
-        offset=objective.offset,
+        bounds={name: (model.lower_bound(name), model.upper_bound(name)) for name in types},
+        continuous={name for name in types if types[name] == "REAL"},
+        spins={name for name in types if types[name] == "SPIN"},
+        terms=[
+            ((), objective.offset),
+            *(
+                (tuple(names), bias)
+                for *names, bias in chain(objective.iter_linear(), objective.iter_quadratic())
+            ),
+        ],
+        rows=[_row(name, constraint) for name, constraint in constraints.items()],
     )
 
 

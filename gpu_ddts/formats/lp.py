@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from .._errors import InputError
 from ..core.model import Model
 from .algebraic import Statement, stated
+from .constraints import Row
 from .dimod_models import statement_of
 from .foreign import library
 from .request import Request
@@ -20,7 +21,7 @@ _BRACKETED = re.compile(
 _ALIAS = "bracketed.name.{}"
 
 
-def _renamed(statement: Statement, names: dict[Hashable, Hashable], sign: int) -> Statement:
+def _renamed(statement: Statement, names: dict[Hashable, Hashable], sign: int, words: set[str]) -> Statement:
     def own(name: Hashable) -> Hashable:
         return names.get(name, name)
 
@@ -28,9 +29,17 @@ def _renamed(statement: Statement, names: dict[Hashable, Hashable], sign: int) -
         "min" if sign > 0 else "max",
         {own(name): bounds for name, bounds in statement.bounds.items()},
         set(map(own, statement.continuous)),
-        [(own(name), sign * weight) for name, weight in statement.linear],
-        [(own(first), own(second), sign * weight) for first, second, weight in statement.products],
-        sign * statement.offset,
+        set(),
+        [(tuple(map(own, variables)), sign * weight) for variables, weight in statement.terms],
+        [
+            Row(
+                [(own(name), a) for name, a in row.coefficients],
+                row.lower,
+                row.upper,
+                own(row.name) if row.name in words else None,
+            )
+            for row in statement.rows
+        ],
     )
 
 
@@ -40,6 +49,10 @@ def read_lp(text: str, request: Request) -> Model:
         raise InputError("an LP file must begin with Minimize or Maximize")
     if not _END.search(text):
         raise InputError("the file is truncated: 'End' is missing")
+    if section := re.search(
+        r"^\s*(sos|semi-continuous|semis?)\s*\n\s*(?!end\s*$|gen|bin|sos)\S", text, re.I | re.M
+    ):
+        raise InputError(f"it has a {section[1]} section, and only binary and integer variables are solved")
     aliases: dict[str, str] = {}
     text = _COMMENT.sub("", text)
     if "[" in text:
@@ -52,5 +65,8 @@ def read_lp(text: str, request: Request) -> Model:
                 ": File not existent or illegal file format."
             )
         ) from None
+    words = set(re.findall(r"([^\s:]+)\s*:", text))  # dimod invents a random name for a row that has none
     sign = -1 if sense[1].lower() == "max" else 1  # dimod negates a maximum
-    return stated(_renamed(statement_of(model), {alias: name for name, alias in aliases.items()}, sign))
+    return stated(
+        _renamed(statement_of(model), {alias: name for name, alias in aliases.items()}, sign, words)
+    )

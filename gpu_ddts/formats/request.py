@@ -8,7 +8,7 @@ from .squares import Shape
 
 FORMATS = (
     *("gset", "edgelist", "mtx", "dimacs", "metis", "graphml", "gml", "matrix", "npy", "npz", "xlsx"),
-    *("biqmac", "mqlib", "orlib", "qbsolv", "coo", "bqm", "json", "qplib", "lp"),
+    *("biqmac", "mqlib", "orlib", "qbsolv", "coo", "bqm", "json", "qplib", "lp", "mps", "opb"),
 )
 _ALIASES = {
     "qs": "biqmac",

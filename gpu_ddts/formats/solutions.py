@@ -27,7 +27,9 @@ def _from_result(text: str) -> list[int]:
 
 
 def _from_digits(text: str, problem: Model) -> Array:
-    if not _DIGITS.fullmatch(text):
+    if problem.integers is not None and re.fullmatch(r"[\s,;\[\]]*(-?\d{1,12}([\s,;\[\]]+|$))*", text):
+        return np.array(re.findall(r"-?\d+", text), np.int64)
+    if problem.integers is not None or not _DIGITS.fullmatch(text):
         raise InputError("it is neither a result file nor a string of 0s and 1s")
     values = np.array([int(digit) for digit in re.findall(r"-?[01]", text)], np.int8)
     return problem.values(values == 1) if not (0 in values and -1 in values) else values
@@ -35,7 +37,7 @@ def _from_digits(text: str, problem: Model) -> Array:
 
 def read_solution(source: str, problem: Model) -> Array:
     """The problem's own values. In digits, 0 and -1 mean the same."""
-    is_file = source == "-" or os.path.exists(source) or not _DIGITS.fullmatch(source)
+    is_file = source == "-" or os.path.exists(source) or not re.fullmatch(r"[-+\d\s,;\[\]]*", source)
     try:
         text = decode(unpacked(read_bytes(source), source)[0], []) if is_file else source
         values = _from_result(text) if text.lstrip().startswith("{") else _from_digits(text, problem)

@@ -56,6 +56,7 @@ class Pinned:
             edges = edges._replace(weights=edges.weights // divisor)
         heaviest = np.delete(strength, slice(self.vertex, self.vertex + 1)).max(initial=0) // divisor
         self.exact = heaviest <= MAX_STRENGTH
+        self.unit = divisor * (1.0 if self.exact else 2 * float(heaviest) / MAX_STRENGTH)
         if not self.exact:  # half the room is for what rounding adds
             edges = edges._replace(weights=rounded(edges.weights, 2 * heaviest / MAX_STRENGTH))
         self.edges, self.graph = edges, _adjacency(edges, self.vertex, degree)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cpu_reference.jit import Array, compiled
+from cpu_reference.jit import compiled
 
 from ..core.model import Model
 from .edges import Edges
@@ -17,16 +17,10 @@ from .integers import to_integers
 
 @dataclass(frozen=True)
 class Encoding:
-    edges: Edges
-    variables: int  # also the number of the reference, if there is one
+    edges: Edges  # sorted, except that those of the reference come last
     unit: Fraction  # what one unit of cut weight adds to the objective, in the direction of its sense
     exact: bool
-
-    def to_bits(self, side: Array) -> Array:
-        return side[:-1] ^ side[-1] if self.edges.size > self.variables else side
-
-    def to_side(self, bits: Array) -> Array:
-        return np.append(bits, np.uint8(0)) if self.edges.size > self.variables else bits
+    lossy: bool  # whether it is off by more than the noise of a double
 
 
 @compiled
@@ -59,8 +53,9 @@ def _as_edges(terms: Edges, pair_factor: int, own_factor: int, share: int) -> Ed
 def encode(problem: Model) -> Encoding:
     """With c = [x != y]:  x y = (x + y - c) / 2;  and for the spins s = 2x - 1 and t:  s t = 1 - 2c."""
     tails, heads, weights = problem.terms
-    integers, unit, exact = to_integers(weights)
+    integers, unit, exact, lossy = to_integers(weights)
     *factors, worth = {"maxcut": (1, 0, 0, 2), "qubo": (-1, 2, 1, 1), "ising": (-1, 1, 0, 4)}[problem.kind]
-    terms = Edges(problem.variables, tails, heads, integers)
+    exact = exact and (problem.integers is None or problem.integers.objective.weights.dtype != np.float64)
+    terms = Edges(problem.size, tails, heads, integers)
     edges = _as_edges(terms, *(problem.sign * factor for factor in factors))
-    return Encoding(edges, problem.variables, unit * worth / 2, exact)
+    return Encoding(edges, unit * worth / 2, exact, lossy)

@@ -10,7 +10,7 @@ from cpu_reference.jit import Array, compiled
 
 MAX_TOTAL = 1 << 54  # the sum of |weight| that presolve can double and add up in int64
 MAX_MULTIPLE = 1 << 24  # real weights count as multiples of a unit only if none is a larger multiple
-RESOLUTION = 1 << 36  # otherwise the largest weight becomes this, well below the noise of a double
+RESOLUTION = 1 << 44  # otherwise the largest weight becomes this, which is coarser than the noise of a double
 TOLERANCE = 1e-13
 
 
@@ -18,6 +18,7 @@ class Scaled(NamedTuple):
     integers: Array  # int64
     unit: Fraction
     exact: bool  # whether each weight is its integer times the unit
+    lossy: bool = False  # whether some weight is off by more than the noise of a double
 
 
 @compiled
@@ -69,12 +70,12 @@ def to_integers(weights: Array) -> Scaled:
         unit = Fraction(math.gcd(*(int(weight * denominator) for weight in weights)) or 1, denominator)
         if sum(map(abs, weights)) <= MAX_TOTAL * unit:
             return Scaled((weights // unit).astype(np.int64), unit, True)
-        return to_integers(weights.astype(np.float64))._replace(exact=False)
+        return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
     if weights.dtype == np.int64:
         divisor = common_divisor(weights)
         if magnitude(weights) <= MAX_TOTAL * divisor:
             return Scaled(weights // divisor if divisor > 1 else weights, Fraction(divisor), True)
-        return to_integers(weights.astype(np.float64))._replace(exact=False)
+        return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
     if len(weights) == 0:
         return Scaled(weights.astype(np.int64), Fraction(1), True)
 
@@ -87,4 +88,4 @@ def to_integers(weights: Array) -> Scaled:
     exact = steps == multiple and all(
         (Fraction(weight) / unit).denominator == 1 for weight in np.unique(np.abs(weights)).tolist()
     )
-    return Scaled(integers, unit, exact)
+    return Scaled(integers, unit, exact, steps != multiple)

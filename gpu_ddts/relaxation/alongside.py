@@ -28,7 +28,7 @@ class _Hurry:
 @contextmanager
 def bounding(prepared: Prepared, control: Control, report: Callable[[Number], None]) -> Iterator[None]:
     """When the search ends early, one last bound is proven, as far as the time limit and the user allow."""
-    stop, hurry, reduction = np.zeros(1, np.uint8), _Hurry(control), prepared.reduction
+    stop, hurry, reduction = np.zeros(1, np.uint8), _Hurry(control), prepared.relaxation
 
     def tighten() -> None:
         for proven in cut_bounds(reduction.remainder, stop, hurry):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import DeviceError
+from .._errors import DeviceError, InputError
 from .._result import Result
 from .._terms import Array
 from ..backends.devices import Device, choose_device
@@ -39,6 +39,8 @@ class Job:
         scheduler: Any = None,
         device: Device | None = None,
     ) -> None:
+        if model.rows is not None and options.strategy == "paper":
+            raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
         self.control = Control(options.seconds)
         self.monitor = Monitor(model, self.control, options.target)
         self._keeper = Keeper(checkpoint_path, options, self.monitor)
@@ -75,26 +77,39 @@ class Job:
 
     def _solve(self, searcher: Searcher) -> None:
         monitor, model = self.monitor, self.monitor.model
-        if (
-            monitor.best is None
-            and len(model.terms.weights) >= GREEDY_TERMS
-            and self._options.strategy == "auto"
-        ):
+        is_slow = len(model.terms.weights) >= GREEDY_TERMS and self._options.strategy == "auto"
+        if is_slow and monitor.best is None and model.rows is None:
             monitor.offer(greedy(model))
         prepared = Prepared(model, self._options)
-        solution = prepared.exact_solution()
-        if solution is not None:
-            with monitor.lock:
-                monitor.proven = prepared.encoding.exact
-                monitor.offer(solution)
-            if monitor.proven and self._options.bound:
-                monitor.offer_bound(model.objective(solution))
-            self.control.end("exhausted")
+        if (solution := prepared.exact_solution()) is not None:
+            self._accept(solution, prepared.encoding.exact)
+        if (solution is not None or not self.control.stop[0]) and (step := prepared.rounding()):
+            self.control.warn(
+                f"the search has the weights rounded to multiples of about {float(step):.2g}, and may miss"
+                " smaller differences; the objective is still that of your own weights"
+            )
         with self._bounding(prepared):
             if not self.control.stop[0]:
                 self._search(searcher, prepared)
-        if monitor.best is not None and not (prepared.encoding.exact and prepared.pinned.exact):
+        if monitor.best is None or (solution is None and self._tracker is None):
+            return
+        if model.rows is None and prepared.is_rounded():
             monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
+        if broken := prepared.broken_recovered_rows(monitor.best.bits):
+            self.control.warn(
+                f"the best solution breaks {broken} of the constraints that this model seems to hold as"
+                " penalties: the penalty may be too weak"
+            )
+
+    def _accept(self, solution: Array, exact: bool) -> None:
+        """What presolve or enumeration found to be the best."""
+        monitor = self.monitor
+        with monitor.lock:
+            monitor.proven = exact
+            monitor.offer(solution)
+        if monitor.is_optimal() and self._options.bound:
+            monitor.offer_bound(monitor.model.objective(solution))
+        self.control.end("infeasible" if monitor.model.violations(solution) else "exhausted")
 
     def _bounding(self, prepared: Prepared) -> AbstractContextManager[None]:
         if not self._options.bound or self.monitor.proven:
@@ -112,10 +127,10 @@ class Job:
 
         state = self._keeper.first_state(prepared, self._seed, self._initial)
         with self.control.clock.paused():  # loads the kernels that lift and evaluate a solution
-            prepared.model.objective(prepared.to_bits(np.zeros(prepared.pinned.graph.size, np.uint8)))
+            prepared.model.objective(prepared.to_bits(np.zeros(prepared.space.size, np.uint8)))
         self._tracker = Tracker(prepared, self.monitor, save_if_due)
         try:
-            searcher.search(prepared.pinned, self._options, state, self._tracker)
+            searcher.search(prepared.space, self._options, state, self._tracker)
         except DeviceError as error:
             if self.monitor.best is None or not self.is_searching():
                 raise

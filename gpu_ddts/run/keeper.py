@@ -34,12 +34,13 @@ class Keeper:
             self.elites = list(saved.elites)
             monitor.offer(saved.best)
             monitor.history, monitor.earlier_seconds = list(saved.history), saved.elapsed
+            monitor.found_at = saved.history[-1][0] if saved.history else saved.elapsed
             monitor.rounds, monitor.moves, monitor.sweeps = saved.rounds, saved.moves, saved.sweeps
 
     def first_state(self, prepared: Prepared, seed: int, initial: list[Array]) -> State:
         saved, monitor = self._saved, self._monitor
         if saved and saved.engine:
-            if state := engine.restore(saved.engine, engine.identity(prepared.pinned)):
+            if state := engine.restore(saved.engine, engine.identity(prepared.space)):
                 return state
             monitor.control.warn(
                 f"{self._path} was written by another revision of the search, so this run goes on from"
@@ -47,7 +48,7 @@ class Keeper:
             )
         known = [*initial, *([saved.best] if saved else []), *self.elites]
         warm = prepared.to_elites(np.array(known)) if known else None
-        state = first_state(prepared.pinned, self.options.strategy, seed, warm)
+        state = first_state(prepared.space, self.options.strategy, seed, warm)
         return replace(state, rounds=monitor.rounds, moves=monitor.moves, sweeps=monitor.sweeps)
 
     def is_due(self) -> bool:
@@ -70,7 +71,7 @@ class Keeper:
     def _checkpoint(self, seed: int, starts: int, tracker: Tracker | None) -> schema.Checkpoint:
         monitor, elites, own = self._monitor, self.elites, self._saved.engine if self._saved else None
         if tracker and tracker.state:
-            own = engine.store(tracker.state, engine.identity(tracker.prepared.pinned))
+            own = engine.store(tracker.state, engine.identity(tracker.prepared.space))
             elites = tracker.elites()
         with monitor.lock:
             assert monitor.best is not None

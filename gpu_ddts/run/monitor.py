@@ -13,6 +13,8 @@ from ..core.model import Model
 class Incumbent:
     objective: Number
     bits: Array
+    violations: dict[str, Number]
+    rank: tuple[Number, Number]  # the higher the better: feasibility first
 
 
 @dataclass
@@ -24,6 +26,7 @@ class Monitor:
     history: list[tuple[float, Number]] = field(default_factory=list)
     bound: Number | None = None
     proven: bool = False  # by presolve
+    found_at: float = 0.0
     rounds: int = 0
     moves: int = 0
     sweeps: int = 0
@@ -34,13 +37,15 @@ class Monitor:
         return self.earlier_seconds + self.control.clock.seconds()
 
     def offer(self, bits: Array, wins_ties: bool = False) -> None:
-        objective, sign = self.model.objective(bits), self.model.sign
+        objective, violations = self.model.objective(bits), self.model.violations(bits)
+        rank = -sum(violations.values()), self.model.sign * objective
         with self.lock:
-            better = self.best is None or sign * objective > sign * self.best.objective
+            better = self.best is None or rank > self.best.rank
             if better:
-                self.history.append((self.elapsed(), objective))
-            if better or (wins_ties and self.best is not None and objective == self.best.objective):
-                self.best = Incumbent(objective, bits)
+                self.found_at = self.elapsed()
+                self.history += [] if violations else [(self.found_at, objective)]
+            if better or (wins_ties and self.best is not None and rank == self.best.rank):
+                self.best = Incumbent(objective, bits, violations, rank)
             self._check_goals()
         self.control.changed.set()
 
@@ -51,13 +56,21 @@ class Monitor:
                 self._check_goals()
 
     def is_optimal(self) -> bool:
-        return self.best is not None and (self.proven or self.best.objective == self.bound)
+        if self.best is None or self.best.violations:
+            return False
+        is_constant = self.model.rows is not None and not len(self.model.terms.weights)
+        return self.proven or is_constant or self.best.objective == self.bound
 
     def _check_goals(self) -> None:
-        sign = self.model.sign
+        best, sign = self.best, self.model.sign
         if self.is_optimal():
             self.control.end("optimal")
-        elif self.best and self.target is not None and sign * self.best.objective >= sign * self.target:
+        elif (
+            best
+            and not best.violations
+            and self.target is not None
+            and sign * best.objective >= sign * self.target
+        ):
             self.control.end("target")
 
     def progress(self) -> Progress | None:
@@ -65,4 +78,6 @@ class Monitor:
         if best is None:
             return None
         solution = self.model.values(best.bits)
-        return Progress(best.objective, solution, self.elapsed(), self.rounds, self.moves, self.bound)
+        return Progress(
+            best.objective, solution, self.elapsed(), self.rounds, self.moves, self.bound, not best.violations
+        )

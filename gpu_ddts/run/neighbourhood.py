@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def flip_gains(problem: Model, bits: Array) -> tuple[Array, Array]:
 
 def greedy(problem: Model) -> Array:
     """A first answer, in one pass over the terms."""
-    (tails, heads, weights), bits = problem.terms, np.zeros(problem.variables, np.uint8)
+    (tails, heads, weights), bits = problem.terms, np.zeros(problem.size, np.uint8)
     weights = weights.astype(np.float64) if weights.dtype == object else weights
     fill_greedily(tails, heads, weights, problem.sign * FACTORS[problem.kind], bits)
     return bits
@@ -50,20 +51,21 @@ def polish(problem: Model, bits: Array) -> Array:
 def _enumerated(problem: Model, count: int) -> Array:
     """Enough of the best of all solutions, by float objectives, to hold `count` distinct ones."""
     tails, heads, weights = problem.terms
-    bits = (np.arange(1 << problem.variables)[:, None] >> np.arange(problem.variables) & 1).astype(np.uint8)
+    bits = (np.arange(1 << problem.size)[:, None] >> np.arange(problem.size) & 1).astype(np.uint8)
     values = np.zeros(len(bits))
     for tail, head, weight in zip(tails, heads, weights.astype(np.float64)):
         values += weight * problem.factors(bits[:, tail], bits[:, head], tail == head)
-    return bits[np.argsort(-problem.sign * values, kind="stable")[: 2 * count]]
+    order = np.argsort(-problem.sign * values, kind="stable")
+    return np.array(list(islice((x for x in bits[order] if not problem.violations(x)), 2 * count)))
 
 
 def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tuple[Number, Array]]:
     """The `count` best that a best-first walk by single flips meets, from the known solutions on.
 
-    Among equals the first known one leads. A cut and its complement count as one.
+    Among equals the first known one leads. A cut and its complement count as one. All are feasible.
     """
     heap: list[tuple[float, int, Array, int]] = []  # (-estimated objective, order, solution, flip or -1)
-    seeds = [*known, *(_enumerated(problem, count) if problem.variables <= ENUMERATED else ())]
+    seeds = [*known, *(_enumerated(problem, count) if problem.size <= ENUMERATED else ())]
     for bits in seeds:
         heapq.heappush(heap, (-problem.sign * problem.objective(bits), len(heap), bits, -1))
     found: dict[bytes, tuple[Number, Array]] = {}
@@ -73,14 +75,17 @@ def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tu
         if flip >= 0:
             bits = bits.copy()
             bits[flip] ^= 1
-        key = np.packbits(bits ^ bits[:1] if problem.kind == "maxcut" else bits).tobytes()
-        if key in found:
+        is_symmetric = problem.kind == "maxcut" and problem.rows is None
+        key = problem.values(bits ^ bits[:1] if is_symmetric else bits).tobytes()
+        if key in found or problem.violations(bits):
             continue
         objective = problem.objective(bits)
         found[key] = objective, bits
-        if problem.variables > ENUMERATED:
+        if problem.size > ENUMERATED:
             gains, _ = flip_gains(problem, bits)
-            for flip in np.argsort(-gains, kind="stable")[: min(count, 256)].tolist():
+            for flip in np.argsort(-gains, kind="stable")[
+                : min(count, 256) if problem.rows is None else 256
+            ].tolist():
                 order += 1
                 heapq.heappush(heap, (-problem.sign * objective - gains[flip], order, bits, flip))
     return sorted(found.values(), key=lambda pair: -problem.sign * pair[0])

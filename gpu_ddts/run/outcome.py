@@ -14,10 +14,10 @@ def result_of(monitor: Monitor, options: Options, device: str, starts: int, elit
     with monitor.lock:
         if monitor.best is None:
             control.warn("the run ended before its first result, so the solution is the trivial one")
-            monitor.offer(np.zeros(model.variables, np.uint8))
+            monitor.offer(np.zeros(model.size, np.uint8))
         assert monitor.best is not None and options.seed is not None
         top = [(monitor.best.objective, monitor.best.bits)]
-        if options.top > 1:
+        if options.top > 1 and not monitor.best.violations:
             top = best_distinct(model, [monitor.best.bits, *elites], options.top)
             monitor.offer(top[0][1])
         top = [(objective, model.values(bits)) for objective, bits in top]
@@ -38,9 +38,11 @@ def result_of(monitor: Monitor, options: Options, device: str, starts: int, elit
             moves=monitor.moves,
             sweeps=monitor.sweeps,
             elapsed=monitor.elapsed(),
-            time_to_best=monitor.history[-1][0],
+            time_to_best=monitor.found_at,
             stop_reason=control.reason or "rounds",
             history=list(monitor.history),
             top=top,
             warnings=list(control.warnings),
+            feasible=not monitor.best.violations,
+            violations=monitor.best.violations,
         )

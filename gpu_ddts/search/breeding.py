@@ -14,6 +14,7 @@ from .paper import published_tenure
 from .plans import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
 from .pool import Pool
 from .recombine import PARENTS
+from .tally import Tally
 
 ELITES = 24
 CANDIDATES = 2 * ELITES  # results of a round that are fetched from the device
@@ -24,27 +25,6 @@ STALE_ROUNDS = 8  # without a new best, after which the epoch ends
 TENURE_DIVISORS = (200, 50, 20, 10, 5)
 # Crossing, and perturbation of the published n / 4 vertices or of fewer.
 OPERATORS = ((CROSS, 0.0), (PERTURB, 1 / 4), (PERTURB, 1 / 12), (PERTURB, 1 / 40))
-
-
-@dataclass(frozen=True)
-class Tally:
-    """How often each choice was made and how often it paid, with older rounds counting for less."""
-
-    tries: Array
-    wins: Array
-
-    @staticmethod
-    def of(choices: int) -> "Tally":
-        return Tally(np.zeros(choices), np.zeros(choices))
-
-    def choose(self, random: Random, count: int) -> Array:
-        """Thompson sampling. Forgetting keeps every choice in play."""
-        odds = random.beta(1 + self.wins, 3 + self.tries - self.wins, (count, len(self.wins)))
-        return odds.argmax(axis=1)
-
-    def after(self, choices: Array, winners: Array) -> "Tally":
-        tries, wins = (np.bincount(made, minlength=len(self.wins)) for made in (choices, choices[winners]))
-        return Tally(0.8 * self.tries + tries, 0.8 * self.wins + wins)
 
 
 @dataclass

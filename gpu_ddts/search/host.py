@@ -11,7 +11,7 @@ from cpu_reference.graph import Graph
 from cpu_reference.jit import Array
 
 from ..backends.contract import KernelInput
-from ..presolve.adjacency import Pinned
+from ..presolve.space import Space
 from .plans import Random
 from .pool import Pool
 from .recombine import can_recombine, recombine
@@ -19,7 +19,7 @@ from .recombine import can_recombine, recombine
 
 @dataclass(frozen=True)
 class Host:
-    pinned: Pinned
+    space: Space
     inputs: KernelInput
     starts: int
     executor: Executor
@@ -29,14 +29,15 @@ class Host:
 
     @property
     def graph(self) -> Graph:
-        return self.pinned.graph
+        return self.inputs.graph
 
     def recombine(self, random: Random, families: Sequence[Pool]) -> tuple[Array, Array]:
         """The score and solution of a child for each family of parents, worked out on all threads."""
         if not (self.recombining and can_recombine(self.graph)):
             return np.array([own.scores[0] for own in families]), np.array([own.sides[0] for own in families])
+        assert self.space.pinned is not None
         tasks = [
-            self.executor.submit(recombine, self.pinned, parents.sides, own, self.stop)
+            self.executor.submit(recombine, self.space.pinned, parents.sides, own, self.stop)
             for parents, own in zip(families, random.spawn(len(families)))
         ]
         scores, sides = zip(*(task.result() for task in tasks))

@@ -5,6 +5,9 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
+
+from cpu_reference.graph import Graph
 from cpu_reference.rules import LANES
 
 from .._errors import InputError
@@ -13,10 +16,11 @@ from ..backends.cpu import CpuBackend
 from ..backends.devices import Device
 from ..core.control import Control
 from ..core.options import Options, usable_cores
-from ..presolve.adjacency import Pinned
+from ..presolve.space import Space
 from .breadth import affordable_starts, can_anneal, deep_and_wide
 from .host import Host
 from .loop import Observer, Search, State
+from .styles import styled
 from .temperatures import kernel_input
 from .warm_up import warm_up
 
@@ -39,11 +43,19 @@ def _check_memory(starts: int, size: int) -> None:
         raise InputError(f"{starts} starts need {needed / 1e9:.0f} GB of memory for this problem: use fewer")
 
 
-def inputs_for(pinned: Pinned, options: Options, threads: int) -> KernelInput:
-    if options.strategy != "auto" or "annealing" in options.without or not can_anneal(pinned.graph):
-        return kernel_input(pinned.graph, annealing=False)
-    deep, wide = deep_and_wide(pinned.graph, threads, options.seconds if options.rounds is None else math.inf)
-    return kernel_input(pinned.graph, wide, deep)
+def inputs_for(space: Space, options: Options, threads: int) -> KernelInput:
+    row_models = tuple(styled(own.model) for own in space.steered)
+    if space.pinned is None:
+        nothing = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
+        return KernelInput(nothing, None, 0, None, row_models)
+    graph = space.pinned.graph
+    deep, wide = (
+        False,
+        options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph),
+    )
+    if wide and not row_models:
+        deep, wide = deep_and_wide(graph, threads, options.seconds if options.rounds is None else math.inf)
+    return kernel_input(graph, wide, deep)._replace(row_models=row_models)
 
 
 class LocalSearcher:
@@ -72,9 +84,9 @@ class LocalSearcher:
 
         return GpuBackend(inputs, self._device.drivers, self._control.stop)
 
-    def search(self, pinned: Pinned, options: Options, state: State, observer: Observer) -> None:
+    def search(self, space: Space, options: Options, state: State, observer: Observer) -> None:
         worth = GPU_THREADS * len(self._device.drivers) or self._threads
-        control, inputs = self._control, inputs_for(pinned, options, worth)
+        control, inputs = self._control, inputs_for(space, options, worth)
         if not state.suits(inputs):  # it was saved under another time limit
             state = state.afresh()
         starts = self._starts_at_once(inputs, options)
@@ -84,9 +96,7 @@ class LocalSearcher:
             return
         with ThreadPoolExecutor(self._threads, "gpu-ddts") as executor:
             backend = self._backend(inputs, executor)
-            host = Host(
-                pinned, inputs, starts, executor, control.stop, "recombination" not in options.without
-            )
+            host = Host(space, inputs, starts, executor, control.stop, "recombination" not in options.without)
             if options.rounds is None:
                 host = replace(host, seconds_left=control.seconds_left)
             try:

@@ -3,7 +3,7 @@
 import copy
 from collections import deque
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import PERTURB
 
 from ..backends.contract import UNFINISHED, Backend, Batch, KernelInput, Plan
-from ..presolve.adjacency import Pinned
+from ..presolve.space import Space
 from .auto import Auto
 from .host import Host
+from .mixed import Mixed
 from .paper import Paper
 from .plans import Random
 from .pool import Pool
@@ -34,7 +35,7 @@ class State:
     """All that the rest of a search depends on. Arrays in it are never changed in place."""
 
     seed: int
-    strategy: Auto | Paper
+    strategy: Auto | Mixed | Paper
     rounds: int = 0
     moves: int = 0
     sweeps: int = 0
@@ -48,9 +49,9 @@ class State:
         return replace(self, strategy=type(self.strategy)(self.strategy.elites), pending=[])
 
 
-def first_state(pinned: Pinned, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
-    pool = Pool.empty(pinned.graph.size, symmetric=not pinned.graph.field.any())
-    state = State(seed, Paper(pool) if strategy == "paper" else Auto(pool))
+def first_state(space: Space, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
+    pool = Pool.empty(space.size, space.symmetric)
+    state = State(seed, Paper(pool) if strategy == "paper" else Mixed(pool) if space.steered else Auto(pool))
     if warm is not None:
         state.strategy.adopt(*warm)
     return state
@@ -71,20 +72,29 @@ def _random(state: State, round_number: int, purpose: int) -> Random:
     return np.random.default_rng([purpose, round_number, state.seed])
 
 
-def snapshot(state: State) -> State:
-    """Cheap: pools, plans and arrays are shared, since nothing changes them."""
-    strategy = copy.copy(state.strategy)
+def _copied(strategy: Any) -> Any:
+    strategy = copy.copy(strategy)
     if isinstance(strategy, Auto):
         strategy.epochs = [copy.copy(epoch) for epoch in strategy.epochs]
         strategy.work, strategy.peaks = list(strategy.work), list(strategy.peaks)
-    return State(state.seed, strategy, state.rounds, state.moves, state.sweeps, list(state.pending))
+    elif isinstance(strategy, Mixed):
+        strategy.ordinary, strategy.steerings = (
+            _copied(strategy.ordinary),
+            tuple(map(copy.copy, strategy.steerings)),
+        )
+    return strategy
+
+
+def snapshot(state: State) -> State:
+    """Cheap: pools, plans and arrays are shared, since nothing changes them."""
+    return replace(state, strategy=_copied(state.strategy), pending=list(state.pending))
 
 
 class Search:
     def __init__(self, host: Host, backend: Backend, state: State, observer: Observer) -> None:
         self.host, self.backend, self.state, self.observer = host, backend, state, observer
-        self._running: deque[Batch] = deque()
-        self._best = UNFINISHED
+        self._running: deque[tuple[Plan, Batch]] = deque()
+        self._seen: dict[int | None, int] = {}  # the best score on the graph, and on each row model
 
     def run(self, rounds: int | None) -> None:
         """Until `rounds` are done in all, or the host's stop flag is raised."""
@@ -119,38 +129,40 @@ class Search:
     def _submit(self, rounds: int | None) -> None:
         wanted = self.state.pending[: None if rounds is None else rounds - self.state.rounds]
         for pending in wanted[len(self._running) :]:
-            self._running.append(self.backend.submit(pending.plan, pending.earlier))
+            self._running.append((pending.plan, self.backend.submit(pending.plan, pending.earlier)))
 
     def _finish_oldest(self) -> Batch | None:
         """None if the run was stopped first."""
         while True:
-            ended = self._running[0].wait(POLL_SECONDS)
+            ended = self._running[0][1].wait(POLL_SECONDS)
             if self.host.stop[0]:
                 return None
             self._look_at_running()
             if ended:
-                return self._running.popleft()
+                return self._running.popleft()[1]
 
     def _look_at_running(self) -> None:
-        for batch in self._running:
-            row = int(batch.scores.argmax())
-            if batch.scores[row] > self._best:
-                self._best = int(batch.scores[row])
-                self.observer.found(self._best, batch.solutions(np.array([row]))[0], settled=False)
-        moves = self.state.moves + sum(int(batch.moves.sum()) for batch in self._running)
+        for plan, batch in self._running:
+            best = np.array([batch.scores.argmax()])
+            if batch.scores[best[0]] > self._seen.get(plan.model, UNFINISHED):
+                self._seen[plan.model] = int(batch.scores[best[0]])
+                scores, sides = self.host.space.judged(batch.scores[best], batch.solutions(best), plan.model)
+                self.observer.found(int(scores[0]), sides[0], settled=False)
+        moves = self.state.moves + sum(int(batch.moves.sum()) for _, batch in self._running)
         self.observer.worked(moves, self.state.sweeps)
 
     def _report_elite(self, settled: bool = True) -> None:
         elites = self.state.strategy.elites
         self.observer.worked(self.state.moves, self.state.sweeps)
         if len(elites):
-            self._best = max(self._best, int(elites.scores[0]))
+            if not self.host.space.steered:
+                self._seen[None] = max(self._seen.get(None, UNFINISHED), int(elites.scores[0]))
             self.observer.found(int(elites.scores[0]), elites.sides[0], settled)
 
     def wind_down(self) -> None:
         """Stop the device, and keep the best of the rounds that were running."""
         self.backend.stop()
-        for batch in self._running:
+        for _, batch in self._running:
             while not batch.wait(POLL_SECONDS):
                 pass
         self._look_at_running()

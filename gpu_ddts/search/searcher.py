@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from ..core.options import Options
-from ..presolve.adjacency import Pinned
+from ..presolve.space import Space
 from .loop import Observer, State
 
 
@@ -13,5 +13,5 @@ class Searcher(Protocol):
     name: str  # the result's `device`
     starts: int  # in each round; 0 while that is unknown
 
-    def search(self, pinned: Pinned, options: Options, state: State, observer: Observer) -> None:
+    def search(self, space: Space, options: Options, state: State, observer: Observer) -> None:
         """Go on from `state` until the control ends the run, or the rounds are done and this ends it."""

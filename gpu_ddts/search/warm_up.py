@@ -1,9 +1,11 @@
 """Compile the kernels that one search will call, or load them from numba's cache, before it begins."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
+from cpu_reference.graph import score
 from cpu_reference.rules import PERTURB
 
 from ..backends.contract import HostBatch, KernelInput, Plan
@@ -52,7 +54,23 @@ def _anneal_deep(weight: int) -> None:
     deep_tasks(layout, plan, HostBatch(1, SIZE), 1, stop)[0]()
 
 
+def _search_rows(model: Any) -> None:
+    from ..backends.cpu_rows import RowKernels
+
+    random, size = np.random.default_rng(0), len(model.linear)
+    plan = Plan(
+        trajectories(random, 1, 0), schedules(random, 0), Pool.empty(size, False).memory(), "constrained", 0
+    )
+    RowKernels(model, np.zeros(1, np.uint8)).run(plan, HostBatch(1, size), 0)
+
+
 def warm_up(inputs: KernelInput) -> None:
+    for model in inputs.row_models:
+        _search_rows(model)
+    if not inputs.graph.size:
+        return
+    if inputs.row_models:
+        score(inputs.graph, np.zeros(inputs.graph.size, np.uint8))
     if inputs.deep is not None:
         _anneal_deep({1: 1, 2: 1000, 4: 10**6}[inputs.deep.bias.itemsize])
     if inputs.deep is None or inputs.layout is not None:

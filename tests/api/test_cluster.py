@@ -43,6 +43,12 @@ def test_a_large_problem_is_sent_without_a_warning(client):
     assert solve(large, scheduler=client, rounds=1, starts=2, device="cpu").rounds == 2
 
 
+def test_constrained_trajectories_run_on_islands_too(client):
+    problem = PROBLEM.subject_to(dict.fromkeys(PROBLEM.labels, 1), lower=700, upper=700)
+    result = solve(problem, scheduler=client, rounds=2, starts=8, device="cpu")
+    assert result.feasible and result.solution.sum() == 700 and result.rounds == 4
+
+
 def test_the_command_line_takes_an_address(client):
     done = cli(
         "run",

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from scipy.optimize import linear_sum_assignment
 
 from gpu_ddts import InputError, Problem, solve
-from scripts.penalty_models import assignment_qubo
 
 from ..helpers import REALS, models, random_edges, random_graph
 
@@ -172,6 +171,13 @@ def test_more_starts_than_fit_in_memory_are_refused(monkeypatch):
     monkeypatch.setattr("os.sysconf", lambda _: 1000)
     with pytest.raises(InputError, match="GB of memory"):
         solve(HARD, starts=10_000, device="cpu")
+
+
+def assignment_qubo(costs):
+    """The cost of the chosen cells, plus a penalty times (count - 1)^2 for each row and column."""
+    size, penalty = len(costs), 2 * int(costs.max())
+    same = np.kron(np.eye(size), np.ones((size, size))) + np.kron(np.ones((size, size)), np.eye(size))
+    return Problem.qubo(penalty * same + np.diag(costs.ravel() - 4 * penalty), offset=2 * size * penalty)
 
 
 def test_a_one_hot_assignment_comes_back_feasible_and_optimal():

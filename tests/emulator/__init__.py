@@ -30,7 +30,14 @@ def build(text, kernels, architecture, flags):
     program = (
         f'#include "cuda.h"\n#include "launcher.h"\n{text}\nint main(int count, char** words) {{\n{calls}}}\n'
     )
-    options = ["-std=c++17", "-O2", "-fno-strict-aliasing", f"-D__CUDA_ARCH__={architecture}", *flags]
+    options = [
+        "-std=c++17",
+        "-O2",
+        "-fno-strict-aliasing",
+        "-ffp-contract=off",
+        f"-D__CUDA_ARCH__={architecture}",
+        *flags,
+    ]
     headers = "".join(header.read_text() for header in sorted(HERE.glob("*.h")))
     binary = CACHE / hashlib.sha256(f"{program}{headers}{options}".encode()).hexdigest()[:20]
     if not binary.exists():

@@ -22,7 +22,7 @@
 #define __device__
 #define __shared__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 #define __align__(bytes) __attribute__((aligned(bytes)))
 
 struct Index { unsigned x; };
@@ -173,6 +173,8 @@ inline void run_grid(unsigned blocks, unsigned block_threads, int shared, unsign
 
 using std::max;
 using std::min;
+inline double __dadd_rn(double a, double b) { return a + b; }  // built without contraction, so no FMA
+inline double __dmul_rn(double a, double b) { return a * b; }
 inline int __ffs(unsigned bits) { return __builtin_ffs(int(bits)); }
 inline unsigned __umulhi(unsigned a, unsigned b) { return unsigned((unsigned long long)a * b >> 32); }
 

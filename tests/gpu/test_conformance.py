@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from cpu_reference.graph import score
-from cpu_reference.plain import anneal, deep, tabu
+from cpu_reference.plain import anneal, deep, row_tabu, tabu
 from cpu_reference.start import inherit, rank_distribution, start
 from gpu_ddts import Problem
-from gpu_ddts.backends.contract import UNFINISHED
+from gpu_ddts.backends.contract import UNFINISHED, HostBatch, KernelInput
 from gpu_ddts.backends.cpu import CpuBackend
+from gpu_ddts.backends.cpu_rows import first_solutions
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check
+from gpu_ddts.backends.gpu import check, samples
 from gpu_ddts.backends.gpu.backend import GpuBackend
 
 from ..helpers import random_graph, solve_on
@@ -65,6 +66,26 @@ def test_a_deep_plan_gives_what_the_plain_kernel_gives(device, shape, count, mon
     assert found["scores"].tolist() == [score(inputs.graph, side) for side in sides]
 
 
+@pytest.mark.parametrize(("side", "largest"), [(3, 9), (4, 10**12), (5, 50)])
+@pytest.mark.parametrize("shape", samples.ROW_SHAPES)
+def test_a_constrained_plan_gives_what_the_plain_kernel_gives(device, shape, side, largest):
+    random = np.random.default_rng([side, len(shape)])
+    model, plan = (
+        samples.random_row_model(random, shape, side, largest),
+        check.constrained_plan(random, side**2, 8, 60, 4),
+    )
+    expected = HostBatch(8, side**2)
+    first_solutions(model, plan, expected, slice(8))
+    plain = [row_tabu.search_rows(model, rule, side) for rule, side in zip(plan.rules, expected.sides)]
+    found = dict(check.outcomes(backend_on(device, KernelInput(None, None, 0, None, (model,))), [plan]))
+    assert list(zip(found["scores"], found["move counts"])) == plain
+    assert np.array_equal(found["solutions"], expected.sides)
+    assert (model.is_permutation, len(model.cell) > 0) == (
+        shape == "permutation",
+        shape in ("places", "permutation"),
+    )
+
+
 @pytest.mark.parametrize("kind", ["wide", "deep"])
 def test_a_stopped_batch_ends_and_what_it_reports_is_true(device, kind):
     random = np.random.default_rng(0)
@@ -88,6 +109,7 @@ def test_a_stopped_batch_ends_and_what_it_reports_is_true(device, kind):
 PROBLEMS = {
     "sparse": random_graph(1, 90, 300),
     "wide": random_graph(2, 90, 300, 10**13),
+    "constrained": random_graph(4, 40, 200).subject_to(dict.fromkeys(range(40), 1), lower=9, upper=9),
     "real": Problem.qubo(np.random.default_rng(3).standard_normal((70, 70))),
 }
 
@@ -95,6 +117,8 @@ PROBLEMS = {
 @pytest.mark.parametrize(("strategy", "rounds"), [("auto", 12), ("paper", 3)])
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_whole_run_equals_the_cpu_run(device, name, strategy, rounds):
+    if (name, strategy) == ("constrained", "paper"):
+        strategy = "auto"
     options = {"strategy": strategy, "rounds": rounds, "starts": 8 if name != "real" else 2, "seed": 2**63}
     here, there = (
         solve_on(d, PROBLEMS[name], threads=t, **options) for d, t in ((Device("cpu"), 1), (device, 2))

@@ -15,7 +15,10 @@ def test_the_cut_is_the_objective_up_to_a_constant(model):
     problem = model.problem()
     encoding = encode(model_of(problem))
     sides = all_sides(encoding.edges.size)
-    values = [model.value(model_of(problem).values(encoding.to_bits(side))) for side in sides]
+    values = [
+        model.value(model_of(problem).values(side[: model.size] ^ side[model.size :].sum(dtype=np.uint8)))
+        for side in sides
+    ]
     gains = [model_of(problem).sign * (value - values[0]) for value in values]
     assert encoding.exact and gains == [encoding.unit * int(cut) for cut in cuts(encoding.edges, sides)]
 

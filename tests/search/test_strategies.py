@@ -7,8 +7,8 @@ from cpu_reference.rules import PERTURB, RANDOM
 from gpu_ddts import Problem, load, solve
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.presolve.adjacency import Pinned
-from gpu_ddts.search.breeding import Tally
 from gpu_ddts.search.recombine import recombine
+from gpu_ddts.search.tally import Tally
 
 from ..helpers import SEEDS, all_sides, cuts, random_edges, random_graph, torus
 

@@ -16,6 +16,7 @@ from .deep import DeepProgram
 from .driver import Buffer, Driver
 from .layout import unpack
 from .program import Program, Wave
+from .rows import RowProgram
 
 
 class _Part:
@@ -69,7 +70,7 @@ class GpuBatch(TaskBatch):
 
 class GpuBackend:
     def __init__(self, inputs: KernelInput, drivers: Sequence[Driver], stop: Array) -> None:
-        self._inputs, self._drivers, self._size, self._stop = inputs, drivers, inputs.graph.size, stop
+        self._inputs, self._drivers, self._size, self._stop = inputs, drivers, inputs.size, stop
         self._feeders = {driver: ThreadPoolExecutor(1, "gpu-ddts-gpu") for driver in drivers}
 
     @cached_property
@@ -80,7 +81,14 @@ class GpuBackend:
     def _deep_programs(self) -> list[DeepProgram]:
         return [DeepProgram(self._inputs, driver, self._stop) for driver in self._drivers]
 
-    def _submit_shares(self, plan: Plan, programs: Sequence[DeepProgram]) -> Batch:
+    @cached_property
+    def _row_programs(self) -> list[list[RowProgram]]:
+        return [
+            [RowProgram(model, driver, self._stop) for driver in self._drivers]
+            for model in self._inputs.row_models
+        ]
+
+    def _submit_shares(self, plan: Plan, programs: Sequence[DeepProgram | RowProgram]) -> Batch:
         """An equal share for each GPU, of trajectories whose results come straight to the host."""
         batch, share = HostBatch(len(plan.rules), self._size), -(-len(plan.rules) // len(programs))
         for first, program, driver in zip(range(0, len(plan.rules), share), programs, self._drivers):
@@ -106,6 +114,8 @@ class GpuBackend:
             part.run(memory, earlier)
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
+        if plan.model is not None:
+            return self._submit_shares(plan, self._row_programs[plan.model])
         if plan.kind == "deep":
             return self._submit_shares(plan, self._deep_programs)
         batch = GpuBatch(len(plan.rules), self._size)

@@ -19,6 +19,7 @@ from ..cpu import CpuBackend
 from .backend import GpuBackend
 from .driver import Driver
 from .layout import HUB_DEGREE, tabu_layout
+from .samples import ROW_SHAPES, STYLES, random_row_model
 
 # Size, mean degree and largest weight of graphs that between them need every tabu kernel.
 SHAPES = ((150, 3, 1), (230, 4, 100), (230, 4, 10**6), (140, 20, 1), (45, 20, 10**6))
@@ -87,6 +88,14 @@ def deep_plan(random: np.random.Generator, size: int, count: int, sweeps: int) -
     return Plan(rules, wide.schedules, wide.memory, "deep")
 
 
+def constrained_plan(random: np.random.Generator, size: int, count: int, moves: int, styles: int) -> Plan:
+    wide = random_plan(random, size, count, moves, 0)
+    rules = wide.rules
+    rules["start"], rules["style"] = np.arange(count) % PERTURB, np.arange(count) % styles
+    rules["tenure_base"], rules["tenure_span"], rules["flips"] = random.integers(1, [4, 5, 100], (count, 3)).T
+    return Plan(rules, wide.schedules[:0], wide.memory, "constrained", 0)
+
+
 def outcomes(backend: Backend, plans: list[Plan]) -> Iterator[tuple[str, np.ndarray]]:
     batch: Batch | None = None
     try:
@@ -128,3 +137,6 @@ def cross_check(driver: Driver, thorough: bool = False) -> None:
         for path in (driver, WithoutSharedMemory(driver)):
             compare([path], inputs, plans)
         compare([driver], inputs, [deep_plan(random, shape[0], 3, sweeps)])
+    for rows in ROW_SHAPES:
+        plan = constrained_plan(random, 25, count, moves, len(STYLES))
+        compare([driver], inputs._replace(row_models=(random_row_model(random, rows, 5),)), [plan])

@@ -88,7 +88,9 @@ class CupyDriver:
 
     def allocate(self, shape: tuple[int, ...], dtype: Any) -> _Buffer:
         with self._working():
-            return _Buffer(self._cupy.empty(shape, dtype), np.dtype(dtype))
+            own = np.dtype(dtype)
+            plain = ((*shape, own.itemsize), np.uint8) if own.names else (shape, own)
+            return _Buffer(self._cupy.empty(*plain), own)
 
     def upload(self, array: Array) -> _Buffer:
         plain = np.ascontiguousarray(array)

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-_FILES = ("common.cu", "start.cu", "anneal.cu", "deep.cu", "sparse.cu", "dense.cu")
+_FILES = ("common.cu", "start.cu", "anneal.cu", "deep.cu", "sparse.cu", "dense.cu", "rows.cu")
 
 OPTIONS = ("--std=c++17",)
 SHUFFLE_OPTION = "-DSHUFFLE_REDUCTIONS"  # the reductions that sm_75 gets anyway, on any GPU
@@ -16,6 +16,7 @@ KERNELS = (
     "anneal_shared",
     "anneal_global",
     "anneal_deep",
+    "search_rows",
     *(f"begin_{search}" for search in _SEARCHES),
     *(f"search_{search}_{memory}" for search in _SEARCHES for memory in ("shared", "global")),
 )

@@ -20,7 +20,7 @@ enum Start { RANDOM, COPY, CROSS, PERTURB };
 
 struct Rule {
   u64 key;
-  int start, parent, mate, mirror, flips, tenure_base, tenure_span, patience, move_limit, padding;
+  int start, parent, mate, mirror, flips, tenure_base, tenure_span, patience, move_limit, style;
 };
 
 struct Schedule {

@@ -1,0 +1,89 @@
+"""Constrained trajectories on one GPU."""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_reference.jit import Array
+from cpu_reference.row_model import RowModel
+from cpu_reference.rules import INFEASIBLE
+
+from ..contract import HostBatch, Plan
+from ..cpu_rows import first_solutions
+from .driver import Driver
+from .pace import Pace
+from .program import MEMORY_SHARE
+from .source import BLOCK
+
+VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
+ROW_PROGRESS = np.dtype(
+    [
+        (name, "i8")
+        for name in ("energy", "load", "excess", "broken", "gained", "total_gain", "best_score", "lowest")
+    ]
+    + [(name, "f8") for name in ("penalty", "first_penalty")]
+    + [(name, "i4") for name in ("moves", "best_at", "lowest_at", "newest", "kicks", "has_begun")]
+)
+SHARED_BYTES = ROW_PROGRESS.itemsize + 24 * BLOCK  # and a bid for each thread
+
+
+def _as_records(table: Array) -> Array:
+    return np.ascontiguousarray(table).view([("bytes", f"V{table.shape[1] * table.itemsize}")]).ravel()
+
+
+def _arrays(model: RowModel) -> list[Array]:
+    """The kernel's arguments from `sizes` to `styles`. None is empty, since an empty array has no address."""
+    matrix = model.matrix.astype(np.int64) if len(model.cell) else np.zeros(0, np.int64)
+    counts = (model.linear, model.limits, model.free, model.tangled, model.cell.T)
+    sizes = [*map(len, counts), model.is_permutation, model.has_objective, len(matrix) > 0]
+    entries = (
+        (model.neighbours, model.couplings),
+        (model.members, model.coefficients),
+        (model.rows, model.column_coefficients),
+    )
+    arrays = [
+        _as_records(np.array([sizes], np.int32)),
+        *(model.linear, matrix, model.offsets, model.row_offsets, model.column_offsets),
+        *(model.free, model.group_offsets, model.grouped),
+        *(_as_records(np.column_stack(pair)) for pair in entries),
+        _as_records(model.limits),
+        *(model.group, model.place, model.cell, model.tangled, model.styles),
+    ]
+    return [array if array.size else np.zeros(1, array.dtype) for array in arrays]
+
+
+class RowProgram:
+    def __init__(self, model: RowModel, driver: Driver, stop: Array) -> None:
+        self._model, self._driver, self._stop, self._pace = model, driver, stop, Pace(16)
+        self._arrays = list(map(driver.upload, _arrays(model)))
+        each = (VARIABLE.itemsize + 5) * len(model.linear) + ROW_ACTIVITY.itemsize * len(model.limits)
+        self._capacity = max(int(MEMORY_SHARE / 2 * driver.free_memory()) // each, 1)
+
+    def run(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
+        end = min(rows.stop, len(plan.rules))
+        for first in range(rows.start, end, self._capacity):
+            if not self._stop[0]:
+                self._run_wave(plan, batch, slice(first, min(first + self._capacity, end)))
+
+    def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
+        model, driver, rules = self._model, self._driver, plan.rules[rows]
+        first_solutions(model, plan, batch, rows)
+        sizes = ((model.linear, VARIABLE), (model.limits, ROW_ACTIVITY), (model.tangled, np.int32))
+        scratch = [driver.allocate((len(rules) * len(like) + 1,), dtype) for like, dtype in sizes]
+        sides, progress = driver.upload(batch.sides[rows]), driver.upload(np.zeros(len(rules), ROW_PROGRESS))
+        fixed, left = (*self._arrays, driver.upload(rules), *scratch, sides, progress), rules["patience"]
+
+        def launch(budget: Any) -> None:
+            driver.launch("search_rows", len(rules), BLOCK, (budget, *fixed), SHARED_BYTES)
+
+        while True:
+            self._pace.run(launch, 2 * int(left.max()) + 1)
+            at = driver.download(progress)
+            left = np.minimum(
+                rules["move_limit"] - at["moves"], rules["patience"] - (at["moves"] - at["best_at"])
+            )
+            left = left * (model.has_objective | (at["best_score"] < INFEASIBLE))
+            if left.max() <= 0 or self._stop[0]:
+                break
+        batch.sides[rows], batch.moves[rows] = driver.download(sides), at["moves"]
+        batch.scores[rows] = at["best_score"]

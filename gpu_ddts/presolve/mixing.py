@@ -1,0 +1,50 @@
+"""Spaces that have constrained trajectories: for the user's rows, for recovered ones, or for 64 bits."""
+
+import numpy as np
+from scipy import sparse
+
+from .adjacency import Pinned
+from .conflicts import Conflicts
+from .edges import Edges
+from .energy import Energy, energy_of
+from .integer_rows import IntegerRows
+from .recovery import Recovery, recover
+from .space import Space
+from .steered import no_rows, steered
+
+
+def constrained(edges: Edges, size: int, rows: IntegerRows) -> Space:
+    energy = energy_of(edges, size)
+    return Space(None, (steered(energy, rows),), energy, rows)
+
+
+def recovered(edges: Edges, size: int) -> Recovery | None:
+    return recover(energy_of(edges, size))
+
+
+def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]:
+    count, size, ends = len(conflicts.weaker), len(energy.linear), np.column_stack(conflicts).ravel()
+    matrix = sparse.csr_array(
+        (np.ones(2 * count, np.int64), (np.arange(2 * count) // 2, ends)), (count, size)
+    )
+    couplings = sparse.csr_array(energy.couplings - energy.couplings.multiply((matrix.T @ matrix) != 0))
+    couplings.eliminate_zeros()
+    return Energy(energy.linear, couplings), IntegerRows(
+        matrix, np.zeros(count, np.int64), np.ones(count, np.int64), np.ones(count)
+    )
+
+
+def mixed(
+    edges: Edges, size: int, recovery: Recovery | None, conflicts: Conflicts | None, wide: bool
+) -> Space | None:
+    """The ordinary search on the unreduced `edges`, beside whatever else applies. None if nothing does."""
+    is_packing = conflicts is not None and 2 * len(np.unique(np.concatenate(conflicts))) > size
+    if not (recovery or is_packing or wide):
+        return None
+    energy, models = energy_of(edges, size), []
+    if recovery or is_packing:
+        models.append(steered(*(recovery or _as_rows(energy, conflicts))))  # type: ignore[arg-type]
+    pinned = Pinned(edges, size)
+    if wide or (not pinned.exact and models):
+        models.append(steered(energy, no_rows(size)))
+    return Space(pinned, tuple(models), energy)

@@ -1,0 +1,103 @@
+"""Rounds of constrained trajectories on one model: from its elites, in styles that adapt."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cpu_reference.jit import Array
+from cpu_reference.rules import COPY, CROSS, INFEASIBLE, RANDOM
+
+from ..backends.contract import Batch, Plan
+from .host import Host
+from .plans import Random, best_rows, choose_mates, schedules, trajectories
+from .pool import Pool
+from .styles import styles_for, units_of
+from .tally import Tally
+
+if TYPE_CHECKING:
+    from cpu_reference.row_model import RowModel
+
+STARTS_PER_TRAJECTORY = 8  # a constrained one costs about as much as so many wide ones
+ELITES = 12
+RADIUS_SHARE = 4  # elites differ in at least so many times fewer bits than a solution has 1s
+STALE_ROUNDS = 24  # without a new best, after which the elites are dropped
+FIRST_PATIENCE, MIN_PATIENCE, MAX_GROWTH = 4, 300, 256  # per unit, and in all
+RESTART_GROWTH, INFEASIBLE_GROWTH = 1.5, 1.3
+
+# A start, and how many in 256 of its units are drawn anew.
+OPERATORS = ((COPY, 20), (COPY, 56), (COPY, 96), (CROSS, 0), (RANDOM, 0))
+
+
+def move_cost(model: "RowModel") -> float:
+    """Roughly, in CPU cycles."""
+    size, lengths = len(model.linear), np.diff(model.row_offsets).astype(np.float64)
+    scan = 5 * (len(model.free) + len(model.grouped) * (not model.is_permutation)) + 5 * len(model.cell) ** 2
+    flip = min(size / 2, 2 * len(model.couplings) / size) + 3 * (lengths**2).sum() / size
+    return 100 + scan + flip * (4 if len(model.cell) else 2 if len(model.grouped) else 1)
+
+
+@dataclass
+class Steering:
+    number: int  # of its model
+    elites: Pool  # on that model's own scale
+    styles: Tally
+    operators: Tally
+    choices: tuple[Array, ...] = ()  # the style and operator of each trajectory, for each round in flight
+    growth: float = 1.0  # of the patience
+    stale: int = 0
+
+    @staticmethod
+    def on(host: Host, number: int) -> "Steering":
+        model = host.inputs.row_models[number]
+        return Steering(
+            number,
+            Pool.empty(len(model.linear), False),
+            Tally.of(len(model.styles)),
+            Tally.of(len(OPERATORS)),
+        )
+
+    def plan(self, host: Host, random: Random, known: Pool) -> Plan:
+        """With no elites of its own, some trajectories start from the best that is `known`."""
+        model, count = host.inputs.row_models[self.number], -(-host.starts // STARTS_PER_TRAJECTORY)
+        units, styles = units_of(model), styles_for(model)
+        rules = trajectories(random, count, int(self.growth * max(FIRST_PATIENCE * units, MIN_PATIENCE)))
+        style, operator = self.styles.choose(random, count), self.operators.choose(random, count)
+        self.choices += (np.array([style, operator]),)
+        tenures = np.array([(own.base, own.span + own.share * units) for own in styles])
+        rules["style"], (rules["tenure_base"], rules["tenure_span"]) = (
+            style,
+            np.minimum(tenures[style], units).T,
+        )
+        parents = self.elites if len(self.elites) else known
+        if len(self.elites):
+            rules["start"], rules["flips"] = np.array(OPERATORS)[operator].T
+            rules["parent"] = random.integers(len(parents), size=count)
+            choose_mates(random, rules, parents)
+        elif self.growth == 1:
+            rules["start"][: len(known)], rules["parent"][: len(known)] = (
+                COPY,
+                np.arange(min(len(known), count)),
+            )
+        return Plan(rules, schedules(random, 0), parents.memory(), "constrained", self.number)
+
+    def absorb(self, plan: Plan, batch: Batch) -> Pool:
+        """Return the round's best."""
+        rows, before = best_rows(batch, 2 * ELITES), self.elites.scores.max(initial=np.iinfo(np.int64).min)
+        found = Pool(batch.scores[rows], batch.solutions(rows), False)
+        radius = min(ones := int(found.sides[0].sum()), found.sides.shape[1] - ones) // RADIUS_SHARE + 1
+        self.elites, admitted = self.elites.admit(found.scores, found.sides, ELITES, radius)
+        (style, operator), self.choices = self.choices[0], self.choices[1:]
+        self.styles = self.styles.after(style, rows[admitted])
+        if plan.rules["start"].any():
+            self.operators = self.operators.after(operator, rows[admitted])
+        self.stale = 0 if self.elites.scores[0] > before else self.stale + 1
+        if self.elites.scores[0] < INFEASIBLE:
+            self.growth = min(self.growth * INFEASIBLE_GROWTH, MAX_GROWTH)
+        if self.stale >= STALE_ROUNDS:
+            self.elites, self.stale, self.growth = (
+                self.elites[:0],
+                0,
+                min(self.growth * RESTART_GROWTH, MAX_GROWTH),
+            )
+        return found

@@ -1,0 +1,91 @@
+"""The constrained files that FOLDER/hard.csv lists, beside OR-Tools CP-SAT with the same cores and time.
+
+python scripts/constrained.py --data FOLDER
+
+CP-SAT gets a variable for each product. Building its model does not count.
+"""
+
+import math
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+from constrained_models import constrained
+from hard_sets import Record, arguments, heading, ours, records, row, shown
+
+from gpu_ddts._problem import model_of
+from gpu_ddts.core.options import usable_cores
+
+MAX_PRODUCTS = 400_000  # beyond this, CP-SAT is still in presolve when its time is over
+SCALE = 1000  # of real coefficients, which have at most three decimals here
+
+
+def seconds_for(record: Record) -> int:
+    return 5 if record.path.parent.name in ("qplib", "knapsack", "diversity") else 10
+
+
+def cp_sat(record: Record) -> float | None:
+    """Its best feasible objective, recomputed. It runs its portfolio of eight workers, which includes its
+    local searches, on the cores that there are."""
+    from ortools.sat.python import cp_model
+
+    problem, _ = constrained(record.path, record.best_known)
+    model, sat = model_of(problem), cp_model.CpModel()
+    assert model.rows is not None
+    if len(model.terms.weights) > MAX_PRODUCTS:
+        return None
+    bits, products = [sat.new_bool_var("") for _ in range(model.size)], []
+    for tail, head in zip(*(column.tolist() for column in model.terms[:2])):
+        x, y = bits[tail], bits[head]
+        products.append(x if tail == head else sat.new_bool_var(""))
+        if model.kind == "maxcut":
+            sat.add_bool_xor([x, y, ~products[-1]])
+        elif tail != head:
+            sat.add_bool_and([x, y]).only_enforce_if(products[-1])
+            sat.add_bool_or([~x, ~y, products[-1]])
+    weights = model.terms.weights * (SCALE if model.terms.weights.dtype == np.float64 else 1)
+    if products:
+        sat.maximize(
+            cp_model.LinearExpr.weighted_sum(products, np.rint(model.sign * weights).astype(int).tolist())
+        )
+    numbers, columns, coefficients = model.rows.entries
+    ends = np.searchsorted(numbers, np.arange(len(model.rows.names) + 1)).tolist()
+    for first, end, *bounds in zip(ends, ends[1:], model.rows.lower, model.rows.upper):
+        members, own = [bits[at] for at in columns[first:end]], coefficients[first:end].astype(int).tolist()
+        sat.add_linear_constraint(
+            cp_model.LinearExpr.weighted_sum(members, own), *(int(np.clip(b, -1e15, 1e15)) for b in bounds)
+        )
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = (
+        seconds_for(record),
+        max(usable_cores(), 8),
+    )
+    if solver.solve(sat) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return -model.sign * math.inf
+    solution = [solver.value(bit) for bit in bits]
+    assert not problem.violations(solution)
+    return problem.evaluate(solution)
+
+
+def main() -> None:
+    options, no_worse, compared = arguments(__doc__), 0, 0
+    heading("File", "Variables", "Seconds", "Best known", "gpu-ddts", "CP-SAT")
+    for record in records(options, r"^constrained/|(set|portfolio)/.*\.lp\.xz"):
+        problem, target = constrained(record.path, record.best_known)
+        outcome, theirs = ours(problem, target, seconds_for(record), options.seeds), None
+        if not options.no_peers:
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # OR-Tools and HiGHS cannot share one
+                theirs = pool.submit(cp_sat, record).result()
+        sign = model_of(problem).sign
+        if theirs is not None:
+            no_worse, compared = (
+                no_worse + (outcome.reached or sign * outcome.objective >= sign * theirs),
+                compared + 1,
+            )
+        peer = "not run" if theirs is None else f"{theirs:.10g}" if math.isfinite(theirs) else "none feasible"
+        row(record.name, problem.variables, seconds_for(record), record.best_known, shown(outcome), peer)
+    print(f"\nAt least as good as CP-SAT on {no_worse} of {compared}")
+
+
+if __name__ == "__main__":
+    main()
