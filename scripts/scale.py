@@ -2,8 +2,8 @@
 
 python scripts/scale.py [peer] [million] [ten-million]
 
-The peer gets a schedule that is fitted to the graph, and the sweeps that fill about 10 s, not counting the time
-that it takes to take in the model. We get the peer's time as our limit, and our time includes presolve.
+The peer gets a schedule that is fitted to the graph, and the sweeps that fill about 10 s, not counting the
+time in which it takes in the model. We get its time as our limit, and our time includes presolve.
 """
 
 import json

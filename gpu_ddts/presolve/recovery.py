@@ -129,7 +129,7 @@ def _find_row(residue: _Residue, pivot: int) -> _Row | None:
     ratios = [np.delete(residue[members[at]][members] / coefficients / coefficients[at], at) for at in sample]
     exact = [own[0] for own in ratios if np.ptp(own) == 0 and len(own) > 2]
     weight = 2 * round((exact[0] if exact else np.median(ratios)) / 2)
-    fits = np.mean(np.array(ratios) > (1 - 2 * AGREEMENT) * weight) > 0.9
+    fits = bool(exact) or np.mean(np.array(ratios) > (1 - 2 * AGREEMENT) * weight) > 0.9
     is_safe = weight * float(np.abs(coefficients).sum()) ** 2 < 2.0**60
     return _Row(members, coefficients, weight) if weight > 0 and fits and is_safe else None
 

@@ -63,7 +63,7 @@ class Mixed:
             self.ordinary.absorb(host, random, plan, batch)
             found, work[arm] = self.ordinary.elites[:JUDGED], sum(self.ordinary.work) + 1
         else:
-            found = self.steerings[arm].absorb(plan, batch)[:JUDGED]
+            found = self.steerings[arm].absorb(host, plan, batch)[:JUDGED]
             work[arm] += (1 + int(batch.moves.sum())) * move_cost(host.inputs.row_models[arm])
         scores, sides = host.space.judged(found.scores, found.sides, plan.model)
         peaks[arm] = max(peaks[arm], int(scores.max()))

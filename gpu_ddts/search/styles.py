@@ -24,13 +24,14 @@ class Style(NamedTuple):
     base: int = 0
     span: int = 10
     share: float = 0.0
+    patience: int = 1  # as a multiple of the round's
 
 
 # From runs on QPLIB, quadratic knapsack, maximum diversity, QAPLIB, independent sets and colouring.
 OSCILLATING = (Style(inertia=64, set_tenure=8), Style(inertia=16, ties=NEWEST, share=0.15))
 WEIGHING = Style(inertia=1024, first_weight=8, weight_limit=3, ties=OLDEST, broken_tenure=10, set_tenure=0)
 PACKING = (
-    Style(penalty=24, ties=LEAST_KICKED, kick=12, base=2),
+    Style(penalty=24, ties=LEAST_KICKED, set_tenure=4, kick=32, base=3, patience=10),
     Style(ties=OLDEST, set_tenure=5, base=9, share=0.01),
 )
 SATISFYING = Style(first_weight=64, weight_limit=300, broken_tenure=10, set_tenure=0, span=2)

@@ -16,6 +16,7 @@ from ..presolve.edges import Edges, cut_weight
 from .plans import schedules, set_tenure, trajectories
 from .pool import Pool
 from .recombine import SUB_STRUCTURE, can_recombine, recombine
+from .steering import merged
 from .temperatures import kernel_input
 
 SIZE = 4
@@ -62,6 +63,7 @@ def _search_rows(model: Any) -> None:
         trajectories(random, 1, 0), schedules(random, 0), Pool.empty(size, False).memory(), "constrained", 0
     )
     RowKernels(model, np.zeros(1, np.uint8)).run(plan, HostBatch(1, size), 0)
+    merged(model, Pool(np.zeros(2, np.int64), np.zeros((2, size), np.uint8), False))
 
 
 def warm_up(inputs: KernelInput) -> None:

@@ -24,7 +24,7 @@ IMPOSSIBLE = BISECTION.subject_to(dict.fromkeys(range(10), 1), lower=12, name="t
 
 @st.composite
 def with_rows(draw):
-    """Some rows are empty, repeated, one-hot or conflicts, fix a variable, or have huge or real coefficients."""
+    """Rows may be empty, repeated, one-hot or conflicts, fix a variable, or be huge or real."""
     model, rows = draw(models(most=7)), []
     for _ in range(draw(st.integers(1, 4))):
         scale = draw(st.sampled_from([1, 1, 1, 10**15 + 1, 0.125]))

@@ -39,7 +39,8 @@ QPLIB = "\n".join(
     "small|QIL|minimize|2|1|2|1 1 2|2 1 -6|0|1|1 -5|2|2|1 1 1|1 2 2|1.79769313486232E+308"  # noqa: SIM905
     "|-1.79769313486232E+308|0|5|0|0|0|1|1|1 6".split("|")
 )
-OPB = "* #variable= 3 #constraint= 2\nmin: -3 x1 x2 +2 ~x3 -1 x1 ;\n1 x1 +1 x2 +1 x3 <= 2 ;\n+1 ~x2 +1 x1 >= 1 ;\n"
+OPB = "* #variable= 3 #constraint= 2\nmin: -3 x1 x2 +2 ~x3 -1 x1 ;\n"
+OPB += "1 x1 +1 x2 +1 x3 <= 2 ;\n+1 ~x2 +1 x1 >= 1 ;\n"
 
 
 @pytest.fixture
