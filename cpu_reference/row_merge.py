@@ -18,7 +18,7 @@ def _root(parent: Array, node: Any) -> Any:
 
 
 @step
-def _flip_part(model: RowModel, side: Array, following: Array, first: int) -> int:
+def _flip_part(model: RowModel, side: Array, following: Array, first: Any) -> int:
     """Return the change of energy."""
     change, variable = 0, first
     while variable >= 0:
@@ -56,9 +56,9 @@ def merge(model: RowModel, side: Array, other: Array) -> int:
             root = _root(parent, variable)
             first[root], following[variable] = variable, first[root]
     fallen = 0
-    for variable in first:
-        change = _flip_part(model, side, following, variable)
+    for head in first:
+        change = _flip_part(model, side, following, head)
         if change >= 0:
-            _flip_part(model, side, following, variable)
+            _flip_part(model, side, following, head)
         fallen -= min(change, 0)
     return fallen

@@ -44,7 +44,7 @@ def test_no_imports_form_a_circle():
 
 
 def test_no_package_reads_a_private_member_of_a_problem():
-    private = re.compile(r"\b(problem|model)\._\w")
+    private = re.compile(r"\b(problem|model)\._(?!replace)\w")
     assert [name for name, path in MODULES.items() if private.search(path.read_text("utf-8"))] == [
         "gpu_ddts._problem"
     ]

@@ -63,6 +63,17 @@ def _largest_as_multiple(ratios: Array) -> int | None:
         multiple = finer
 
 
+def _binary_scale(weights: Array) -> int | None:
+    """A small power of two that makes all whole, as it does the halves and quarters of a change to spins."""
+    total = np.abs(weights).sum()
+    for scale in (1 << bits for bits in range(9)):
+        if total * scale < MAX_TOTAL and all(
+            (part * scale % 1 == 0).all() for part in (weights[:99], weights)
+        ):
+            return scale
+    return None
+
+
 def to_integers(weights: Array) -> Scaled:
     """`weights` are not zero, and are int64, float64, or Python's integers or fractions."""
     if weights.dtype == object:
@@ -83,6 +94,9 @@ def to_integers(weights: Array) -> Scaled:
     ratios = weights / largest
     ratios = np.where(ratios == 0, np.sign(weights) * 1e-300, ratios)
     multiple = _largest_as_multiple(np.abs(ratios))
+    if multiple is None and (scale := _binary_scale(weights)):
+        whole = to_integers((weights * scale).astype(np.int64))
+        return whole._replace(unit=whole.unit / scale)
     steps = min(multiple or RESOLUTION, 1 << int(math.log2(MAX_TOTAL / 2 / np.abs(ratios).sum())))
     integers, unit = rounded(ratios, 1 / steps), Fraction(largest) / steps
     exact = steps == multiple and all(

@@ -18,8 +18,8 @@ def constrained(edges: Edges, size: int, rows: IntegerRows) -> Space:
     return Space(None, (steered(energy, rows),), energy, rows)
 
 
-def recovered(edges: Edges, size: int) -> Recovery | None:
-    return recover(energy_of(edges, size))
+def recovered(edges: Edges, size: int, rounded: bool) -> Recovery | None:
+    return recover(energy_of(edges, size), rounded)
 
 
 def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]:

@@ -116,7 +116,7 @@ class Prepared:
             from . import mixing
         if self._rows is not None:
             return mixing.constrained(self.edges, size, self._rows)
-        recovery = mixing.recovered(self._unlowered, size) if is_suspect else None
+        recovery = mixing.recovered(self._unlowered, size, self.encoding.lossy) if is_suspect else None
         self.recovered = recovery and recovery.rows
         needs_width = needs_64_bits(self._pinned, self.encoding.exact)
         return mixing.mixed(self.edges, size, recovery, conflicts, needs_width) or Space(self._pinned)

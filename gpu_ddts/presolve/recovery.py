@@ -5,7 +5,7 @@ costs time and never correctness. Below, w is 2P, and a row's couplings are w a_
 """
 
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +19,8 @@ MAX_FAILURES = 24  # in a row
 MAX_PASSES = 8  # over the variables, in rows of couplings that are read
 AGREEMENT = 0.2  # how far a member's estimate may be from the row's
 UNITS = 200  # the least |coefficient| is tried as each multiple of the unit up to this
+ROUNDING_NOISE = 8  # the most that rounding can leave of a coupling
+REWEIGHTINGS = 5
 STANDS_OUT = 1.9  # times the couplings that are left, which tells a penalty from a mere clique
 
 
@@ -30,17 +32,21 @@ class Recovery(NamedTuple):
 class _Row(NamedTuple):
     members: Array
     coefficients: Array
-    weight: int  # w
+    weight: Any  # w: whole, unless the weights were rounded
+
+    def times(self, factors: Array) -> Array:
+        products = self.weight * factors
+        return products if isinstance(self.weight, int) else np.rint(products).astype(np.int64)
 
 
 class _Residue:
     """The couplings, row by row, from which squares are taken away."""
 
-    def __init__(self, couplings: sparse.csr_array) -> None:
+    def __init__(self, couplings: sparse.csr_array, noise: int) -> None:
         ends = couplings.indptr[1:-1]
         self.rows = list(zip(np.split(couplings.indices, ends), np.split(couplings.data, ends)))
         self.peaks = abs(couplings).max(axis=1).toarray().ravel()
-        self.reads = 0
+        self.reads, self.noise = 0, noise
 
     def __getitem__(self, variable: int) -> Array:
         dense, (columns, values) = np.zeros(len(self.rows), np.int64), self.rows[variable]
@@ -50,7 +56,8 @@ class _Residue:
     def subtract(self, row: _Row) -> None:
         for member, coefficient in zip(row.members.tolist(), row.coefficients.tolist()):
             dense = self[member]
-            dense[row.members] -= row.weight * coefficient * row.coefficients
+            left = dense[row.members] - row.times(coefficient * row.coefficients)
+            dense[row.members] = np.where(np.abs(left) > self.noise, left, 0)
             dense[member] = 0
             columns = np.flatnonzero(dense)
             self.rows[member] = columns, dense[columns]
@@ -126,10 +133,15 @@ def _find_row(residue: _Residue, pivot: int) -> _Row | None:
     sample = sample[
         np.unique(np.append(np.linspace(0, len(sample) - 1, 24), np.arange(4) % len(sample)).astype(int))
     ]
-    ratios = [np.delete(residue[members[at]][members] / coefficients / coefficients[at], at) for at in sample]
-    exact = [own[0] for own in ratios if np.ptp(own) == 0 and len(own) > 2]
-    weight = 2 * round((exact[0] if exact else np.median(ratios)) / 2)
-    fits = bool(exact) or np.mean(np.array(ratios) > (1 - 2 * AGREEMENT) * weight) > 0.9
+    couplings = [np.delete(residue[members[at]][members], at) for at in sample]
+    products = [np.delete(coefficients * float(coefficients[at]), at) for at in sample]
+    ratios = np.array(couplings) / products
+    tops = [own[np.abs(product).argmax()] for own, product in zip(ratios, products)]
+    errors = (np.abs((ratios - np.array(tops)[:, None]) * products)).max(axis=1)
+    exact = list(compress(tops, errors <= residue.noise)) if len(members) > 3 else []
+    weight = float(exact[0] if exact else np.median(ratios))
+    weight = weight if residue.noise else 2 * round(weight / 2)
+    fits = bool(exact) or np.mean(ratios > (1 - 2 * AGREEMENT) * weight) > 0.9
     is_safe = weight * float(np.abs(coefficients).sum()) ** 2 < 2.0**60
     return _Row(members, coefficients, weight) if weight > 0 and fits and is_safe else None
 
@@ -155,8 +167,14 @@ def _right_sides(linear: Array, found: list[_Row], size: int) -> Array:
     matrix, weights = _matrix(found, size).astype(np.float64), np.array([float(row.weight) for row in found])
     left = linear - (matrix * matrix).T @ weights / 2
     trust = np.where((matrix != 0).sum(axis=0) == 1, 1.0, 0.05)
-    columns = sparse.diags_array(trust) @ matrix.T
-    return lsqr(columns, -left * trust, atol=1e-14, btol=1e-14, iter_lim=500)[0] / weights
+    misfits = np.ones(size)
+    for _ in range(REWEIGHTINGS):  # towards the least absolute misfit, since the objective has outliers
+        own = trust / np.sqrt(misfits)
+        products = lsqr(
+            sparse.diags_array(own) @ matrix.T, -left * own, atol=1e-14, btol=1e-14, iter_lim=300
+        )[0]
+        misfits = np.maximum(np.abs(matrix.T @ products + left), weights.min() / 20)
+    return products / weights
 
 
 def _matrix(found: list[_Row], size: int) -> sparse.csr_array:
@@ -197,8 +215,8 @@ def _local_minimum(energy: Energy) -> Array:
     return side
 
 
-def recover(energy: Energy) -> Recovery | None:
-    residue, size = _Residue(energy.couplings), len(energy.linear)
+def recover(energy: Energy, rounded: bool) -> Recovery | None:
+    residue, size = _Residue(energy.couplings, ROUNDING_NOISE * rounded), len(energy.linear)
     found = _squares(residue)
     clear = [_stands_out(residue, row) for row in found]
     if not found or np.mean(clear) < 0.9:
@@ -219,5 +237,6 @@ def recover(energy: Energy) -> Recovery | None:
         return None
     linear = energy.linear.copy()
     for row, total in zip(compress(found, ~is_packing), high[~is_packing].tolist()):
-        linear[row.members] -= row.weight // 2 * row.coefficients * (row.coefficients - 2 * total)
+        linear[row.members] -= row.times(row.coefficients * (row.coefficients - 2 * total)) // 2
+    linear[(np.abs(linear) <= residue.noise * size) & (residue.peaks == 0)] = 0
     return Recovery(Energy(linear, residue.matrix()), rows)

@@ -13,6 +13,7 @@ from .._terms import Array
 from ..core.model import Model
 
 ENUMERATED = 16  # variables up to which `top` looks at every solution
+_DETOUR_WORK = 10**7  # terms that `top` may look at among neighbours that are perhaps infeasible
 _ROUNDING = 2.0**-50  # a gain below this share of its terms' magnitude may be rounding noise
 _MAX_PASSES, _POLISHED_TERMS = 100, 10**7  # the second keeps the polish within a tenth of a second
 
@@ -64,28 +65,40 @@ def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tu
 
     Among equals the first known one leads. A cut and its complement count as one. All are feasible.
     """
-    heap: list[tuple[float, int, Array, int]] = []  # (-estimated objective, order, solution, flip or -1)
-    seeds = [*known, *(_enumerated(problem, count) if problem.size <= ENUMERATED else ())]
-    for bits in seeds:
-        heapq.heappush(heap, (-problem.sign * problem.objective(bits), len(heap), bits, -1))
+    # -estimated objective, order, solution, flip or -1, and whether that solution is feasible
+    heap: list[tuple[float, int, Array, int, bool]] = []
+    for bits in [*known, *(_enumerated(problem, count) if problem.size <= ENUMERATED else ())]:
+        heapq.heappush(heap, (-problem.sign * problem.objective(bits), len(heap), bits, -1, False))
     found: dict[bytes, tuple[Number, Array]] = {}
-    order = len(heap)
+    order, is_symmetric = len(heap), problem.kind == "maxcut" and problem.rows is None
+    detours = (
+        _DETOUR_WORK // (len(problem.terms.weights) + len(problem.rows.entries.tails) + 2000)
+        if problem.rows
+        else 0
+    )
     while heap and len(found) < count:
-        _, _, bits, flip = heapq.heappop(heap)
+        _, _, bits, flip, from_feasible = heapq.heappop(heap)
+        if flip >= 0 and problem.rows and (detours := detours - 1) < 0:
+            continue
         if flip >= 0:
             bits = bits.copy()
             bits[flip] ^= 1
-        is_symmetric = problem.kind == "maxcut" and problem.rows is None
-        key = problem.values(bits ^ bits[:1] if is_symmetric else bits).tobytes()
-        if key in found or problem.violations(bits):
+        key, is_feasible = (
+            problem.values(bits ^ bits[:1] if is_symmetric else bits).tobytes(),
+            not problem.violations(bits),
+        )
+        if key in found or not (is_feasible or from_feasible):  # one infeasible step lets a swap through
             continue
         objective = problem.objective(bits)
-        found[key] = objective, bits
+        if is_feasible:
+            found[key] = objective, bits
         if problem.size > ENUMERATED:
             gains, _ = flip_gains(problem, bits)
             for flip in np.argsort(-gains, kind="stable")[
-                : min(count, 256) if problem.rows is None else 256
+                : 256 if problem.rows else min(count, 256)
             ].tolist():
                 order += 1
-                heapq.heappush(heap, (-problem.sign * objective - gains[flip], order, bits, flip))
+                heapq.heappush(
+                    heap, (-problem.sign * objective - gains[flip], order, bits, flip, is_feasible)
+                )
     return sorted(found.values(), key=lambda pair: -problem.sign * pair[0])

@@ -119,3 +119,14 @@ def test_rounding_that_is_left_is_reported():
 def test_info_shows_what_was_recovered():
     facts = json.loads(cli("info", KNAPSACK, "--json").stdout)
     assert (facts["recovered_constraints"], facts["weights_rounded"]) == ({"weighted": 1}, False)
+
+
+def test_a_real_objective_under_a_knapsack_penalty():
+    random = np.random.default_rng(0)
+    weights, profits = random.integers(1, 40, 16), np.triu(random.random((16, 16)))
+    row, sides = np.append(weights, 2 ** np.arange(7))[None], all_sides(16)
+    matrix = squares(row, np.array([127]), 1000 * np.pi) - np.pad(profits, (0, 7))
+    problem = Problem.qubo(matrix, offset=1000 * np.pi * 127**2)
+    best = energies(profits, sides[sides @ weights <= 127]).max()
+    assert census(problem) == {"weighted": 1}
+    assert solve(problem, seed=1, **SEARCH).objective == pytest.approx(-best, abs=1e-3)

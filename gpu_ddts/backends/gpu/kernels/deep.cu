@@ -19,7 +19,7 @@ __device__ __forceinline__ void spread(const DeepGraph& graph, int* fields, int 
     atomicAdd(fields + graph.neighbours[edge], side ? -graph.weights[edge] : graph.weights[edge]);
 }
 
-extern "C" __global__ void __launch_bounds__(BLOCK)
+extern "C" __global__ void __launch_bounds__(BLOCK, 1)
 anneal_deep(i64 first_step, int steps, int groups, int rungs, int colour_count, const Schedule* schedules,
             const u32* colours, const u32* offsets, const u32* neighbours, const int* weights, const u32* live,
             const int* shifts, const int* ladder, const u16* noise, u32* words, int* fields) {

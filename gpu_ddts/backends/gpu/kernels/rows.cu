@@ -282,7 +282,7 @@ struct RowSearch {
 };
 
 // At most `budget` more moves. `sides` holds the start until the search has begun, and then its best.
-extern "C" __global__ void __launch_bounds__(BLOCK)
+extern "C" __global__ void __launch_bounds__(BLOCK, 1)
 search_rows(int budget, const RowSizes* sizes, const i64* linear, const i64* matrix, const u32* offsets,
             const u32* row_offsets, const u32* column_offsets, const u32* free, const u32* group_offsets,
             const u32* grouped, const Entry* couplings, const Entry* members, const Entry* columns,
