@@ -14,7 +14,7 @@ TRAJECTORY = np.dtype(
         ("start", np.int32),
         ("parent", np.int32),
         ("mate", np.int32),
-        ("mirror", np.int32),  # 1 if the mate's complement is what lies near the parent
+        ("mirror", np.int32),  # 1 if the mate's complement stands in where that is nearer the parent
         ("flips", np.int32),
         ("tenure_base", np.int32),  # a flipped vertex is tabu for base + rand(1..span) moves
         ("tenure_span", np.int32),  # 1 <= span and base + span < n, so that some vertex is always free

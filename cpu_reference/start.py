@@ -74,7 +74,10 @@ def perturb(rule: Any, memory: Memory, flip_frequency: Array, distribution: Arra
 @compiled
 def inherit(rules: Array, elites: Array, sides: Array) -> None:
     for trajectory in range(len(rules)):
-        rule, side = rules[trajectory], sides[trajectory]
+        rule, side, apart = rules[trajectory], sides[trajectory], 0
+        if rule.start == CROSS and rule.mirror:
+            for vertex in range(len(side)):
+                apart += elites[rule.parent, vertex] ^ elites[rule.mate, vertex]
         for first in range(0, len(side), 32):
             coins = draw(rule.key, START_DRAWS + first // 32)
             for vertex in range(first, min(first + 32, len(side))):
@@ -83,7 +86,7 @@ def inherit(rules: Array, elites: Array, sides: Array) -> None:
                     side[vertex] = coin
                     continue
                 own = elites[rule.parent, vertex]
-                other = elites[rule.mate, vertex] ^ rule.mirror if rule.start == CROSS else own
+                other = elites[rule.mate, vertex] ^ (2 * apart > len(side)) if rule.start == CROSS else own
                 side[vertex] = own ^ ((own ^ other) & coin)
 
 

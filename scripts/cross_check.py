@@ -15,7 +15,7 @@ import numpy as np
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver, pace
+from gpu_ddts.backends.gpu import check, cupy_driver
 from gpu_ddts.backends.gpu.driver import Driver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 from gpu_ddts.core.options import Options
@@ -28,7 +28,6 @@ from gpu_ddts.search.breadth import DEEP_SIZE
 # so two short rounds on the same graph check it and every other kind of start.
 STARTS, ROUNDS, LARGE_ROUNDS = 8, 12, 2
 PLAN_MOVES, PLAN_SWEEPS = 300, 4
-EMULATED_LAUNCH_SECONDS = 2  # an emulated launch starts a process, which can use up a GPU's whole allowance
 
 
 def drivers() -> dict[str, Driver]:
@@ -40,7 +39,6 @@ def drivers() -> dict[str, Driver]:
         emulator = import_module("tests.emulator")
         if not emulator.has_compiler():
             raise DeviceError("the emulator needs g++") from None
-        pace.LAUNCH_SECONDS = EMULATED_LAUNCH_SECONDS
         return {"hardware reductions": emulator.EmulatedDriver(800), "shuffles": emulator.EmulatedDriver(750)}
     return {
         "default reductions": cupy_driver.CupyDriver(0),
@@ -72,7 +70,7 @@ def main() -> int:
     print(f"cut {expected.objective} on the CPU")
     failures = 0
     for variant, driver in drivers().items():
-        for memory, path in (("shared", driver), ("global", check.WithoutSharedMemory(driver))):
+        for memory, path in (("shared", driver), ("global", check.without_shared_memory(driver))):
             found = run(problem, Device("gpu", (path,)), arguments.seed)
             check_every_start(problem, path, arguments.seed)
             same = np.array_equal(expected.solution, found.solution) and expected.moves == found.moves

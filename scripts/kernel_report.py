@@ -1,21 +1,13 @@
 """Compile the CUDA kernels with NVRTC, which needs no GPU, and print what each needs of a multiprocessor.
 
-python scripts/kernel_report.py [INSTANCE ...]
+python scripts/kernel_report.py
 """
 
 import re
-import sys
 from functools import cache
 from typing import NamedTuple
 
-from gpu_ddts import Problem, load
-from gpu_ddts._problem import model_of
-from gpu_ddts.backends.gpu.layout import TabuLayout, tabu_layout
-from gpu_ddts.backends.gpu.program import ANNEAL_GROUP
-from gpu_ddts.backends.gpu.source import BLOCK, OPTIONS, source
-from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.prepared import Prepared
-from gpu_ddts.search.temperatures import kernel_input
+from gpu_ddts.backends.gpu.source import KERNELS, OPTIONS, source
 
 
 class Multiprocessor(NamedTuple):
@@ -52,8 +44,8 @@ def can_compile(architecture: int) -> bool:
 
 
 @cache
-def compile_for(architecture: int) -> dict[str, Usage]:
-    """With the product's options, and -ftz, which CuPy adds to them."""
+def compiled(architecture: int) -> tuple[bytes, str]:
+    """The machine code and the log. With the product's options, and -ftz, which CuPy adds to them."""
     from cupy_backends.cuda.libs import nvrtc
 
     program = nvrtc.createProgram(source(), "kernels.cu", [], [])
@@ -63,12 +55,15 @@ def compile_for(architecture: int) -> dict[str, Usage]:
         )
     except nvrtc.NVRTCError as error:
         raise RuntimeError(nvrtc.getProgramLog(program)) from error
-    else:
-        log = nvrtc.getProgramLog(program)
+    else:  # CuPy drops the last byte, as if the code were a string
+        return nvrtc.getCUBIN(program) + b"\0", nvrtc.getProgramLog(program)
     finally:
         nvrtc.destroyProgram(program)
+
+
+def compile_for(architecture: int) -> dict[str, Usage]:
     report = {}
-    for part in log.split("Compiling entry function '")[1:]:
+    for part in compiled(architecture)[1].split("Compiling entry function '")[1:]:
         registers, spilled, shared = (
             sum(map(int, re.findall(rf"(\d+) {unit}", part)))
             for unit in ("registers", "bytes (?:spill|stack)", "bytes smem")
@@ -85,39 +80,13 @@ def resident(architecture: int, usage: Usage, threads: int, shared: int) -> int:
     return min(limits.blocks, limits.warps // warps, by_registers, by_memory)
 
 
-def layout_of(problem: Problem, architecture: int, strategy: str = "auto") -> TabuLayout:
-    limits, graph = (
-        ARCHITECTURES[architecture],
-        Prepared(model_of(problem), Options(strategy=strategy)).space.graph,
-    )
-    return tabu_layout(kernel_input(graph, annealing=False), limits.shared - limits.reserved)
-
-
-def main(names: list[str]) -> None:
-    print(
-        "| Instance | Kernel | Shared memory, bytes | " + " | ".join(f"sm_{a}" for a in ARCHITECTURES) + " |"
-    )
-    print("|---|---|--:|" + "--:|" * len(ARCHITECTURES))
-
-    def row(name: str, kernel: str, threads: int, shared: int, per_block: int) -> None:
-        usages = {architecture: compile_for(architecture)[kernel] for architecture in ARCHITECTURES}
-        cells = [f"{u.registers} / {per_block * resident(a, u, threads, shared)}" for a, u in usages.items()]
-        print(f"| {name} | `{kernel}` | {shared} | {' | '.join(cells)} |")
-
-    for name in names:
-        problem = load(name)
-        layouts = {name: layout_of(problem, 75), f"{name}, unreduced": layout_of(problem, 75, "paper")}
-        for label, layout in layouts.items():
-            if label == name or layout != layouts[name]:
-                row(label, layout.kernel, layout.threads, layout.shared_bytes, 1)
-        row(
-            name,
-            "anneal_shared",
-            BLOCK,
-            Prepared(model_of(problem), Options()).space.graph.size,
-            ANNEAL_GROUP,
-        )
+def main() -> None:
+    print("| Registers, and spilled bytes | " + " | ".join(f"sm_{own}" for own in ARCHITECTURES) + " |")
+    print("|---|" + "--:|" * len(ARCHITECTURES))
+    for kernel in KERNELS:
+        usages = [compile_for(architecture)[kernel] for architecture in ARCHITECTURES]
+        print(f"| `{kernel}` | " + " | ".join(f"{own.registers}, {own.spilled}" for own in usages) + " |")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["G1", "G70", "G81"])
+    main()

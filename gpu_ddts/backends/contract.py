@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -42,6 +42,20 @@ def is_dense(graph: Graph) -> bool:
     return graph.size <= MAX_DENSE_SIZE and len(graph.neighbours) >= DENSE_SHARE * graph.size**2
 
 
+class Kept(NamedTuple):
+    """Results of an ended batch that serve as parents without leaving their device."""
+
+    source: "Batch | Array"  # or the solutions themselves, after a checkpoint
+    rows: Array
+
+    def solutions(self) -> Array:
+        return (
+            self.source[self.rows]
+            if isinstance(self.source, np.ndarray)
+            else self.source.solutions(self.rows)
+        )
+
+
 @dataclass(frozen=True)
 class Plan:
     """One round. Each trajectory starts as its rule says, and goes on according to the kind:
@@ -56,6 +70,14 @@ class Plan:
     memory: Memory
     kind: Literal["wide", "deep", "constrained"] = "wide"
     model: int | None = None  # which of the row models, if it is constrained
+    kept: Kept | None = None  # further parents of a wide plan, numbered after the memory's elites
+
+    def on_host(self) -> "Plan":
+        """The same plan, with all its parents in its memory."""
+        if self.kept is None:
+            return self
+        elites = np.vstack([self.memory.elites, self.kept.solutions()])
+        return replace(self, memory=self.memory._replace(elites=elites), kept=None)
 
     @property
     def sweeps(self) -> int:

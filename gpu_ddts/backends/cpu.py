@@ -97,7 +97,7 @@ class CpuBackend:
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
         batch = HostBatch(len(plan.rules), self._inputs.size)
-        batch.tasks += map(self._executor.submit, self._tasks(plan, batch, earlier))
+        batch.tasks += map(self._executor.submit, self._tasks(plan.on_host(), batch, earlier))
         return batch
 
     def stop(self) -> None:

@@ -13,12 +13,13 @@ import cpu_reference
 from cpu_reference.start import Memory
 
 from .._terms import Array
-from ..backends.contract import Plan
+from ..backends.contract import Kept, Plan
 from ..presolve.space import Space
 from ..search.auto import Auto
 from ..search.breeding import Breeding
 from ..search.cooling import Cooling, Scatter, Survey
 from ..search.deepening import Deepening
+from ..search.host import Brood
 from ..search.loop import Pending, State
 from ..search.mixed import Mixed
 from ..search.paper import Paper
@@ -31,6 +32,8 @@ _CLASSES = (
     State,
     Pending,
     Plan,
+    Kept,
+    Brood,
     Memory,
     Pool,
     Paper,
@@ -68,6 +71,8 @@ def identity(space: Space) -> dict[str, Any]:
 
 
 def _flatten(value: Any, arrays: dict[str, Array]) -> Any:
+    if isinstance(value, Kept):
+        value = Kept(value.solutions(), np.arange(len(value.rows)))
     if hasattr(value, "flip_frequency"):
         value = value.flip_frequency()
     if isinstance(value, np.ndarray):
@@ -76,7 +81,9 @@ def _flatten(value: Any, arrays: dict[str, Array]) -> Any:
         arrays[name] = np.packbits(value, axis=-1) if is_bits else value
         return {"array": name, "bits": value.shape[-1] if is_bits else None}
     if type(value) in _CLASSES:
-        names = value._fields if isinstance(value, Memory) else [f.name for f in dataclasses.fields(value)]
+        names = (
+            value._fields if isinstance(value, Memory | Kept) else [f.name for f in dataclasses.fields(value)]
+        )
         fields = {name: _flatten(getattr(value, name), arrays) for name in names}
         return {"class": type(value).__name__, "fields": fields}
     if isinstance(value, tuple):

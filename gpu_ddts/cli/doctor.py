@@ -1,9 +1,13 @@
 """`gpu-ddts doctor`."""
 
+import json
 import platform
+from typing import Any
 
 from .._errors import DeviceError
 from . import display
+from . import options as shared
+from .inspect import JSON_FORMAT_VERSION
 
 _PACKAGES = (
     "gpu-ddts",
@@ -18,43 +22,91 @@ _PACKAGES = (
 )
 
 
-def _installed(package: str) -> str:
+def _installed(package: str) -> str | None:
     from importlib import metadata
 
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
-        return "not installed"
+        return None
 
 
-def doctor() -> None:
-    """Report the environment. On a GPU, run the full cross-check and compare its speed with the CPU's."""
+def _environment() -> dict[str, Any]:
     from llvmlite import binding
 
-    from ..backends.devices import Device
-    from ..backends.gpu import check, cupy_driver
     from ..core.options import usable_cores
-    from .rates import moves_per_second
 
-    display.show_log(quiet=False)
     features = binding.get_host_cpu_features()
     vectors = next(
         (name for name in ("avx512bw", "avx2", "neon", "sse2") if features.get(name)), "no known SIMD"
     )
-    facts = [("python", f"{platform.python_version()} on {platform.system()} {platform.machine()}")]
-    facts += [(package, _installed(package)) for package in _PACKAGES]
-    facts += [("cpu", f"{binding.get_host_cpu_name()}, {usable_cores()} cores, {vectors}")]
-    try:
-        gpus = cupy_driver.count_devices()
-    except DeviceError as error:
-        display.show_facts([*facts, ("gpu", f"none, because {error}")])
-        return
-    display.show_facts(facts)
-    on_cpu = moves_per_second(Device("cpu"))
+    return {
+        "python": f"{platform.python_version()} on {platform.system()} {platform.machine()}",
+        "packages": {package: _installed(package) for package in _PACKAGES},
+        "cpu": f"{binding.get_host_cpu_name()}, {usable_cores()} cores, {vectors}",
+    }
+
+
+def _examined(number: int) -> dict[str, Any]:
+    from ..backends.gpu import check, cupy_driver
+    from . import rates
+
+    driver = cupy_driver.CupyDriver(number)
+    check.cross_check(driver, thorough=True)
+    kernels = [
+        {
+            "kernel": own.kernel,
+            "unit": own.unit,
+            "gpu_per_second": rates.rate(own, driver),
+            "cpu_per_second": rates.rate(own, None),
+        }
+        for own in rates.workloads()
+    ]
+    facts = {"number": number, "name": driver.name, "multiprocessors": driver.multiprocessors}
+    return {**facts, "cross_check": "passed", "kernels": kernels, "busy_share": rates.busy_share(driver)}
+
+
+def _show(gpu: dict[str, Any]) -> None:
+    name, busy = (
+        f"{gpu['name']}, {gpu['multiprocessors']} multiprocessors",
+        f"{gpu['busy_share']:.0%} of a run",
+    )
+    display.show_facts([(f"gpu {gpu['number']}", name), ("cross-check", gpu["cross_check"]), ("busy", busy)])
     rows = []
-    for number in range(gpus):
-        driver = cupy_driver.CupyDriver(number)
-        check.cross_check(driver, thorough=True)
-        on_gpu = moves_per_second(Device("gpu", (driver,)))
-        rows.append((f"{number}: {driver.name}", "passed", display.count(on_gpu), display.count(on_cpu)))
-    display.show_table(("GPU", "cross-check", "GPU moves/s", "CPU moves/s"), rows)
+    for own in gpu["kernels"]:
+        there, here = own["gpu_per_second"], own["cpu_per_second"]
+        rows.append(
+            (
+                own["kernel"],
+                f"{own['unit']}/s",
+                display.count(there),
+                display.count(here),
+                f"{there / here:.3g}",
+            )
+        )
+    display.show_table(("kernel", "unit", "GPU", "CPU", "ratio"), rows)
+
+
+def doctor(as_json: shared.Json = False) -> None:
+    """Report the environment. Cross-check each GPU, and time its kernels beside the CPU's."""
+    from ..backends.gpu import cupy_driver
+
+    display.show_log(quiet=as_json)
+    about, count, reason = _environment(), 0, None
+    try:
+        count = cupy_driver.count_devices()
+    except DeviceError as error:
+        reason = str(error)
+    if as_json:
+        gpus = list(map(_examined, range(count)))
+        print(
+            json.dumps(
+                {"format_version": JSON_FORMAT_VERSION, **about, "gpus": gpus, "no_gpu_because": reason}
+            )
+        )
+        return
+    packages = [(name, version or "not installed") for name, version in about["packages"].items()]
+    absence = [("gpu", f"none, because {reason}")] if reason else []
+    display.show_facts([("python", about["python"]), *packages, ("cpu", about["cpu"]), *absence])
+    for number in range(count):
+        _show(_examined(number))

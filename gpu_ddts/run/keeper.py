@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -61,8 +62,8 @@ class Keeper:
                 return
             try:
                 schema.save(path, self._checkpoint(seed, starts, tracker))
-            except (OSError, DeviceError) as error:
-                cause = getattr(error, "strerror", None) or error
+            except OSError as error:
+                cause = error.strerror or error
                 self._monitor.control.warn(f"cannot write the checkpoint {path}: {cause}")
             ended = time.perf_counter()
             self._due = ended + max(CHECKPOINT_SECONDS, CHECKPOINT_SHARE * (ended - began))
@@ -71,8 +72,9 @@ class Keeper:
     def _checkpoint(self, seed: int, starts: int, tracker: Tracker | None) -> schema.Checkpoint:
         monitor, elites, own = self._monitor, self.elites, self._saved.engine if self._saved else None
         if tracker and tracker.state:
-            own = engine.store(tracker.state, engine.identity(tracker.prepared.space))
-            elites = tracker.elites()
+            elites, own = tracker.elites(), None
+            with suppress(DeviceError):  # a failed GPU takes the engine part with it, but no more
+                own = engine.store(tracker.state, engine.identity(tracker.prepared.space))
         with monitor.lock:
             assert monitor.best is not None
             counters = monitor.elapsed(), monitor.rounds, monitor.moves, monitor.sweeps

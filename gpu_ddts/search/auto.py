@@ -13,7 +13,7 @@ from .breeding import Breeding
 from .cooling import START_TEMPERATURES, Cooling, Scatter, Survey, cooling_rounds
 from .deepening import Deepening
 from .epoch import Epoch
-from .host import Host
+from .host import Brood, Host
 from .plans import Random
 from .pool import Pool
 from .recombine import PARENTS
@@ -53,6 +53,7 @@ class Auto:
     patience: float = 1.0  # of a tabu epoch, likewise
     work: list[float] = field(default_factory=lambda: [0.0, 0.0])  # by kind of epoch
     peaks: list[int | None] = field(default_factory=lambda: [None, None])
+    broods: tuple[Brood, ...] = ()  # of epochs that have ended
 
     @property
     def lag(self) -> int:
@@ -86,11 +87,16 @@ class Auto:
         self.work[isinstance(epoch, Breeding)] += work * (plan.kind == "wide")
         for pool in (epoch.champions, found):
             self.adopt(pool.scores[:1], pool.sides[:1])
+        families = []
         if len(self.epochs) > 1 and epoch.absorbed == epoch.planned:
             self.epochs.pop(0)
             if host.inputs.layout is not None:
                 mixed = [self.elites[:count] + epoch.champions[:count] for count in (4, 1)]
-                self.adopt(*host.recombine(random, [self.elites[:PARENTS], *mixed]))
+                families = [self.elites[:PARENTS], *mixed]
+        if families or self.broods:
+            scores, sides, _, waiting = host.recombine(random, families, self.broods)
+            self.broods = waiting + (epoch.broods if families else ())
+            self.adopt(scores, sides)
 
     def _learn_from(self, epoch: Epoch) -> None:
         """Lengthen epochs while that finds better solutions, and shorten them while they find the same."""

@@ -56,7 +56,7 @@ class Breeding(Epoch):
         if not self.planned:
             warm = rules[: len(self.elites)]
             warm["start"], warm["parent"] = COPY, np.arange(len(warm))
-        choose_mates(random, rules, self.elites)
+        choose_mates(random, rules, len(self.elites), self.elites.symmetric)
         return Plan(rules, schedules(random, count), self.elites.memory())
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
@@ -70,8 +70,10 @@ class Breeding(Epoch):
             self.operators = self.operators.after(operator, rows[admitted])
         if host.inputs.layout is not None:  # on a large dense graph, contraction costs a whole round
             picks = [np.sort(random.permutation(len(elites))[:count]) for count in (2, 3, 4, PARENTS)]
-            children = host.recombine(random, [elites[pick] for pick in picks])
-            elites, _ = elites.admit(*children, ELITES, radius)
+            scores, sides, _, self.broods = host.recombine(
+                random, [elites[pick] for pick in picks], self.broods
+            )
+            elites, _ = elites.admit(scores, sides, ELITES, radius)
         self.elites = elites
         self.admit(elites.scores[:PARENTS], elites.sides[:PARENTS])
         self.stale = 0 if self.champions.scores[0] > before else self.stale + 1

@@ -7,7 +7,7 @@ import numpy as np
 from cpu_reference.jit import Array
 from cpu_reference.rules import COPY, CROSS, LANES
 
-from ..backends.contract import Batch, Plan
+from ..backends.contract import Batch, Kept, Plan
 from .epoch import Epoch
 from .host import Host
 from .plans import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
@@ -25,7 +25,7 @@ QUENCH_SHARE = 10  # one sweep in so many takes the heat out before the tabu sea
 # From scans on G36, G37, G55, G59, G61 and G63. Mild selection won; crossing everything hurt hub graphs.
 SURVIVOR_SHARE = 0.75
 CROSSING_SHARE = 0.08
-MAX_SURVIVORS = 256  # bounds the host's work and the traffic on the bus, however many starts there are
+MAX_SURVIVORS = 256  # bounds a checkpoint, and the traffic between GPUs, however many starts there are
 SWEEPS_PER_SQUARED_ROUND = 4  # more rounds select more often, but each costs about 40 sweeps in overhead
 MAX_ROUNDS = 240
 
@@ -47,19 +47,24 @@ def _annealed(host: Host, random: Random, sweeps: int) -> tuple[Array, Array]:
 class _Annealing(Epoch):
     families: int = FAMILIES
 
-    def _harvest(self, host: Host, random: Random, batch: Batch, count: int) -> Pool:
-        """The best `count` results, in which a child of each family has replaced its best parent."""
-        rows = best_rows(batch, count)
-        scores, sides = batch.scores[rows], batch.solutions(rows)
+    def _harvest(self, host: Host, random: Random, batch: Batch, rows: Array) -> Pool:
+        """The families among `rows`, best first. A child that is no worse replaces the head of each."""
         families = min(self.families, -(-len(rows) // PARENTS))
-        parents = [Pool(scores, sides, False)[family::families][:PARENTS] for family in range(families)]
-        best_parent = scores[0]
-        scores[:families], sides[:families] = host.recombine(random, parents)
-        paying = scores.max() - best_parent > batch.scores.std()
-        self.families = PARENTS if paying else FAMILIES
-        self.admit(scores[:families], sides[:families])
+        rows = rows[: families * PARENTS]
+        scores, sides = batch.scores[rows], batch.solutions(rows)
+        parents = [Pool(scores, sides, False)[np.arange(own, len(rows), families)] for own in range(families)]
+        litter = host.recombine(random, parents, self.broods)
+        self.broods, paying = litter.waiting, False
+        if len(litter.scores):
+            paying = litter.scores[:PARENTS].max() - litter.parent_scores[0] > batch.scores.std()
+            self.families = PARENTS if paying else FAMILIES
+        heads = np.flatnonzero(litter.scores[:families] >= scores[: min(len(litter.scores), families)])
+        scores[heads], sides[heads] = litter.scores[heads], litter.sides[heads]
+        self.admit(np.append(scores[:families], litter.scores), np.vstack([sides[:families], litter.sides]))
         if paying:
-            self.admit(*host.recombine(random, [self.champions]))
+            litter = host.recombine(random, [self.champions])
+            self.broods += litter.waiting
+            self.admit(litter.scores, litter.sides)
         order = np.argsort(-scores, kind="stable")
         return Pool(scores[order], sides[order], self.champions.symmetric)
 
@@ -82,7 +87,7 @@ class Survey(_Annealing):
         return Plan(rules, words, self.champions.memory())
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        found = self._harvest(host, random, batch, PARENTS * PARENTS)
+        found = self._harvest(host, random, batch, best_rows(batch, PARENTS * PARENTS))
         if self.absorbed:
             places = [place(temperature) for temperature in START_TEMPERATURES]
             turn = np.repeat(np.searchsorted(places, plan.schedules["first"]), LANES)[: len(batch.scores)]
@@ -111,7 +116,7 @@ class Scatter(_Annealing):
         return Plan(rules, words, self.champions.memory())
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        return self._harvest(host, random, batch, PARENTS * PARENTS)
+        return self._harvest(host, random, batch, best_rows(batch, PARENTS * PARENTS))
 
 
 def cooling_rounds(sweeps: int, starts: int) -> int:
@@ -132,7 +137,8 @@ class Cooling(_Annealing):
     rounds: int = 0
     hot: float = 0.0
     seeded: bool = False  # whether it began from crossed elites of earlier epochs, not at random
-    survivors: Pool | None = None
+    survivors: Pool | None = None  # those that the host has fetched
+    kept: Kept | None = None  # the others
 
     def exhausted(self) -> bool:
         return self.planned >= self.rounds
@@ -145,11 +151,13 @@ class Cooling(_Annealing):
             return Plan(rules, words, self.champions.memory())
         crossing = CROSSING_SHARE if self.absorbed else 1
         rules["start"] = np.where(random.random(len(rules)) < crossing, CROSS, COPY)
-        rules["parent"] = np.arange(len(rules)) % len(self.survivors)
-        choose_mates(random, rules, self.survivors)
-        return Plan(rules, words, self.survivors.memory())
+        parents = len(self.survivors) + (len(self.kept.rows) if self.kept else 0)
+        rules["parent"] = np.arange(len(rules)) % parents
+        choose_mates(random, rules, parents, self.survivors.symmetric)
+        return Plan(rules, words, self.survivors.memory(), kept=self.kept)
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        count = min(int(SURVIVOR_SHARE * host.starts) + 1, MAX_SURVIVORS)
-        self.survivors = self._harvest(host, random, batch, count)
+        rows = best_rows(batch, min(int(SURVIVOR_SHARE * host.starts) + 1, MAX_SURVIVORS))
+        self.survivors = self._harvest(host, random, batch, rows)
+        self.kept = Kept(batch, rows[len(self.survivors) :]) if len(rows) > len(self.survivors) else None
         return self.survivors

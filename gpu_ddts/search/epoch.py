@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cpu_reference.jit import Array
 
 from ..backends.contract import Batch, Plan
-from .host import Host
+from .host import Brood, Host
 from .plans import Random
 from .pool import Pool
 from .recombine import PARENTS
@@ -17,6 +17,7 @@ class Epoch(ABC):
     champions: Pool
     planned: int = 0
     absorbed: int = 0
+    broods: tuple[Brood, ...] = ()  # whose children come with the next round
 
     lag = 1  # a round is planned while the one before it runs
 

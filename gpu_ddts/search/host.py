@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +18,24 @@ from .plans import Random
 from .pool import Pool
 from .recombine import can_recombine, recombine
 
+# From this width on, a few children matter little to the next round, and a GPU would idle meanwhile.
+LAGGING_STARTS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Brood:
+    """All that a child depends on, so a checkpoint can hold one that is not ready."""
+
+    parents: Pool
+    seed: int
+
+
+class Litter(NamedTuple):
+    scores: Array
+    sides: Array
+    parent_scores: Array  # of each child's first parent
+    waiting: tuple[Brood, ...]
+
 
 @dataclass(frozen=True)
 class Host:
@@ -26,19 +46,30 @@ class Host:
     stop: Array  # one uint8: raised when the run ends, which cuts recombination short
     recombining: bool = True
     seconds_left: Callable[[], float] = lambda: math.inf  # infinite in a run that must be repeatable
+    _children: "WeakKeyDictionary[Brood, Future[tuple[int, Array]]]" = field(
+        default_factory=WeakKeyDictionary
+    )
 
     @property
     def graph(self) -> Graph:
         return self.inputs.graph
 
-    def recombine(self, random: Random, families: Sequence[Pool]) -> tuple[Array, Array]:
-        """The score and solution of a child for each family of parents, worked out on all threads."""
-        if not (self.recombining and can_recombine(self.graph)):
-            return np.array([own.scores[0] for own in families]), np.array([own.sides[0] for own in families])
-        assert self.space.pinned is not None
-        tasks = [
-            self.executor.submit(recombine, self.space.pinned, parents.sides, own, self.stop)
-            for parents, own in zip(families, random.spawn(len(families)))
-        ]
-        scores, sides = zip(*(task.result() for task in tasks))
-        return np.array(scores, np.int64), np.array(sides)
+    def _child(self, brood: Brood) -> "Future[tuple[int, Array]]":
+        if brood not in self._children:
+            assert self.space.pinned is not None
+            arguments = self.space.pinned, brood.parents.sides, np.random.default_rng(brood.seed), self.stop
+            self._children[brood] = self.executor.submit(recombine, *arguments)
+        return self._children[brood]
+
+    def recombine(self, random: Random, families: Sequence[Pool], waiting: tuple[Brood, ...] = ()) -> Litter:
+        """Begin a child of each family, on other threads. In wide rounds they are not waited for: they come
+        with the next round, whose call passes them as `waiting`. So no result depends on timing."""
+        begun = tuple(map(Brood, families, random.integers(1 << 63, size=len(families)).tolist()))
+        due, left = (waiting, begun) if self.starts >= LAGGING_STARTS else (waiting + begun, ())
+        if self.recombining and can_recombine(self.graph):
+            children = [task.result() for task in list(map(self._child, due + left))[: len(due)]]
+        else:
+            children = [(brood.parents.scores[0], brood.parents.sides[0]) for brood in due]
+        scores = np.array([score for score, _ in children], np.int64)
+        sides = np.array([side for _, side in children], np.uint8).reshape(len(due), self.graph.size)
+        return Litter(scores, sides, np.array([brood.parents.scores[0] for brood in due], np.int64), left)

@@ -24,15 +24,12 @@ from .styles import styled
 from .temperatures import kernel_input
 from .warm_up import warm_up
 
-GPU_STARTS = 1024
 GPU_THREADS = 32  # what a GPU is taken to be worth, in choosing between deep and wide; not a measurement
 BYTES_PER_START_AND_VERTEX = 9  # a solution and its flip frequencies, in each of three batches
 
 
-def _default_starts(options: Options, device: Device) -> int:
+def _cpu_starts(options: Options) -> int:
     """It depends on the machine but not on `threads`. The default strategy has two rounds in flight."""
-    if device.drivers:
-        return GPU_STARTS * len(device.drivers)
     return usable_cores() if options.strategy == "paper" else LANES * -(-usable_cores() // 2)
 
 
@@ -60,21 +57,25 @@ def inputs_for(space: Space, options: Options, threads: int) -> KernelInput:
 
 class LocalSearcher:
     def __init__(self, device: Device, options: Options, control: Control) -> None:
-        self.name, self.starts = device.name, options.starts or _default_starts(options, device)
+        self.name, self.starts = (
+            device.name,
+            options.starts or (0 if device.drivers else _cpu_starts(options)),
+        )
         self._device, self._control, self._threads = device, control, options.threads or usable_cores()
 
     def _starts_at_once(self, inputs: KernelInput, options: Options) -> int:
         """A GPU takes any number in waves. On a CPU, many starts cost depth and the host's memory."""
+        if self._device.drivers:
+            from ..backends.gpu.shapes import filling_starts
+
+            self.starts = self.starts or sum(filling_starts(inputs, own) for own in self._device.drivers)
+            return self.starts
         starts = self.starts
-        if not self._device.drivers:
-            if options.rounds is None and options.strategy == "auto":
-                floor = _default_starts(options, self._device)
-                starts = min(
-                    starts,
-                    max(affordable_starts(inputs.graph, starts, self._threads, options.seconds), floor),
-                )
-            if inputs.deep is None or inputs.layout is not None:
-                _check_memory(starts, inputs.graph.size)
+        if options.rounds is None and options.strategy == "auto":
+            affordable = affordable_starts(inputs.graph, starts, self._threads, options.seconds)
+            starts = min(starts, max(affordable, _cpu_starts(options)))
+        if inputs.deep is None or inputs.layout is not None:
+            _check_memory(starts, inputs.graph.size)
         return starts
 
     def _backend(self, inputs: KernelInput, executor: ThreadPoolExecutor) -> Backend:
@@ -89,9 +90,9 @@ class LocalSearcher:
         control, inputs = self._control, inputs_for(space, options, worth)
         if not state.suits(inputs):  # it was saved under another time limit
             state = state.afresh()
-        starts = self._starts_at_once(inputs, options)
         with control.clock.paused():
             warm_up(inputs)
+        starts = self._starts_at_once(inputs, options)
         if control.stop[0]:
             return
         with ThreadPoolExecutor(self._threads, "gpu-ddts") as executor:

@@ -6,7 +6,6 @@ from cpu_reference.jit import Array
 from cpu_reference.rules import CROSS, LANES, MAX_MOVES, SCHEDULE, TRAJECTORY
 
 from ..backends.contract import Batch
-from .pool import Pool, distances, packed
 
 Random = np.random.Generator
 
@@ -36,15 +35,11 @@ def schedules(random: Random, count: int, sweeps: int = 0) -> Array:
     return words
 
 
-def choose_mates(random: Random, rules: Array, pool: Pool) -> None:
-    """Give each rule that crosses another elite than its parent, if there is one."""
+def choose_mates(random: Random, rules: Array, parents: int, symmetric: bool) -> None:
+    """Give each rule that crosses another of the parents than its own, if there is one."""
     crossing = np.flatnonzero(rules["start"] == CROSS)
-    parents = rules["parent"][crossing]
-    mates = (parents + random.integers(1, max(len(pool), 2), len(crossing))) % len(pool)
-    rules["mate"][crossing] = mates
-    if pool.symmetric:
-        words = packed(pool.sides)
-        rules["mirror"][crossing] = 2 * distances(words[parents], words[mates]) > pool.sides.shape[1]
+    steps = random.integers(1, max(parents, 2), len(crossing))
+    rules["mate"][crossing], rules["mirror"] = (rules["parent"][crossing] + steps) % parents, symmetric
 
 
 def best_rows(batch: Batch, count: int) -> Array:

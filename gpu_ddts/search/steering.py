@@ -86,7 +86,7 @@ class Steering:
         if len(self.elites):
             rules["start"], rules["flips"] = np.array(OPERATORS)[operator].T
             rules["parent"] = random.integers(len(parents), size=count)
-            choose_mates(random, rules, parents)
+            choose_mates(random, rules, len(parents), parents.symmetric)
         elif self.growth == 1:
             rules["start"][: len(known)], rules["parent"][: len(known)] = (
                 COPY,

@@ -3,6 +3,8 @@
 // Each thread is a fiber that runs until it meets a warp operation or a barrier. Lanes take their turns in
 // a new order each time, and a warp runs all the way to the next __syncthreads before another one starts,
 // so code that lacks a barrier reads stale or early values. Shared memory starts as garbage.
+// Only barriers order memory, and shuffles do not. So where a block is one warp with little shared memory,
+// what a lane writes there stays its own until the next __syncwarp.
 #pragma once
 #include <algorithm>
 #include <cstdio>
@@ -94,13 +96,38 @@ inline void enter() {
   meet(EXIT, -1, 0, 0xffffffffu);
 }
 
+constexpr int MAX_PRIVATE_BYTES = 1024;
+inline int private_bytes;
+inline unsigned char published[MAX_PRIVATE_BYTES], copies[32][MAX_PRIVATE_BYTES];
+
+inline void take_turn() {
+  std::memcpy(shared_bytes, copies[threadIdx.x % 32], private_bytes);
+  jump(scheduler, threads[threadIdx.x].context);
+  std::memcpy(copies[threadIdx.x % 32], shared_bytes, private_bytes);
+}
+
+inline void share_with_lanes() {
+  std::memcpy(published, shared_bytes, private_bytes);
+  for (auto& copy : copies) std::memcpy(copy, shared_bytes, private_bytes);
+}
+
+inline void publish() {
+  if (!private_bytes) return;
+  std::memcpy(shared_bytes, published, private_bytes);
+  for (auto& copy : copies)
+    if (std::memcmp(copy, published, private_bytes))
+      for (int i = 0; i < private_bytes; i++)
+        if (copy[i] != published[i]) shared_bytes[i] = copy[i];
+  share_with_lanes();
+}
+
 inline void run_warp(unsigned first) {
   Thread* lanes = threads + first;
   for (;;) {
     const unsigned random = order(), stride = random >> 5 | 1;
     for (unsigned turn = 0; turn < 32; turn++) {
       threadIdx.x = first + (random + turn * stride) % 32;
-      jump(scheduler, threads[threadIdx.x].context);
+      take_turn();
     }
     unsigned ballot = 0, sum = 0;
     int most = lanes[0].value;
@@ -111,6 +138,7 @@ inline void run_warp(unsigned first) {
       most = std::max(most, lanes[lane].value);
     }
     const Operation operation = lanes[0].operation;
+    if (operation == SYNC_WARP || operation == SYNC_BLOCK) publish();
     if (operation == EXIT || operation == SYNC_BLOCK) return;
     for (int lane = 0; lane < 32; lane++)
       lanes[lane].result = operation == SHUFFLE ? lanes[lanes[lane].source].value
@@ -145,11 +173,13 @@ inline void run_grid(unsigned blocks, unsigned block_threads, int shared, unsign
   constexpr unsigned char GUARD = 0xa5;
   order.seed(seed);
   blockDim.x = block_threads;
+  private_bytes = block_threads == 32 && shared <= MAX_PRIVATE_BYTES ? shared : 0;
   std::memset(shared_bytes, GUARD, SHARED_CAPACITY);
   ASAN_POISON_MEMORY_REGION(shared_bytes + shared, SHARED_CAPACITY - shared);
   for (unsigned block : shuffled(blocks)) {
     blockIdx.x = block;
     for (int i = 0; i < shared; i++) shared_bytes[i] = (unsigned char)order();
+    share_with_lanes();
     run_block(stacks);
   }
   ASAN_UNPOISON_MEMORY_REGION(shared_bytes, SHARED_CAPACITY);
@@ -175,6 +205,13 @@ using std::max;
 using std::min;
 inline double __dadd_rn(double a, double b) { return a + b; }  // built without contraction, so no FMA
 inline double __dmul_rn(double a, double b) { return a * b; }
+inline unsigned __byte_perm(unsigned low, unsigned high, unsigned selector) {
+  const unsigned long long bytes = (unsigned long long)high << 32 | low;
+  unsigned result = 0;
+  for (int k = 0; k < 4; k++) result |= unsigned(bytes >> 8 * (selector >> 4 * k & 7) & 255) << 8 * k;
+  return result;
+}
+inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs(int(bits)); }
 inline unsigned __umulhi(unsigned a, unsigned b) { return unsigned((unsigned long long)a * b >> 32); }
 

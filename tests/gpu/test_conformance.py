@@ -43,6 +43,7 @@ def test_a_plan_gives_what_the_plain_kernels_give(device, shape):
     inputs, count = check.random_input(check.random_graph(random, *shape)), 67 if size < 1000 else 5
     plans = [check.random_plan(random, size, count, 120, sweeps) for sweeps in (5, 0)]
     first = plainly(inputs, plans[0], np.zeros((count, size), np.uint16))
+    plans[1].memory.elites[-2:] = first[2][[-1, 0]]  # what `outcomes` leaves on the device
     expected = [*first, *plainly(inputs, plans[1], first[-1])]
     for (what, found), right in zip(check.outcomes(backend_on(device, inputs), plans), expected, strict=True):
         assert np.array_equal(found, right), what

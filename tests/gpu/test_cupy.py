@@ -3,10 +3,10 @@ import sys
 
 import pytest
 
-from gpu_ddts import DeviceError, load
+from gpu_ddts import DeviceError
 from gpu_ddts.backends.gpu import cupy_driver
 from gpu_ddts.backends.gpu.source import KERNELS
-from scripts import kernel_report
+from scripts import kernel_report, machine_code
 
 
 @pytest.fixture
@@ -21,12 +21,13 @@ def test_every_kernel_compiles_without_spills(cupy, architecture):
     report = kernel_report.compile_for(architecture)
     assert set(report) == set(KERNELS)
     assert {name: usage for name, usage in report.items() if usage.spilled or usage.static_shared} == {}
-    if architecture == 80:
-        layout = kernel_report.layout_of(load("G70"), architecture)
-        assert (
-            kernel_report.resident(architecture, report[layout.kernel], layout.threads, layout.shared_bytes)
-            >= 16
-        )
+
+
+def test_the_annealer_keeps_to_its_instructions(cupy):
+    narrow = machine_code.row_loops(
+        machine_code.instructions(kernel_report.compiled(80)[0], "anneal_shared")
+    )["narrow"]
+    assert 40 < narrow.fixed + narrow.per_entry / 2 <= 120 and 8 < narrow.per_entry <= 20
 
 
 @pytest.mark.parametrize(("status", "remedy"), [(35, "driver"), (100, "CUDA_VISIBLE_DEVICES")])

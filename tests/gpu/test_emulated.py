@@ -21,7 +21,7 @@ def _compiler():
 
 @pytest.fixture
 def two_gpus(monkeypatch):
-    drivers = [EmulatedDriver(800), EmulatedDriver(750)]
+    drivers = [EmulatedDriver(800), EmulatedDriver(750, number=1)]
     monkeypatch.setattr(devices, "has_nvidia_driver", lambda: True)
     monkeypatch.setattr(cupy_driver, "count_devices", lambda: 2)
     monkeypatch.setattr(cupy_driver, "CupyDriver", drivers.__getitem__)
@@ -45,13 +45,13 @@ def test_the_cross_check_covers_every_kernel_and_passes(architecture, flags):
 
 @pytest.mark.parametrize("shape", [check.SHAPES[0], check.SHAPES[3]])
 def test_where_launches_end_changes_nothing(monkeypatch, shape):
-    monkeypatch.setattr(pace, "LAUNCH_SECONDS", 0)
-    monkeypatch.setattr(program, "LAUNCH_ITEMS", 1)
-    driver = EmulatedDriver()
+    monkeypatch.setattr(pace, "MAX_BUDGET", 1)
+    monkeypatch.setattr(program, "LAUNCH_BYTES", 1)
+    driver = EmulatedDriver(multiprocessors=1)
     inputs, plans = scene(5, shape)
     check.compare([driver], inputs, plans)
     assert sum(kernel.startswith("search") for kernel in driver.launched) > 15
-    assert driver.launched.count("anneal_shared") == 4 and driver.launched.count("perturb") == 10
+    assert driver.launched.count("anneal_shared") == 5 and driver.launched.count("perturb") == 10
 
 
 def test_more_starts_than_fit_run_in_waves():
@@ -92,7 +92,7 @@ def test_an_error_mid_run_keeps_the_best_so_far(monkeypatch):
     def failing(*arguments):
         if driver.launched.count("inherit") > 3:
             raise DeviceError("GPU 0 failed: an illegal memory access")
-        launch(*arguments)
+        return launch(*arguments)
 
     monkeypatch.setattr(driver, "launch", failing)
     result = solve_on(Device("gpu", (driver,)), PROBLEM, starts=4, rounds=50, seed=1)
@@ -100,14 +100,10 @@ def test_an_error_mid_run_keeps_the_best_so_far(monkeypatch):
     assert result.objective == solve_on(CPU, PROBLEM, starts=4, rounds=3, seed=1).objective
 
 
-def test_flip_frequencies_stay_on_the_device(monkeypatch):
-    driver, moved = EmulatedDriver(), []
-    for name in ("upload", "download"):
-        method = getattr(driver, name)
-        monkeypatch.setattr(driver, name, lambda *a, method=method: moved.append(method(*a)) or moved[-1])
+def test_flip_frequencies_stay_on_the_device():
+    driver = EmulatedDriver()
     solve_on(Device("gpu", (driver,)), PROBLEM, strategy="paper", starts=16, rounds=3, seed=1)
-    assert "perturb" in driver.launched
-    assert not any(getattr(item, "_content", item).dtype == np.uint16 for item in moved)
+    assert "perturb" in driver.launched and not any(array.dtype == np.uint16 for array in driver.cupy.moved)
 
 
 @pytest.mark.parametrize("strategy", ["auto", "paper"])
@@ -117,15 +113,3 @@ def test_a_checkpoint_moves_between_cpu_and_gpu(tmp_path, strategy):
         result = solve_on(device, PROBLEM, tmp_path / "state", rounds=rounds, **options)
     unbroken = solve_on(CPU, PROBLEM, rounds=6, **options)
     assert np.array_equal(result.solution, unbroken.solution) and result.moves == unbroken.moves
-
-
-def test_doctor_compares_a_gpu_with_the_cpu(two_gpus, monkeypatch, capsys):
-    from gpu_ddts.cli import display, doctor, rates
-
-    monkeypatch.setattr(cupy_driver, "count_devices", lambda: 1)
-    monkeypatch.setattr(display, "show_log", lambda quiet: None)
-    monkeypatch.setattr(rates, "STARTS", 2)
-    monkeypatch.setattr(rates, "SECONDS", 0.5)
-    doctor.doctor()
-    report = capsys.readouterr().out
-    assert "emulated sm_80" in report and "passed" in report and "CPU moves/s" in report

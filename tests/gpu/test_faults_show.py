@@ -7,14 +7,17 @@ from gpu_ddts import DeviceError
 from gpu_ddts.backends.gpu.check import cross_check
 from gpu_ddts.backends.gpu.source import source
 
-from .. import emulator
-from ..emulator import SANITIZERS, EmulatedDriver
+from ..emulator import SANITIZERS, EmulatedDriver, binary
 from ..helpers import need_compiler
 
 MUTATIONS = {
     "no barrier between colours": ("__syncthreads(); /* the next colour reads this one */", ""),
     "no barrier after the bids": ("__syncthreads();  // every warp has bid", ""),
     "no barrier after a flip": ("__syncwarp();  // every lane reads the new side", ""),
+    "no barrier beside a ballot": (
+        "__syncwarp();  // a ballot would not order the gains that refresh reads",
+        "",
+    ),
     "sparse ties ignore the offset": (" & ALL_LANES << offset % WARP", ""),
     "dense ties go to the farthest": ("b.nearness > a.nearness", "b.nearness < a.nearness"),
 }
@@ -48,7 +51,7 @@ def test_a_mutated_kernel_fails_the_cross_check(name, monkeypatch):
     need_compiler()
     right, wrong = MUTATIONS[name]
     assert source().count(right) == 1
-    monkeypatch.setattr(emulator, "LAUNCH_TIMEOUT", 5)
+    monkeypatch.setattr(binary, "LAUNCH_TIMEOUT", 5)
     with pytest.raises(DeviceError):
         cross_check(EmulatedDriver(text=source().replace(right, wrong), flags=["-O0"]))
 
@@ -56,7 +59,7 @@ def test_a_mutated_kernel_fails_the_cross_check(name, monkeypatch):
 @pytest.mark.parametrize("kernel", FAULTS)
 def test_a_fault_is_reported(faulty, kernel):
     with pytest.raises(DeviceError, match=FAULTS[kernel]):
-        faulty.launch(kernel, 1, 64, [faulty.allocate((64,), np.int32)], 16)
+        faulty.launch(kernel, 1, 64, [faulty.allocate((64,), np.int32)], 16).seconds()
 
 
 def test_shared_memory_starts_as_garbage(faulty):
@@ -68,5 +71,5 @@ def test_shared_memory_starts_as_garbage(faulty):
 def test_a_launch_that_does_not_fit_its_kernel_is_refused(faulty):
     right, wrong = faulty.allocate((64,), np.int32), faulty.allocate((64,), np.int64)
     for arguments, shared in (([], 0), ([right, right], 0), ([wrong], 0), ([7], 0), ([right], 1 << 20)):
-        with pytest.raises(AssertionError):
+        with pytest.raises(DeviceError, match="expects"):
             faulty.launch("fresh_shared", 1, 64, arguments, shared)

@@ -47,10 +47,13 @@ def test_perturbation_flips_so_many_distinct_vertices_and_prefers_high_scores():
 
 def test_copies_crosses_and_random_starts():
     memory = memory_of(4, 1000)
-    parent, mate = memory.elites[1], memory.elites[2] ^ 1
+    parent = memory.elites[1]
+    mate = min(memory.elites[2], memory.elites[2] ^ 1, key=lambda own: (own != parent).sum())
     assert np.array_equal(started(memory, start=COPY, parent=1)[0], parent)
     child = started(memory, start=CROSS, parent=1, mate=2, mirror=1)[0]
     assert np.array_equal(child[parent == mate], parent[parent == mate])
     assert (child == parent)[parent != mate].mean() == pytest.approx(0.5, abs=0.08)
+    memory.elites[2] ^= 1
+    assert np.array_equal(started(memory, start=CROSS, parent=1, mate=2, mirror=1)[0], child)
     first, second = started(memory, count=2, start=RANDOM)
     assert (first.mean(), (first == second).mean()) == pytest.approx((0.5, 0.5), abs=0.06)

@@ -1,21 +1,22 @@
-"""Batches on one or more GPUs. Each GPU has a thread that feeds it, so the host is free meanwhile."""
+"""Batches on one or more GPUs. A thread with its own stream feeds each round in flight, so rounds overlap."""
 
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from cpu_reference.jit import Array
 from cpu_reference.rules import LANES, PERTURB
-from cpu_reference.start import Memory
 
+from ..._errors import DeviceError
 from ..contract import Batch, HostBatch, KernelInput, Plan, TaskBatch
 from .deep import DeepProgram
 from .driver import Buffer, Driver
 from .layout import unpack
-from .program import Program, Wave
+from .program import STREAMS, Program, Wave
 from .rows import RowProgram
 
 
@@ -27,9 +28,26 @@ class _Part:
         self._on_host: tuple[Array, Array] | None = None
         self._lock = threading.Lock()
 
-    def run(self, memory: Memory, earlier: "_Part | Array") -> None:
-        perturbs = (self.wave.rules["start"] == PERTURB).any()
-        self.program.run(self.wave, memory, self._frequency_on_device(earlier) if perturbs else None)
+    def _kept_on_device(self, plan: Plan) -> Buffer | None:
+        """The results among which the plan's kept parents are, if this GPU holds them in one piece.
+        The wave's rules then refer to their rows."""
+        source = plan.kept and plan.kept.source
+        if not plan.kept or not isinstance(source, GpuBatch) or len(source.parts) > 1:
+            return None
+        if source.parts[0].program is not self.program or source.parts[0]._spills:
+            return None
+        places, rules = (
+            np.append(np.arange(len(plan.memory.elites)), -1 - plan.kept.rows),
+            self.wave.rules.copy(),
+        )
+        rules["parent"], rules["mate"] = places[rules["parent"]], places[rules["mate"]]
+        self.wave.rules = rules
+        return source.parts[0].wave.sides
+
+    def run(self, plan: Plan, earlier: "_Part | Array") -> None:
+        perturbs, kept = (self.wave.rules["start"] == PERTURB).any(), self._kept_on_device(plan)
+        memory = plan.memory if kept else plan.on_host().memory
+        self.program.run(self.wave, memory, kept, self._frequency_on_device(earlier) if perturbs else None)
         if self._spills:
             results = self.packed_sides(None), self.flip_frequency()
             with self._lock:
@@ -71,7 +89,7 @@ class GpuBatch(TaskBatch):
 class GpuBackend:
     def __init__(self, inputs: KernelInput, drivers: Sequence[Driver], stop: Array) -> None:
         self._inputs, self._drivers, self._size, self._stop = inputs, drivers, inputs.size, stop
-        self._feeders = {driver: ThreadPoolExecutor(1, "gpu-ddts-gpu") for driver in drivers}
+        self._feeders = {driver: ThreadPoolExecutor(STREAMS, "gpu-ddts-gpu") for driver in drivers}
 
     @cached_property
     def _programs(self) -> list[Program]:
@@ -109,9 +127,9 @@ class GpuBackend:
                 wave = Wave(plan.rules[rows], schedules, batch.scores[rows], batch.moves[rows])
                 batch.parts.append(_Part(program, rows, wave, spills=end - begin > program.capacity))
 
-    def _run(self, part: _Part, memory: Memory, earlier: _Part | Array) -> None:
+    def _run(self, part: _Part, plan: Plan, earlier: _Part | Array) -> None:
         if not self._stop[0]:
-            part.run(memory, earlier)
+            part.run(plan, earlier)
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
         if plan.model is not None:
@@ -127,10 +145,13 @@ class GpuBackend:
                 own = earlier[part.rows]
             else:
                 own = np.broadcast_to(np.uint16(0), (len(part.wave.rules), self._size))
-            batch.tasks.append(self._feeders[part.program.driver].submit(self._run, part, plan.memory, own))
+            batch.tasks.append(self._feeders[part.program.driver].submit(self._run, part, plan, own))
         return batch
 
     def stop(self) -> None:
         self._stop[0] = 1
         for feeder in self._feeders.values():
             feeder.shutdown()
+        for driver in self._drivers:
+            with suppress(DeviceError):  # whatever broke the GPU has been reported
+                driver.free_memory()

@@ -1,7 +1,9 @@
 """Hold a GPU to the CPU's kernels: the same plans must give the same results, bit for bit."""
 
+import copy
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from cpu_reference.sweep_layout import lay_out
 from ..._errors import DeviceError
 from ...presolve.adjacency import Pinned
 from ...presolve.edges import Edges, contract
-from ..contract import Backend, Batch, KernelInput, Plan, is_dense
+from ..contract import Backend, Batch, Kept, KernelInput, Plan, is_dense
 from ..cpu import CpuBackend
 from .backend import GpuBackend
 from .driver import Driver
@@ -25,14 +27,11 @@ from .samples import ROW_SHAPES, STYLES, random_row_model
 SHAPES = ((150, 3, 1), (230, 4, 100), (230, 4, 10**6), (140, 20, 1), (45, 20, 10**6))
 
 
-class WithoutSharedMemory:
-    """A driver that makes the back end take the global-memory path."""
-
-    shared_limit = 0
-
-    def __init__(self, driver: Driver) -> None:
-        self.name, self.free_memory, self.launch = driver.name, driver.free_memory, driver.launch
-        self.allocate, self.upload, self.download = driver.allocate, driver.upload, driver.download
+def without_shared_memory(driver: Driver) -> Driver:
+    """The same GPU, on which the back end takes the global-memory path."""
+    driver = copy.copy(driver)
+    driver.shared_limit = 0
+    return driver
 
 
 def random_graph(random: np.random.Generator, size: int, degree: int, largest: int) -> Graph:
@@ -100,6 +99,9 @@ def outcomes(backend: Backend, plans: list[Plan]) -> Iterator[tuple[str, np.ndar
     batch: Batch | None = None
     try:
         for plan in plans:
+            if batch and plan.kind == "wide":  # two of its parents are results that stayed on the device
+                memory = plan.memory._replace(elites=plan.memory.elites[:-2])
+                plan = replace(plan, memory=memory, kept=Kept(batch, np.array([len(batch.scores) - 1, 0])))
             batch = backend.submit(plan, batch)
             while not batch.wait(1):
                 pass
@@ -134,7 +136,7 @@ def cross_check(driver: Driver, thorough: bool = False) -> None:
         inputs = random_input(random_graph(random, *shape))
         assert is_dense(inputs.graph) == (shape[1] > 10)
         plans = [random_plan(random, shape[0], count, moves, annealed) for annealed in (sweeps, 0)]
-        for path in (driver, WithoutSharedMemory(driver)):
+        for path in (driver, without_shared_memory(driver)):
             compare([path], inputs, plans)
         compare([driver], inputs, [deep_plan(random, shape[0], 3, sweeps)])
     for rows in ROW_SHAPES:

@@ -1,9 +1,10 @@
 """A real GPU, through CuPy."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -52,34 +53,69 @@ class _Buffer:
     dtype: np.dtype[Any]
 
 
-class CupyDriver:
-    def __init__(self, number: int, options: tuple[str, ...] = OPTIONS) -> None:
-        import cupy
+@dataclass(frozen=True)
+class _Launch:
+    between: Callable[[Any, Any], float]
+    start: Any
+    end: Any
 
-        self._cupy, self._number, self._local = cupy, number, threading.local()
+    def seconds(self) -> float:
+        return self.between(self.start, self.end)
+
+    def began_after(self, other: "_Launch") -> float:
+        return self.between(other.start, self.start)
+
+
+class CupyDriver:
+    def __init__(self, number: int, options: tuple[str, ...] = OPTIONS, cupy: Any = None) -> None:
+        self._cupy, self._number, self._local = cupy or import_module("cupy"), number, threading.local()
         with self._working():
-            properties = cupy.cuda.runtime.getDeviceProperties(number)
+            properties = self._cupy.cuda.runtime.getDeviceProperties(number)
             self.name = f"{properties['name'].decode()} (sm_{properties['major']}{properties['minor']})"
-            self.shared_limit = int(cupy.cuda.Device(number).attributes["MaxSharedMemoryPerBlockOptin"])
-            self.shared_limit = max(self.shared_limit, _DEFAULT_SHARED)
-            module = cupy.RawModule(code=source(), options=options)
+            attributes = self._cupy.cuda.Device(number).attributes
+            self.multiprocessors = int(attributes["MultiProcessorCount"])
+            self.shared_limit = max(int(attributes["MaxSharedMemoryPerBlockOptin"]), _DEFAULT_SHARED)
+            module = self._cupy.RawModule(code=source(), options=options)
             self._kernels = {name: module.get_function(name) for name in KERNELS}
             for name, kernel in self._kernels.items():
                 if name.endswith("_shared") and self.shared_limit > _DEFAULT_SHARED:
                     kernel.max_dynamic_shared_size_bytes = self.shared_limit
 
     @contextmanager
-    def _working(self) -> Iterator[None]:
-        """Each thread has its own stream, so the host can fetch one round while the next one runs."""
+    def _working(self) -> Iterator[Any]:
+        """On this GPU and this thread's stream. A thread gets back its earlier device only if it had one:
+        `with Device` would go back to GPU 0, and so open it."""
+        cuda = self._cupy.cuda
         try:
-            with self._cupy.cuda.Device(self._number):
+            earlier = cuda.runtime.getDevice() if cuda.driver.ctxGetCurrent() else self._number
+            cuda.runtime.setDevice(self._number)
+            try:
                 if not hasattr(self._local, "stream"):
-                    self._local.stream = self._cupy.cuda.Stream(non_blocking=True)
+                    self._local.stream = cuda.Stream(non_blocking=True)
                 with self._local.stream:
-                    yield
-                    self._local.stream.synchronize()
+                    yield self._local.stream
+            finally:
+                cuda.runtime.setDevice(earlier)
         except Exception as error:  # the runtime, the driver, NVRTC and the allocator share no base class
             raise DeviceError(f"GPU {self._number} failed: {_first_line(error)}") from error
+
+    def _mark(self, stream: Any) -> Any:
+        """A thread that waits for this event sleeps. Every other way to wait spins."""
+        event = self._cupy.cuda.Event(block=True)
+        event.record(stream)
+        return event
+
+    def _between(self, start: Any, end: Any) -> float:
+        with self._working():
+            start.synchronize()
+            end.synchronize()
+            return float(self._cupy.cuda.get_elapsed_time(start, end)) / 1000
+
+    def _on_device(self, plain: Array, stream: Any) -> Any:
+        """`asarray` would stage it in pinned memory, which CuPy then keeps."""
+        array = self._cupy.empty(plain.shape, plain.dtype)
+        array.set(plain, stream)
+        return array
 
     def free_memory(self) -> int:
         with self._working():
@@ -96,18 +132,27 @@ class CupyDriver:
         plain = np.ascontiguousarray(array)
         if array.dtype.names:
             plain = plain.view(np.uint8).reshape(len(array), array.dtype.itemsize)
-        with self._working():
-            return _Buffer(self._cupy.asarray(plain), array.dtype)
-
-    def download(self, buffer: _Buffer, rows: Array | None = None) -> Array:
-        with self._working():
-            chosen = buffer.array if rows is None else buffer.array.take(self._cupy.asarray(rows), axis=0)
-            plain = chosen.get()
-        return plain.view(buffer.dtype).ravel() if buffer.dtype.names else plain
+        with self._working() as stream:
+            return _Buffer(self._on_device(plain, stream), array.dtype)
 
     def launch(
         self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0
-    ) -> None:
+    ) -> _Launch:
         values = tuple(value.array if isinstance(value, _Buffer) else value for value in arguments)
-        with self._working():
+        with self._working() as stream:
+            start = self._mark(stream)
             self._kernels[kernel]((blocks,), (threads,), values, shared_mem=shared)
+            return _Launch(self._between, start, self._mark(stream))
+
+    def wait(self) -> None:
+        with self._working() as stream:
+            self._mark(stream).synchronize()
+
+    def download(self, buffer: _Buffer, rows: Array | None = None) -> Array:
+        with self._working() as stream:
+            chosen = (
+                buffer.array if rows is None else buffer.array.take(self._on_device(rows, stream), axis=0)
+            )
+            self._mark(stream).synchronize()
+            plain = chosen.get(stream)
+        return plain.view(buffer.dtype).ravel() if buffer.dtype.names else plain

@@ -10,12 +10,13 @@ from cpu_reference.rules import LANES
 from cpu_reference.start import inherit
 
 from ..contract import HostBatch, KernelInput, Plan
-from .driver import Buffer, Driver
+from .driver import Buffer, Driver, Launch
 from .pace import Pace
 from .source import BLOCK
 
 # Up to this many vertices, a trajectory gets one block, whose barriers cost far less than launches.
 ONE_BLOCK_SIZE = 1 << 16
+QUEUED_STEPS = 32  # of a larger one, each a launch, between two looks at the stop flag
 
 
 class DeepProgram:
@@ -28,19 +29,27 @@ class DeepProgram:
         self._arrays, self._colours = list(map(driver.upload, arrays)), len(layout.colours) - 1
         widest = -(-LANES * int(np.diff(layout.colours).max()) // BLOCK)
         self._groups = 1 if len(layout.vertex) <= ONE_BLOCK_SIZE else widest
+        driver.wait()
 
     def _run_steps(self, schedules: Array, first: int, state: tuple[Buffer, Buffer], stop: Array) -> None:
         sizes = map(np.int32, (self._groups, len(self._layout.ladder), self._colours))
         fixed = (*sizes, self._driver.upload(schedules), *self._arrays, *state)
         step, end = first, (int(schedules["sweeps"].max()) + 1) * self._colours
 
-        def launch(steps: Any) -> None:
-            self._driver.launch(
-                "anneal_deep", len(schedules) * self._groups, BLOCK, (np.int64(step), steps, *fixed)
-            )
+        def launch(steps: Any) -> Launch:
+            blocks = len(schedules) * self._groups
+            return self._driver.launch("anneal_deep", blocks, BLOCK, (np.int64(step), steps, *fixed))
 
         while step < end and not (stop[0] and step >= self._colours):
-            step += self._pace.run(launch, end - step if self._groups == 1 else 1)
+            if self._groups == 1:
+                steps = min(self._pace.budget(len(schedules), launch), end - step)
+                self._pace.learn(launch(np.int32(steps)), np.full(len(schedules), steps))
+                step += steps
+            else:
+                launch(np.int32(1))
+                step += 1
+                if step % QUEUED_STEPS == 0:
+                    self._driver.wait()
 
     def run(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
         layout, driver, sides, schedules = self._layout, self._driver, batch.sides[rows], plan.schedules[rows]

@@ -1,4 +1,4 @@
-"""The thinnest layer over one GPU: allocate, copy, launch. Every call has finished when it returns."""
+"""The thinnest layer over one GPU: allocate, copy, launch."""
 
 import ctypes
 import sys
@@ -20,22 +20,36 @@ def has_nvidia_driver() -> bool:
     return True
 
 
+class Launch(Protocol):
+    """Asking for its times, which are the GPU's own, waits for its end."""
+
+    def seconds(self) -> float: ...
+
+    def began_after(self, other: Any) -> float: ...
+
+
 class Driver(Protocol):
-    """Its calls may come from several threads, and raise DeviceError."""
+    """Each thread has a stream, in which its calls take effect in order. They raise DeviceError."""
 
     name: str
+    multiprocessors: int
     shared_limit: int  # bytes of shared memory that a block may ask for
 
-    def free_memory(self) -> int: ...
+    def free_memory(self) -> int:
+        """After giving back all that is cached."""
 
     def allocate(self, shape: tuple[int, ...], dtype: Any) -> Buffer:
         """Its content is undefined."""
 
     def upload(self, array: Array) -> Buffer: ...
 
-    def download(self, buffer: Buffer, rows: Array | None = None) -> Array: ...
-
     def launch(
         self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0
-    ) -> None:
-        """Each argument is a buffer or a numpy scalar of exactly the parameter's type."""
+    ) -> Launch:
+        """Returns at once. Each argument is a buffer or a numpy scalar of exactly the parameter's type."""
+
+    def wait(self) -> None:
+        """Until this thread's stream is empty, so that other threads may use what it has made."""
+
+    def download(self, buffer: Buffer, rows: Array | None = None) -> Array:
+        """This waits too."""

@@ -10,9 +10,10 @@ from cpu_reference.rules import INFEASIBLE
 
 from ..contract import HostBatch, Plan
 from ..cpu_rows import first_solutions
-from .driver import Driver
+from .driver import Driver, Launch
+from .layout import as_records
 from .pace import Pace
-from .program import MEMORY_SHARE
+from .program import MEMORY_SHARE, STREAMS, moves_left
 from .source import BLOCK
 
 VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
@@ -27,10 +28,6 @@ ROW_PROGRESS = np.dtype(
 SHARED_BYTES = ROW_PROGRESS.itemsize + 24 * BLOCK  # and a bid for each thread
 
 
-def _as_records(table: Array) -> Array:
-    return np.ascontiguousarray(table).view([("bytes", f"V{table.shape[1] * table.itemsize}")]).ravel()
-
-
 def _arrays(model: RowModel) -> list[Array]:
     """The kernel's arguments from `sizes` to `styles`. None is empty, since an empty array has no address."""
     matrix = model.matrix.astype(np.int64) if len(model.cell) else np.zeros(0, np.int64)
@@ -42,11 +39,11 @@ def _arrays(model: RowModel) -> list[Array]:
         (model.rows, model.column_coefficients),
     )
     arrays = [
-        _as_records(np.array([sizes], np.int32)),
+        as_records(np.array([sizes], np.int32)),
         *(model.linear, matrix, model.offsets, model.row_offsets, model.column_offsets),
         *(model.free, model.group_offsets, model.grouped),
-        *(_as_records(np.column_stack(pair)) for pair in entries),
-        _as_records(model.limits),
+        *(as_records(np.column_stack(pair)) for pair in entries),
+        as_records(model.limits),
         *(model.group, model.place, model.cell, model.tangled, model.styles),
     ]
     return [array if array.size else np.zeros(1, array.dtype) for array in arrays]
@@ -56,8 +53,9 @@ class RowProgram:
     def __init__(self, model: RowModel, driver: Driver, stop: Array) -> None:
         self._model, self._driver, self._stop, self._pace = model, driver, stop, Pace(16)
         self._arrays = list(map(driver.upload, _arrays(model)))
+        driver.wait()
         each = (VARIABLE.itemsize + 5) * len(model.linear) + ROW_ACTIVITY.itemsize * len(model.limits)
-        self._capacity = max(int(MEMORY_SHARE / 2 * driver.free_memory()) // each, 1)
+        self._capacity = max(int(MEMORY_SHARE / 2 / STREAMS * driver.free_memory()) // each, 1)
 
     def run(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
         end = min(rows.stop, len(plan.rules))
@@ -71,19 +69,18 @@ class RowProgram:
         sizes = ((model.linear, VARIABLE), (model.limits, ROW_ACTIVITY), (model.tangled, np.int32))
         scratch = [driver.allocate((len(rules) * len(like) + 1,), dtype) for like, dtype in sizes]
         sides, progress = driver.upload(batch.sides[rows]), driver.upload(np.zeros(len(rules), ROW_PROGRESS))
-        fixed, left = (*self._arrays, driver.upload(rules), *scratch, sides, progress), rules["patience"]
+        fixed, working = (*self._arrays, driver.upload(rules), *scratch, sides, progress), len(rules)
 
-        def launch(budget: Any) -> None:
-            driver.launch("search_rows", len(rules), BLOCK, (budget, *fixed), SHARED_BYTES)
+        def launch(budget: Any) -> Launch:
+            return driver.launch("search_rows", len(rules), BLOCK, (budget, *fixed), SHARED_BYTES)
 
-        while True:
-            self._pace.run(launch, 2 * int(left.max()) + 1)
-            at = driver.download(progress)
-            left = np.minimum(
-                rules["move_limit"] - at["moves"], rules["patience"] - (at["moves"] - at["best_at"])
+        while working:
+            last, at = launch(np.int32(self._pace.budget(working, launch))), driver.download(progress)
+            self._pace.learn(last, at["moves"] - batch.moves[rows])
+            batch.moves[rows], is_unsolved = (
+                at["moves"],
+                model.has_objective | (at["best_score"] < INFEASIBLE),
             )
-            left = left * (model.has_objective | (at["best_score"] < INFEASIBLE))
-            if left.max() <= 0 or self._stop[0]:
-                break
-        batch.sides[rows], batch.moves[rows] = driver.download(sides), at["moves"]
+            working = 0 if self._stop[0] else int(((moves_left(rules, at) > 0) & is_unsolved).sum())
+        batch.sides[rows] = driver.download(sides)
         batch.scores[rows] = at["best_score"]

@@ -51,13 +51,13 @@ __device__ __forceinline__ int bit(const u32* words, int index) { return words[i
 
 #if __CUDA_ARCH__ >= 800 && !defined(SHUFFLE_REDUCTIONS)
 __device__ __forceinline__ int warp_max(int value) { return __reduce_max_sync(ALL_LANES, value); }
-__device__ __forceinline__ int warp_sum(int value) { return __reduce_add_sync(ALL_LANES, value); }
+__device__ __forceinline__ u32 warp_sum(u32 value) { return __reduce_add_sync(ALL_LANES, value); }
 #else
 __device__ __forceinline__ int warp_max(int value) {
   for (int gap = 16; gap; gap >>= 1) value = max(value, __shfl_xor_sync(ALL_LANES, value, gap));
   return value;
 }
-__device__ __forceinline__ int warp_sum(int value) {
+__device__ __forceinline__ u32 warp_sum(u32 value) {
   for (int gap = 16; gap; gap >>= 1) value += __shfl_xor_sync(ALL_LANES, value, gap);
   return value;
 }

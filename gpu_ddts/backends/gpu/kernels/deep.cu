@@ -7,11 +7,9 @@ struct DeepGraph {
   const int* weights;
 };
 
-__device__ __forceinline__ bool decide(const Sweep& sweep, int position, int shift, int field, int side) {
-  const int block = position / 64, here = sweep.upper[block];
-  const int heat = here + ((sweep.lower[block] - here) * sweep.descent >> 8);
-  const int noise = sweep.noise[noise_offset(sweep, block) + position % 64];
-  return (side ? -field : field) >= -(noise * heat >> shift);
+__device__ __forceinline__ bool decide(const Sweep& sweep, const u16* noise, int position, int shift, int gain) {
+  const int block = position / 64;
+  return gain >= -(noise[sweep.noise_offset(block) + position % 64] * sweep.heat(block) >> shift);
 }
 
 __device__ __forceinline__ void spread(const DeepGraph& graph, int* fields, int position, int side) {
@@ -30,7 +28,7 @@ anneal_deep(i64 first_step, int steps, int groups, int rungs, int colour_count, 
   for (i64 step = first_step; step < first_step + steps; step++) {
     const int number = int(step / colour_count) - 1, colour = int(step % colour_count);
     if (number >= schedule.sweeps) return;
-    const Sweep sweep = plan_sweep(schedule, max(number, 0), ladder, rungs, blocks, noise);
+    const Sweep sweep = plan_sweep(schedule, max(number, 0), ladder, rungs, blocks);
     const int first = 64 * colours[colour] + blockIdx.x % groups * BLOCK + threadIdx.x;
     for (int position = first; position < int(64 * colours[colour + 1]); position += groups * BLOCK) {
       const u32 word = words[position / WARP];
@@ -38,7 +36,7 @@ anneal_deep(i64 first_step, int steps, int groups, int rungs, int colour_count, 
       bool flips = side;
       if (number >= 0) {
         const int field = *static_cast<volatile int*>(fields + position);
-        flips = bit(live, position) && decide(sweep, position, shifts[position / 64], field, side);
+        flips = bit(live, position) && decide(sweep, noise, position, shifts[position / 64], side ? -field : field);
         side ^= flips;
         const u32 flipped = __ballot_sync(ALL_LANES, flips);
         if (position % WARP == 0) words[position / WARP] = word ^ flipped;

@@ -83,12 +83,13 @@ __device__ __forceinline__ Bid flip_and_choose(Vertices& state, const Weight* ma
   return best;
 }
 
+// A thread for each quad, so a large problem takes many blocks for each trajectory.
 template <class Weight>
-__device__ __forceinline__ void begin_dense(int size, const Weight* matrix, const int* field, const u32* side,
-                                            u8* bytes, u16* flip_frequency, Progress* at) {
+__device__ __forceinline__ void begin_dense(int quad, int size, const Weight* matrix, const int* field,
+                                            const u32* side, u8* bytes, u16* flip_frequency, Progress* at) {
   Vertices state(bytes, size);
   i64 share = 0;
-  for (int quad = threadIdx.x; quad < state.quads; quad += BLOCK) {
+  if (quad < state.quads) {
     int on_zero[4] = {}, on_one[4] = {};
     for (int other = 0; other < size; other++) {  // down a column, which is the row too and coalesces
       const Quad<Weight> weight = reinterpret_cast<const Quad<Weight>*>(matrix)[i64(other) * state.quads + quad];
@@ -159,9 +160,10 @@ __device__ __forceinline__ void search_dense(int budget, int size, int bytes, co
   extern "C" __global__ void __launch_bounds__(BLOCK)                                                           \
   begin_dense##BITS(int first, int size, int bytes, const Weight* matrix, const int* field, u8* states,         \
                     const u32* sides, u16* flip_frequencies, Progress* progress) {                              \
-    const i64 row = first + blockIdx.x;                                                                         \
-    begin_dense(size, matrix, field, sides + row * words_for(size), states + row * bytes,                       \
-                flip_frequencies + row * size, progress + row);                                                 \
+    const int block = first + blockIdx.x, slices = (size + 4 * BLOCK - 1) / (4 * BLOCK);                        \
+    const i64 row = block / slices;                                                                             \
+    begin_dense(block % slices * BLOCK + threadIdx.x, size, matrix, field, sides + row * words_for(size),       \
+                states + row * bytes, flip_frequencies + row * size, progress + row);                           \
   }                                                                                                             \
   SEARCH_DENSE(search_dense##BITS##_shared, Weight, true)                                                       \
   SEARCH_DENSE(search_dense##BITS##_global, Weight, false)

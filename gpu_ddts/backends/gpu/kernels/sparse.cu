@@ -102,7 +102,7 @@ template <class Gain> struct Tiles {
         gain[neighbour] = Gain(after);
         if (max(before, after) >= top && tile != home) stale = tile;
       }
-      __syncwarp();
+      __syncwarp();  // a ballot would not order the gains that refresh reads
       for (u32 left = __ballot_sync(ALL_LANES, stale >= 0); left;) {
         const int tile = __shfl_sync(ALL_LANES, stale, __ffs(left) - 1);
         refresh(tile, lane, tabu[tile]);

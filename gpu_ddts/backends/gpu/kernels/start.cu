@@ -1,13 +1,25 @@
 // The first solution of each trajectory: a block for each. Solutions are packed, 32 vertices to a word.
 
+// A parent -1 - r is row r of an `earlier` round's results. Shared memory is one int.
 extern "C" __global__ void __launch_bounds__(BLOCK)
-inherit(int first, int size, const Rule* rules, const u32* elites, u32* sides) {
-  const int row = first + blockIdx.x, words = words_for(size);
+inherit(int size, const Rule* rules, const u32* elites, const u32* earlier, u32* sides) {
+  const int row = blockIdx.x, words = words_for(size);
   const Rule rule = rules[row];
+  const auto solution = [=](int index) { return index < 0 ? earlier + i64(-1 - index) * words : elites + i64(index) * words; };
+  u32 mirror = 0;
+  if (rule.start == CROSS && rule.mirror) {
+    int *apart = reinterpret_cast<int*>(shared_bytes), own = 0;
+    if (threadIdx.x == 0) *apart = 0;
+    __syncthreads();
+    for (int word = threadIdx.x; word < words; word += BLOCK) own += __popc(solution(rule.parent)[word] ^ solution(rule.mate)[word]);
+    atomicAdd(apart, own);
+    __syncthreads();
+    mirror = -u32(2 * *apart > size);
+  }
   for (int word = threadIdx.x; word < words; word += BLOCK) {
     const u32 coins = u32(draw(rule.key, START_DRAWS + word));
-    u32 side = rule.start == RANDOM ? coins : elites[i64(rule.parent) * words + word];
-    if (rule.start == CROSS) side ^= (side ^ elites[i64(rule.mate) * words + word] ^ -u32(rule.mirror)) & coins;
+    u32 side = rule.start == RANDOM ? coins : solution(rule.parent)[word];
+    if (rule.start == CROSS) side ^= (side ^ solution(rule.mate)[word] ^ mirror) & coins;
     sides[i64(row) * words + word] = 32 * word + 32 > size ? side & ((1u << (size & 31)) - 1) : side;
   }
 }

@@ -1,0 +1,173 @@
+"""What can be counted or measured about a GPU run without a GPU.
+
+python scripts/gpu_budget.py [INSTANCE ...]
+
+Instructions are counted in the sm_80 machine code. Warp slots and busy threads follow from the annealer's
+launch with the default starts on 108 multiprocessors. The host is measured: a search with those starts runs
+on one CPU thread, and the GPU back end gets each plan as well, on a driver that does nothing. The last column
+divides the kernels' time on that core by the time of the loop's thread and the GPU's feeders together.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from hard_sets import heading, row
+from kernel_report import ARCHITECTURES, compile_for, compiled, resident
+from machine_code import instructions, mean_instructions, row_loops
+
+from cpu_reference.jit import Array
+from gpu_ddts import load
+from gpu_ddts._problem import model_of
+from gpu_ddts.backends.contract import Batch, KernelInput, Plan
+from gpu_ddts.backends.cpu import CpuBackend
+from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.gpu.layout import PROGRESS, colour_bounds
+from gpu_ddts.backends.gpu.shapes import best_shape, filling_starts
+from gpu_ddts.core.control import Control
+from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.prepared import Prepared
+from gpu_ddts.run.monitor import Monitor
+from gpu_ddts.run.tracker import Tracker
+from gpu_ddts.search.host import Host
+from gpu_ddts.search.local import GPU_THREADS, inputs_for
+from gpu_ddts.search.loop import Search, first_state
+from gpu_ddts.search.warm_up import warm_up
+
+ROUNDS = 12  # the survey, and a whole epoch after it
+A100 = ARCHITECTURES[80]
+
+
+class IdleDriver:
+    """An A100 whose kernels take no time and do nothing. Copies cost what they cost in the host's memory."""
+
+    name, multiprocessors, shared_limit = "idle", 108, A100.shared - A100.reserved
+
+    def free_memory(self) -> int:
+        return 40 << 30
+
+    def allocate(self, shape: tuple[int, ...], dtype: Any) -> Any:
+        return SimpleNamespace(array=np.broadcast_to(np.zeros((), dtype), shape))
+
+    def upload(self, array: Array) -> Any:
+        return SimpleNamespace(array=array.copy())
+
+    def launch(self, *arguments: Any) -> Any:
+        return SimpleNamespace(seconds=lambda: 1e-6)
+
+    def wait(self) -> None:
+        pass
+
+    def download(self, buffer: Any, rows: Array | None = None) -> Array:
+        array: Array = buffer.array.copy() if rows is None else buffer.array[rows]
+        if array.dtype == PROGRESS:
+            array["moves"] = 1 << 30  # every search has ended
+        return array
+
+
+class TimedThread(ThreadPoolExecutor):
+    def __init__(self) -> None:
+        super().__init__(1)
+        self.seconds = 0.0
+
+    def submit(self, task: Callable[..., Any], /, *arguments: Any, **_: Any) -> "Future[Any]":
+        def timed() -> Any:
+            began, result = time.thread_time(), task(*arguments)
+            self.seconds += time.thread_time() - began
+            return result
+
+        return super().submit(timed)
+
+
+class BothBackends:
+    """The CPU's gives the results. The GPU's does its part of the host's work, on `feeder`."""
+
+    def __init__(self, inputs: KernelInput, core: TimedThread, feeder: TimedThread, stop: Array) -> None:
+        self._cpu, self._gpu = CpuBackend(inputs, core, stop), GpuBackend(inputs, [IdleDriver()], stop)
+        self._gpu._feeders = dict.fromkeys(self._gpu._feeders, feeder)
+        self._gpu._programs  # noqa: B018 - set-up is no part of a round
+        self.seconds = 0.0  # of the loop's thread, on what a GPU run would not do
+
+    def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
+        began = time.thread_time()
+        batch: Any = self._cpu.submit(plan, earlier)
+        self.seconds += time.thread_time() - began
+        source: Any = plan.kept and plan.kept.source
+        kept = plan.kept and plan.kept._replace(source=source.twin)
+        batch.twin = self._gpu.submit(replace(plan, kept=kept), getattr(earlier, "twin", None))
+        batch.solutions = lambda rows, own=batch.solutions: (batch.twin.solutions(rows), own(rows))[1]
+        wait = batch.wait
+        batch.wait = lambda timeout: batch.twin.wait(60) and wait(60)
+        return batch
+
+    def stop(self) -> None:
+        self._cpu.stop()
+
+
+def host_times(prepared: Prepared, inputs: KernelInput, starts: int) -> tuple[float, float, float]:
+    """The CPU seconds in a round: of the kernels, of the critical path, and of recombination beside it."""
+    control, space = Control(np.inf), prepared.space
+    tracker = Tracker(prepared, Monitor(prepared.model, control, None), lambda: None)
+    warm_up(inputs)
+    prepared.model.objective(prepared.to_bits(np.zeros(space.size, np.uint8)))
+    with TimedThread() as core, TimedThread() as feeder, TimedThread() as helper:
+        backend = BothBackends(inputs, core, feeder, control.stop)
+        search = Search(
+            Host(space, inputs, starts, helper, control.stop),
+            backend,
+            first_state(space, "auto", 1, None),
+            tracker,
+        )
+        began = time.thread_time()
+        search.run(ROUNDS)
+        loop = time.thread_time() - began - backend.seconds
+    return core.seconds / ROUNDS, (loop + feeder.seconds) / ROUNDS, helper.seconds / ROUNDS
+
+
+def main(names: list[str]) -> None:
+    loops, usage = row_loops(instructions(compiled(80)[0], "anneal_shared")), compile_for(80)["anneal_shared"]
+    spilled = sum(own.spilled for architecture in ARCHITECTURES for own in compile_for(architecture).values())
+    print(
+        f"8 updates: {loops['narrow'].fixed} + {loops['narrow'].per_entry / 2} * degree instructions on sm_80"
+    )
+    print(f"Spilled, by all kernels on sm_{', sm_'.join(map(str, ARCHITECTURES))}: {spilled} bytes\n")
+    counted = (
+        "Instructions for 8 updates",
+        "120 + 10 * degree",
+        "Starts",
+        "Warp slots filled",
+        "Threads with work",
+    )
+    heading("Graph", *counted, "A round on one core", "Critical path", "Recombination beside it", "Ratio")
+    for name in names:
+        prepared, driver = Prepared(model_of(load(name)), Options()), IdleDriver()
+        inputs = inputs_for(prepared.space, Options(), GPU_THREADS)
+        assert inputs.layout is not None and inputs.deep is None
+        layout, starts = inputs.layout(), filling_starts(inputs, driver)
+        shape = best_shape(colour_bounds(layout), starts, driver)
+        assert shape.in_shared
+        blocks = min(
+            shape.blocks / driver.multiprocessors, resident(80, usage, shape.threads, shape.state_bytes)
+        )
+        slots, allowed = (
+            blocks * shape.threads / 32 / A100.warps,
+            120 + 10 * len(layout.neighbours) / inputs.size,
+        )
+        times = host_times(prepared, inputs, starts)
+        counts = (
+            f"{mean_instructions(loops, layout):.0f}",
+            f"{allowed:.0f}",
+            starts,
+            f"{slots:.0%}",
+            f"{shape.busy:.0%}",
+        )
+        row(name, *counts, *(f"{1000 * own:.1f} ms" for own in times), f"{times[0] / times[1]:.0f}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ["G1", "G22", "G55", "G63", "G70", "G81"])
