@@ -1,6 +1,6 @@
 """numba's cache on disk, with two changes.
 
-Before it loads anything, numba imports all that a compilation might need, which is half of our start-up
+To load a kernel, numba imports all that a compilation might need, which is half of our start-up
 time. And it notices a change only in a function's own file, not in the steps that are inlined from others.
 Both changes need numba's private names. A numba that lacks any of them gets its ordinary cache.
 """
@@ -20,6 +20,15 @@ def _sources_digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
+def _without_idle_environments(stored: Any) -> Any:
+    """The last part lists an environment for each inlined helper, and loading one imports its module.
+    One that holds no constant is never read."""
+    *parts, last = stored
+    if isinstance(last, tuple) and all(hasattr(environment, "consts") for environment in last):
+        return *parts, tuple(environment for environment in last if environment.consts)
+    return stored
+
+
 @cache
 def _cache_class() -> Any:
     try:
@@ -34,6 +43,9 @@ def _cache_class() -> Any:
         def __init__(self, function: Any) -> None:
             super().__init__(function)
             self.folder = Path(function.__code__.co_filename).parent
+            with suppress(AttributeError):
+                reduce = self._impl.reduce
+                self._impl.reduce = lambda result: _without_idle_environments(reduce(result))
 
         def load_overload(self, signature: Any, context: Any) -> Any:
             try:
@@ -44,9 +56,7 @@ def _cache_class() -> Any:
                 return super().load_overload(signature, context)
 
         def save_overload(self, *arguments: Any) -> None:
-            with suppress(
-                OSError
-            ):  # a full disk costs the next run its compile time, not this run its result
+            with suppress(OSError):  # a full disk costs the next run its compile time, and no more
                 super().save_overload(*arguments)
 
         def _index_key(self, *arguments: Any) -> Any:

@@ -2,7 +2,9 @@
 
 python scripts/constrained.py --data FOLDER
 
-CP-SAT gets a variable for each product. Building its model does not count.
+CP-SAT gets a variable for each product. Building its model does not count. It runs twice and the better run
+counts: with local search alone, and with its portfolio. On a model with products the portfolio goes without
+presolve and linear relaxation, since with them it often finds no solution in time.
 """
 
 import math
@@ -18,6 +20,7 @@ from gpu_ddts.core.options import usable_cores
 
 MAX_PRODUCTS = 400_000  # beyond this, CP-SAT is still in presolve when its time is over
 SCALE = 1000  # of real coefficients, which have at most three decimals here
+NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
 
 
 def seconds_for(record: Record) -> int:
@@ -25,8 +28,7 @@ def seconds_for(record: Record) -> int:
 
 
 def cp_sat(record: Record) -> float | None:
-    """Its best feasible objective, recomputed. It runs its portfolio of eight workers, which includes its
-    local searches, on the cores that there are."""
+    """Its best feasible objective, recomputed."""
     from ortools.sat.python import cp_model
 
     problem, _ = constrained(record.path, record.best_known)
@@ -55,16 +57,21 @@ def cp_sat(record: Record) -> float | None:
         sat.add_linear_constraint(
             cp_model.LinearExpr.weighted_sum(members, own), *(int(np.clip(b, -1e15, 1e15)) for b in bounds)
         )
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = (
-        seconds_for(record),
-        max(usable_cores(), 8),
+    lean, values = {**NO_PRESOLVE, "num_workers": usable_cores()}, [-model.sign * math.inf]
+    portfolio = (
+        {**lean, "linearization_level": 0}
+        if (model.terms.tails != model.terms.heads).any()
+        else {"num_workers": 8}
     )
-    if solver.solve(sat) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return -model.sign * math.inf
-    solution = [solver.value(bit) for bit in bits]
-    assert not problem.violations(solution)
-    return problem.evaluate(solution)
+    for settings in ({**lean, "use_ls_only": True}, portfolio):
+        solver = cp_model.CpSolver()
+        for name, value in {"max_time_in_seconds": seconds_for(record), **settings}.items():
+            setattr(solver.parameters, name, value)
+        if solver.solve(sat) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            solution = [solver.value(bit) for bit in bits]
+            assert not problem.violations(solution)
+            values.append(problem.evaluate(solution))
+    return max(values, key=lambda value: model.sign * value)
 
 
 def main() -> None:

@@ -106,9 +106,9 @@ def table_paper(runner: Runner) -> None:
 
 
 def table_palubeckis(runner: Runner) -> None:
-    heading("Instance", "Best known", "60 s, median of 3")
+    heading("Instance", "Best known", "60 s, seed 1")
     for problem in map(load, suites()["palubeckis"]):
-        row(problem.name, problem.best_known, shown(*runner.medians(problem, 60)))
+        row(problem.name, problem.best_known, shown(*runner.medians(problem, 60, [1])))
 
 
 def table_additions(runner: Runner) -> None:

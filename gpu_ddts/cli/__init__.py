@@ -42,6 +42,8 @@ def main() -> None:
         signal.signal(ending, signal.default_int_handler)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     gc.set_threshold(1_000_000)  # collecting during imports costs a tenth of a second and frees nothing
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # typer would scan every package for them
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")  # or its idle threads spin through our start-up
     status = _dispatch()
     # Every file is closed and flushed by now. Tearing down LLVM would take 0.4 s, and after Ctrl-C a step
     # that cannot be interrupted may still be running.

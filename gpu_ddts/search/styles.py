@@ -31,7 +31,7 @@ class Style(NamedTuple):
 OSCILLATING = (Style(inertia=64, set_tenure=8), Style(inertia=16, ties=NEWEST, share=0.15))
 WEIGHING = Style(inertia=1024, first_weight=8, weight_limit=3, ties=OLDEST, broken_tenure=10, set_tenure=0)
 PACKING = (
-    Style(penalty=24, ties=LEAST_KICKED, set_tenure=4, kick=32, base=3, patience=10),
+    Style(penalty=24, ties=LEAST_KICKED, set_tenure=4, kick=8, base=3, patience=40),
     Style(ties=OLDEST, set_tenure=5, base=9, share=0.01),
 )
 SATISFYING = Style(first_weight=64, weight_limit=300, broken_tenure=10, set_tenure=0, span=2)
