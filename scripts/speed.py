@@ -1,4 +1,4 @@
-"""Kernel rates, scaling, overrun, memory and start-up, each beside its target. Needs the peers extra.
+"""Kernel rates, scaling, overrun, memory and start-up. Needs the peers extra.
 
 python scripts/speed.py [tabu] [anneal] [threads] [limits] [startup]
 
@@ -33,11 +33,11 @@ GO = np.zeros(1, np.uint8)
 Work = Callable[[], float]
 
 
-def report(what: str, figure: str, target: str) -> None:
-    print(f"| {what} | {figure} | {target} |", flush=True)
+def report(what: str, figure: str) -> None:
+    print(f"| {what} | {figure} |", flush=True)
 
 
-def compare(what: str, first: Work, second: Work, unit: str, target: str) -> None:
+def compare(what: str, first: Work, second: Work, unit: str) -> None:
     """Each returns how much it did. They take turns, so that a busy machine slows both alike."""
     rates = []
     for work in (first, second) * (REPEATS + 1):
@@ -45,7 +45,7 @@ def compare(what: str, first: Work, second: Work, unit: str, target: str) -> Non
         rates.append(work() / (time.perf_counter() - began))
     ours, theirs = np.reshape(rates, (-1, 2))[1:].T
     figures = f"{np.median(ours) / 1e6:,.2f} against {np.median(theirs) / 1e6:,.2f} million {unit}/s"
-    report(what, f"{np.median(ours / theirs):.2f} times: {figures}", target)
+    report(what, f"{np.median(ours / theirs):.2f} times: {figures}")
 
 
 def unreduced(name: str) -> KernelInput:
@@ -73,9 +73,9 @@ def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
 
 def bench_tabu() -> None:
     tuned, plain = tabu_moves("G70", 4_000_000), tabu_moves("G70", 20_000, plain=True)
-    compare("Tuned tabu kernel against the plain one, unreduced G70", tuned, plain, "moves", "at least 50")
+    compare("Tuned tabu kernel against the plain one, unreduced G70", tuned, plain, "moves")
     large, small = tabu_moves("G81", 3_000_000), tabu_moves("G11", 3_000_000)
-    compare("Tuned tabu kernel, G81 against G11", large, small, "moves", "at least 0.6")
+    compare("Tuned tabu kernel, G81 against G11", large, small, "moves")
 
 
 def bench_anneal() -> None:
@@ -96,9 +96,7 @@ def bench_anneal() -> None:
         SimulatedAnnealingSampler().sample(bqm, num_reads=1, num_sweeps=sweeps)
         return size * sweeps
 
-    compare(
-        "Annealing against dwave-samplers, one core, unreduced G55", ours, theirs, "updates", "at least 100"
-    )
+    compare("Annealing against dwave-samplers, one core, unreduced G55", ours, theirs, "updates")
 
 
 def bench_threads() -> None:
@@ -116,7 +114,6 @@ def bench_threads() -> None:
             moves(2, **options),
             moves(1, **options),
             "moves",
-            "at least 1.8",
         )
 
 
@@ -131,20 +128,16 @@ def bench_limits() -> None:
     report(
         "Worst overrun of a time limit, 1024 starts, G63, G81, p3000.1",
         f"{max(overruns):.2f} s",
-        "at most 0.3 s",
     )
-    report("Peak memory, G81 with 1024 starts", f"{max(memory):.0f} MB", "under 600 MB")
+    report("Peak memory, G81 with 1024 starts", f"{max(memory):.0f} MB")
     delays = [command("run", "G81", "--starts", "1024", interrupt_after=after)[0] for after in (2, 3, 4)]
-    report("From Ctrl-C to exit, G81 with 1024 starts", f"{max(delays):.2f} s", "under 1 s")
+    report("From Ctrl-C to exit, G81 with 1024 starts", f"{max(delays):.2f} s")
 
 
 def bench_startup() -> None:
-    for arguments, target in (
-        (("run", "G1", "--time-limit", "0.1"), "under 1.5 s"),
-        (("--help",), "under 0.3 s"),
-    ):
+    for arguments in (("run", "G1", "--time-limit", "0.1"), ("--help",)):
         seconds = statistics.median(command(*arguments)[0] for _ in range(REPEATS))
-        report(f"`{' '.join(arguments)}`, warm cache", f"{seconds:.2f} s", target)
+        report(f"`{' '.join(arguments)}`, warm cache", f"{seconds:.2f} s")
 
 
 BENCHMARKS = {
@@ -156,6 +149,6 @@ BENCHMARKS = {
 }
 
 if __name__ == "__main__":
-    print("| What | Measured | Target |\n|---|---|---|")
+    print("| What | Measured |\n|---|---|")
     for chosen in sys.argv[1:] or BENCHMARKS:
         BENCHMARKS[chosen]()
