@@ -44,10 +44,8 @@ def begin(layout: DeepLayout, side: Array, threads: int) -> Trajectory:
     fields[0] = layout.bias
     chunks: list[tuple[int, int, int]] = []
     for first, end in zip(layout.colours[:-1].tolist(), layout.colours[1:].tolist()):
-        blocks, leader = (
-            min(-(-(end - first) // (CHUNKS_PER_THREAD * threads)), MAX_CHUNK_BLOCKS),
-            len(chunks),
-        )
+        blocks = min(-(-(end - first) // (CHUNKS_PER_THREAD * threads)), MAX_CHUNK_BLOCKS)
+        leader = len(chunks)
         chunks += [(block, min(block + blocks, end), leader) for block in range(first, end, blocks)]
     flipped = np.zeros((threads, LANES * MAX_CHUNK_BLOCKS + AHEAD), np.uint32)
     return Trajectory(words_of(layout, side), fields, np.array(chunks), np.zeros(2 * DONE, np.int64), flipped)
@@ -92,11 +90,9 @@ def _refusals(
 @step
 def _decide(layout: DeepLayout, sweep: Sweep, trajectory: Trajectory, block: Any) -> Any:
     at, noise_at = block * u64(LANES), u64(noise_offset(sweep, block))
-    heat, shift, word = (
-        np.int32(temperature(layout, sweep, block)),
-        layout.shift[block],
-        trajectory.words[block],
-    )
+    heat = np.int32(temperature(layout, sweep, block))
+    shift = layout.shift[block]
+    word = trajectory.words[block]
     low_0, low_1 = _refusals(layout, trajectory.fields, at, noise_at, heat, shift)
     high_0, high_1 = _refusals(layout, trajectory.fields, at + u64(HALF), noise_at + u64(HALF), heat, shift)
     refused = ((low_0 | high_0 << u64(HALF)) & ~word) | ((low_1 | high_1 << u64(HALF)) & word)
@@ -128,12 +124,10 @@ def _spread(layout: DeepLayout, fields: Array, flipped: Array, count: Any) -> No
 @kernel
 def anneal_deep(layout: DeepLayout, schedule: Any, trajectory: Trajectory, thread: int, stop: Array) -> None:
     """Take tickets until none is left. Those of the first pass fill in the fields, and are never given up."""
-    chunks, tickets, words, own = (
-        len(trajectory.chunks),
-        trajectory.tickets,
-        trajectory.words,
-        trajectory.fields[thread],
-    )
+    chunks = len(trajectory.chunks)
+    tickets = trajectory.tickets
+    words = trajectory.words
+    own = trajectory.fields[thread]
     while not (is_raised(stop) and current(tickets, DRAWN) >= chunks):
         ticket = count_up(tickets, DRAWN)
         number, chunk = ticket // chunks - 1, ticket % chunks

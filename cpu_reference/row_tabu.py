@@ -57,11 +57,9 @@ def _swap_strain(model: RowModel, state: RowState, leaving: Any, entering: Any) 
         while at < end and model.rows[at] < row:
             at += u64(1)
         if at < end and model.rows[at] == row:
-            now, out, into = (
-                state.rows[row, ACTIVITY],
-                model.column_coefficients[entry],
-                model.column_coefficients[at],
-            )
+            now = state.rows[row, ACTIVITY]
+            out = model.column_coefficients[entry]
+            into = model.column_coefficients[at]
             apart = violation(model, row, now - out) + violation(model, row, now + into)
             strain += state.rows[row, WEIGHT] * (
                 violation(model, row, now - out + into) + violation(model, row, now) - apart
@@ -86,10 +84,8 @@ def _renew_pairs(model: RowModel, state: RowState, group: int) -> None:
     own = np.int64(state.current[group])
     for other in range(len(model.cell)):
         theirs = np.int64(state.current[other])
-        to, back = (
-            np.int64(model.cell[group, model.place[theirs]]),
-            np.int64(model.cell[other, model.place[own]]),
-        )
+        to = np.int64(model.cell[group, model.place[theirs]])
+        back = np.int64(model.cell[other, model.place[own]])
         if min(to, back) >= 0:
             pair = _coupling(model, own, theirs) + _coupling(model, to, back)
             if not model.is_permutation:
@@ -121,10 +117,8 @@ def _choose_trade(model: RowModel, state: RowState, turn: Turn, best: Choice) ->
                     model, state, theirs, u64(to)
                 )
             if cost + turn.penalty * strain <= best[0]:
-                move, until = (
-                    u64(len(state.side)) + group * groups + other,
-                    min(state.expiry[u64(to)], state.expiry[u64(back)]),
-                )
+                move = u64(len(state.side)) + group * groups + other
+                until = min(state.expiry[u64(to)], state.expiry[u64(back)])
                 best = _better(state, turn, best, move, u64(to), cost, strain, until)
     return best
 

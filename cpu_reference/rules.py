@@ -44,17 +44,11 @@ STYLE = np.dtype(
         ("penalty", np.int32),  # at first, in sixteenths of the mean |gain| for a typical violation
         ("inertia", np.int32),  # it changes by one or two parts in so many at each move; 0 fixes it
         ("first_weight", np.int32),  # of each row
-        (
-            "weight_limit",
-            np.int32,
-        ),  # what rows may gain on average before that is halved; 0 fixes the weights
+        ("weight_limit", np.int32),  # what rows may gain on average before it is halved; 0 fixes them
         ("ties", np.int32),
         ("broken_tenure", np.int32),  # sixteenths of a move of tenure for each broken row
         ("set_tenure", np.int32),  # sixteenths of the tenure that apply after a flip to 1
-        (
-            "kick",
-            np.int32,
-        ),  # after so many moves without progress, all but the newest 1 are cleared; 0: never
+        ("kick", np.int32),  # after so many idle moves, all but the newest 1 are cleared; 0: never
     ]
 )
 

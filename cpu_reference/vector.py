@@ -183,11 +183,9 @@ def _reduction(signed: str, unsigned: str) -> Any:
 
 
 maximum, minimum = _extreme(">"), _extreme("<")
-reduce_max, reduce_or, reduce_add = (
-    _reduction("smax", "umax"),
-    _reduction("or", "or"),
-    _reduction("add", "add"),
-)
+reduce_max = _reduction("smax", "umax")
+reduce_or = _reduction("or", "or")
+reduce_add = _reduction("add", "add")
 
 
 def _define(python_operator: Any, instruction: str) -> None:

@@ -85,10 +85,8 @@ def main() -> None:
                 theirs = pool.submit(cp_sat, record).result()
         sign = model_of(problem).sign
         if theirs is not None:
-            no_worse, compared = (
-                no_worse + (outcome.reached or sign * outcome.objective >= sign * theirs),
-                compared + 1,
-            )
+            no_worse = no_worse + (outcome.reached or sign * outcome.objective >= sign * theirs)
+            compared = compared + 1
         peer = "not run" if theirs is None else f"{theirs:.10g}" if math.isfinite(theirs) else "none feasible"
         row(record.name, problem.variables, seconds_for(record), record.best_known, shown(outcome), peer)
     print(f"\nAt least as good as CP-SAT on {no_worse} of {compared}")

@@ -154,10 +154,8 @@ def main(names: list[str]) -> None:
         blocks = min(
             shape.blocks / driver.multiprocessors, resident(80, usage, shape.threads, shape.state_bytes)
         )
-        slots, allowed = (
-            blocks * shape.threads / 32 / A100.warps,
-            120 + 10 * len(layout.neighbours) / inputs.size,
-        )
+        slots = blocks * shape.threads / 32 / A100.warps
+        allowed = 120 + 10 * len(layout.neighbours) / inputs.size
         times = host_times(prepared, inputs, starts)
         counts = (
             f"{mean_instructions(loops, layout):.0f}",

@@ -50,12 +50,10 @@ def row_loops(lines: list[str]) -> dict[str, Loop]:
 
 def mean_instructions(loops: dict[str, Loop], layout: SweepLayout) -> float:
     """For 8 updates, over a graph's rows. All 32 threads of a hub's warp count."""
-    degree, narrow, wide, hub = (
-        np.diff(layout.offsets).astype(int),
-        loops["narrow"],
-        loops["wide"],
-        loops["hub"],
-    )
+    degree = np.diff(layout.offsets).astype(int)
+    narrow = loops["narrow"]
+    wide = loops["wide"]
+    hub = loops["hub"]
     if_narrow = narrow.fixed + narrow.per_entry * -(-degree // 2)
     if_hub = WARP * (hub.fixed + hub.per_entry * -(-degree // WARP))
     if_wide = np.where(degree >= HUB_DEGREE, if_hub, wide.fixed + wide.per_entry * degree)

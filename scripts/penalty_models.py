@@ -67,11 +67,9 @@ def _tabu(problem: Problem, seconds: float, seed: int) -> float:
 def _annealing(problem: Problem, seconds: float, seed: int) -> float:
     from dwave.samplers import SimulatedAnnealingSampler
 
-    bqm, sampler, weights = (
-        as_bqm(problem),
-        SimulatedAnnealingSampler(),
-        np.abs(model_of(problem).terms.weights),
-    )
+    bqm = as_bqm(problem)
+    sampler = SimulatedAnnealingSampler()
+    weights = np.abs(model_of(problem).terms.weights)
 
     def timed(sweeps: int, betas: Any) -> tuple[float, float, Any]:
         began = time.perf_counter()

@@ -61,10 +61,8 @@ class Runner:
         self, problem: Problem, seconds: float, seeds: Iterable[int] = SEEDS, **more: Any
     ) -> tuple[Any, float]:
         """Of the objective and of the time to the target."""
-        runs, target = (
-            [self.run(problem, seconds, seed, **more) for seed in seeds],
-            more.get("target", problem.best_known),
-        )
+        runs = [self.run(problem, seconds, seed, **more) for seed in seeds]
+        target = more.get("target", problem.best_known)
         times = [seconds_to(run["history"], target) if target is not None else np.inf for run in runs]
         return statistics.median(run["objective"] for run in runs), statistics.median(times)
 

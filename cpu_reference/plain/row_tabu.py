@@ -72,10 +72,8 @@ def _candidates(
 
 def search_rows(model: RowModel, rule: Any, best: Array) -> tuple[int, int]:
     style, side = model.styles.view(np.recarray)[rule["style"]], best.copy()
-    weights, (expiry, priority) = (
-        np.full(len(model.limits), int(style.first_weight)),
-        np.zeros((2, len(side)), int),
-    )
+    weights = np.full(len(model.limits), int(style.first_weight))
+    expiry, priority = np.zeros((2, len(side)), int)
 
     def score() -> int:
         energy, violations = _measure(model, side)

@@ -67,10 +67,8 @@ def _examined(number: int) -> dict[str, Any]:
 
 
 def _show(gpu: dict[str, Any]) -> None:
-    name, busy = (
-        f"{gpu['name']}, {gpu['multiprocessors']} multiprocessors",
-        f"{gpu['busy_share']:.0%} of a run",
-    )
+    name = f"{gpu['name']}, {gpu['multiprocessors']} multiprocessors"
+    busy = f"{gpu['busy_share']:.0%} of a run"
     display.show_facts([(f"gpu {gpu['number']}", name), ("cross-check", gpu["cross_check"]), ("busy", busy)])
     rows = []
     for own in gpu["kernels"]:

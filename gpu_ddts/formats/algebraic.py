@@ -105,10 +105,8 @@ def stated(statement: Statement) -> Model:
     }
     statement = _substituted(statement, fixed) if fixed else statement
     labels = tuple(sorted_labels(statement.bounds))
-    number, ranges = (
-        {label: index for index, label in enumerate(labels)},
-        [_range(statement, name) for name in labels],
-    )
+    number = {label: index for index, label in enumerate(labels)}
+    ranges = [_range(statement, name) for name in labels]
     ends = np.array([[*map(number.__getitem__, names), -1, -1][:2] for names, _ in statement.terms], np.int32)
     objective = Terms.of_pairs(ends.reshape(-1, 2), coefficients([weight for _, weight in statement.terms]))
     if all(own == (0, [1]) for own in ranges):

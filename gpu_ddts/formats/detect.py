@@ -105,10 +105,8 @@ def _by_shape(table: Table, request: Request) -> str:
     )
     if first is None or not table.is_numeric(first) or is_below_header or _numbers_columns(table, first):
         return "edgelist"
-    widths, following = (
-        [len(table.fields(row)) for row in range(first, min(first + 50, len(table)))],
-        len(table) - first - 1,
-    )
+    widths = [len(table.fields(row)) for row in range(first, min(first + 50, len(table)))]
+    following = len(table) - first - 1
     if widths[:2] == [1, 2]:
         return "orlib"
     if request.suffix == ".sparse":

@@ -61,10 +61,8 @@ def _is_edge(table: Table, row: int, request: Request) -> bool:
 
 def _doubt_first_edge(table: Table, row: int, request: Request) -> None:
     """`0,1,2` is an edge, and is also how pandas numbers three columns."""
-    words, later = (
-        table.fields(row),
-        [table.fields(other) for other in range(row + 1, min(len(table), _SAMPLE))],
-    )
+    words = table.fields(row)
+    later = [table.fields(other) for other in range(row + 1, min(len(table), _SAMPLE))]
     if any(own[:2] == ["0", "1"] or not is_number(own[0]) for own in later) or len(words) == 3:
         table.fail(
             row, "this may be pandas' column numbers or an edge: say which with --header or --no-header"

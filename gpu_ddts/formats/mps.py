@@ -44,12 +44,10 @@ def read_mps(text: str, request: Request) -> Model:
     if not re.search(r"^ENDATA", text, re.M):
         raise InputError("the file is truncated: 'ENDATA' is missing")
     model = _parsed(highspy, text)
-    linear, matrix, hessian, names = (
-        model.lp_,
-        model.lp_.a_matrix_,
-        model.hessian_,
-        list(model.lp_.col_names_),
-    )
+    linear = model.lp_
+    matrix = model.lp_.a_matrix_
+    hessian = model.hessian_
+    names = list(model.lp_.col_names_)
     if len(names) != linear.num_col_:
         raise InputError("two of its columns have the same name")
     rows: list[list[tuple[Any, float]]] = [[] for _ in range(linear.num_row_)]

@@ -72,10 +72,8 @@ def read_opb(text: str, request: Request) -> Model:
     if sentences and (sense := re.match(r"\s*(min|max|soft):", sentences[0])):
         if sense[1] == "soft":
             raise InputError("it is in the WBO format, with soft constraints, which is not read")
-        statement.sense, statement.terms = (
-            "max" if sense[1] == "max" else "min",
-            _terms(sentences.pop(0)[sense.end() :]),
-        )
+        statement.sense = "max" if sense[1] == "max" else "min"
+        statement.terms = _terms(sentences.pop(0)[sense.end() :])
     statement.rows = [_row(sentence, f"c{number}") for number, sentence in enumerate(sentences)]
     announced = re.search(r"#constraint= *(\d+)", text[:1000])
     if announced and int(announced[1]) > len(statement.rows):

@@ -61,10 +61,8 @@ def _edge_table(frame: Any, names: list[str]) -> Pairs:
 
 def _from_frame(frame: Any, kind: Kind) -> Pairs:
     rows, columns = frame.index.tolist(), frame.columns.tolist()
-    names, counted = (
-        [str(name) for name in columns],
-        [own == list(range(len(own))) for own in (rows, columns)],
-    )
+    names = [str(name) for name in columns]
+    counted = [own == list(range(len(own))) for own in (rows, columns)]
     if frame.index.nlevels == 2 and len(columns) == 1 < len(rows):
         return _from_mapping(frame.iloc[:, 0].items(), kind)
     is_numeric = all(dtype.kind in "biuf" for dtype in frame.infer_objects().dtypes)

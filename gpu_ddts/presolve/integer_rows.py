@@ -102,10 +102,8 @@ def integer_rows(model: Model) -> IntegerRows:
     scale = np.ldexp(1.0, exponent)
     margin = model.tolerances * scale * 0.9
     if weights.dtype == object:  # where a scale of 1 must not turn an integer into a double
-        scale, margin = (
-            np.where(exponent == 0, 1, scale.astype(object)),
-            np.where(is_real, margin.astype(object), 0),
-        )
+        scale = np.where(exponent == 0, 1, scale.astype(object))
+        margin = np.where(is_real, margin.astype(object), 0)
     scaled = weights * scale[numbers]
     whole = (
         np.array(list(map(round, scaled)), np.int64)

@@ -23,9 +23,8 @@ from .tiny import is_tiny, ranked
 if TYPE_CHECKING:
     from .integer_rows import IntegerRows
 
-MAX_MIXED_SIZE = (
-    20_000  # a constrained move scans every variable, so beyond this only the user's rows get them
-)
+# A constrained move scans every variable, so beyond this only the user's own rows get such moves.
+MAX_MIXED_SIZE = 20_000
 
 
 class Prepared:

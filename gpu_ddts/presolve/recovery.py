@@ -222,10 +222,8 @@ def recover(energy: Energy, rounded: bool) -> Recovery | None:
     if not found or np.mean(clear) < 0.9:
         return None
     matrix, estimates = _matrix(found, size), _right_sides(energy.linear, found, size)
-    uses, is_uniform = (
-        np.bincount(matrix.indices, minlength=size),
-        np.array([(row.coefficients == 1).all() for row in found]),
-    )
+    uses = np.bincount(matrix.indices, minlength=size)
+    is_uniform = np.array([(row.coefficients == 1).all() for row in found])
     is_packing = is_uniform & (estimates < 0.75)  # P x_i x_j for each pair: at most one
     high = np.where(is_packing, 1, np.rint(estimates)).astype(np.int64)
     # A dense objective shifts w, and b with it. But a lone cardinality row holds in every local minimum.

@@ -71,10 +71,8 @@ def steered(energy: Energy, rows: IntegerRows) -> Steered:
         is_free[own.bits] = False
     columns, count = sparse.csr_array(rows.matrix.T), int(group.max(initial=-1)) + 1
     columns.sort_indices()
-    owners, first = (
-        np.repeat(np.arange(len(group)), np.diff(columns.indptr)),
-        rows.matrix.indptr[columns.indices],
-    )
+    owners = np.repeat(np.arange(len(group)), np.diff(columns.indptr))
+    first = rows.matrix.indptr[columns.indices]
     is_conflict, partners = rows.are_conflicts()[columns.indices], np.full(columns.nnz, -1, np.int32)
     pair = rows.matrix.indices[first[is_conflict]] + rows.matrix.indices[first[is_conflict] + 1]
     partners[is_conflict] = pair - owners[is_conflict]

@@ -83,10 +83,8 @@ def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tu
         if flip >= 0:
             bits = bits.copy()
             bits[flip] ^= 1
-        key, is_feasible = (
-            problem.values(bits ^ bits[:1] if is_symmetric else bits).tobytes(),
-            not problem.violations(bits),
-        )
+        key = problem.values(bits ^ bits[:1] if is_symmetric else bits).tobytes()
+        is_feasible = not problem.violations(bits)
         if key in found or not (is_feasible or from_feasible):  # one infeasible step lets a swap through
             continue
         objective = problem.objective(bits)

@@ -55,10 +55,8 @@ class Deepening(Epoch):
 
     def _sweeps(self, host: Host) -> int:
         """The last round that fits the time limit takes all that is left."""
-        wanted, self.planned_at = (
-            int(np.clip(GROWTH * self.longest, FIRST_SWEEPS, MAX_SWEEPS)),
-            host.seconds_left(),
-        )
+        wanted = int(np.clip(GROWTH * self.longest, FIRST_SWEEPS, MAX_SWEEPS))
+        self.planned_at = host.seconds_left()
         if not self.seconds_per_sweep or self.planned_at == math.inf:
             return wanted
         affordable = SAFETY * self.planned_at / self.seconds_per_sweep

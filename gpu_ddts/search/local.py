@@ -46,10 +46,8 @@ def inputs_for(space: Space, options: Options, threads: int) -> KernelInput:
         nothing = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
         return KernelInput(nothing, None, 0, None, row_models)
     graph = space.pinned.graph
-    deep, wide = (
-        False,
-        options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph),
-    )
+    deep = False
+    wide = options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph)
     if wide and not row_models:
         deep, wide = deep_and_wide(graph, threads, options.seconds if options.rounds is None else math.inf)
     return kernel_input(graph, wide, deep)._replace(row_models=row_models)
@@ -57,10 +55,8 @@ def inputs_for(space: Space, options: Options, threads: int) -> KernelInput:
 
 class LocalSearcher:
     def __init__(self, device: Device, options: Options, control: Control) -> None:
-        self.name, self.starts = (
-            device.name,
-            options.starts or (0 if device.drivers else _cpu_starts(options)),
-        )
+        self.name = device.name
+        self.starts = options.starts or (0 if device.drivers else _cpu_starts(options))
         self._device, self._control, self._threads = device, control, options.threads or usable_cores()
 
     def _starts_at_once(self, inputs: KernelInput, options: Options) -> int:

@@ -78,10 +78,8 @@ def _copied(strategy: Any) -> Any:
         strategy.epochs = [copy.copy(epoch) for epoch in strategy.epochs]
         strategy.work, strategy.peaks = list(strategy.work), list(strategy.peaks)
     elif isinstance(strategy, Mixed):
-        strategy.ordinary, strategy.steerings = (
-            _copied(strategy.ordinary),
-            tuple(map(copy.copy, strategy.steerings)),
-        )
+        strategy.ordinary = _copied(strategy.ordinary)
+        strategy.steerings = tuple(map(copy.copy, strategy.steerings))
     return strategy
 
 

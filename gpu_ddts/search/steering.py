@@ -76,10 +76,8 @@ class Steering:
         style, operator = self.styles.choose(random, count), self.operators.choose(random, count)
         self.choices += (np.array([style, operator]),)
         tenures = np.array([(own.base, own.span + own.share * units) for own in styles])
-        rules["style"], (rules["tenure_base"], rules["tenure_span"]) = (
-            style,
-            np.minimum(tenures[style], units).T,
-        )
+        rules["style"] = style
+        rules["tenure_base"], rules["tenure_span"] = np.minimum(tenures[style], units).T
         patience = self.growth * np.clip(PATIENCE_PER_UNIT * units, *PATIENCE_RANGE)
         rules["patience"] = patience * np.array([own.patience for own in styles])[style]
         parents = self.elites if len(self.elites) else known
@@ -88,10 +86,8 @@ class Steering:
             rules["parent"] = random.integers(len(parents), size=count)
             choose_mates(random, rules, len(parents), parents.symmetric)
         elif self.growth == 1:
-            rules["start"][: len(known)], rules["parent"][: len(known)] = (
-                COPY,
-                np.arange(min(len(known), count)),
-            )
+            rules["start"][: len(known)] = COPY
+            rules["parent"][: len(known)] = np.arange(min(len(known), count))
         return Plan(rules, schedules(random, 0), parents.memory(), "constrained", self.number)
 
     def absorb(self, host: Host, plan: Plan, batch: Batch) -> Pool:
@@ -111,9 +107,7 @@ class Steering:
             self.growth = min(self.growth * INFEASIBLE_GROWTH, MAX_GROWTH)
         found = child + found
         if self.stale >= STALE_ROUNDS:
-            self.elites, self.stale, self.growth = (
-                self.elites[:0],
-                0,
-                min(self.growth * RESTART_GROWTH, MAX_GROWTH),
-            )
+            self.elites = self.elites[:0]
+            self.stale = 0
+            self.growth = min(self.growth * RESTART_GROWTH, MAX_GROWTH)
         return found

@@ -54,11 +54,9 @@ class DeviceArray:
 
     def __init__(self, cupy, shape, dtype):
         garbage = bytearray(np.random.default_rng(0).bytes(int(np.prod(shape)) * np.dtype(dtype).itemsize))
-        self._cupy, self._device, self._content = (
-            cupy,
-            cupy.current(),
-            np.frombuffer(garbage, dtype).reshape(shape),
-        )
+        self._cupy = cupy
+        self._device = cupy.current()
+        self._content = np.frombuffer(garbage, dtype).reshape(shape)
 
     def content(self):
         assert self._device == self._cupy.current(), "a buffer of another device"

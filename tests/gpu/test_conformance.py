@@ -54,10 +54,8 @@ def test_a_plan_gives_what_the_plain_kernels_give(device, shape):
 def test_a_deep_plan_gives_what_the_plain_kernel_gives(device, shape, count, monkeypatch):
     monkeypatch.setattr("gpu_ddts.backends.gpu.deep.ONE_BLOCK_SIZE", 2000)
     random = np.random.default_rng(shape)
-    inputs, plan = (
-        check.random_input(check.random_graph(random, *shape)),
-        check.deep_plan(random, shape[0], count, 6),
-    )
+    inputs = check.random_input(check.random_graph(random, *shape))
+    plan = check.deep_plan(random, shape[0], count, 6)
     sides = np.empty((count, shape[0]), np.uint8)
     inherit(plan.rules, plan.memory.elites, sides)
     for schedule, side in zip(plan.schedules, sides):
@@ -71,10 +69,8 @@ def test_a_deep_plan_gives_what_the_plain_kernel_gives(device, shape, count, mon
 @pytest.mark.parametrize("shape", samples.ROW_SHAPES)
 def test_a_constrained_plan_gives_what_the_plain_kernel_gives(device, shape, side, largest):
     random = np.random.default_rng([side, len(shape)])
-    model, plan = (
-        samples.random_row_model(random, shape, side, largest),
-        check.constrained_plan(random, side**2, 8, 60, 4),
-    )
+    model = samples.random_row_model(random, shape, side, largest)
+    plan = check.constrained_plan(random, side**2, 8, 60, 4)
     expected = HostBatch(8, side**2)
     first_solutions(model, plan, expected, slice(8))
     plain = [row_tabu.search_rows(model, rule, side) for rule, side in zip(plan.rules, expected.sides)]

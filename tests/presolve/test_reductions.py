@@ -73,10 +73,8 @@ def test_lifting_is_exact_in_its_unit_and_never_loses_what_projection_kept(seed)
 @given(small_edges(9), SEEDS)
 def test_a_contracted_cut_is_the_gain_of_flipping_its_groups(edges, seed):
     random = np.random.default_rng(seed)
-    group, base = (
-        random.integers(4, size=edges.size, dtype=np.int32),
-        random.integers(2, size=edges.size, dtype=np.uint8),
-    )
+    group = random.integers(4, size=edges.size, dtype=np.int32)
+    base = random.integers(2, size=edges.size, dtype=np.uint8)
     expected = cuts(edges, base ^ all_sides(4)[:, group]) - cuts(edges, base)
     assert np.array_equal(cuts(contract(edges, group, 4, base), all_sides(4)), expected)
 

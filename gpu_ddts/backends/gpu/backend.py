@@ -36,10 +36,8 @@ class _Part:
             return None
         if source.parts[0].program is not self.program or source.parts[0]._spills:
             return None
-        places, rules = (
-            np.append(np.arange(len(plan.memory.elites)), -1 - plan.kept.rows),
-            self.wave.rules.copy(),
-        )
+        places = np.append(np.arange(len(plan.memory.elites)), -1 - plan.kept.rows)
+        rules = self.wave.rules.copy()
         rules["parent"], rules["mate"] = places[rules["parent"]], places[rules["mate"]]
         self.wave.rules = rules
         return source.parts[0].wave.sides

@@ -42,10 +42,8 @@ def random_graph(random: np.random.Generator, size: int, degree: int, largest: i
         tails, heads = np.append(tails, 0 * spokes), np.append(heads, spokes)
     _, firsts = np.unique(np.sort([tails, heads], axis=0), axis=1, return_index=True)
     weights = random.integers(1, largest + 1, len(firsts)) * random.choice([-1, 1], len(firsts))
-    drawn, everyone = (
-        Edges(size + 1, tails[firsts], heads[firsts], weights),
-        np.arange(size + 1, dtype=np.int32),
-    )
+    drawn = Edges(size + 1, tails[firsts], heads[firsts], weights)
+    everyone = np.arange(size + 1, dtype=np.int32)
     return Pinned(contract(drawn, everyone, size + 1, np.zeros(size + 1, np.uint8)), size).graph
 
 
@@ -71,12 +69,10 @@ def random_plan(random: np.random.Generator, size: int, count: int, moves: int, 
     rules["patience"], rules["move_limit"] = random.integers(moves // 2, moves + 1, (2, count)) * np.array(
         [[1], [2]]
     )
-    schedules["sweeps"], schedules["quench"], schedules["first"], schedules["last"] = (
-        sweeps,
-        sweeps // 3,
-        30,
-        300,
-    )
+    schedules["sweeps"] = sweeps
+    schedules["quench"] = sweeps // 3
+    schedules["first"] = 30
+    schedules["last"] = 300
     elites = random.integers(2, size=(5, size), dtype=np.uint8)
     return Plan(rules, schedules, Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites)))
 

@@ -77,10 +77,8 @@ class RowProgram:
         while working:
             last, at = launch(np.int32(self._pace.budget(working, launch))), driver.download(progress)
             self._pace.learn(last, at["moves"] - batch.moves[rows])
-            batch.moves[rows], is_unsolved = (
-                at["moves"],
-                model.has_objective | (at["best_score"] < INFEASIBLE),
-            )
+            batch.moves[rows] = at["moves"]
+            is_unsolved = model.has_objective | (at["best_score"] < INFEASIBLE)
             working = 0 if self._stop[0] else int(((moves_left(rules, at) > 0) & is_unsolved).sum())
         batch.sides[rows] = driver.download(sides)
         batch.scores[rows] = at["best_score"]

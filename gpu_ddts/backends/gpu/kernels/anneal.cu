@@ -43,10 +43,13 @@ struct Sweep {
   __device__ __forceinline__ int heat(u32 row) const {
     return ladder[upper + row] + ((ladder[lower + row] - ladder[upper + row]) * descent >> 8);
   }
-  __device__ __forceinline__ u32 noise_offset(u32 row) const { return (multiplier * row + increment) >> (32 - NOISE_BITS); }
+  __device__ __forceinline__ u32 noise_offset(u32 row) const {
+    return (multiplier * row + increment) >> (32 - NOISE_BITS);
+  }
 };
 
-__device__ __forceinline__ Sweep plan_sweep(const Schedule& schedule, int sweep, const int* ladder, int rungs, int size) {
+__device__ __forceinline__ Sweep plan_sweep(const Schedule& schedule, int sweep, const int* ladder, int rungs,
+                                            int size) {
   const int slow = schedule.sweeps - schedule.quench, bottom = 256 * (rungs - 1) - 1;
   const int place = sweep < slow
       ? schedule.first + int(i64(schedule.last - schedule.first) * sweep / slow)
@@ -66,6 +69,10 @@ struct Annealer {
   u32 first_lane;  // in its word
   u8* spins;
   u32 stride;  // bytes from a position to the next
+
+  __device__ __forceinline__ Annealer of_group(int group) const {
+    return {rows, entries, noise, first_lane + GROUP * group, spins + 4 * group, stride};
+  }
 
   __device__ __forceinline__ u32& at(u32 position) const { return *reinterpret_cast<u32*>(spins + position * stride); }
 
@@ -126,14 +133,11 @@ struct Annealer {
 // Item i is position i >> shift of group i % groups. Hubs are dealt from the last warp down, where most idle.
 __device__ __forceinline__ void sweep_colour(const Sweep& sweep, Colour colour, const Annealer& block, int shift) {
   const int groups = 1 << shift, step = blockDim.x >> shift, warps = blockDim.x / WARP;
-  Annealer own = block;
 #pragma unroll 1
   for (int item = (colour.hubs << shift) + warps - 1 - threadIdx.x / WARP; item < colour.end << shift; item += warps) {
-    own.first_lane = block.first_lane + GROUP * (item & (groups - 1)), own.spins = block.spins + 4 * (item & (groups - 1));
-    own.update_wide<true>(sweep, item >> shift, threadIdx.x % WARP);
+    block.of_group(item & (groups - 1)).update_wide<true>(sweep, item >> shift, threadIdx.x % WARP);
   }
-  const int group = threadIdx.x & (groups - 1);
-  own.first_lane = block.first_lane + GROUP * group, own.spins = block.spins + 4 * group;
+  const Annealer own = block.of_group(threadIdx.x & (groups - 1));
   int position = colour.begin + (threadIdx.x >> shift);
 #pragma unroll 1
   for (; position < colour.wide; position += step) own.update_narrow(sweep, position);
@@ -141,7 +145,8 @@ __device__ __forceinline__ void sweep_colour(const Sweep& sweep, Colour colour, 
   for (; position < colour.hubs; position += step) own.update_wide<false>(sweep, position, 0);
 }
 
-__device__ __forceinline__ void load_spins(u32* spins, const u32* sides, const Row* rows, int size, int shift, int lanes) {
+__device__ __forceinline__ void load_spins(u32* spins, const u32* sides, const Row* rows, int size, int shift,
+                                           int lanes) {
   for (int item = threadIdx.x; item < size << shift; item += blockDim.x) {
     const int first = GROUP * (item & ((1 << shift) - 1)), vertex = rows[item >> shift].vertex;
     u32 bits = 0;
@@ -153,7 +158,8 @@ __device__ __forceinline__ void load_spins(u32* spins, const u32* sides, const R
   __syncthreads();
 }
 
-__device__ __forceinline__ void store_spins(const u32* spins, u32* sides, const int* positions, int size, int shift, int lanes) {
+__device__ __forceinline__ void store_spins(const u32* spins, u32* sides, const int* positions, int size,
+                                            int shift, int lanes) {
   for (int vertex = threadIdx.x; vertex < 32 * words_for(size); vertex += blockDim.x) {
     const u32* own = spins + (positions[min(vertex, size - 1)] << shift);
 #pragma unroll 1

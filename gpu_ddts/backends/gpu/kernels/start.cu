@@ -5,13 +5,16 @@ extern "C" __global__ void __launch_bounds__(BLOCK)
 inherit(int size, const Rule* rules, const u32* elites, const u32* earlier, u32* sides) {
   const int row = blockIdx.x, words = words_for(size);
   const Rule rule = rules[row];
-  const auto solution = [=](int index) { return index < 0 ? earlier + i64(-1 - index) * words : elites + i64(index) * words; };
+  const auto solution = [=](int index) {
+    return index < 0 ? earlier + i64(-1 - index) * words : elites + i64(index) * words;
+  };
   u32 mirror = 0;
   if (rule.start == CROSS && rule.mirror) {
     int *apart = reinterpret_cast<int*>(shared_bytes), own = 0;
     if (threadIdx.x == 0) *apart = 0;
     __syncthreads();
-    for (int word = threadIdx.x; word < words; word += BLOCK) own += __popc(solution(rule.parent)[word] ^ solution(rule.mate)[word]);
+    for (int word = threadIdx.x; word < words; word += BLOCK)
+      own += __popc(solution(rule.parent)[word] ^ solution(rule.mate)[word]);
     atomicAdd(apart, own);
     __syncthreads();
     mirror = -u32(2 * *apart > size);
