@@ -200,13 +200,15 @@ def read(data: bytes, format: str | None, request: Request) -> tuple[str, Model]
     if format == "edgelist":
         request.kind = request.kind or "maxcut"
     if binary == "xlsx" or format == "xlsx":
-        table = Table(foreign.workbook_as_text(data, request))
+        table = Table(decode(foreign.workbook_as_text(data, request).encode(), request.notes))
         return "xlsx", _read_table(table, format if format in _TABLE_READERS else None, request)[1]
     if binary and format in (None, "matrix", "edgelist"):
         request.shape, format = format and ("matrix" if format == "matrix" else "edges"), binary  # type: ignore[assignment]
     if format in _BINARY_READERS:
         return format, _BINARY_READERS[format](data, request)
     text = decode(data, request.notes)
+    if not text or text.isspace():
+        raise InputError("it is empty")
     format = format or _text_format(text, request)
     if format in _TEXT_READERS:
         return format, _TEXT_READERS[format](text, request)

@@ -54,7 +54,8 @@ def _is_edge(table: Table, row: int, request: Request) -> bool:
     numbered = bool(later) and all(map(is_number, later))
     if names_the_ends(words) or (numbered and has_no_numbers):
         return False
-    if numbered or (len(table) > _FEW and later.total() > 1.5 * len(later)):
+    is_over_numbers = has_no_numbers and names_a_column(words) and any(map(is_number, last))
+    if numbered or is_over_numbers or (len(table) > _FEW and later.total() > 1.5 * len(later)):
         table.fail(row, "this may be a header or the first edge: say which with --header or --no-header")
     return True
 

@@ -11,7 +11,7 @@ from .declared import scaled
 from .labels import from_triples
 from .request import Request
 
-OPENING = re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{])')
+OPENING = re.compile(r'\A\s*(?:(?://|#).*\n\s*)*(\{\s*["}]|\[\s*[\[{])')
 
 
 def _label(stored: Any) -> Any:

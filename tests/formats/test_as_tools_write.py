@@ -145,6 +145,8 @@ def test_a_model_with_a_constant(read, form):
         (lzma.compress(bytes(60 << 20), preset=0), "expands more than"),
         (bz2.compress(b"1 2 3\n")[:-5], "bz2 data is damaged"),
         ("source,target,a,b\n1,2,3,4\n", "name its column weight"),
+        ("target,weight\nBo,2.5\nCy,3\n", "--header or --no-header"),
+        ("// exported\n" + json.dumps(BQM.to_serializable()), "JSON"),
         ("id,parent,weight\n1,2,3\n", "name them source and target"),
         ("0 1 2\n1 2 3\n2 3 4\n", "--format matrix or --format edgelist"),
         (
@@ -158,6 +160,17 @@ def test_a_model_with_a_constant(read, form):
 def test_a_refusal_names_the_format_or_the_remedy(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("name", ["model.opb", "model.lp", "model.mps"])
+def test_an_empty_file_is_no_model(read, name):
+    with pytest.raises(InputError, match="it is empty"):
+        read("\n", name)
+
+
+def test_an_accent_in_a_workbook_is_the_same_however_it_is_composed(read):
+    edges = pd.DataFrame({"source": ["Zo\u00eb", "Zoe\u0308"], "target": ["Ann", "Bo"]})
+    assert read(written(lambda rows, file: rows.to_excel(file, index=False), edges)).variables == 3
 
 
 def test_a_suffix_alone_can_name_a_format_that_is_not_read(tmp_path):
