@@ -36,7 +36,7 @@ def main() -> None:
             result = solve("G55", scheduler=client, device="cpu", time_limit=10, seed=1)
         rates.append(result.sweeps / result.elapsed)
         print(f"{workers} worker(s): {rates[-1]:,.0f} sweeps/s, cut {result.objective}")
-    print(f"ratio {rates[1] / rates[0]:.2f} (target: at least 1.7)")
+    print(f"ratio {rates[1] / rates[0]:.2f}")
 
 
 if __name__ == "__main__":

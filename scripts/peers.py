@@ -143,7 +143,7 @@ def main() -> None:
             f"| {name} | {runs[0].best_known} | {cells} | {ours} | {seconds:.3f} s | {speedups[-1]:.0f} |",
             flush=True,
         )
-    print(f"\nGeometric mean: {math.prod(speedups) ** (1 / len(speedups)):.0f} times sooner (target: 30)")
+    print(f"\nGeometric mean: {math.prod(speedups) ** (1 / len(speedups)):.0f} times sooner")
     if arguments.plot:
         plot(arguments.plot, outcomes)
 
