@@ -15,7 +15,7 @@ from .steered import no_rows, steered
 
 def constrained(edges: Edges, size: int, rows: IntegerRows) -> Space:
     energy = energy_of(edges, size)
-    return Space(None, (steered(energy, rows),), energy, rows)
+    return Space(None, (steered(energy, rows),), energy, rows, is_reduced=False)
 
 
 def recovered(edges: Edges, size: int, rounded: bool) -> Recovery | None:
@@ -34,17 +34,20 @@ def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]
     )
 
 
-def mixed(
-    edges: Edges, size: int, recovery: Recovery | None, conflicts: Conflicts | None, wide: bool
-) -> Space | None:
-    """The ordinary search on the unreduced `edges`, beside whatever else applies. None if nothing does."""
+def mixed(edges: Edges, size: int, recovery: Recovery | None, conflicts: Conflicts | None) -> Space | None:
+    """The ordinary search on the unreduced `edges`, beside one under their hidden rows. None without any."""
     is_packing = conflicts is not None and 2 * len(np.unique(np.concatenate(conflicts))) > size
-    if not (recovery or is_packing or wide):
+    if not (recovery or is_packing):
         return None
-    energy, models = energy_of(edges, size), []
-    if recovery or is_packing:
-        models.append(steered(*(recovery or _as_rows(energy, conflicts))))  # type: ignore[arg-type]
-    pinned = Pinned(edges, size)
-    if wide or (not pinned.exact and models):
+    energy, pinned = energy_of(edges, size), Pinned(edges, size)
+    models = [steered(*(recovery or _as_rows(energy, conflicts)))]  # type: ignore[arg-type]
+    if not pinned.exact:
         models.append(steered(energy, no_rows(size)))
-    return Space(pinned, tuple(models), energy)
+    return Space(pinned, tuple(models), energy, is_reduced=False)
+
+
+def with_64_bits(remainder: Edges) -> Space:
+    """The ordinary search, beside one that rounds nothing. The last vertex is the reference of both."""
+    size = remainder.size - 1
+    energy = energy_of(remainder, size)
+    return Space(Pinned(remainder, size), (steered(energy, no_rows(size)),), energy)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,6 +25,13 @@ if TYPE_CHECKING:
 
 # A constrained move scans every variable, so beyond this only the user's own rows get such moves.
 MAX_MIXED_SIZE = 20_000
+
+
+def _mixing() -> Any:
+    """It needs scipy, which most runs do not."""
+    with loading():
+        from . import mixing
+    return mixing
 
 
 class Prepared:
@@ -100,25 +107,29 @@ class Prepared:
     def _pinned(self) -> Pinned:
         return Pinned(self.reduction.remainder, self.model.size if self._as_published else None)
 
-    @cached_property
-    def space(self) -> Space:
-        size, conflicts = self.model.size, self.conflicts
-        if self._rows is None:
-            if not self._is_reducing or size > MAX_MIXED_SIZE:
-                return Space(self._pinned)
-            is_suspect = (
-                self.model.rows is None and self.model.kind != "maxcut" and hides_rows(self._unlowered, size)
-            )
-            if not (is_suspect or conflicts or needs_64_bits(self._pinned, self.encoding.exact)):
-                return Space(self._pinned)
-        with loading():
-            from . import mixing
-        if self._rows is not None:
-            return mixing.constrained(self.edges, size, self._rows)
+    def _with_hidden_rows(self) -> Space | None:
+        model, size = self.model, self.model.size
+        if size > MAX_MIXED_SIZE:
+            return None
+        is_suspect = model.rows is None and model.kind != "maxcut" and hides_rows(self._unlowered, size)
+        if not (is_suspect or self.conflicts):
+            return None
+        mixing = _mixing()
         recovery = mixing.recovered(self._unlowered, size, self.encoding.lossy) if is_suspect else None
         self.recovered = recovery and recovery.rows
-        needs_width = needs_64_bits(self._pinned, self.encoding.exact)
-        return mixing.mixed(self.edges, size, recovery, conflicts, needs_width) or Space(self._pinned)
+        return mixing.mixed(self.edges, size, recovery, self.conflicts)
+
+    @cached_property
+    def space(self) -> Space:
+        if self._rows is not None:
+            return _mixing().constrained(self.edges, self.model.size, self._rows)
+        if self._is_reducing:
+            if space := self._with_hidden_rows():
+                return space
+            remainder = self.reduction.remainder
+            if remainder.size <= MAX_MIXED_SIZE and needs_64_bits(self._pinned, self.encoding.exact):
+                return _mixing().with_64_bits(remainder)
+        return Space(self._pinned)
 
     def _lifted(self, reduction: Reduction, side: Array) -> Array:
         side = reduction.lift(side)
@@ -129,18 +140,16 @@ class Prepared:
         return (self.conflicts.repaired(bits) if self.conflicts else bits) ^ self._mirror
 
     def to_bits(self, side: Array) -> Array:
-        return (
-            self._finished(side)
-            if self.space.steered
-            else self._lifted(self.reduction, self._pinned.widen(side))
-        )
+        if self.space.is_reduced and self.space.pinned:
+            return self._lifted(self.reduction, self.space.pinned.widen(side))
+        return self._finished(side)
 
     def to_elites(self, solutions: Array) -> tuple[Array, Array]:
         """The scores and the search's form of some rows of the user's bits."""
         sides = solutions ^ self._mirror
-        if not self.space.steered:
+        if self.space.is_reduced and (pinned := self.space.pinned):
             whole = np.pad(sides, ((0, 0), (0, self.edges.size - self.model.size)))
-            sides = np.array([self._pinned.narrow(self.reduction.project(side)) for side in whole])
+            sides = np.array([pinned.narrow(self.reduction.project(side)) for side in whole])
         return self.space.scores(sides), sides
 
     def broken_recovered_rows(self, bits: Array) -> int:

@@ -26,6 +26,7 @@ class Space:
     steered: tuple["Steered", ...] = ()  # for constrained ones
     energy: "Energy | None" = None
     rows: "IntegerRows | None" = None  # the user's
+    is_reduced: bool = True  # whether it is on what presolve leaves, or on the user's own bits
 
     @property
     def graph(self) -> Graph:

@@ -130,3 +130,18 @@ def test_a_real_objective_under_a_knapsack_penalty():
     best = energies(profits, sides[sides @ weights <= 127]).max()
     assert census(problem) == {"weighted": 1}
     assert solve(problem, seed=1, **SEARCH).objective == pytest.approx(-best, abs=1e-3)
+
+
+def test_64_bit_gains_keep_what_presolve_has_removed():
+    """A ring of huge weights hides the last digits, and a long path hangs from it."""
+    random, core = np.random.default_rng(0), 22
+    edges = {
+        (i, (i + step) % core): 10**13 + int(random.integers(9)) for i in range(core) for step in (1, 2, 5)
+    }
+    alone = solve(Problem.maxcut(edges), seed=1, **SEARCH).objective
+    problem = Problem.maxcut(edges | {(i, i + 1): 1 for i in range(core - 1, core + 99)})
+    space = Prepared(model_of(problem), Options()).space
+    assert space.steered and space.size < core
+    result = solve(problem, seed=2, **SEARCH)
+    assert result.objective == alone + 100 and not result.warnings
+    assert solve(problem, initial=result.solution, rounds=1).objective == result.objective
