@@ -5,10 +5,11 @@ python scripts/penalty_models.py --data FOLDER
 The models are QOBLIB's QUBOs, qbsolv's tour of 48 cities, and constrained files that `dimod.cqm_to_bqm` turns
 into shuffled QUBOs. Their penalty is what setting one variable can gain at most, where rows are one-hot or
 count, and otherwise that gain for each unit of weight. A peer runs a process on each core. The annealer gets
-the better of its default schedule and one fitted to the objective, in trials that do not count.
+the better of its default schedule and one fitted to the objective, in trials that do not count,
+and the sweeps that fill its time.
 """
 
-import time
+import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -72,14 +73,13 @@ def _annealing(problem: Problem, seconds: float, seed: int) -> float:
     weights = np.abs(model_of(problem).terms.weights)
 
     def timed(sweeps: int, betas: Any) -> tuple[float, float, Any]:
-        began = time.perf_counter()
         samples = sampler.sample(bqm, betas, 1, sweeps, seed=seed)
-        return _value(problem, samples), time.perf_counter() - began, betas
+        return _value(problem, samples), samples.info["timing"]["sampling_ns"] / 1e9, betas
 
-    overhead, fitted = timed(1, None)[1], (2 / np.median(weights), 10 / np.quantile(weights, 0.001))
+    fitted = 2 / np.median(weights), 10 / np.quantile(weights, 0.001)
     _, took, betas = min((timed(TRIAL_SWEEPS, own) for own in (None, fitted)), key=lambda trial: trial[0])
-    sweeps = int(TRIAL_SWEEPS * 0.3 / max(took - overhead, 1e-3)) + 1
-    return timed(int(sweeps * seconds / max(timed(sweeps, betas)[1] - overhead, 0.03)), betas)[0]
+    sweeps = int(TRIAL_SWEEPS * 0.5 / took) + 1
+    return timed(int(sweeps * seconds / timed(sweeps, betas)[1]), betas)[0]
 
 
 def cases(options: Any) -> Iterator[tuple[str, Problem, float, float]]:
@@ -97,7 +97,7 @@ def cases(options: Any) -> Iterator[tuple[str, Problem, float, float]]:
             seconds_for(record),
         )
     tour = Record(options.data / "formats/qbsolv/TSP48cities.qubo", "TSP48cities", TOUR_TARGET, "")
-    if options.only in tour.name:
+    if re.search(options.only, tour.name):
         yield tour.name, load(tour.path), tour.best_known, SECONDS
 
 
