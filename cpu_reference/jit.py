@@ -16,7 +16,9 @@ STEP_OPTIONS = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
 
 
 def _cached(**options: Any) -> Decorator:
-    return lambda function: with_cache(njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function))
+    return lambda function: with_cache(
+        njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
+    )
 
 
 compiled, kernel = _cached(), _cached(_nrt=False)

@@ -146,3 +146,8 @@ def test_the_plots_time_labels_do_not_overlap(first, last):
     labels = [label for label in axes.get_xticklabels(which="both") if low <= label.get_position()[0] <= high]
     boxes = [label.get_window_extent() for label in labels if label.get_text()]
     assert len(boxes) >= 3 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_doctor_prints_json():
+    report = json.loads(cli("doctor", "--json").stdout)
+    assert report["packages"]["numba"] and bool(report["gpus"]) != bool(report["no_gpu_because"])
