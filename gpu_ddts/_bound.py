@@ -12,9 +12,9 @@ from .core.compilation import compiling_off
 from .core.control import Clock
 from .core.files import FilePath
 from .core.options import check_seconds, check_whole
-from .presolve import pipeline
-from .presolve.encoding import encode
-from .relaxation.mixing import load_kernels
+from .presolve.graphs.encoding import encode
+from .presolve.reductions import pipeline
+from .relaxation.low_rank_sdp import load_kernels
 from .relaxation.tighten import MAX_SWEEPS, cut_bounds, in_user_units, raised_after
 
 sys.modules[f"{__name__}.public"] = sys.modules[__name__]  # where released pickles look for `Bound`

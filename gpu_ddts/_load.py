@@ -10,14 +10,14 @@ from ._problem import Problem, model_of, problem_of
 from .core.files import FilePath
 from .core.model import Kind, Model, Sense
 from .core.options import check_whole
-from .formats.request import Request, known_format
+from .formats.common.request import Request, known_format
 from .instances import named
 from .instances.catalogue import entries
 
 
 def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[str, Model]:
     from .formats import detect
-    from .formats.source import read_bytes, unpacked
+    from .formats.text.source import read_bytes, unpacked
 
     path = Path(source)
     if os.fspath(source) != "-" and not os.path.lexists(source):
@@ -52,7 +52,7 @@ def load_with_format(
     format, kind = format and known_format(format), request.kind
     entry = entries().get(source.lower()) if isinstance(source, str) and not os.path.isfile(source) else None
     if is_dimod_model:
-        from .formats.dimod_models import from_dimod
+        from .formats.models.dimod_models import from_dimod
 
         format, problem, source = "dimod", from_dimod(source), "the model"
     else:

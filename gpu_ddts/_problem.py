@@ -11,7 +11,7 @@ from .core.model import Kind, Model, Sense
 
 def _objects() -> Any:
     """On first use, since a named instance needs no reader."""
-    from .formats import objects
+    from .formats.python import objects
 
     return objects
 
@@ -56,7 +56,7 @@ class Problem:
             rows: Each is {label: coefficient}, for which the keywords hold; or a tuple (coefficients, lower,
                 upper[, name]); or a dict with those keys; or scipy's `LinearConstraint`; or a list of these.
         """
-        from .formats.constraints import rows_of, with_rows
+        from .formats.models.constraints import rows_of, with_rows
 
         stated = [row for part in rows for row in rows_of(self._model, part, lower, upper, name)]
         return problem_of(with_rows(self._model, stated))

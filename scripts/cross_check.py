@@ -19,10 +19,10 @@ from gpu_ddts.backends.gpu import check, cupy_driver
 from gpu_ddts.backends.gpu.driver import Driver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.prepared import Prepared
+from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
-from gpu_ddts.search.breadth import DEEP_SIZE
+from gpu_ddts.search.plans.sizing import DEEP_SIZE
 
 # Enough rounds to pass the survey and anneal from elites. Perturbation comes much later in a run,
 # so two short rounds on the same graph check it and every other kind of start.
@@ -52,7 +52,7 @@ def run(problem: Problem, device: Device, seed: int) -> Result:
 
 
 def check_every_start(problem: Problem, driver: Driver, seed: int) -> None:
-    space, random = Prepared(model_of(problem), Options()).space, np.random.default_rng(seed)
+    space, random = Presolved(model_of(problem), Options()).space, np.random.default_rng(seed)
     if space.pinned is not None and space.size < DEEP_SIZE * 2:
         plans = [check.random_plan(random, space.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
         check.compare([driver], check.random_input(space.graph), plans)

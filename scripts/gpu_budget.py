@@ -21,23 +21,23 @@ from hard_sets import heading, row
 from kernel_report import ARCHITECTURES, compile_for, compiled, resident
 from machine_code import instructions, mean_instructions, row_loops
 
-from cpu_reference.jit import Array
+from cpu_reference.support.jit import Array
 from gpu_ddts import load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends.contract import Batch, KernelInput, Plan
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.backends.gpu.backend import GpuBackend
-from gpu_ddts.backends.gpu.layout import PROGRESS, colour_bounds
-from gpu_ddts.backends.gpu.shapes import best_shape, filling_starts
+from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
+from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
 from gpu_ddts.core.control import Control
 from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.prepared import Prepared
+from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.run.monitor import Monitor
 from gpu_ddts.run.tracker import Tracker
-from gpu_ddts.search.host import Host
-from gpu_ddts.search.local import GPU_THREADS, inputs_for
-from gpu_ddts.search.loop import Search, first_state
-from gpu_ddts.search.warm_up import warm_up
+from gpu_ddts.search.arms.host import Host
+from gpu_ddts.search.engine.local import GPU_THREADS, inputs_for
+from gpu_ddts.search.engine.loop import Search, first_state
+from gpu_ddts.search.engine.warm_up import warm_up
 
 ROUNDS = 12  # the survey, and a whole epoch after it
 A100 = ARCHITECTURES[80]
@@ -109,12 +109,12 @@ class BothBackends:
         self._cpu.stop()
 
 
-def host_times(prepared: Prepared, inputs: KernelInput, starts: int) -> tuple[float, float, float]:
+def host_times(presolved: Presolved, inputs: KernelInput, starts: int) -> tuple[float, float, float]:
     """The CPU seconds in a round: of the kernels, of the critical path, and of recombination beside it."""
-    control, space = Control(np.inf), prepared.space
-    tracker = Tracker(prepared, Monitor(prepared.model, control, None), lambda: None)
+    control, space = Control(np.inf), presolved.space
+    tracker = Tracker(presolved, Monitor(presolved.model, control, None), lambda: None)
     warm_up(inputs)
-    prepared.model.objective(prepared.to_bits(np.zeros(space.size, np.uint8)))
+    presolved.model.objective(presolved.to_bits(np.zeros(space.size, np.uint8)))
     with TimedThread() as core, TimedThread() as feeder, TimedThread() as helper:
         backend = BothBackends(inputs, core, feeder, control.stop)
         search = Search(
@@ -145,8 +145,8 @@ def main(names: list[str]) -> None:
     )
     heading("Graph", *counted, "A round on one core", "Critical path", "Recombination beside it", "Ratio")
     for name in names:
-        prepared, driver = Prepared(model_of(load(name)), Options()), IdleDriver()
-        inputs = inputs_for(prepared.space, Options(), GPU_THREADS)
+        presolved, driver = Presolved(model_of(load(name)), Options()), IdleDriver()
+        inputs = inputs_for(presolved.space, Options(), GPU_THREADS)
         assert inputs.layout is not None and inputs.deep is None
         layout, starts = inputs.layout(), filling_starts(inputs, driver)
         shape = best_shape(colour_bounds(layout), starts, driver)
@@ -156,7 +156,7 @@ def main(names: list[str]) -> None:
         )
         slots = blocks * shape.threads / 32 / A100.warps
         allowed = 120 + 10 * len(layout.neighbours) / inputs.size
-        times = host_times(prepared, inputs, starts)
+        times = host_times(presolved, inputs, starts)
         counts = (
             f"{mean_instructions(loops, layout):.0f}",
             f"{allowed:.0f}",

@@ -20,8 +20,8 @@ from gpu_ddts.checkpoints import schema
 
 KILLS = 20
 CHILD = """
-import sys, gpu_ddts, gpu_ddts.run.keeper as keeper
-keeper.CHECKPOINT_SECONDS = keeper.CHECKPOINT_SHARE = 0
+import sys, gpu_ddts, gpu_ddts.run.checkpointer as saving
+saving.CHECKPOINT_SECONDS = saving.CHECKPOINT_SHARE = 0
 gpu_ddts.solve("G14", seed=1, starts=64, time_limit=60, checkpoint=sys.argv[1])
 """
 

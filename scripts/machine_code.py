@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.sweep_layout import SweepLayout
-from gpu_ddts.backends.gpu.layout import HUB_DEGREE
+from cpu_reference.anneal.wide_layout import SweepLayout
 from gpu_ddts.backends.gpu.source import WARP
+from gpu_ddts.backends.wide.gpu_layout import HUB_DEGREE
 
 
 class Loop(NamedTuple):

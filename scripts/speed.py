@@ -15,18 +15,18 @@ from typing import Any
 import numpy as np
 from measure import command
 
-from cpu_reference import tabu
-from cpu_reference.anneal import anneal
+from cpu_reference.anneal.wide import anneal
 from cpu_reference.plain import tabu as plain_tabu
+from cpu_reference.tabu import search
 from gpu_ddts import load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends.contract import HostBatch, KernelInput
 from gpu_ddts.backends.cpu import Kernels
-from gpu_ddts.presolve.adjacency import Pinned
-from gpu_ddts.presolve.encoding import encode
-from gpu_ddts.search.paper import published_tenure
-from gpu_ddts.search.plans import schedules, set_tenure, trajectories
-from gpu_ddts.search.temperatures import COLD, kernel_input, place
+from gpu_ddts.presolve.graphs.adjacency import Pinned
+from gpu_ddts.presolve.graphs.encoding import encode
+from gpu_ddts.search.arms.paper import published_tenure
+from gpu_ddts.search.plans.rules import schedules, set_tenure, trajectories
+from gpu_ddts.search.plans.temperatures import COLD, kernel_input, place
 
 REPEATS = 7
 GO = np.zeros(1, np.uint8)
@@ -57,15 +57,19 @@ def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
     inputs, random = unreduced(name), np.random.default_rng(0)
     graph, rules = inputs.graph, trajectories(random, 1, moves, moves)
     set_tenure(rules, graph.size, *published_tenure(graph.size))
-    batch, gains, work = HostBatch(1, graph.size), Kernels(inputs, GO).structure(), tabu.workspace(graph.size)
-    results = tabu.Results(batch.sides, batch.frequency, batch.scores, batch.moves)
+    batch, gains, work = (
+        HostBatch(1, graph.size),
+        Kernels(inputs, GO).structure(),
+        search.workspace(graph.size),
+    )
+    results = search.Results(batch.sides, batch.frequency, batch.scores, batch.moves)
 
     def run() -> float:
         batch.sides[:] = random.integers(2, size=graph.size)
         if plain:
             plain_tabu.tabu_search(graph, rules[0], batch.sides[0], batch.frequency[0])
         else:
-            tabu.search_each(graph, gains, work, rules, results, GO)
+            search.search_each(graph, gains, work, rules, results, GO)
         return moves
 
     return run

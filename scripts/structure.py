@@ -19,14 +19,14 @@ from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.core.options import Options
 from gpu_ddts.instances.catalogue import suites
-from gpu_ddts.presolve import mixing, prepared
+from gpu_ddts.presolve.formulations import presolved, with_rows
 
 OPTIMUM, SEEDS, RUN_SECONDS = -774, 20, 10
 STEPS = (
-    (prepared.Prepared, "_lower_conflicts"),
-    (prepared, "hides_rows"),
-    (mixing, "recovered"),
-    (mixing, "mixed"),
+    (presolved.Presolved, "_lower_conflicts"),
+    (presolved, "hides_rows"),
+    (with_rows, "recovered"),
+    (with_rows, "mixed"),
 )
 
 
@@ -59,7 +59,7 @@ def cost(data: Path) -> None:
 
     def seconds(problem: Problem) -> float:
         spent.clear()
-        own = prepared.Prepared(model_of(problem), Options())
+        own = presolved.Presolved(model_of(problem), Options())
         if own.exact_solution() is None:
             _ = own.space
         return sum(spent)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from gpu_ddts import Problem
 from gpu_ddts._problem import model_of
 from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.edges import Edges
+from gpu_ddts.presolve.graphs.edges import Edges
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..deep_layout import PADDING, DeepLayout
-from ..graph import Graph
-from ..jit import Array, compiled
-from ..rules import LANES
-from ..sweep_layout import noise_offset, plan_sweep, temperature
+from ..anneal.deep_layout import PADDING, DeepLayout
+from ..anneal.wide_layout import noise_offset, plan_sweep, temperature
+from ..support.graph import Graph
+from ..support.jit import Array, compiled
+from ..support.rules import LANES
 
 
 @compiled

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..graph import Graph, fill_gains
-from ..jit import Array, compiled
-from ..rng import draw, high_below, low_below
-from ..rules import MAX_FLIP_COUNT
+from ..support.graph import Graph, fill_gains
+from ..support.jit import Array, compiled
+from ..support.rng import draw, high_below, low_below
+from ..support.rules import MAX_FLIP_COUNT
 
 
 @compiled

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from cpu_reference.graph import Graph
-from cpu_reference.jit import Array
-from cpu_reference.rules import LANES
-from cpu_reference.start import Memory
-from cpu_reference.sweep_layout import SweepLayout
+from cpu_reference.anneal.wide_layout import SweepLayout
+from cpu_reference.support.graph import Graph
+from cpu_reference.support.jit import Array
+from cpu_reference.support.rules import LANES
+from cpu_reference.support.start import Memory
 
 if TYPE_CHECKING:  # a run imports only the kernels that it uses
-    from cpu_reference.deep_layout import DeepLayout
-    from cpu_reference.row_model import RowModel
+    from cpu_reference.anneal.deep_layout import DeepLayout
+    from cpu_reference.constrained.model import RowModel
 
 UNFINISHED = np.iinfo(np.int64).min  # the score of a trajectory that has no result yet
 

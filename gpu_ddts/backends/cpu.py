@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from cpu_reference import tabu
-from cpu_reference.anneal import anneal
-from cpu_reference.jit import Array
-from cpu_reference.rules import LANES, PERTURB
-from cpu_reference.start import rank_distribution, start
+from cpu_reference.anneal.wide import anneal
+from cpu_reference.support.jit import Array
+from cpu_reference.support.rules import LANES, PERTURB
+from cpu_reference.support.start import rank_distribution, start
+from cpu_reference.tabu import search
 
 from .contract import Batch, HostBatch, KernelInput, Plan
-from .cpu_structures import Structure, best_structure, maker
+from .wide.structures import Structure, best_structure, maker
 
 TASK_MOVES = 50_000  # enough moves in a task to hide its overhead in Python
 
@@ -34,14 +34,14 @@ class Kernels:
             return
         graph, layout = self._inputs.graph, self._inputs.layout
         if not hasattr(self._local, "gains"):
-            self._local.gains, self._local.work = self.structure(), tabu.workspace(graph.size)
+            self._local.gains, self._local.work = self.structure(), search.workspace(graph.size)
         rules, sides, schedule = plan.rules[rows], batch.sides[rows], plan.schedules[rows.start // LANES]
         start(rules, plan.memory, frequency[rows], self._ranks, sides)
         if schedule["sweeps"]:
             assert layout is not None
             anneal(layout(), schedule, sides, self._stop)
-        results = tabu.Results(sides, batch.frequency[rows], batch.scores[rows], batch.moves[rows])
-        tabu.search_each(graph, self._local.gains, self._local.work, rules, results, self._stop)
+        results = search.Results(sides, batch.frequency[rows], batch.scores[rows], batch.moves[rows])
+        search.search_each(graph, self._local.gains, self._local.work, rules, results, self._stop)
 
 
 def _parts(plan: Plan) -> list[slice]:
@@ -73,7 +73,7 @@ class CpuBackend:
 
     @cached_property
     def _row_kernels(self) -> list[Any]:
-        from .cpu_rows import RowKernels
+        from .constrained.cpu import RowKernels
 
         return [RowKernels(model, self._stop) for model in self._inputs.row_models]
 
@@ -83,7 +83,7 @@ class CpuBackend:
                 partial(self._row_kernels[plan.model].run, plan, batch, row) for row in range(len(plan.rules))
             ]
         if plan.kind == "deep":
-            from .cpu_deep import deep_tasks
+            from .deep.cpu import deep_tasks
 
             assert self._inputs.deep is not None
             return deep_tasks(self._inputs.deep, plan, batch, self._threads, self._stop)

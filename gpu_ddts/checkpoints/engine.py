@@ -10,22 +10,22 @@ from typing import Any
 import numpy as np
 
 import cpu_reference
-from cpu_reference.start import Memory
+from cpu_reference.support.start import Memory
 
 from .._terms import Array
 from ..backends.contract import Kept, Plan
-from ..presolve.space import Space
-from ..search.auto import Auto
-from ..search.breeding import Breeding
-from ..search.cooling import Cooling, Scatter, Survey
-from ..search.deepening import Deepening
-from ..search.host import Brood
-from ..search.loop import Pending, State
-from ..search.mixed import Mixed
-from ..search.paper import Paper
-from ..search.pool import Pool
-from ..search.steering import Steering
-from ..search.tally import Tally
+from ..presolve.formulations.search_problem import SearchProblem
+from ..search.arms.constrained_tabu import ConstrainedTabu
+from ..search.arms.deep_annealing import DeepAnnealing
+from ..search.arms.host import CrossoverTask
+from ..search.arms.memetic_tabu import MemeticTabu
+from ..search.arms.paper import Paper
+from ..search.arms.wide_annealing import IndependentAnneals, PopulationAnnealing, TemperatureSurvey
+from ..search.control.portfolio import Portfolio
+from ..search.control.restarts import Restarts
+from ..search.engine.loop import Pending, State
+from ..search.population.pool import Pool
+from ..search.population.selection import OperatorSelection
 from .schema import Engine
 
 _CLASSES = (
@@ -33,19 +33,19 @@ _CLASSES = (
     Pending,
     Plan,
     Kept,
-    Brood,
+    CrossoverTask,
     Memory,
     Pool,
     Paper,
-    Auto,
-    Survey,
-    Scatter,
-    Cooling,
-    Breeding,
-    Tally,
-    Deepening,
-    Mixed,
-    Steering,
+    Restarts,
+    TemperatureSurvey,
+    IndependentAnneals,
+    PopulationAnnealing,
+    MemeticTabu,
+    OperatorSelection,
+    DeepAnnealing,
+    Portfolio,
+    ConstrainedTabu,
 )
 _BY_NAME = {cls.__name__: cls for cls in _CLASSES}
 
@@ -62,7 +62,7 @@ def revision() -> str:
     return digest.hexdigest()[:16]
 
 
-def identity(space: Space) -> dict[str, Any]:
+def identity(space: SearchProblem) -> dict[str, Any]:
     """What a state must have been stored with to be resumed."""
     digest = 0
     for array in space.arrays():

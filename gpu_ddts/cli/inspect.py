@@ -59,15 +59,15 @@ def info(
     from ..core.compilation import compiling_off
     from ..core.control import Clock
     from ..core.options import Options
-    from ..presolve.prepared import Prepared
+    from ..presolve.formulations.presolved import Presolved
 
     display.show_log(quiet=False)
     format, problem = reading.read(instance)
     with compiling_off(Clock()):
-        prepared = Prepared(problem, Options())
-        is_searched = prepared.exact_solution() is None
-        remainder, step = prepared.reduction.remainder, prepared.rounding()
-        recovered = prepared.recovered if is_searched and prepared.space.steered else None
+        presolved = Presolved(problem, Options())
+        is_searched = presolved.exact_solution() is None
+        remainder, step = presolved.reduction.remainder, presolved.rounding()
+        recovered = presolved.recovered if is_searched and presolved.space.steered else None
     tails, heads, weights = problem.terms
     facts = {
         "instance": problem.name,
@@ -79,12 +79,12 @@ def info(
         "pair_terms": int((tails != heads).sum()),
         "linear_terms": int((tails == heads).sum()),
         "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
-        "weights_rounded": prepared.is_rounded(),
+        "weights_rounded": presolved.is_rounded(),
         "rounding_step": step and float(step),
         "integer_bits": None if problem.integers is None else problem.size,
         "constraints": 0 if problem.rows is None else len(problem.rows.names),
         "constraint_terms": None if problem.rows is None else len(problem.rows.entries.tails),
-        "lowered_conflicts": len(prepared.conflicts.weaker) if prepared.conflicts else None,
+        "lowered_conflicts": len(presolved.conflicts.weaker) if presolved.conflicts else None,
         "recovered_constraints": recovered and recovered.census(),
         "offset": problem.offset,
         "best_known": problem.best_known,

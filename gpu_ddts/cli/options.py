@@ -63,7 +63,7 @@ class Reading:
     def read(self, instance: str) -> tuple[str, "Model"]:
         """The format, and the problem."""
         from .._load import load_with_format
-        from ..formats.request import Request
+        from ..formats.common.request import Request
 
         if self.minimize and self.maximize:
             raise InputError("--minimize and --maximize exclude each other")

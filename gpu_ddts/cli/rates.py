@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpu_reference.rules import LANES, MAX_MOVES, RANDOM
+from cpu_reference.support.rules import LANES, MAX_MOVES, RANDOM
 
 from .._load import as_model
+from ..backends.constrained import conformance
 from ..backends.contract import Backend, KernelInput, Plan
 from ..backends.cpu import CpuBackend
 from ..backends.devices import Device
-from ..backends.gpu import check, samples
+from ..backends.gpu import check
 from ..backends.gpu.backend import GpuBackend
 from ..backends.gpu.driver import Driver, Launch
-from ..backends.gpu.shapes import filling_starts
+from ..backends.wide.gpu_shapes import filling_starts
 from ..core.options import Options, usable_cores
 from ..run.job import Job
 from ..run.supervise import supervise
@@ -44,7 +45,7 @@ def workloads() -> Iterator[Workload]:
     sparse, dense, large = (
         check.random_input(check.random_graph(random, *own)) for own in (SPARSE, DENSE, LARGE)
     )
-    rows = sparse._replace(row_models=(samples.random_row_model(random, "knapsacks", ROW_SIDE),))
+    rows = sparse._replace(row_models=(conformance.random_row_model(random, "knapsacks", ROW_SIDE),))
 
     def tabu(size: int) -> Callable[[int, int], Plan]:
         return lambda count, moves: _searching(check.random_plan(random, size, count, 1, 0), moves)
@@ -56,7 +57,7 @@ def workloads() -> Iterator[Workload]:
         return check.deep_plan(random, large.size, 1, sweeps)
 
     def constrained(count: int, moves: int) -> Plan:
-        return _searching(check.constrained_plan(random, rows.size, count, 1, len(samples.STYLES)), moves)
+        return _searching(check.constrained_plan(random, rows.size, count, 1, len(conformance.STYLES)), moves)
 
     yield Workload("sparse tabu", "moves", sparse._replace(layout=None), tabu(sparse.size))
     yield Workload("dense tabu", "moves", dense._replace(layout=None), tabu(dense.size))

@@ -14,9 +14,9 @@ from .._errors import DeviceError, InputError
 from ..core.control import Control
 from ..core.log import log
 from ..core.options import Options
-from ..presolve.space import Space
-from ..search.loop import Observer, State, first_state
-from ..search.pool import Pool
+from ..presolve.formulations.search_problem import SearchProblem
+from ..search.engine.loop import Observer, State, first_state
+from ..search.population.pool import Pool
 
 try:
     import distributed
@@ -65,7 +65,7 @@ class Coordinator:
     def _submit(self, worker: str, function: Any, *arguments: Any) -> Any:
         return self._client.submit(function, *arguments, workers=[worker], pure=False)
 
-    def _send(self, space: Space) -> None:
+    def _send(self, space: SearchProblem) -> None:
         """As data, since Dask warns of a large task. It is sent again if every worker that had it died."""
         if self._workers and (
             self._problem is None or self._problem.status in ("lost", "cancelled", "error")
@@ -73,7 +73,7 @@ class Coordinator:
             with suppress(TimeoutError):  # the last worker has just gone
                 (self._problem,) = self._client.scatter([space], hash=False, broadcast=True, timeout=1)
 
-    def _prepare_workers(self, space: Space, options: Options) -> None:
+    def _prepare_workers(self, space: SearchProblem, options: Options) -> None:
         """Wait for the first worker, and until those that are there have compiled their kernels."""
         tasks: dict[str, Any] = {}
         announced = False
@@ -108,7 +108,9 @@ class Coordinator:
             del self._visits[worker]
         return pool
 
-    def _report(self, space: Space, options: Options, before: State, pool: Pool, observer: Observer) -> None:
+    def _report(
+        self, space: SearchProblem, options: Options, before: State, pool: Pool, observer: Observer
+    ) -> None:
         """The islands cannot be resumed, so the state is that of a new search from their elites."""
         state = first_state(space, options.strategy, before.seed, (pool.scores, pool.sides) if pool else None)
         for name in ("rounds", "moves", "sweeps"):
@@ -119,7 +121,7 @@ class Coordinator:
         observer.reached(state)
         observer.worked(state.moves, state.sweeps)
 
-    def _exchange(self, space: Space, options: Options, state: State, observer: Observer) -> None:
+    def _exchange(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         pool = state.strategy.elites
         self._report(space, options, state, pool, observer)
         while not self._control.stop[0]:
@@ -161,7 +163,7 @@ class Coordinator:
         left = max(self._control.seconds_left() - 8 * POLL_SECONDS, POLL_SECONDS)
         return replace(options, seed=int(seed), time_limit=left)
 
-    def search(self, space: Space, options: Options, state: State, observer: Observer) -> None:
+    def search(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         self._heard = time.monotonic()  # presolve may have taken long
         try:
             with self._control.clock.paused():

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from distributed import get_worker
 
-from cpu_reference.jit import Array
+from cpu_reference.support.jit import Array
 
 from ..backends.devices import choose_device
 from ..core.background import in_background
 from ..core.control import Control
 from ..core.options import Options
-from ..presolve.space import Space
-from ..search.local import LocalSearcher, inputs_for
-from ..search.loop import State, first_state
-from ..search.pool import Pool
-from ..search.warm_up import warm_up
+from ..presolve.formulations.search_problem import SearchProblem
+from ..search.engine.local import LocalSearcher, inputs_for
+from ..search.engine.loop import State, first_state
+from ..search.engine.warm_up import warm_up
+from ..search.population.pool import Pool
 
 MIGRANTS = 8
 IDLE_SECONDS = 30.0  # an island whose client has not asked for this long takes it for gone, and ends
@@ -39,7 +39,7 @@ class Report:
 class _Island:
     """It searches on without a pause, on threads of its own. Dask tasks only visit it."""
 
-    def __init__(self, key: tuple[str, str], space: Space, options: Options, migrants: Pool) -> None:
+    def __init__(self, key: tuple[str, str], space: SearchProblem, options: Options, migrants: Pool) -> None:
         self._key, self._control = key, Control(options.seconds)
         self._searcher = LocalSearcher(choose_device(options.device), options, self._control)
         self._inbox: list[Pool] = []
@@ -82,13 +82,13 @@ class _Island:
         _islands.pop(self._key, None)
 
 
-def get_ready(space: Space, options: Options) -> None:
+def get_ready(space: SearchProblem, options: Options) -> None:
     """Compile what this worker needs."""
     choose_device(options.device)
     warm_up(inputs_for(space, options, options.threads or get_worker().state.nthreads))
 
 
-def visit(run: str, space: Space, options: Options, migrants: Pool, seconds: float) -> Report:
+def visit(run: str, space: SearchProblem, options: Options, migrants: Pool, seconds: float) -> Report:
     """Give elites to this worker's island, which the first visit starts, and take its own after a while."""
     worker = get_worker()
     key = run, worker.address

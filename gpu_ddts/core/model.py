@@ -63,7 +63,7 @@ class Model:
             return integer.objective(self.integers, self.values(bits))
         tails, heads, weights = self.terms
         if len(weights) >= COMPILED_TERMS and weights.dtype != object:
-            from cpu_reference.terms import exact_objective
+            from cpu_reference.support.terms import exact_objective
 
             return exact_objective(self.kind, self.terms, bits, self.offset)
         products = weights * self.factors(bits.take(tails), bits.take(heads), tails == heads)

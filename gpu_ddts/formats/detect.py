@@ -4,30 +4,15 @@ from collections.abc import Callable
 
 from .._errors import InputError
 from ..core.model import Model
-from . import (
-    arrays,
-    coo,
-    counted,
-    declared,
-    dimacs,
-    dimod_models,
-    edgelist,
-    foreign,
-    lp,
-    matrix,
-    metis,
-    mps,
-    mtx,
-    opb,
-    qplib,
-    serialised,
-    unread,
-)
-from .columns import names_the_ends
-from .lines import is_number
-from .request import Request
-from .source import ZIP_MAGIC, decode
-from .table import Table
+from .common.columns import names_the_ends
+from .common.request import Request
+from .graphs import counted, dimacs, edgelist, markup, metis
+from .matrices import arrays, coo, matrix, mtx, serialised
+from .models import dimod_models, lp, mps, opb, qplib
+from .text import offsets, unsupported
+from .text.lines import is_number
+from .text.source import ZIP_MAGIC, decode
+from .text.table import Table
 
 _TABLE_READERS: dict[str, Callable[[Table, Request], Model]] = {
     "gset": counted.read_gset,
@@ -48,8 +33,8 @@ _TEXT_READERS: dict[str, Callable[[str, Request], Model]] = {
     "mps": mps.read_mps,
     "opb": opb.read_opb,
     "json": serialised.read_json,
-    "graphml": foreign.read_graphml,
-    "gml": foreign.read_gml,
+    "graphml": markup.read_graphml,
+    "gml": markup.read_gml,
 }
 _BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz, "bqm": dimod_models.read_file}
 _PROMISED_BY_SUFFIX = {".mtx": "mtx", ".qplib": "qplib", ".qs": "biqmac", ".coo": "coo", ".qubo": "qbsolv"}
@@ -94,7 +79,7 @@ def _numbers_columns(table: Table, row: int) -> bool:
 
 def _by_shape(table: Table, request: Request) -> str:
     if table.separator is None:
-        unread.check_clauses([table.fields(row) for row in range(min(len(table), 50))])
+        unsupported.check_clauses([table.fields(row) for row in range(min(len(table), 50))])
     if request.suffix not in (*counted.GRAPH_SUFFIXES, *_METIS_SUFFIXES) and matrix.is_matrix(table, request):
         return "matrix"
     first = next((row for row in range(min(len(table), 10)) if is_number(table.fields(row)[0])), None)
@@ -149,7 +134,7 @@ def _detect(table: Table, request: Request) -> str:
             return name
     if len(table) == 0:
         raise InputError("it is empty")
-    if declared.QOBLIB.search(head):
+    if offsets.QOBLIB.search(head):
         return "biqmac"
     header = dimacs.find_header(table)
     if header is not None:
@@ -170,15 +155,15 @@ def _text_format(text: str, request: Request) -> str | None:
     if request.suffix == ".lp" or (lp.SENSE.match(head) and "\nend" in text[-200:].lower()):
         return "lp"
     for name, signature in (
-        ("graphml", foreign.GRAPHML),
-        ("gml", foreign.GML),
+        ("graphml", markup.GRAPHML),
+        ("gml", markup.GML),
         ("json", serialised.OPENING),
         ("mps", mps.SECTIONS),
         ("opb", opb.OPENING),
     ):
         if signature.search(head) or request.suffix == f".{name}" in (".mps", ".opb"):
             return name
-    unread.check_text(head)
+    unsupported.check_text(head)
     return None
 
 
@@ -190,17 +175,17 @@ def _read_table(table: Table, format: str | None, request: Request) -> tuple[str
     if table.comments:
         count, first = len(table.comments), table.comments[0][0]
         request.notes.append(f"skipped {count} comment line{'s' * (count > 1)}, from line {first}")
-    return format, declared.with_declared(model, table, request)
+    return format, offsets.with_declared(model, table, request)
 
 
 def read(data: bytes, format: str | None, request: Request) -> tuple[str, Model]:
     """The format, and the problem."""
-    unread.check_bytes(data, "" if format else request.suffix)
+    unsupported.check_bytes(data, "" if format else request.suffix)
     binary = _binary_format(data)
     if format == "edgelist":
         request.kind = request.kind or "maxcut"
     if binary == "xlsx" or format == "xlsx":
-        table = Table(decode(foreign.workbook_as_text(data, request).encode(), request.notes))
+        table = Table(decode(markup.workbook_as_text(data, request).encode(), request.notes))
         return "xlsx", _read_table(table, format if format in _TABLE_READERS else None, request)[1]
     if binary and format in (None, "matrix", "edgelist"):
         request.shape, format = format and ("matrix" if format == "matrix" else "edges"), binary  # type: ignore[assignment]

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._result import FORMAT_VERSION
 from .._terms import Array
 from ..core.model import Model
-from .source import decode, read_bytes, unpacked
+from .text.source import decode, read_bytes, unpacked
 
 _DIGITS = re.compile(r"[-+01\s,;\[\]]*")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpu_reference.jit import Array, compiled
+from cpu_reference.support.jit import Array, compiled
 
 _MODULUS = (1 << 31) - 1
 

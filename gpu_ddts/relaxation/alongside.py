@@ -8,7 +8,7 @@ import numpy as np
 from .._result import Number
 from ..core.background import in_background
 from ..core.control import Control
-from ..presolve.prepared import Prepared
+from ..presolve.formulations.presolved import Presolved
 from .tighten import cut_bounds, in_user_units
 
 ITERATING_SHARE = 0.5  # of the time limit; the rest is for the proof
@@ -26,14 +26,14 @@ class _Hurry:
 
 
 @contextmanager
-def bounding(prepared: Prepared, control: Control, report: Callable[[Number], None]) -> Iterator[None]:
+def bounding(presolved: Presolved, control: Control, report: Callable[[Number], None]) -> Iterator[None]:
     """When the search ends early, one last bound is proven, as far as the time limit and the user allow."""
-    stop, hurry, reduction = np.zeros(1, np.uint8), _Hurry(control), prepared.relaxation
+    stop, hurry, reduction = np.zeros(1, np.uint8), _Hurry(control), presolved.relaxation
 
     def tighten() -> None:
         for proven in cut_bounds(reduction.remainder, stop, hurry):
             if not stop[0]:
-                report(in_user_units(prepared.model, prepared.encoding, reduction, proven.cut, whole=True))
+                report(in_user_units(presolved.model, presolved.encoding, reduction, proven.cut, whole=True))
 
     outcome = in_background(tighten, "gpu-ddts-bound")
     try:

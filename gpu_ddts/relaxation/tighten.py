@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cpu_reference.jit import Array
+from cpu_reference.support.jit import Array
 
 from .._result import Number
 from ..core.model import Model
-from ..presolve.edges import Edges, cut_weight
-from ..presolve.encoding import Encoding
-from ..presolve.pipeline import Reduction
+from ..presolve.graphs.edges import Edges, cut_weight
+from ..presolve.graphs.encoding import Encoding
+from ..presolve.reductions.pipeline import Reduction
 from .certificate import TooLarge, dominant_dual, factorises, lowest_eigenvalue, rounding_allowance
-from .mixing import Relaxation
+from .low_rank_sdp import Relaxation
 
 TOLERANCE = 4e-5  # the relative gap between the bound and the relaxation's value that counts as solved
 FIRST_SWEEPS = 25

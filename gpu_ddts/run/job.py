@@ -17,10 +17,10 @@ from ..core.control import Control
 from ..core.files import FilePath
 from ..core.model import Model
 from ..core.options import Options
-from ..presolve.prepared import Prepared
-from ..search.local import LocalSearcher
-from ..search.searcher import Searcher
-from .keeper import Keeper
+from ..presolve.formulations.presolved import Presolved
+from ..search.engine.local import LocalSearcher
+from ..search.engine.searcher import Searcher
+from .checkpointer import Checkpointer
 from .monitor import Monitor
 from .neighbourhood import greedy, polish
 from .outcome import result_of
@@ -43,8 +43,8 @@ class Job:
             raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
         self.control = Control(options.seconds)
         self.monitor = Monitor(model, self.control, options.target)
-        self._keeper = Keeper(checkpoint_path, options, self.monitor)
-        options = self._keeper.options
+        self._checkpointer = Checkpointer(checkpoint_path, options, self.monitor)
+        options = self._checkpointer.options
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
         self._options = replace(options, seed=self._seed)
         self._scheduler, self._device = scheduler, device
@@ -80,22 +80,22 @@ class Job:
         is_slow = len(model.terms.weights) >= GREEDY_TERMS and self._options.strategy == "auto"
         if is_slow and monitor.best is None and model.rows is None:
             monitor.offer(greedy(model))
-        prepared = Prepared(model, self._options)
-        if (solution := prepared.exact_solution()) is not None:
-            self._accept(solution, prepared.encoding.exact)
-        if (solution is not None or not self.control.stop[0]) and (step := prepared.rounding()):
+        presolved = Presolved(model, self._options)
+        if (solution := presolved.exact_solution()) is not None:
+            self._accept(solution, presolved.encoding.exact)
+        if (solution is not None or not self.control.stop[0]) and (step := presolved.rounding()):
             self.control.warn(
                 f"the search has the weights rounded to multiples of about {float(step):.2g}, and may miss"
                 " smaller differences; the objective is still that of your own weights"
             )
-        with self._bounding(prepared):
+        with self._bounding(presolved):
             if not self.control.stop[0]:
-                self._search(searcher, prepared)
+                self._search(searcher, presolved)
         if monitor.best is None or (solution is None and self._tracker is None):
             return
-        if model.rows is None and prepared.is_rounded():
+        if model.rows is None and presolved.is_rounded():
             monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
-        if broken := prepared.broken_recovered_rows(monitor.best.bits):
+        if broken := presolved.broken_recovered_rows(monitor.best.bits):
             self.control.warn(
                 f"the best solution breaks {broken} of the constraints that this model seems to hold as"
                 " penalties: the penalty may be too weak"
@@ -111,26 +111,26 @@ class Job:
             monitor.offer_bound(monitor.model.objective(solution))
         self.control.end("infeasible" if monitor.model.violations(solution) else "exhausted")
 
-    def _bounding(self, prepared: Prepared) -> AbstractContextManager[None]:
+    def _bounding(self, presolved: Presolved) -> AbstractContextManager[None]:
         if not self._options.bound or self.monitor.proven:
             return nullcontext()
         with self.control.clock.paused():
-            from ..relaxation import alongside, mixing
+            from ..relaxation import alongside, low_rank_sdp
 
-            mixing.load_kernels()
-        return alongside.bounding(prepared, self.control, self.monitor.offer_bound)
+            low_rank_sdp.load_kernels()
+        return alongside.bounding(presolved, self.control, self.monitor.offer_bound)
 
-    def _search(self, searcher: Searcher, prepared: Prepared) -> None:
+    def _search(self, searcher: Searcher, presolved: Presolved) -> None:
         def save_if_due() -> None:
-            if self._keeper.is_due():
-                self._keeper.save(self._seed, searcher.starts, self._tracker)
+            if self._checkpointer.is_due():
+                self._checkpointer.save(self._seed, searcher.starts, self._tracker)
 
-        state = self._keeper.first_state(prepared, self._seed, self._initial)
+        state = self._checkpointer.first_state(presolved, self._seed, self._initial)
         with self.control.clock.paused():  # loads the kernels that lift and evaluate a solution
-            prepared.model.objective(prepared.to_bits(np.zeros(prepared.space.size, np.uint8)))
-        self._tracker = Tracker(prepared, self.monitor, save_if_due)
+            presolved.model.objective(presolved.to_bits(np.zeros(presolved.space.size, np.uint8)))
+        self._tracker = Tracker(presolved, self.monitor, save_if_due)
         try:
-            searcher.search(prepared.space, self._options, state, self._tracker)
+            searcher.search(presolved.space, self._options, state, self._tracker)
         except DeviceError as error:
             if self.monitor.best is None or not self.is_searching():
                 raise
@@ -141,6 +141,6 @@ class Job:
         """Save and report. `run` need not have returned: what it does from now on has no effect."""
         searcher, tracker = self._searcher, self._tracker if self.is_searching() else None
         starts = searcher.starts if searcher else self._options.starts or 0
-        self._keeper.save(self._seed, starts, tracker, last=True)
-        elites = tracker.elites() if tracker and self._options.top > 1 else self._keeper.elites
+        self._checkpointer.save(self._seed, starts, tracker, last=True)
+        elites = tracker.elites() if tracker and self._options.top > 1 else self._checkpointer.elites
         return result_of(self.monitor, self._options, searcher.name if searcher else "cpu", starts, elites)

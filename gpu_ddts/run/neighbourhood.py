@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from cpu_reference.terms import FACTORS, fill_flip_gains, fill_greedily
+from cpu_reference.support.terms import FACTORS, fill_flip_gains, fill_greedily
 
 from .._result import Number
 from .._terms import Array

@@ -79,7 +79,7 @@ def test_tiny_models_are_enumerated(case):
 @given(with_rows())
 def test_the_search_finds_what_brute_force_finds(case):
     model, rows = case
-    with patch("gpu_ddts.presolve.tiny.MAX_BITS", 0):
+    with patch("gpu_ddts.presolve.exact.enumeration.MAX_BITS", 0):
         result, (feasible, _) = solve(model.problem().subject_to(rows), **SEARCH), brute_force(*case)
     check_report(result, model, rows)
     assert (result.objective if result.feasible else None) == (feasible[0] if feasible else None)

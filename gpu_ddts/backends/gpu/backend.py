@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from cpu_reference.jit import Array
-from cpu_reference.rules import LANES, PERTURB
+from cpu_reference.support.jit import Array
+from cpu_reference.support.rules import LANES, PERTURB
 
 from ..._errors import DeviceError
+from ..constrained.gpu import RowProgram
 from ..contract import Batch, HostBatch, KernelInput, Plan, TaskBatch
-from .deep import DeepProgram
+from ..deep.gpu import DeepProgram
+from ..wide.gpu_layout import unpack
+from ..wide.gpu_program import STREAMS, Program, Wave
 from .driver import Buffer, Driver
-from .layout import unpack
-from .program import STREAMS, Program, Wave
-from .rows import RowProgram
 
 
 class _Part:

@@ -7,21 +7,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpu_reference.deep_layout import heated, lay_out_deep
-from cpu_reference.graph import Graph, strengths
-from cpu_reference.rules import LANES, PERTURB, SCHEDULE, TRAJECTORY
-from cpu_reference.start import Memory
-from cpu_reference.sweep_layout import lay_out
+from cpu_reference.anneal.deep_layout import heated, lay_out_deep
+from cpu_reference.anneal.wide_layout import lay_out
+from cpu_reference.support.graph import Graph, strengths
+from cpu_reference.support.rules import LANES, PERTURB, SCHEDULE, TRAJECTORY
+from cpu_reference.support.start import Memory
 
 from ..._errors import DeviceError
-from ...presolve.adjacency import Pinned
-from ...presolve.edges import Edges, contract
+from ...presolve.graphs.adjacency import Pinned
+from ...presolve.graphs.edges import Edges, contract
+from ..constrained.conformance import ROW_SHAPES, STYLES, random_row_model
 from ..contract import Backend, Batch, Kept, KernelInput, Plan, is_dense
 from ..cpu import CpuBackend
+from ..wide.gpu_layout import HUB_DEGREE, tabu_layout
 from .backend import GpuBackend
 from .driver import Driver
-from .layout import HUB_DEGREE, tabu_layout
-from .samples import ROW_SHAPES, STYLES, random_row_model
 
 # Size, mean degree and largest weight of graphs that between them need every tabu kernel.
 SHAPES = ((150, 3, 1), (230, 4, 100), (230, 4, 10**6), (140, 20, 1), (45, 20, 10**6))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_reference.jit import Array
+from cpu_reference.support.jit import Array
 
 from ..._errors import DeviceError
 from .driver import has_nvidia_driver

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, Protocol
 
-from cpu_reference.jit import Array
+from cpu_reference.support.jit import Array
 
 Buffer = Any  # device memory, as only its driver knows it
 

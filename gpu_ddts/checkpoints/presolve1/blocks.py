@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from cpu_reference.jit import Array, compiled
+from cpu_reference.support.jit import Array, compiled
 
 from .edges import Edges, connected_groups
 

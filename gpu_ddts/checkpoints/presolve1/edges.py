@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.jit import Array, compiled, step
+from cpu_reference.support.jit import Array, compiled, step
 
 
 class Edges(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.jit import Array, compiled, step
+from cpu_reference.support.jit import Array, compiled, step
 
 from .edges import Edges, vertex_totals
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cpu_reference.jit import Array, compiled
+from cpu_reference.support.jit import Array, compiled
 
 from ...core.model import Model
 from .edges import Edges

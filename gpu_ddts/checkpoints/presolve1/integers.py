@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.jit import Array, compiled
+from cpu_reference.support.jit import Array, compiled
 
 MAX_TOTAL = 1 << 54  # the sum of |weight| that presolve can double and add up in int64
 MAX_MULTIPLE = 1 << 24  # real weights count as multiples of a unit only if none is a larger multiple

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.jit import Array
+from cpu_reference.support.jit import Array
 
 from .blocks import solve_easy_blocks
 from .edges import Edges, contract, vertex_totals

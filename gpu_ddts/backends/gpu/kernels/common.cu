@@ -1,5 +1,5 @@
 // What all kernels share. The host joins the .cu files into one module, this one first.
-// Records mirror cpu_reference/rules.py, and each step has the name that it has in numba.
+// Records mirror cpu_reference/support/rules.py, and each step has the name that it has in numba.
 
 typedef signed char i8;
 typedef unsigned char u8;

@@ -1,5 +1,5 @@
 // Tabu search under constraints: a block for each trajectory. The threads share out the candidates of a move,
-// and the couplings and rows of each flip. Records mirror cpu_reference/row_model.py and gpu/rows.py.
+// and the couplings and rows of each flip. Records mirror cpu_reference/constrained/model.py and gpu.py.
 
 constexpr i64 INFEASIBLE = -(1ll << 61), NO_ENERGY = 1ll << 62;
 constexpr double PENALTY_RANGE = 1 << 20, NO_VALUE = 1e300;
@@ -25,7 +25,7 @@ struct RowSizes {
 };
 
 struct Variable {
-  i64 field, strain;
+  i64 field, violation_delta;
   int expiry, priority, side, padding;
 };
 
@@ -35,7 +35,7 @@ struct RowActivity {
 
 // Where a search stands. During a launch it is in shared memory, and only thread 0 or an atomic changes it.
 struct RowProgress {
-  i64 energy, load, excess, broken, gained, total_gain, best_score, lowest;
+  i64 energy, weighted_violation, excess, broken, gained, total_gain, best_score, lowest;
   double penalty, first_penalty;
   int moves, best_at, lowest_at, newest, kicks, has_begun;
 };
@@ -76,10 +76,10 @@ struct RowSearch {
   __device__ __forceinline__ void add_weight(int row, i64 weight) {
     const i64 activity = rows[row].activity, now = violation(row, activity);
     rows[row].weight += weight;
-    add(&at->load, weight * now);
+    add(&at->weighted_violation, weight * now);
     for (u32 entry = row_offsets[row]; entry < row_offsets[row + 1]; entry++) {
       Variable& member = variables[members[entry].index];
-      add(&member.strain, weight * (violation(row, activity + members[entry].value * (1 - 2 * member.side)) - now));
+      add(&member.violation_delta, weight * (violation(row, activity + members[entry].value * (1 - 2 * member.side)) - now));
     }
   }
 
@@ -122,7 +122,7 @@ struct RowSearch {
       Variable& member = variables[members[entry].index];
       const i64 change = members[entry].value * (1 - 2 * member.side);
       const i64 own = members[entry].index == variable ? -rise : violation(row, now + change) - violation(row, old + change);
-      add(&member.strain, rows[row].weight * (own - rise));
+      add(&member.violation_delta, rows[row].weight * (own - rise));
     }
   }
 
@@ -143,7 +143,7 @@ struct RowSearch {
     for (u32 entry = first + threadIdx.x; entry < end; entry += BLOCK) {
       const i64 row = columns[entry].index, before = violation(row, rows[row].activity);
       const i64 after = violation(row, rows[row].activity += sign * columns[entry].value);
-      add(&at->load, rows[row].weight * (after - before));
+      add(&at->weighted_violation, rows[row].weight * (after - before));
       add(&at->excess, limits[row].base * (after - before));
       add(&at->broken, (after != 0) - (before != 0));
     }
@@ -163,8 +163,8 @@ struct RowSearch {
     }
   }
 
-  __device__ __forceinline__ i64 swap_strain(int leaving, int entering) const {
-    i64 strain = variables[leaving].strain + variables[entering].strain;
+  __device__ __forceinline__ i64 swap_delta(int leaving, int entering) const {
+    i64 delta = variables[leaving].violation_delta + variables[entering].violation_delta;
     u32 other = column_offsets[entering];
     for (u32 entry = column_offsets[leaving]; entry < column_offsets[leaving + 1]; entry++) {
       const i64 row = columns[entry].index;
@@ -172,9 +172,9 @@ struct RowSearch {
       if (other == column_offsets[entering + 1] || columns[other].index != row) continue;
       const i64 now = rows[row].activity, out = columns[entry].value, into = columns[other].value;
       const i64 apart = violation(row, now - out) + violation(row, now + into);
-      strain += rows[row].weight * (violation(row, now - out + into) + violation(row, now) - apart);
+      delta += rows[row].weight * (violation(row, now - out + into) + violation(row, now) - apart);
     }
-    return strain;
+    return delta;
   }
 
   __device__ __forceinline__ i64 coupling(int first, int second) const {
@@ -187,10 +187,10 @@ struct RowSearch {
     return low < offsets[first + 1] && couplings[low].index == second ? couplings[low].value : 0;
   }
 
-  __device__ __forceinline__ Choice bid(u64 bits, int move, int entering, i64 cost, i64 strain, int until) const {
-    if (until > at->moves && (cost >= -at->best_score - at->energy || at->load + strain != 0)) return {NO_VALUE, 0, -1, 0};
+  __device__ __forceinline__ Choice bid(u64 bits, int move, int entering, i64 cost, i64 delta, int until) const {
+    if (until > at->moves && (cost >= -at->best_score - at->energy || at->weighted_violation + delta != 0)) return {NO_VALUE, 0, -1, 0};
     const u32 mixed = u32((bits | 1) * u64(move) + (bits >> 32)), lot = (mixed ^ mixed >> 15) * 0x2C1B3C6Du;
-    const double value = __dadd_rn(double(cost), __dmul_rn(at->penalty, double(strain)));
+    const double value = __dadd_rn(double(cost), __dmul_rn(at->penalty, double(delta)));
     return {value, i64(variables[entering].priority) * (1ll << 32) + lot, move, 0};
   }
 
@@ -198,14 +198,14 @@ struct RowSearch {
     Choice best = {NO_VALUE, 0, -1, 0};
     for (int index = threadIdx.x; index < count.free; index += BLOCK) {
       const Variable own = variables[free[index]];
-      best = better(best, bid(bits, free[index], free[index], own.field * (1 - 2 * own.side), own.strain, own.expiry));
+      best = better(best, bid(bits, free[index], free[index], own.field * (1 - 2 * own.side), own.violation_delta, own.expiry));
     }
     for (u32 index = threadIdx.x; !count.is_permutation && index < group_offsets[count.groups]; index += BLOCK) {
       const int to = grouped[index], own = current[group[to]], is_tangled = tangled[group[to]];
-      if (to == own || !(count.has_objective || variables[own].strain || is_tangled)) continue;
-      const i64 strain = is_tangled ? swap_strain(own, to) : variables[own].strain + variables[to].strain;
+      if (to == own || !(count.has_objective || variables[own].violation_delta || is_tangled)) continue;
+      const i64 delta = is_tangled ? swap_delta(own, to) : variables[own].violation_delta + variables[to].violation_delta;
       const int until = max(variables[own].expiry, variables[to].expiry);
-      best = better(best, bid(bits, to, to, variables[to].field - variables[own].field, strain, until));
+      best = better(best, bid(bits, to, to, variables[to].field - variables[own].field, delta, until));
     }
     for (int trade = threadIdx.x; count.places && trade < count.groups * count.groups; trade += BLOCK) {
       const int first = trade / count.groups, second = trade % count.groups, own = current[first], theirs = current[second];
@@ -213,9 +213,9 @@ struct RowSearch {
       if (first >= second || min(to, back) < 0 || to == own) continue;
       const i64 pair = coupling(own, theirs) + coupling(to, back) - coupling(own, back) - coupling(theirs, to);
       const i64 cost = variables[to].field + variables[back].field - variables[own].field - variables[theirs].field;
-      const i64 strain = swap_strain(own, back) + swap_strain(theirs, to);
+      const i64 delta = swap_delta(own, back) + swap_delta(theirs, to);
       const int until = min(variables[to].expiry, variables[back].expiry);
-      best = better(best, bid(bits, count.variables + trade, to, cost + pair, strain, until));
+      best = better(best, bid(bits, count.variables + trade, to, cost + pair, delta, until));
     }
     Choice* bids = reinterpret_cast<Choice*>(at + 1);
     bids[threadIdx.x] = best;

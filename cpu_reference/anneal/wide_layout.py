@@ -1,0 +1,146 @@
+"""A graph laid out for annealing: rows in colour order, each in the narrowest lanes that hold its gain."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..support.graph import Graph
+from ..support.jit import Array, compiled, step
+from ..support.rng import ANNEAL_DRAWS, draw
+from ..support.rules import LANES
+
+NARROW = 127  # a row whose strength is at most this is exact in int8 lanes
+WIDE = 32767  # any other is rescaled to at most this, for int16 lanes; tabu search repairs the rounding
+COUNTED_DEGREE = 7  # from here on, counting the edges of a row with equal |weights| beats adding them up
+NOISE_BITS = 12
+MAX_NARROW_TEMPERATURE = 65535  # in 1/256 of a weight
+MAX_WIDE_TEMPERATURE = (1 << 19) - 1  # in rescaled weights; times any noise it fits int32
+
+
+class SweepLayout(NamedTuple):
+    """Everything is indexed by position in the sweep. No two vertices of one colour are adjacent."""
+
+    vertex: Array  # uint32: the graph's vertex at each position
+    colours: Array  # uint32: the position at which each colour begins, then n
+    offsets: Array  # uint32
+    neighbours: Array  # uint32 positions
+    weights: Array  # int32: twice the weight, repeated in each int8 or int16 lane, for a cheap broadcast
+    bias: Array  # int32: the gain when a vertex and all its neighbours are on side 0
+    wide: Array  # uint8
+    unit: Array  # int32: twice the |weight| if the row's edges are counted, else 0
+    signed_neighbours: Array  # uint32: the position, plus n if the weight is negative
+    unit_bias: Array  # int32: the gain on side 0 when no edge of such a row is satisfied
+    ladder: Array  # int32 [rung, position]: temperatures, in the row's own unit
+    noise: Array  # uint16: 256 times exponential deviates; a word reads 64 in a row from a random offset
+
+
+@cache
+def noise_table() -> Array:
+    count = 1 << NOISE_BITS
+    quantiles = np.round(-256 * np.log((np.arange(count) + 0.5) / count)).astype(np.uint16)
+    shuffled = quantiles[np.argsort(np.random.PCG64(0).random_raw(count))]
+    return np.concatenate([shuffled, shuffled[:LANES]])
+
+
+@compiled
+def _colour(graph: Graph, order: Array) -> Array:
+    colour = np.full(len(order), len(order), np.int64)
+    seen_by = np.full(len(order) + 1, -1, np.int64)
+    for vertex in order:
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            seen_by[colour[graph.neighbours[edge]]] = vertex
+        colour[vertex] = 0
+        while seen_by[colour[vertex]] == vertex:
+            colour[vertex] += 1
+    return colour
+
+
+@compiled
+def _fill_rows(graph: Graph, layout: SweepLayout, position: Array, factor: Array) -> None:
+    at = 0
+    for row, vertex in enumerate(layout.vertex):
+        bias = np.int64(graph.field[vertex] * factor[vertex])  # rounding towards 0 keeps the row in range
+        layout.unit_bias[row] = bias
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            weight = np.int64(graph.weights[edge] * factor[vertex])
+            bias += weight
+            layout.neighbours[at] = position[graph.neighbours[edge]]
+            layout.signed_neighbours[at] = layout.neighbours[at] + len(position) * (weight < 0)
+            layout.unit_bias[row] += abs(weight)
+            lane, repeat = (0xFFFF, 0x10001) if layout.wide[row] else (0xFF, 0x1010101)
+            layout.weights[at] = ((2 * weight) & lane) * repeat
+            at += 1
+        layout.bias[row], layout.offsets[row + 1] = bias, at
+
+
+@compiled
+def _shared_magnitudes(graph: Graph) -> Array:
+    """Per vertex, the |weight| that all its edges have, or 0."""
+    shared = np.zeros(len(graph.field), np.int64)
+    for vertex in range(len(shared)):
+        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            is_alike = edge == graph.offsets[vertex] or abs(graph.weights[edge]) == shared[vertex]
+            shared[vertex] = abs(graph.weights[edge]) if is_alike else 0
+    return shared
+
+
+def lay_out(graph: Graph, strength: Array, temperatures: Array) -> SweepLayout:
+    """`temperatures` is [rung, vertex], in the graph's own weights."""
+    degree = np.diff(graph.offsets).astype(np.int64)
+    colour = _colour(graph, np.argsort(-degree, kind="stable"))
+    wide, shared = strength > NARROW, _shared_magnitudes(graph) * (degree >= COUNTED_DEGREE)
+    # Within a colour, like rows make a run, in which no branch is mispredicted.
+    vertex = np.argsort((2 * colour + wide) << 33 | degree << 1 | (shared > 0), kind="stable")
+    room = WIDE / np.maximum(strength, 1)
+    factor = np.where(wide, np.where(room >= 1, np.floor(room), room), 1.0)
+    ladder, scale = np.empty(temperatures.shape, np.int32), np.where(wide, factor, 256)
+    for rung, level in zip(ladder, temperatures):
+        rung[:] = np.minimum(level * scale, MAX_WIDE_TEMPERATURE).astype(np.int32).take(vertex)
+    layout = SweepLayout(
+        vertex.astype(np.uint32),
+        np.concatenate([[0], np.cumsum(np.bincount(colour))]).astype(np.uint32),
+        np.zeros_like(graph.offsets),
+        np.empty_like(graph.neighbours),
+        np.empty_like(graph.weights),
+        np.empty_like(graph.field),
+        wide[vertex].astype(np.uint8),
+        2 * (shared * factor).astype(np.int32)[vertex],
+        np.empty_like(graph.neighbours),
+        np.empty_like(graph.field),
+        ladder,
+        noise_table(),
+    )
+    _fill_rows(graph, layout, np.argsort(vertex), factor)
+    return layout
+
+
+class Sweep(NamedTuple):
+    """What all vertices of one sweep share."""
+
+    rung: int
+    descent: int  # towards the next rung, in 1/256
+    multiplier: Any  # a multiply-shift hash of the position gives the offset into the noise
+    increment: Any
+
+
+@step
+def plan_sweep(layout: Any, schedule: Any, sweep: int) -> Sweep:
+    slow, bottom = schedule.sweeps - schedule.quench, 256 * (len(layout.ladder) - 1) - 1
+    if sweep < slow:
+        place = schedule.first + (schedule.last - schedule.first) * sweep // slow
+    else:
+        place = schedule.last + (bottom - schedule.last) * (sweep - slow + 1) // schedule.quench
+    bits = draw(schedule.key, ANNEAL_DRAWS + sweep)
+    return Sweep(place >> 8, place & 255, np.uint32(bits | np.uint64(1)), np.uint32(bits >> np.uint64(32)))
+
+
+@step
+def temperature(layout: Any, sweep: Sweep, row: Any) -> int:
+    here, below = layout.ladder[np.uint64(sweep.rung), row], layout.ladder[np.uint64(sweep.rung + 1), row]
+    return here + (np.int32((below - here) * sweep.descent) >> 8)
+
+
+@step
+def noise_offset(sweep: Sweep, row: Any) -> Any:
+    return np.uint32(sweep.multiplier * np.uint32(row) + sweep.increment) >> np.uint32(32 - NOISE_BITS)

@@ -1,0 +1,118 @@
+"""A quadratic energy to minimise over bits, subject to linear rows, in 64 bits.
+
+A group is a set of variables of which exactly one is 1. It is no row: moves keep it so. A variable that is
+neither free nor in a group stays as it starts.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import uint64 as u64
+
+from ..support.jit import Array, compiled, step
+from ..support.rng import PERTURB_DRAWS, draw, high_below, low_below
+
+# The columns of `limits`. A row's violation is its excess, rounded up to a multiple of 2^SHIFT, in that unit.
+# Times BASE, that makes a typical coefficient count about UNIT in every row.
+LOW, HIGH, SHIFT, BASE, SAFE_LOW, SAFE_HIGH = range(6)  # between the last two, no single flip breaks the row
+UNIT = 1 << 18
+
+NO_ENERGY = 1 << 62
+PENALTY_RANGE = 2.0**20  # on either side of its first value
+KICKS_REMEMBERED = 16  # after so many kicks, each variable's count falls by one
+
+
+class RowModel(NamedTuple):
+    linear: Array  # int64
+    offsets: Array  # uint32: couplings, by variable and in order
+    neighbours: Array  # uint32
+    couplings: Array  # int64
+    matrix: Array  # int32 or int64: the same again, or empty if it would not pay
+    limits: Array  # int64 [row, 6]
+    row_offsets: Array  # uint32: coefficients by row
+    members: Array  # uint32
+    coefficients: Array  # int64
+    column_offsets: Array  # uint32: the same by variable, in the order of the rows
+    rows: Array  # uint32
+    column_coefficients: Array  # int64
+    partners: Array  # int32: the other variable if that row is x + y <= 1, else -1
+    free: Array  # uint32
+    group_offsets: Array  # uint32
+    grouped: Array  # uint32: the groups' variables
+    group: Array  # int32, by variable, or -1
+    tangled: Array  # uint8, by group: whether two of its variables share a row
+    place: Array  # int32, by variable: groups may trade places
+    cell: Array  # int32 [group, place]: the variable, or -1. It is empty if there are no trades
+    is_permutation: bool  # then each place has one group, and trades are the only moves of groups
+    has_objective: bool
+    styles: Array  # STYLE
+
+
+@step
+def violation(model: RowModel, row: Any, activity: Any) -> Any:
+    excess = max(model.limits[row, LOW] - activity, activity - model.limits[row, HIGH], 0)
+    return -(-excess >> model.limits[row, SHIFT])
+
+
+@step
+def first_penalty(model: RowModel, style: Any, total_gain: int) -> float:
+    """`total_gain` is the sum of |change of energy| over all flips."""
+    return (total_gain + 1) / (len(model.linear) * UNIT * style.first_weight * 16) * style.penalty
+
+
+@step
+def next_penalty(style: Any, penalty: float, first: float, is_broken: bool) -> float:
+    if not style.inertia:
+        return penalty
+    changed = penalty + penalty / style.inertia * (1.0 if is_broken else -2.0)
+    return min(max(changed, first / PENALTY_RANGE), first * PENALTY_RANGE)
+
+
+@step
+def tie_lot(bits: Any, move: int) -> Any:
+    """32 bits that differ for each move: a flip is numbered by its variable, and trades come after those."""
+    mixed = np.uint32((bits | u64(1)) * u64(move) + (bits >> u64(32)))
+    return np.int64(np.uint32((mixed ^ (mixed >> np.uint32(15))) * np.uint32(0x2C1B3C6D)))
+
+
+@step
+def tenures(rule: Any, style: Any, bits: Any, broken: int, units: int) -> tuple[int, int]:
+    """After a flip to 0, and after one to 1."""
+    tenure = (
+        rule.tenure_base
+        + 1
+        + high_below(bits, rule.tenure_span)
+        + (style.broken_tenure * min(broken, units) >> 4)
+    )
+    return tenure, tenure * style.set_tenure >> 4
+
+
+@compiled
+def settle(model: RowModel, rule: Any, side: Array) -> None:
+    """Make any bits a start: one 1 in each group and place, and `rule.flips` in 256 of them drawn anew."""
+    groups, counter = len(model.tangled), PERTURB_DRAWS
+    moved = 0
+    for variable in model.free:
+        counter += 1
+        if side[variable] and low_below(draw(rule.key, counter), 256) < rule.flips:
+            side[variable], moved = 0, moved + 1
+    for index in range(moved + (len(model.free) and rule.flips > 0)):
+        side[model.free[high_below(draw(rule.key, PERTURB_DRAWS + 1 + index), len(model.free))]] = 1
+    taken, chosen = np.zeros(model.cell.shape[1] + 1, np.bool_), np.full(groups, -1, np.int64)
+    first = low_below(draw(rule.key, PERTURB_DRAWS), groups)
+    for may_be_any in (False, True):  # those that keep a 1 of their own choose first
+        for turn in range(groups):
+            group, best_lot, counter = (first + turn) % groups, u64(0), counter + 1
+            if chosen[group] >= 0 or (
+                not may_be_any and low_below(draw(rule.key, counter), 256) < rule.flips
+            ):
+                continue
+            for variable in model.grouped[model.group_offsets[group] : model.group_offsets[group + 1]]:
+                counter += 1
+                is_open = not (model.is_permutation and taken[model.place[variable]])
+                if is_open and (may_be_any or side[variable]) and draw(rule.key, counter) >= best_lot:
+                    chosen[group], best_lot = variable, draw(rule.key, counter)
+            if model.is_permutation and chosen[group] >= 0:
+                taken[model.place[chosen[group]]] = True
+    for variable in model.grouped:
+        side[variable] = chosen[model.group[variable]] == variable

@@ -1,0 +1,93 @@
+"""Constrained trajectories on one GPU."""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_reference.constrained.model import RowModel
+from cpu_reference.support.jit import Array
+from cpu_reference.support.rules import INFEASIBLE
+
+from ..contract import HostBatch, Plan
+from ..gpu.driver import Driver, Launch
+from ..gpu.launch_budget import LaunchBudget
+from ..gpu.source import BLOCK
+from ..wide.gpu_layout import as_records
+from ..wide.gpu_program import MEMORY_SHARE, STREAMS, moves_left
+from .cpu import first_solutions
+
+VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
+ROW_PROGRESS = np.dtype(
+    [
+        (name, "i8")
+        for name in (
+            "energy",
+            "weighted_violation",
+            "excess",
+            "broken",
+            "gained",
+            "total_gain",
+            "best_score",
+            "lowest",
+        )
+    ]
+    + [(name, "f8") for name in ("penalty", "first_penalty")]
+    + [(name, "i4") for name in ("moves", "best_at", "lowest_at", "newest", "kicks", "has_begun")]
+)
+SHARED_BYTES = ROW_PROGRESS.itemsize + 24 * BLOCK  # and a bid for each thread
+
+
+def _arrays(model: RowModel) -> list[Array]:
+    """The kernel's arguments from `sizes` to `styles`. None is empty, since an empty array has no address."""
+    matrix = model.matrix.astype(np.int64) if len(model.cell) else np.zeros(0, np.int64)
+    counts = (model.linear, model.limits, model.free, model.tangled, model.cell.T)
+    sizes = [*map(len, counts), model.is_permutation, model.has_objective, len(matrix) > 0]
+    entries = (
+        (model.neighbours, model.couplings),
+        (model.members, model.coefficients),
+        (model.rows, model.column_coefficients),
+    )
+    arrays = [
+        as_records(np.array([sizes], np.int32)),
+        *(model.linear, matrix, model.offsets, model.row_offsets, model.column_offsets),
+        *(model.free, model.group_offsets, model.grouped),
+        *(as_records(np.column_stack(pair)) for pair in entries),
+        as_records(model.limits),
+        *(model.group, model.place, model.cell, model.tangled, model.styles),
+    ]
+    return [array if array.size else np.zeros(1, array.dtype) for array in arrays]
+
+
+class RowProgram:
+    def __init__(self, model: RowModel, driver: Driver, stop: Array) -> None:
+        self._model, self._driver, self._stop, self._budget = model, driver, stop, LaunchBudget(16)
+        self._arrays = list(map(driver.upload, _arrays(model)))
+        driver.wait()
+        each = (VARIABLE.itemsize + 5) * len(model.linear) + ROW_ACTIVITY.itemsize * len(model.limits)
+        self._capacity = max(int(MEMORY_SHARE / 2 / STREAMS * driver.free_memory()) // each, 1)
+
+    def run(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
+        end = min(rows.stop, len(plan.rules))
+        for first in range(rows.start, end, self._capacity):
+            if not self._stop[0]:
+                self._run_wave(plan, batch, slice(first, min(first + self._capacity, end)))
+
+    def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
+        model, driver, rules = self._model, self._driver, plan.rules[rows]
+        first_solutions(model, plan, batch, rows)
+        sizes = ((model.linear, VARIABLE), (model.limits, ROW_ACTIVITY), (model.tangled, np.int32))
+        scratch = [driver.allocate((len(rules) * len(like) + 1,), dtype) for like, dtype in sizes]
+        sides, progress = driver.upload(batch.sides[rows]), driver.upload(np.zeros(len(rules), ROW_PROGRESS))
+        fixed, working = (*self._arrays, driver.upload(rules), *scratch, sides, progress), len(rules)
+
+        def launch(budget: Any) -> Launch:
+            return driver.launch("search_rows", len(rules), BLOCK, (budget, *fixed), SHARED_BYTES)
+
+        while working:
+            last, at = launch(np.int32(self._budget.budget(working, launch))), driver.download(progress)
+            self._budget.learn(last, at["moves"] - batch.moves[rows])
+            batch.moves[rows] = at["moves"]
+            is_unsolved = model.has_objective | (at["best_score"] < INFEASIBLE)
+            working = 0 if self._stop[0] else int(((moves_left(rules, at) > 0) & is_unsolved).sum())
+        batch.sides[rows] = driver.download(sides)
+        batch.scores[rows] = at["best_score"]

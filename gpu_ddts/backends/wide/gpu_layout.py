@@ -1,0 +1,113 @@
+"""Which kernels suit a graph, and the records and sizes that the .cu files expect."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_reference.anneal.wide_layout import SweepLayout
+from cpu_reference.support.jit import Array
+from cpu_reference.tabu.dense import matrix_type
+
+from ..contract import KernelInput, is_dense
+from ..gpu.source import BLOCK, WARP
+
+PROGRESS = np.dtype([("score", "i8"), ("best_score", "i8"), ("moves", "i4"), ("best_at", "i4")])
+BID_BYTES = 128
+GROUP = 8  # trajectories that one thread anneals
+HUB_DEGREE = 128  # from here on a warp anneals a vertex; such rows are wide, so they end their colour
+
+
+def words_for(size: int) -> int:
+    return -(-size // 32)
+
+
+def pack(sides: Array) -> Array:
+    octets = np.packbits(sides, axis=1, bitorder="little")
+    return np.pad(octets, ((0, 0), (0, -octets.shape[1] % 4))).view(np.uint32)
+
+
+def unpack(words: Array, size: int) -> Array:
+    return np.unpackbits(words.view(np.uint8), axis=1, count=size, bitorder="little")
+
+
+class TabuLayout(NamedTuple):
+    family: str  # as in the kernels' names
+    threads: int
+    state_bytes: int
+    in_shared: bool
+
+    @property
+    def kernel(self) -> str:
+        return f"search_{self.family}_{'shared' if self.in_shared else 'global'}"
+
+    @property
+    def shared_bytes(self) -> int:
+        return self.state_bytes * self.in_shared + BID_BYTES * (self.threads == BLOCK)
+
+
+def tabu_layout(inputs: KernelInput, shared_limit: int) -> TabuLayout:
+    graph, tiles = inputs.graph, words_for(inputs.graph.size)
+    if is_dense(graph):
+        family, threads, state = f"dense{8 * matrix_type(graph).itemsize}", BLOCK, 32 * tiles * 7
+    else:
+        width = 1 if inputs.reach < 1 << 7 else 2 if inputs.reach < 1 << 15 else 4
+        family, threads, state = f"sparse{8 * width}", WARP, tiles * (34 * width + 12)
+    state += -state % 16
+    return TabuLayout(family, threads, state, state + BID_BYTES <= shared_limit)
+
+
+def _records(dtype: type, **columns: Array) -> Array:
+    records = np.empty(len(next(iter(columns.values()))), [(name, dtype) for name in columns])
+    for name, column in columns.items():
+        records[name] = column
+    return records
+
+
+def _hubs(layout: SweepLayout) -> Array:
+    return (np.diff(layout.offsets) >= HUB_DEGREE) & (layout.wide == 1)
+
+
+def colour_bounds(layout: SweepLayout) -> Array:
+    begins, ends = layout.colours[:-1].astype(np.intp), layout.colours[1:]
+    wide, hubs = (
+        ends - np.add.reduceat(own.astype(np.int64), begins) for own in (layout.wide, _hubs(layout))
+    )
+    return _records(np.int32, begin=begins, wide=wide, hubs=hubs, end=ends)
+
+
+def _rows_and_entries(layout: SweepLayout) -> tuple[Array, Array]:
+    """Each slice of 32 rows is stored by column, as long as its longest. Hubs follow, each in one piece."""
+    size, wide, hub, degree = len(layout.wide), layout.wide == 1, _hubs(layout), np.diff(layout.offsets)
+    count = np.where(wide, degree, (degree + 1) // 2).astype(np.int64)
+    slices = WARP * np.maximum.reduceat(count * ~hub, np.arange(0, size, WARP))
+    begin = np.repeat(np.cumsum(slices) - slices, WARP)[:size] + np.arange(size) % WARP
+    begin[hub] = slices.sum() + np.cumsum(count[hub]) - count[hub]
+    stride = np.where(hub, 1, WARP)
+
+    row = np.repeat(np.arange(size), degree)
+    place, is_wide = np.arange(len(row)) - layout.offsets[row], wide[row]
+    half_range = np.where(is_wide, 1 << 15, 1 << 7)
+    weight = (layout.weights >> 1 & half_range - 1) - half_range * (layout.signed_neighbours >= size)
+    at = begin[row] + stride[row] * np.where(is_wide, place, place // 2)
+    entries = np.zeros((slices.sum() + count[hub].sum() + 1, 2), np.uint32)
+    entries[at, place % 2 * ~is_wide] = np.where(
+        is_wide, layout.neighbours, layout.neighbours << 8 | weight & 255
+    )
+    entries[at[is_wide], 1] = weight[is_wide]
+
+    bias = np.where(
+        wide, (layout.bias + (1 << 15)) * np.int64(0x10001), (layout.bias + 128) * np.int64(0x1010101)
+    )
+    rows = _records(np.uint32, begin=begin, end=begin + stride * count, bias=bias, vertex=layout.vertex)
+    return rows, as_records(entries)
+
+
+def as_records(table: Array) -> Array:
+    return np.ascontiguousarray(table).view([("bytes", f"V{table.shape[1] * table.itemsize}")]).ravel()
+
+
+def annealing_arrays(layout: SweepLayout) -> list[Array]:
+    """The arguments of the anneal kernels from `colours` to `noise`."""
+    noise = as_records(np.lib.stride_tricks.sliding_window_view(layout.noise, GROUP))
+    positions = np.argsort(layout.vertex).astype(np.int32)
+    return [colour_bounds(layout), *_rows_and_entries(layout), positions, layout.ladder, noise]

@@ -1,0 +1,133 @@
+"""A graph on one GPU, and the launches that take a wave of trajectories from start to finish."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cpu_reference.support.jit import Array
+from cpu_reference.support.rules import LANES, PERTURB
+from cpu_reference.support.start import Memory, rank_distribution
+from cpu_reference.tabu.dense import weight_matrix
+
+from ..contract import UNFINISHED, KernelInput, is_dense
+from ..gpu.driver import Buffer, Driver, Launch
+from ..gpu.launch_budget import LaunchBudget
+from ..gpu.source import BLOCK
+from .gpu_annealer import Annealer
+from .gpu_layout import PROGRESS, pack, tabu_layout, words_for
+
+# What each multiprocessor may read in a launch that cannot be resumed: 33 ms of a T4's nominal bandwidth.
+LAUNCH_BYTES = 1 << 28
+SORT_BYTES = 256 << 20
+MEMORY_SHARE = 0.8
+STREAMS = 2  # one for each round in flight
+LIVE_BATCHES = 5  # those, the two that they descend from, and one that the latest snapshot holds
+
+
+@dataclass
+class Wave:
+    """Some whole words of a plan. `scores` and `moves` are views into the batch's."""
+
+    rules: Array
+    schedules: Array
+    scores: Array
+    moves: Array
+    sides: Buffer = None
+    flip_frequency: Buffer = None
+
+
+class Program:
+    def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
+        graph, self._dense = inputs.graph, is_dense(inputs.graph)
+        self.driver, self._stop, self._size = driver, stop, graph.size
+        self._layout, self._budget = tabu_layout(inputs, driver.shared_limit), LaunchBudget(16)
+        adjacency = [weight_matrix(graph)] if self._dense else graph[:3]
+        self._begin_blocks = -(-graph.size // (4 * BLOCK)) if self._dense else 1  # for each trajectory
+        self._begin_bytes = adjacency[-1].nbytes // self._begin_blocks * (1 if self._dense else 16)
+        self._adjacency = [driver.upload(array) for array in adjacency]
+        self._field, self._ranks = driver.upload(graph.field), driver.upload(rank_distribution(graph.size))
+        self._annealer = Annealer(inputs.layout(), driver, stop) if inputs.layout else None
+        driver.wait()
+
+        room = int(MEMORY_SHARE * driver.free_memory())
+        self._sort_bytes = min(SORT_BYTES, room // 8)
+        each = STREAMS * (self._layout.state_bytes + 5 * graph.size) + LIVE_BATCHES * (
+            17 * graph.size // 8 + 100
+        )
+        self.capacity = max((room - STREAMS * self._sort_bytes) // each // LANES, 1) * LANES
+
+    def run(self, wave: Wave, memory: Memory, earlier_sides: Buffer, earlier_frequency: Buffer) -> None:
+        """`earlier_sides` is needed only by parents below 0, and `earlier_frequency` only by perturbation."""
+        driver, count = self.driver, len(wave.rules)
+        rules, progress = driver.upload(wave.rules), driver.upload(np.zeros(count, PROGRESS))
+        wave.sides = driver.allocate((count, words_for(self._size)), np.uint32)
+        wave.flip_frequency = driver.allocate((count, self._size), np.uint16)
+        elites = driver.upload(pack(memory.elites) if len(memory.elites) else np.zeros(1, np.uint32))
+        parents = elites, earlier_sides or elites
+        driver.launch("inherit", count, BLOCK, (np.int32(self._size), rules, *parents, wave.sides), 4)
+        if (wave.rules["start"] == PERTURB).any():
+            self._perturb(wave, rules, memory, earlier_frequency)
+        if self._annealer and wave.schedules["sweeps"].any():
+            learn = self._annealer.run(wave.schedules, count, wave.sides)
+            self._search(wave, rules, progress)
+            learn()
+        else:
+            self._search(wave, rules, progress)
+
+    def _blocks_at_once(self, bytes_each: int) -> int:
+        return self.driver.multiprocessors * max(LAUNCH_BYTES // max(bytes_each, 1), 1)
+
+    def _chunks(self, count: int, most: int) -> Iterator[tuple[Any, int]]:
+        """It waits between them, or a stop would find them all queued."""
+        for first in range(0, count, most):
+            if first:
+                self.driver.wait()
+            if not self._stop[0]:
+                yield np.int32(first), min(most, count - first)
+
+    def _perturb(self, wave: Wave, rules: Buffer, memory: Memory, earlier_frequency: Buffer) -> None:
+        driver, levels = self.driver, (self._size - 1).bit_length()
+        padded = 1 << levels
+        most = min(len(wave.rules), self._blocks_at_once(8 * padded * levels**2))
+        most = min(most, self._sort_bytes // (8 * padded)) or 1
+        sizes = np.int32(self._size), np.int32(padded), np.int32(memory.voters)
+        memories = driver.upload(memory.elite_frequency), earlier_frequency, self._ranks
+        scratch = driver.allocate((most, padded), np.uint64)
+        for first, blocks in self._chunks(len(wave.rules), most):
+            driver.launch("perturb", blocks, BLOCK, (first, *sizes, rules, *memories, scratch, wave.sides), 4)
+
+    def _search(self, wave: Wave, rules: Buffer, progress: Buffer) -> None:
+        driver, layout, count = self.driver, self._layout, len(wave.rules)
+        sizes = np.int32(self._size), np.int32(layout.state_bytes)
+        state = (
+            driver.allocate((count, layout.state_bytes), np.uint8),
+            wave.sides,
+            wave.flip_frequency,
+            progress,
+        )
+        for first, blocks in self._chunks(
+            count * self._begin_blocks, self._blocks_at_once(self._begin_bytes)
+        ):
+            arguments = (first, *sizes, *self._adjacency, self._field, *state)
+            driver.launch(f"begin_{layout.family}", blocks, BLOCK, arguments)
+        if self._stop[0]:
+            driver.wait()
+            return
+        expiries = [] if self._dense else [driver.allocate((count, self._size), np.int32)]
+        fixed, working = (*sizes, *self._adjacency, rules, *expiries, *state), count
+
+        def launch(budget: Any) -> Launch:
+            return driver.launch(layout.kernel, count, layout.threads, (budget, *fixed), layout.shared_bytes)
+
+        while working:
+            last, at = launch(np.int32(self._budget.budget(working, launch))), driver.download(progress)
+            self._budget.learn(last, at["moves"] - wave.moves)
+            goes_on = moves_left(wave.rules, at) * (not self._stop[0]) > 0
+            wave.moves[:], wave.scores[:] = at["moves"], np.where(goes_on, UNFINISHED, at["best_score"])
+            working = int(goes_on.sum())
+
+
+def moves_left(rules: Array, at: Array) -> Array:
+    return np.minimum(rules["move_limit"] - at["moves"], rules["patience"] - (at["moves"] - at["best_at"]))

@@ -1,0 +1,71 @@
+"""How annealing is spread over a GPU's threads, and how many starts fill it."""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_reference.support.jit import Array
+from cpu_reference.support.rules import LANES
+
+from ..contract import KernelInput, is_dense
+from ..gpu.driver import Driver
+from ..gpu.source import WARP
+from .gpu_layout import GROUP, colour_bounds
+
+# At up to 64 registers each, a multiprocessor of any architecture holds this many threads.
+RESIDENT_THREADS = 1024
+RESERVED_SHARED = 1024  # what a block costs beyond its own
+BUSY_SHARE = 0.6
+
+# For each multiprocessor. A sparse tabu search has a warp, and a dense or constrained one a block of 256.
+BLOCK_STARTS, WARP_STARTS = 8, (32, 64, 128)
+
+
+class Shape(NamedTuple):
+    """Of a launch of the annealer."""
+
+    shift: int  # a block has 2^shift groups
+    threads: int
+    blocks: int
+    state_bytes: int  # of a block
+    in_shared: bool
+    resident: int  # blocks on each multiprocessor
+    passes: int  # items that the busiest thread takes in a sweep
+    busy: float  # the share of those turns in which a thread has an item
+
+
+def _shape(colours: Array, count: int, driver: Driver, shift: int, threads: int) -> Shape:
+    state = 4 * int(colours["end"][-1]) << shift
+    in_shared, resident = state >> shift <= driver.shared_limit, RESIDENT_THREADS // threads
+    if in_shared:
+        resident = min(resident, (driver.shared_limit + RESERVED_SHARED) // (state + RESERVED_SHARED))
+    items = (colours["hubs"] - colours["begin"] + WARP * (colours["end"] - colours["hubs"])) << shift
+    passes, blocks = int((-(-items // threads)).sum()), -(-count // (GROUP << shift))
+    return Shape(shift, threads, blocks, state, in_shared, resident, passes, items.sum() / (passes * threads))
+
+
+def best_shape(colours: Array, count: int, driver: Driver) -> Shape:
+    """The one that takes the fewest passes for `count` trajectories, then the one that idles least."""
+    shapes = [_shape(colours, count, driver, *own) for own in product(range(4), (128, 256, 512, 1024))]
+
+    def cost(shape: Shape) -> tuple[int, float, int]:
+        waves = -(-shape.blocks // (shape.resident * driver.multiprocessors))
+        return waves * shape.passes, -shape.busy, -shape.threads * shape.resident
+
+    return min((shape for shape in shapes if shape.resident), key=cost)
+
+
+def filling_starts(inputs: KernelInput, driver: Driver) -> int:
+    """The fewest that keep this GPU's threads busy. More would only make each round longer."""
+    each = BLOCK_STARTS if inputs.row_models or is_dense(inputs.graph) else WARP_STARTS[0]
+    if inputs.layout and not inputs.row_models:
+        colours = colour_bounds(inputs.layout())
+        for each in WARP_STARTS:
+            shape = best_shape(colours, each * driver.multiprocessors, driver)
+            if (
+                shape.busy >= BUSY_SHARE
+                and shape.blocks * shape.threads >= RESIDENT_THREADS * driver.multiprocessors
+            ):
+                break
+    return LANES * int(np.ceil(each * driver.multiprocessors / LANES))

@@ -1,0 +1,55 @@
+"""Variables with names: their order, and terms that refer to them."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._terms import Terms, coefficients
+
+Labels = Sequence[Hashable]
+Triple = tuple[Any, Any, Any]
+
+
+def _sort_key(label: Any) -> tuple[Any, ...]:
+    if isinstance(label, numbers.Real):
+        return (0, label)
+    if isinstance(label, str):
+        return (1, label)
+    if isinstance(label, tuple):
+        return (2, tuple(map(_sort_key, label)))
+    if isinstance(label, frozenset):
+        return (3, tuple(sorted(map(_sort_key, label))))
+    return (4, type(label).__name__, repr(label))
+
+
+def sorted_labels(labels: Iterable[Any]) -> list[Any]:
+    """Variables are numbered in this order, so the order of insertion does not matter."""
+    try:
+        distinct = {label.item() if isinstance(label, np.generic) else label for label in labels}
+    except TypeError as error:
+        raise InputError(f"a label must be hashable: {error}") from None
+    if any(label != label for label in distinct):
+        raise InputError("a label is NaN, which stands for a missing value: drop or fill those rows")
+    return sorted(distinct, key=_sort_key)
+
+
+def from_triples(triples: Sequence[Triple], extra: Iterable[Any] = ()) -> tuple[Labels, Terms]:
+    labels = tuple(sorted_labels([*(label for triple in triples for label in triple[:2]), *extra]))
+    number = {label: index for index, label in enumerate(labels)}
+    tails = np.array([number[triple[0]] for triple in triples], np.int32)
+    heads = np.array([number[triple[1]] for triple in triples], np.int32)
+    weights = coefficients(np.fromiter((triple[2] for triple in triples), object, len(triples)))
+    return labels, Terms(tails, heads, weights)
+
+
+def relabelled(terms: Terms, rows: Sequence[Any], columns: Sequence[Any]) -> tuple[Labels, Terms]:
+    """Terms whose tails count `rows` and whose heads count `columns`, in the order of the labels."""
+    if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
+        raise InputError("a label occurs twice among a matrix's rows or columns: make them distinct")
+    labels = tuple(sorted_labels([*rows, *columns]))
+    number = {label: index for index, label in enumerate(labels)}
+    tails, heads = (np.array([number[label] for label in own], np.int32) for own in (rows, columns))
+    return labels, Terms(tails[terms.tails], heads[terms.heads], terms.weights)

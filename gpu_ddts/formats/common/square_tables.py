@@ -1,0 +1,42 @@
+"""Two rows of two numbers, or three of three, may be a matrix or a list of edges."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..._terms import Array
+
+Shape = Literal["matrix", "edges"]
+
+LARGEST_INDEX = 6  # that three terms can need if their variables are numbered from 0 or 1
+
+
+def shape_by_evidence(square: Array, kind: str | None, usual: Shape) -> Shape | None:
+    """None if both readings make sense. `usual` is what the container holds more often."""
+    square, is_graph = square.astype(np.float64), kind in (None, "maxcut")
+    ends, size = square[:, :2], len(square)
+    if (
+        size not in (2, 3)
+        or (ends < 0).any()
+        or (ends != np.rint(ends)).any()
+        or (size == 2 and not is_graph)
+    ):
+        return "matrix"
+    pairs = [tuple(pair) for pair in ends.tolist()]
+    is_symmetric = bool((square == square.T).all())
+    is_orderly = is_symmetric or not np.tril(square, -1).any() or not np.triu(square, 1).any()
+    is_adjacency = is_orderly and not square.diagonal().any()
+    is_simple = len({frozenset(pair) for pair in pairs if pair[0] != pair[1]}) == size
+    repeats = len(set(pairs)) < size
+    if usual == "matrix":
+        might_be_terms = kind != "maxcut" and size == 3 and not repeats and ends.max() <= LARGEST_INDEX
+        return None if (is_graph and is_simple) or (might_be_terms and not is_adjacency) else "matrix"
+    if (
+        is_graph
+        and not is_adjacency
+        and (kind == "maxcut" or (is_simple + (size == 2) + (not is_orderly) > 1))
+    ):
+        return "edges"
+    if is_orderly and (repeats or (is_graph and is_adjacency and size == 3 and not is_simple)):
+        return "matrix"
+    return "edges" if pairs == [(0, 1), (1, 0)] and size == 2 else None  # one edge, either way

@@ -1,0 +1,88 @@
+"""Files that other libraries parse: GraphML and GML through networkx, and workbooks through openpyxl."""
+
+import csv
+import io
+import re
+import warnings
+from importlib import import_module
+from typing import Any
+
+from ..._errors import InputError
+from ...core.model import Model
+from ..common.request import Request
+from ..python import objects
+from ..text.source import check_archive
+from .edgelist import labels_for
+
+GRAPHML = re.compile(r"<graphml\b")
+GML = re.compile(r"\A(\s*(#|Creator\b|Version\b).*\n)*\s*graph\s*\[")
+
+
+def library(name: str, extra: str, format: str) -> Any:
+    try:
+        return import_module(name)
+    except ImportError:
+        raise InputError(f"reading {format} needs {name}: install gpu-ddts with its {extra} extra") from None
+
+
+def _from_graph(graph: Any, request: Request) -> Model:
+    default = graph.graph.get("edge_default", {})
+    for _, _, data in graph.edges(data=True):
+        spelled = {name.lower(): value for name, value in {**default, **data}.items()}
+        for name in ("value", "bias", "weight"):  # GML's own word is value; the last one found stands
+            if name in spelled:
+                data["weight"] = float(spelled[name]) if isinstance(spelled[name], str) else spelled[name]
+        data.pop("id", None)
+    if request.kind is None and any(bias is not None for _, bias in graph.nodes(data="bias")):
+        raise InputError("its nodes have biases: say what it is with --kind qubo, ising or maxcut")
+    if request.kind == "ising":
+        return objects.ising(None, graph)
+    return objects.qubo(graph) if request.kind == "qubo" else objects.maxcut(graph)
+
+
+def _parsed(format: str, text: str, request: Request) -> Model:
+    networkx = library("networkx", "formats", format)
+    try:
+        if format == "GML":
+            is_labelled = re.search(r"\bnode\s*\[[^\]]*\blabel\b", text)
+            graph = networkx.parse_gml(text, label="label" if is_labelled else "id")
+        else:
+            graph = networkx.parse_graphml(re.sub(r"\A\s*<\?xml.*?\?>", "", text))
+        label = labels_for(map(str, graph.nodes))
+        if len(set(label.values())) == len(graph):
+            graph = networkx.relabel_nodes(graph, {node: label[str(node)] for node in graph})
+        return _from_graph(graph, request)
+    except InputError:
+        raise
+    except Exception as error:  # networkx lets the errors of its XML parser and tokenizer through
+        raise InputError(f"networkx cannot parse it as {format}: {error}") from None
+
+
+def read_graphml(text: str, request: Request) -> Model:
+    if "<!ENTITY" in text:
+        raise InputError("it defines XML entities, which are never expanded")
+    return _parsed("GraphML", text, request)
+
+
+def read_gml(text: str, request: Request) -> Model:
+    return _parsed("GML", text, request)
+
+
+def workbook_as_text(data: bytes, request: Request) -> str:
+    """Its first sheet with content, as CSV."""
+    openpyxl, text = library("openpyxl", "formats", ".xlsx"), io.StringIO()
+    check_archive(data)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+            for sheet in sheets:
+                csv.writer(text, delimiter=";", lineterminator="\n").writerows(sheet.values)
+                if text.getvalue().strip(';"\n'):
+                    break
+                text = io.StringIO()
+    except Exception as error:  # zip, XML and openpyxl each have their own
+        raise InputError(f"openpyxl cannot read it as a workbook: {error}") from None
+    if len(sheets) > 1:
+        request.notes.append(f"read the sheet {sheet.title!r} alone, of {len(sheets)}")
+    return text.getvalue()

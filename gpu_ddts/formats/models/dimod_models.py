@@ -1,0 +1,62 @@
+"""dimod's models, as objects and in its own binary files."""
+
+import io
+from itertools import chain
+from typing import Any
+
+from ..._errors import InputError
+from ...core.model import Model
+from ..common.request import Request
+from ..graphs.markup import library
+from ..python import objects
+from .algebraic import Statement, quadratic_row, stated
+from .constraints import Row
+
+
+def _row(name: Any, constraint: Any) -> Row:
+    left, relation = constraint.lhs, constraint.sense.value
+    if not left.is_linear():
+        raise quadratic_row(name)
+    bound = constraint.rhs - left.offset
+    return Row(
+        list(left.iter_linear()),
+        None if relation == "<=" else bound,
+        None if relation == ">=" else bound,
+        name,
+    )
+
+
+def statement_of(model: Any) -> Statement:
+    """Of a quadratic model, with or without constraints."""
+    objective, constraints = getattr(model, "objective", model), getattr(model, "constraints", {})
+    if constraints and model.num_soft_constraints():
+        raise InputError("the model has soft constraints: make them hard, or add them to the objective")
+    types = {name: model.vartype(name).name for name in model.variables}
+    return Statement(
+        bounds={name: (model.lower_bound(name), model.upper_bound(name)) for name in types},
+        continuous={name for name in types if types[name] == "REAL"},
+        spins={name for name in types if types[name] == "SPIN"},
+        terms=[
+            ((), objective.offset),
+            *(
+                (tuple(names), bias)
+                for *names, bias in chain(objective.iter_linear(), objective.iter_quadratic())
+            ),
+        ],
+        rows=[_row(name, constraint) for name, constraint in constraints.items()],
+    )
+
+
+def from_dimod(model: Any) -> Model:
+    kind = objects.vartype_of(model)
+    return objects.binary_quadratic(model, kind) if kind else stated(statement_of(model))
+
+
+def read_file(data: bytes, request: Request) -> Model:
+    dimod = library("dimod", "dimod", "dimod's files")
+    kind = {b"DIMODCQM": dimod.CQM, b"DIMODQM": dimod.QM}.get(data[:8].rstrip(b"\1\2"), dimod.BQM)
+    try:
+        model = kind.from_file(io.BytesIO(data))
+    except Exception as error:  # dimod lets the errors of JSON, zip and numpy through
+        raise InputError(f"dimod cannot read it as one of its models: {error}") from None
+    return from_dimod(model)

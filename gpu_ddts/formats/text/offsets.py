@@ -1,0 +1,53 @@
+"""Constants and scales that formats declare in comments. The objective is scale * (terms + offset)."""
+
+import re
+from dataclasses import replace
+
+from ..._errors import InputError
+from ..._terms import canonical, coefficients, exact_sum
+from ...core.model import Model
+from ..common.request import Request
+from .lines import is_number
+from .table import Table
+
+QOBLIB = re.compile(r"^\W*#\s*(ObjectiveOffset\b|Vars Non-zeros)", re.M)
+_MARK = r'^[ \t"]*(?:[#%]+|c[ \t])[ \t]*'
+_DECLARATION = re.compile(
+    rf"(?:{_MARK}|(?<=BINARY)[ ,;]+|(?<=SPIN)[ ,;]+)"
+    r"(?:(objective ?offset)[ \t,;:=]+"
+    r"|(offset|constant(?: term(?: of objective)?)?|scale)[ \t]*[:=][ \t]*)(\S*)",
+    re.I | re.M,
+)
+
+
+def with_declared(model: Model, table: Table, request: Request) -> Model:
+    """A graph's `scale` is more often its size, so a cut is left as it is."""
+    if model.rows or model.integers:
+        return model
+    found: dict[str, int | float] = {}
+    has_comments = table.comments or table.text.startswith("c") or "\nc" in table.text
+    for match in _DECLARATION.finditer(table.text) if has_comments else ():
+        name, text = "scale" if (match[2] or "").lower() == "scale" else "offset", match[3].rstrip(',;"')
+        if model.kind == "maxcut":
+            request.notes.append(f"ignored the {name} in a comment, since this is read as a graph")
+            continue
+        if not is_number(text) or text.lstrip("+-")[0].isalpha():
+            raise InputError(f"the {name} in the comment {match[0].strip()!r} is not a finite number")
+        value = table.number(0, text)
+        if found.setdefault(name, value) != value:
+            raise InputError(f"its comments declare two different values of the {name}: remove one")
+    offset, scale = coefficients([found.get("offset", 0)]), coefficients([found.get("scale", 1)]).tolist()[0]
+    if not offset.any() and scale == 1:
+        return model
+    request.notes += [
+        f"applied the {name} {value:.15g} that a comment declares" for name, value in found.items()
+    ]
+    return scaled(model, scale, offset.tolist()[0])
+
+
+def scaled(model: Model, scale: int | float, offset: int | float) -> Model:
+    constant = coefficients([scale * exact_sum(coefficients([model.offset, offset]))]).tolist()[0]
+    if scale == 1:
+        return replace(model, offset=constant)
+    weights = coefficients(model.terms.weights.astype(object) * scale)
+    return replace(model, offset=constant, terms=canonical(model.terms._replace(weights=weights)))

@@ -1,0 +1,25 @@
+"""A cut with its reference on side 0, as a quadratic energy of bits. Minimising it maximises the cut."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..._terms import Array
+from ..graphs.edges import Edges
+
+
+class Energy(NamedTuple):
+    linear: Array  # int64
+    couplings: Any  # scipy's CSR of int64: symmetric, with each pair's whole coupling in both places
+
+    def of(self, side: Array) -> int:
+        ones = np.flatnonzero(side)
+        return int(self.linear[ones].sum()) + int((self.couplings[ones] @ side.astype(np.int64)).sum()) // 2
+
+
+def energy_of(edges: Edges, size: int) -> Energy:
+    """A vertex numbered `size` is the reference."""
+    upper = sparse.csr_array((edges.weights, (edges.tails, edges.heads)), (size + 1, size + 1))
+    weights = sparse.csr_array(upper + upper.T)
+    return Energy(-weights.sum(axis=1)[:size], 2 * weights[:size, :size])

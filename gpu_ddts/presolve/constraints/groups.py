@@ -1,0 +1,62 @@
+"""The structure in rows that moves can keep: groups of which exactly one is 1, and places that they trade."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._terms import Array
+from .integer_rows import IntegerRows
+
+MAX_TRADERS = 128  # trades are quadratic in the groups, so only a permutation, which needs them, has more
+
+
+class Groups(NamedTuple):
+    group: Array  # int32, by variable, or -1
+    place: Array  # likewise
+    cell: Array  # int32 [group, place]; empty if there are no trades
+    is_permutation: bool
+    rest: IntegerRows  # the rows that moves do not keep
+
+
+def _disjoint(rows: IntegerRows, candidates: list[int]) -> tuple[Array, list[int]]:
+    """Each variable's number among the rows taken, and those rows."""
+    matrix, taken = rows.matrix, list[int]()
+    number = np.full(matrix.shape[1], -1, np.int32)
+    for row in candidates:
+        members = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
+        if (number[members] < 0).all():
+            number[members] = len(taken)
+            taken.append(row)
+    return number, taken
+
+
+def _cells(group: Array, place: Array) -> Array | None:
+    """None unless each grouped variable has a place, and no other of its group has the same."""
+    grouped = np.flatnonzero(group >= 0)
+    if (
+        not len(grouped)
+        or place[grouped].min() < 0
+        or (group.max() + 1.0) * (place.max() + 1) > 16 * len(grouped)
+    ):
+        return None
+    cell = np.full((group.max() + 1, place.max() + 1), -1, np.int32)
+    cell[group[grouped], place[grouped]] = grouped
+    return cell if np.count_nonzero(cell >= 0) == len(grouped) else None
+
+
+def find_groups(rows: IntegerRows) -> Groups:
+    (least, most), lengths, everything = rows.reach(), np.diff(rows.matrix.indptr), np.arange(len(rows.low))
+    one_hots = np.flatnonzero((least == 0) & (most == lengths) & (rows.low == 1) & (rows.high == 1)).tolist()
+    group, taken = _disjoint(rows, one_hots)
+    place, places = _disjoint(rows, sorted(set(one_hots) - set(taken)))
+    cell = _cells(group, place)
+    if cell is not None and cell.min() >= 0 and len(taken) == len(places) and (group[place >= 0] >= 0).all():
+        return Groups(group, place, cell, True, rows.select(np.delete(everything, taken + places)))
+    rest = rows.select(np.delete(everything, taken))
+    columns, place, cell = rest.matrix.tocsc(), np.full_like(group, -1), None
+    if 1 < len(taken) <= MAX_TRADERS and (np.diff(columns.indptr)[group >= 0] == 1).all():
+        place[group >= 0] = np.unique(columns.indices[columns.indptr[:-1][group >= 0]], return_inverse=True)[
+            1
+        ]
+        cell = _cells(group, place)
+    return Groups(group, place, np.zeros((0, 0), np.int32) if cell is None else cell, False, rest)

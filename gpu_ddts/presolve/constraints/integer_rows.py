@@ -1,0 +1,117 @@
+"""A user's constraints as rows of int64 over the bits."""
+
+import math
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..._terms import Array
+from ...core.model import Model
+from ...core.rows import by_row
+
+MAX_ACTIVITY = 2.0**58
+REAL_BITS = 40  # of a real row's largest coefficient, so that rounding stays far below the tolerance
+
+
+class IntegerRows(NamedTuple):
+    matrix: Any  # scipy's CSR
+    low: Array
+    high: Array
+    unit: Array  # float64: what a row's 1 is in the user's units
+
+    def select(self, which: Array) -> "IntegerRows":
+        return IntegerRows(*(part[which] for part in self))
+
+    def reach(self) -> tuple[Array, Array]:
+        """The least and the most activity that bits can give each row."""
+        total, size = self.matrix.sum(axis=1), abs(self.matrix).sum(axis=1)
+        return (total - size) // 2, (total + size) // 2
+
+    def excess(self, sides: Array) -> Array:
+        """[solution, row]"""
+        activity = (self.matrix @ sides.T.astype(np.int64)).T
+        return np.maximum(np.maximum(self.low - activity, activity - self.high), 0)
+
+    def census(self) -> dict[str, int]:
+        """How many rows there are of each kind."""
+        (least, most), lengths = self.reach(), np.diff(self.matrix.indptr)
+        is_count = (least == 0) & (most == lengths)
+        kinds = np.select(
+            [~is_count, self.high > 1, self.low == 1], ["weighted", "cardinality", "one-hot"], "at-most-one"
+        )
+        return dict(Counter(kinds.tolist()))
+
+    def are_conflicts(self) -> Array:
+        """Whether each row is x + y <= 1."""
+        least, most = self.reach()
+        return (
+            (np.diff(self.matrix.indptr) == 2)
+            & (least == 0)
+            & (most == 2)
+            & (self.low <= 0)
+            & (self.high == 1)
+        )
+
+
+def tidied(rows: IntegerRows) -> IntegerRows:
+    """In lowest terms, not all negative, and without the rows that always hold."""
+    matrix = sparse.csr_array(rows.matrix, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    lengths, divisor = np.diff(matrix.indptr), np.ones(len(rows.low), np.int64)
+    if matrix.nnz:
+        divisor[lengths > 0] = np.abs(np.gcd.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0]))
+    is_negative = rows._replace(matrix=matrix).reach()[1] == 0
+    matrix.data //= np.repeat(np.where(is_negative, -divisor, divisor), lengths)
+    low, high = np.where(is_negative, -rows.high, rows.low), np.where(is_negative, -rows.low, rows.high)
+    rows = IntegerRows(matrix, -(-low // divisor), high // divisor, rows.unit * divisor)
+    least, most = rows.reach()
+    rows = rows._replace(low=np.maximum(rows.low, least), high=np.minimum(rows.high, most))
+    return rows.select(np.flatnonzero((rows.low > least) | (rows.high < most)))
+
+
+def _expansion(model: Model) -> tuple[Any, Array]:
+    """The matrix and the vector that turn bits into values."""
+    if model.integers is not None:
+        low, owner, steps, _ = model.integers
+        return sparse.csr_array((steps, (owner, np.arange(model.size))), (model.variables, model.size)), low
+    is_spin = model.kind == "ising"
+    return sparse.eye_array(model.size, dtype=np.int64, format="csr") * (1 + is_spin), np.full(
+        model.size, -is_spin
+    )
+
+
+def _whole(numbers: Array, rounding: Any) -> Array:
+    numbers = np.clip(numbers, -4 * MAX_ACTIVITY, 4 * MAX_ACTIVITY)
+    if numbers.dtype == object:
+        return np.array([getattr(math, rounding)(number) for number in numbers], np.int64)
+    return getattr(np, rounding)(numbers).astype(np.int64)
+
+
+def integer_rows(model: Model) -> IntegerRows:
+    """Rows of whole numbers stay exact while their activity fits. Others are scaled by a power of two."""
+    assert model.rows is not None
+    rows, (numbers, columns, weights), (expansion, low) = model.rows, model.rows.entries, _expansion(model)
+    extent = np.abs(low) + expansion.sum(axis=1)
+    largest = by_row(rows, np.maximum, abs(weights)).astype(np.float64)
+    reach = by_row(rows, np.add, abs(weights).astype(np.float64) * extent[columns])
+    is_real, room = model.tolerances > 0, np.frexp(MAX_ACTIVITY)[1] - 1 - np.frexp(reach)[1]
+    exponent = np.minimum(np.where(is_real, REAL_BITS - np.frexp(largest)[1], 0), np.minimum(room, 1000))
+    scale = np.ldexp(1.0, exponent)
+    margin = model.tolerances * scale * 0.9
+    if weights.dtype == object:  # where a scale of 1 must not turn an integer into a double
+        scale = np.where(exponent == 0, 1, scale.astype(object))
+        margin = np.where(is_real, margin.astype(object), 0)
+    scaled = weights * scale[numbers]
+    whole = (
+        np.array(list(map(round, scaled)), np.int64)
+        if weights.dtype == object
+        else np.rint(scaled).astype(np.int64)
+    )
+    matrix = sparse.csr_array((whole, (numbers, columns)), (len(rows.names), model.variables))
+    lower, upper = _whole(rows.lower * scale - margin, "ceil"), _whole(rows.upper * scale + margin, "floor")
+    return tidied(
+        IntegerRows(matrix @ expansion, lower - matrix @ low, upper - matrix @ low, np.ldexp(1.0, -exponent))
+    )

@@ -1,0 +1,72 @@
+"""Slack bits are not searched: their row gets a range instead, and they are filled in afterwards.
+
+They are variables of one equality and of no product, whose costs are in proportion to their coefficients,
+and whose sums leave no gap.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..._terms import Array
+from .energy import Energy
+from .integer_rows import IntegerRows, tidied
+
+
+class Slack(NamedTuple):
+    others: Array  # the row's other variables
+    weights: Array  # their coefficients
+    total: int  # what the slack and they must add up to
+    bits: Array  # largest |coefficient| first
+    steps: Array  # their coefficients
+
+    def fill(self, side: Array) -> None:
+        """As near as it can come. A bit with a negative coefficient counts from 1 down."""
+        rest = self.total - int(self.weights @ side[self.others]) - int(self.steps[self.steps < 0].sum())
+        for bit, step in zip(self.bits.tolist(), self.steps.tolist()):
+            is_used = rest >= abs(step)
+            side[bit], rest = is_used == (step > 0), rest - is_used * abs(step)
+
+
+def _gapless(steps: Array, costs: Array) -> Array:
+    """The positions of the slack with the longest range, largest first."""
+    best: list[int] = []
+    order = np.argsort(np.abs(steps), kind="stable").tolist()
+    for price in sorted({int(costs[at] * steps[at]) for at in order if abs(steps[at]) == 1}, key=abs)[:8]:
+        chosen, span = list[int](), 0
+        for at in order:
+            if abs(int(steps[at])) <= span + 1 and Fraction(int(costs[at]), int(steps[at])) == price:
+                chosen, span = [at, *chosen], span + abs(int(steps[at]))
+        best = chosen if span > np.abs(steps[best]).sum() else best
+    return np.array(best, np.intp)
+
+
+def without_slack(energy: Energy, rows: IntegerRows) -> tuple[Energy, IntegerRows, list[Slack]]:
+    matrix, linear, found = sparse.csr_array(rows.matrix, copy=True), energy.linear.copy(), []
+    low, high = rows.low.copy(), rows.high.copy()
+    is_private = (np.bincount(matrix.indices, minlength=len(linear)) == 1) & (
+        np.diff(energy.couplings.indptr) == 0
+    )
+    is_one_hot = (high == 1) & (abs(matrix).sum(axis=1) == np.diff(matrix.indptr)) & (rows.reach()[0] == 0)
+    for row in np.flatnonzero((low == high) & ~is_one_hot & (abs(matrix) @ is_private > 0)).tolist():
+        members, weights = (
+            part[matrix.indptr[row] : matrix.indptr[row + 1]] for part in (matrix.indices, matrix.data)
+        )
+        private = np.flatnonzero(is_private[members])
+        chosen = private[_gapless(weights[private], linear[members[private]])]
+        price = int(linear[members[chosen[-1]]] * weights[chosen[-1]]) if len(chosen) else 0
+        if not len(chosen) or abs(price) * int(np.abs(weights).sum()) >= 1 << 58:
+            continue
+        steps = weights[chosen]
+        found.append(
+            Slack(
+                np.delete(members, chosen), np.delete(weights, chosen), int(low[row]), members[chosen], steps
+            )
+        )
+        linear[members] -= price * weights  # which is constant wherever the row holds
+        low[row] -= steps[steps > 0].sum()
+        high[row] -= steps[steps < 0].sum()
+        weights[chosen] = 0
+    return Energy(linear, energy.couplings), tidied(IntegerRows(matrix, low, high, rows.unit)), found

@@ -1,0 +1,72 @@
+"""From an edge list to the kernels' graph."""
+
+import numpy as np
+
+from cpu_reference.support.graph import MAX_STRENGTH, Graph
+from cpu_reference.support.jit import Array, compiled
+
+from ..scaling.scaler import common_divisor, rounded
+from .edges import Edges, vertex_totals
+
+# A vertex this many times the runner-up in degree or strength hardly ever flips, and a flip is costly.
+PIN_RATIO = 3
+
+
+@compiled
+def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
+    size = edges.size - (pinned < edges.size)
+    offsets, field = np.zeros(size + 1, np.uint32), np.zeros(size, np.int32)
+    for edge in range(len(edges.weights)):
+        if edges.tails[edge] == pinned or edges.heads[edge] == pinned:
+            other = edges.tails[edge] + edges.heads[edge] - pinned
+            field[other - (other > pinned)] = edges.weights[edge]
+    cursor = np.empty(size, np.uint32)
+    for vertex in range(size):
+        cursor[vertex] = offsets[vertex]
+        offsets[vertex + 1] = offsets[vertex] + degree[vertex + (vertex >= pinned)] - (field[vertex] != 0)
+    neighbours, weights = np.empty(offsets[size], np.uint32), np.empty(offsets[size], np.int32)
+    for edge in range(len(edges.weights)):
+        tail, head = edges.tails[edge], edges.heads[edge]
+        if tail != pinned and head != pinned:
+            tail, head = np.uint32(tail - (tail > pinned)), np.uint32(head - (head > pinned))
+            for here, there in ((tail, head), (head, tail)):
+                neighbours[cursor[here]], weights[cursor[here]] = there, edges.weights[edge]
+                cursor[here] += 1
+    return Graph(offsets, neighbours, weights, field)
+
+
+def _hub(degree: Array, strength: Array) -> int:
+    for measure in (degree, strength):
+        if len(measure) > 2 and measure.max() > PIN_RATIO * np.partition(measure, -2)[-2]:
+            return int(measure.argmax())
+    return len(degree)
+
+
+class Pinned:
+    """An edge list as the kernels see it: in int32, with at most one vertex turned into a field.
+
+    `edges` has the weights that `graph` has, which are rounded unless it is `exact`.
+    """
+
+    def __init__(self, edges: Edges, reference: int | None = None) -> None:
+        degree, strength, _ = vertex_totals(edges)
+        self.vertex = _hub(degree, strength) if reference is None else reference
+        divisor = common_divisor(edges.weights)
+        if divisor > 1:
+            edges = edges._replace(weights=edges.weights // divisor)
+        heaviest = np.delete(strength, slice(self.vertex, self.vertex + 1)).max(initial=0) // divisor
+        self.exact = heaviest <= MAX_STRENGTH
+        self.unit = divisor * (1.0 if self.exact else 2 * float(heaviest) / MAX_STRENGTH)
+        if not self.exact:  # half the room is for what rounding adds
+            edges = edges._replace(weights=rounded(edges.weights, 2 * heaviest / MAX_STRENGTH))
+        self.edges, self.graph = edges, _adjacency(edges, self.vertex, degree)
+
+    def widen(self, sides: Array) -> Array:
+        """Solutions of `graph` as solutions of `edges`."""
+        return sides if self.vertex == self.edges.size else np.insert(sides, self.vertex, 0, axis=-1)
+
+    def narrow(self, sides: Array) -> Array:
+        """Solutions of `edges` as solutions of `graph`."""
+        if self.vertex == self.edges.size:
+            return sides
+        return np.delete(sides ^ sides[..., self.vertex, None], self.vertex, axis=-1)

@@ -1,0 +1,99 @@
+"""A Max-Cut problem as an edge list, and the contraction of groups of its vertices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_reference.support.jit import Array, compiled, step
+
+
+class Edges(NamedTuple):
+    """Each pair appears once. There are no loops and no zero weights."""
+
+    size: int
+    tails: Array  # int32
+    heads: Array  # int32
+    weights: Array  # int64
+
+
+@compiled
+def cut_weight(edges: Edges, side: Array) -> int:
+    total = 0
+    for edge in range(len(edges.weights)):
+        tail, head = np.uint32(edges.tails[edge]), np.uint32(edges.heads[edge])
+        total += edges.weights[edge] * np.int64(side[tail] ^ side[head])
+    return total
+
+
+@compiled
+def vertex_totals(edges: Edges) -> tuple[Array, Array, Array]:
+    """Per vertex: the degree, the sum of |weight| and the largest |weight|."""
+    degree = np.zeros(edges.size, np.int64)
+    strength, heaviest = np.zeros(edges.size, np.int64), np.zeros(edges.size, np.int64)
+    for edge in range(len(edges.weights)):
+        weight = abs(edges.weights[edge])
+        for vertex in (np.uint32(edges.tails[edge]), np.uint32(edges.heads[edge])):
+            degree[vertex] += 1
+            strength[vertex] += weight
+            heaviest[vertex] = max(heaviest[vertex], weight)
+    return degree, strength, heaviest
+
+
+@step
+def find(parent: Array, vertex: int) -> int:
+    """The root in a union-find forest, with path halving."""
+    while parent[np.uint32(vertex)] != vertex:
+        parent[np.uint32(vertex)] = parent[np.uint32(parent[np.uint32(vertex)])]
+        vertex = parent[np.uint32(vertex)]
+    return vertex
+
+
+@compiled
+def connected_groups(edges: Edges, kind: Array) -> tuple[Array, int]:
+    """Number the connected sets of vertices of equal `kind`. Return the numbers and their count."""
+    group = np.empty(edges.size, np.int32)
+    for vertex in range(edges.size):
+        group[vertex] = vertex
+    for edge in range(len(edges.weights)):
+        if kind[np.uint32(edges.tails[edge])] == kind[np.uint32(edges.heads[edge])]:
+            first, second = find(group, edges.tails[edge]), find(group, edges.heads[edge])
+            group[np.uint32(max(first, second))] = min(first, second)
+    count = 0
+    for vertex in range(edges.size):  # a parent is below its child, so it already has its number
+        is_root = group[vertex] == vertex
+        group[vertex] = count if is_root else group[np.uint32(group[vertex])]
+        count += is_root
+    return group, count
+
+
+@compiled
+def contract(edges: Edges, group: Array, count: int, base: Array) -> Edges:
+    """The problem of flipping whole groups of `base`: its solution y stands for base ^ y[group]."""
+    crossing, ends = np.empty(len(edges.weights) + 1, np.uint32), np.zeros(count + 1, np.int64)
+    total = 0
+    for edge in range(len(edges.weights)):
+        crossing[total] = edge
+        total += group[np.uint32(edges.tails[edge])] != group[np.uint32(edges.heads[edge])]
+    for edge in crossing[:total]:
+        ends[min(group[edges.tails[edge]], group[edges.heads[edge]]) + 1] += 1
+    for low in range(count):
+        ends[low + 1] += ends[low]
+    tails, heads, weights = np.empty(total, np.int32), np.empty(total, np.int32), np.empty(total, np.int64)
+    for edge in crossing[:total]:
+        tail, head = edges.tails[edge], edges.heads[edge]
+        low = min(group[tail], group[head])
+        heads[ends[low]] = max(group[tail], group[head])
+        weights[ends[low]] = edges.weights[edge] * (1 - 2 * np.int64(base[tail] ^ base[head]))
+        ends[low] += 1
+
+    sums, kept, begin = np.zeros(count, np.int64), 0, 0
+    for low in range(count):
+        for edge in range(begin, ends[low]):
+            sums[heads[edge]] += weights[edge]
+        for edge in range(begin, ends[low]):
+            high = heads[edge]
+            if sums[high]:
+                tails[kept], heads[kept], weights[kept], sums[high] = low, high, sums[high], 0
+                kept += 1
+        begin = ends[low]
+    return Edges(count, tails[:kept], heads[:kept], weights[:kept])

@@ -1,0 +1,40 @@
+"""Cheap signs that a problem needs more than the ordinary search."""
+
+import numpy as np
+
+from cpu_reference.support.jit import Array, compiled
+
+from ..graphs.adjacency import Pinned
+from ..graphs.edges import Edges
+
+CONSISTENT_SHARE = 0.8
+COARSE = 1 << 12  # a rounded weight below this has lost too much of itself
+
+
+@compiled
+def _heaviest_pairs_rows(edges: Edges, size: int) -> tuple[int, Array]:
+    heaviest, largest = 0, 0
+    for edge in range(len(edges.weights)):
+        if abs(edges.weights[edge]) > largest and edges.heads[edge] < size:
+            heaviest, largest = edge, abs(edges.weights[edge])
+    rows, ends = np.zeros((2, size + 1)), (edges.tails[heaviest], edges.heads[heaviest])
+    for edge in range(len(edges.weights)):
+        for which in range(2):
+            if edges.tails[edge] == ends[which] or edges.heads[edge] == ends[which]:
+                rows[which, edges.tails[edge] + edges.heads[edge] - ends[which]] = edges.weights[edge]
+    return edges.weights[heaviest], rows
+
+
+def hides_rows(edges: Edges, size: int) -> bool:
+    """In a squared row, the couplings of every triangle multiply to a positive number."""
+    coupling, rows = _heaviest_pairs_rows(edges, size)
+    evidence = np.abs(rows[:, :size]).min(axis=0) ** 2
+    return bool(
+        evidence @ (coupling * rows[0, :size] * rows[1, :size] > 0) > CONSISTENT_SHARE * evidence.sum()
+    )
+
+
+def needs_64_bits(pinned: Pinned, exact: bool) -> bool:
+    """Whole numbers may hide a small objective in their last digits. Of real ones, only the range tells."""
+    weights = pinned.graph.weights
+    return not pinned.exact and (exact or 4 * int(np.count_nonzero(np.abs(weights) < COARSE)) > len(weights))

@@ -1,0 +1,240 @@
+"""Find the rows whose squares, P (a.x - b)^2, were added to an objective.
+
+What is found only guides the search. Every candidate is scored on the user's own problem, so a wrong guess
+costs time and never correctness. Below, w is 2P, and a row's couplings are w a_i a_j.
+"""
+
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
+from ..._terms import Array
+from ..constraints.energy import Energy
+from ..constraints.integer_rows import IntegerRows
+
+MAX_FAILURES = 24  # in a row
+MAX_PASSES = 8  # over the variables, in rows of couplings that are read
+AGREEMENT = 0.2  # how far a member's estimate may be from the row's
+UNITS = 200  # the least |coefficient| is tried as each multiple of the unit up to this
+ROUNDING_NOISE = 8  # the most that rounding can leave of a coupling
+REWEIGHTINGS = 5
+STANDS_OUT = 1.9  # times the couplings that are left, which tells a penalty from a mere clique
+
+
+class Recovery(NamedTuple):
+    energy: Energy  # what is left: the same as the whole, up to a constant, wherever the rows hold
+    rows: IntegerRows
+
+
+class _Row(NamedTuple):
+    members: Array
+    coefficients: Array
+    weight: Any  # w: whole, unless the weights were rounded
+
+    def times(self, factors: Array) -> Array:
+        products = self.weight * factors
+        return products if isinstance(self.weight, int) else np.rint(products).astype(np.int64)
+
+
+class _Residue:
+    """The couplings, row by row, from which squares are taken away."""
+
+    def __init__(self, couplings: sparse.csr_array, noise: int) -> None:
+        ends = couplings.indptr[1:-1]
+        self.rows = list(zip(np.split(couplings.indices, ends), np.split(couplings.data, ends)))
+        self.peaks = abs(couplings).max(axis=1).toarray().ravel()
+        self.reads, self.noise = 0, noise
+
+    def __getitem__(self, variable: int) -> Array:
+        dense, (columns, values) = np.zeros(len(self.rows), np.int64), self.rows[variable]
+        dense[columns], self.reads = values, self.reads + 1
+        return dense
+
+    def subtract(self, row: _Row) -> None:
+        for member, coefficient in zip(row.members.tolist(), row.coefficients.tolist()):
+            dense = self[member]
+            left = dense[row.members] - row.times(coefficient * row.coefficients)
+            dense[row.members] = np.where(np.abs(left) > self.noise, left, 0)
+            dense[member] = 0
+            columns = np.flatnonzero(dense)
+            self.rows[member] = columns, dense[columns]
+            self.peaks[member] = np.abs(self.rows[member][1]).max(initial=0)
+
+    def matrix(self) -> sparse.csr_array:
+        columns, values = zip(*self.rows)
+        offsets = np.cumsum([0, *map(len, columns)])
+        return sparse.csr_array(
+            (np.concatenate(values), np.concatenate(columns), offsets), (len(columns),) * 2
+        )
+
+
+def _weighted_median(values: Array, weights: Array) -> float:
+    order = np.argsort(values)
+    totals = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(totals, totals[-1] / 2)]])
+
+
+def _whole(reals: Array) -> Array | None:
+    """Integers in the same proportions. The largest, whose noise counts least, refine the unit."""
+    sizes = np.abs(reals)
+    if sizes.max() < (1 + 2 * AGREEMENT) * sizes.min():
+        return np.sign(reals).astype(np.int64)
+    ordered = np.sort(sizes)
+    ladder = ordered[np.searchsorted(ordered, ordered[0] * 2.0 ** np.arange(1, 60), side="right") - 1]
+    for multiple in range(1, UNITS + 1):
+        unit = ordered[0] / multiple
+        for size in dict.fromkeys(ladder.tolist()):
+            unit = size / round(size / unit)
+        if np.abs(sizes / unit - np.rint(sizes / unit)).max() < AGREEMENT / multiple**0.5:
+            return np.rint(reals / unit).astype(np.int64) if sizes.max() / unit < 2**40 else None
+    return None
+
+
+def _members(residue: _Residue, pivot: int) -> tuple[Array, Array] | None:
+    """The row of the pivot and its heaviest neighbour j, with a number in proportion to each coefficient.
+
+    Each third member k tells w a_i^2 as r_ij r_ik / r_jk.
+    """
+    own = residue[pivot].astype(np.float64)
+    partner = int(np.abs(own).argmax())
+    theirs = residue[partner].astype(np.float64)
+    common = np.flatnonzero(own * theirs)
+    if not len(common):
+        return None
+    estimates = own[partner] * own[common] / theirs[common]
+    square = _weighted_median(estimates, np.minimum(np.abs(own[common]), np.abs(theirs[common])) ** 2)
+    others = common[np.abs(estimates - square) <= AGREEMENT * square]
+    if square <= 0 or not len(others):
+        return None
+    # Neighbours whose couplings to both are merely alike agree too, but a third member does not know them.
+    third = int(others[np.abs(own[others]).argmax()])
+    expected = own[third] * own[others] / square
+    is_member = (residue[third][others] / expected > 1 - 2 * AGREEMENT) | (others == third)
+    others = others[is_member & (np.abs(own[others]) > 0)]
+    return np.append([pivot, partner], others), np.append([square, own[partner]], own[others])
+
+
+def _find_row(residue: _Residue, pivot: int) -> _Row | None:
+    found = _members(residue, pivot)
+    if found is None:
+        return None
+    members, reals = found
+    is_large = np.abs(reals) > 0.6 * np.abs(reals).max()
+    if is_large.sum() > 2 and not (np.abs(reals[~is_large]) > 0.35 * np.abs(reals).max()).any():
+        members, reals = _without_bystanders(residue, members, reals, is_large)
+    coefficients = _whole(reals)
+    if coefficients is None:
+        return None
+    # A slack bit has w exactly. Otherwise a value near it will do: the square is 0 where the row holds.
+    sample = np.argsort(-np.abs(coefficients), kind="stable")
+    sample = sample[
+        np.unique(np.append(np.linspace(0, len(sample) - 1, 24), np.arange(4) % len(sample)).astype(int))
+    ]
+    couplings = [np.delete(residue[members[at]][members], at) for at in sample]
+    products = [np.delete(coefficients * float(coefficients[at]), at) for at in sample]
+    ratios = np.array(couplings) / products
+    tops = [own[np.abs(product).argmax()] for own, product in zip(ratios, products)]
+    errors = (np.abs((ratios - np.array(tops)[:, None]) * products)).max(axis=1)
+    exact = list(compress(tops, errors <= residue.noise)) if len(members) > 3 else []
+    weight = float(exact[0] if exact else np.median(ratios))
+    weight = weight if residue.noise else 2 * round(weight / 2)
+    fits = bool(exact) or np.mean(ratios > (1 - 2 * AGREEMENT) * weight) > 0.9
+    is_safe = weight * float(np.abs(coefficients).sum()) ** 2 < 2.0**60
+    return _Row(members, coefficients, weight) if weight > 0 and fits and is_safe else None
+
+
+def _without_bystanders(
+    residue: _Residue, members: Array, reals: Array, is_large: Array
+) -> tuple[Array, Array]:
+    """Small numbers beside a uniform row are the objective's, unless they fit among themselves too."""
+    small = np.flatnonzero(~is_large)
+    if len(small) > 1:
+        expected = reals[small[0]] * reals[small[1:]] / reals[0]
+        if np.median(np.abs(residue[members[small[0]]][members[small[1:]]] / expected - 1)) < AGREEMENT:
+            return members, reals
+    return members[is_large], reals[is_large]
+
+
+def _right_sides(linear: Array, found: list[_Row], size: int) -> Array:
+    """Each b, from the diagonal: once the w a^2 / 2 are taken away, variable i has -(sum of w a_i b) left.
+
+    By least squares, in which variables of a single row count most. A permutation leaves the sum of a row's
+    and a column's b alone determined, and the least norm then splits it evenly, which is right.
+    """
+    matrix, weights = _matrix(found, size).astype(np.float64), np.array([float(row.weight) for row in found])
+    left = linear - (matrix * matrix).T @ weights / 2
+    trust = np.where((matrix != 0).sum(axis=0) == 1, 1.0, 0.05)
+    misfits = np.ones(size)
+    for _ in range(REWEIGHTINGS):  # towards the least absolute misfit, since the objective has outliers
+        own = trust / np.sqrt(misfits)
+        products = lsqr(
+            sparse.diags_array(own) @ matrix.T, -left * own, atol=1e-14, btol=1e-14, iter_lim=300
+        )[0]
+        misfits = np.maximum(np.abs(matrix.T @ products + left), weights.min() / 20)
+    return products / weights
+
+
+def _matrix(found: list[_Row], size: int) -> sparse.csr_array:
+    offsets = np.cumsum([0, *(len(row.members) for row in found)])
+    members, coefficients = (np.concatenate([row[part] for row in found]) for part in (0, 1))
+    return sparse.csr_array((coefficients, members, offsets), (len(found), size))
+
+
+def _stands_out(residue: _Residue, row: _Row) -> bool:
+    left = np.abs(np.concatenate([residue.rows[member][1] for member in row.members[:8]]))
+    return not len(left) or row.weight * np.median(np.abs(row.coefficients)) ** 2 >= STANDS_OUT * np.median(
+        left
+    )
+
+
+def _squares(residue: _Residue) -> list[_Row]:
+    found, failures, hopes = list[_Row](), 0, np.ones(len(residue.rows), bool)
+    while failures < MAX_FAILURES and residue.reads < MAX_PASSES * len(hopes) + 2000:
+        pivot = int((residue.peaks * hopes).argmax())
+        if not hopes[pivot] or residue.peaks[pivot] <= (min(row.weight for row in found) / 8 if found else 0):
+            break
+        if row := _find_row(residue, pivot):
+            residue.subtract(row)
+            found.append(row)
+        hopes[pivot], failures = bool(row), 0 if row else failures + 1
+    return found
+
+
+def _local_minimum(energy: Energy) -> Array:
+    side, field, couplings = np.zeros(len(energy.linear), np.uint8), energy.linear.copy(), energy.couplings
+    for _ in range(2 * len(side)):
+        costs = np.where(side, -field, field)
+        if costs[variable := int(costs.argmin())] >= 0:
+            break
+        edges = slice(*couplings.indptr[variable : variable + 2])
+        field[couplings.indices[edges]] += -couplings.data[edges] if side[variable] else couplings.data[edges]
+        side[variable] ^= 1
+    return side
+
+
+def recover(energy: Energy, rounded: bool) -> Recovery | None:
+    residue, size = _Residue(energy.couplings, ROUNDING_NOISE * rounded), len(energy.linear)
+    found = _squares(residue)
+    clear = [_stands_out(residue, row) for row in found]
+    if not found or np.mean(clear) < 0.9:
+        return None
+    matrix, estimates = _matrix(found, size), _right_sides(energy.linear, found, size)
+    uses = np.bincount(matrix.indices, minlength=size)
+    is_uniform = np.array([(row.coefficients == 1).all() for row in found])
+    is_packing = is_uniform & (estimates < 0.75)  # P x_i x_j for each pair: at most one
+    high = np.where(is_packing, 1, np.rint(estimates)).astype(np.int64)
+    # A dense objective shifts w, and b with it. But a lone cardinality row holds in every local minimum.
+    if (is_lone := is_uniform & (high > 2) & (matrix @ (uses > 1) == 0)).any():
+        high = np.where(is_lone, matrix @ _local_minimum(energy).astype(np.int64), high)
+    rows = IntegerRows(matrix, np.where(is_packing, 0, high), high, np.ones(len(found)))
+    least, most = rows.reach()
+    if 4 * np.count_nonzero(uses) < size or ((high < least) | (high > most)).any():
+        return None
+    linear = energy.linear.copy()
+    for row, total in zip(compress(found, ~is_packing), high[~is_packing].tolist()):
+        linear[row.members] -= row.times(row.coefficients * (row.coefficients - 2 * total)) // 2
+    linear[(np.abs(linear) <= residue.noise * size) & (residue.peaks == 0)] = 0
+    return Recovery(Energy(linear, residue.matrix()), rows)

@@ -1,0 +1,224 @@
+"""Exact removal of single vertices: those with a dominant edge, and those of degree 3.
+
+An edge is dominant at a vertex if it weighs as much as the vertex's other edges together. Some optimum then
+satisfies it, so the vertex can follow that neighbour. This covers degrees 1 and 2. The best contribution of
+a vertex of degree 3 is a constant plus a term for each pair of its neighbours. Those terms are integers if
+every cut has an even weight, which doubling gives and both rules preserve.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_reference.support.jit import Array, compiled, step
+from cpu_reference.support.rng import draw
+
+from ..graphs.edges import Edges, vertex_totals
+
+
+class Elimination(NamedTuple):
+    """How to get from a solution of the remainder back to one of the whole."""
+
+    size: int
+    kept: Array  # int32: the vertex of the whole for each vertex of the remainder
+    log: Array  # int64 [step, 7]: a vertex, then three (neighbour, weight) pairs that decide its side
+
+
+class _DynamicGraph(NamedTuple):
+    """A changing graph. Edge e has the ends 2e and 2e + 1, and is dead once its weight is 0."""
+
+    end_vertex: Array
+    next_end: Array  # the next end at the same vertex, or -1
+    first_end: Array
+    weight: Array
+    table: Array  # open addressing, from a pair of vertices to its newest edge
+    degree: Array
+    strength: Array
+    heaviest: Array  # at least the largest |weight| at each vertex
+    pending: Array  # [0]: a stack of vertices to look at; [1]: a stack of those that had degree 3
+    is_pending: Array
+    counts: Array  # the heights of the two stacks, then the number of edges
+
+
+@step
+def _is_dominant(heaviest: int, strength: int, degree: int) -> bool:
+    """A tie counts only where the log has room for all the neighbours, or some optima would be lost."""
+    return 2 * heaviest + (degree <= 3) > strength
+
+
+@step
+def _push(graph: _DynamicGraph, stack: int, vertex: int) -> None:
+    if not graph.is_pending[stack, vertex]:
+        graph.is_pending[stack, vertex], graph.pending[stack, graph.counts[stack]] = True, vertex
+        graph.counts[stack] += 1
+
+
+@step
+def _set_weight(graph: _DynamicGraph, edge: int, weight: int) -> None:
+    old, graph.weight[edge] = graph.weight[edge], weight
+    for end in range(2 * edge, 2 * edge + 2):
+        vertex = graph.end_vertex[end]
+        graph.degree[vertex] += np.int64(weight != 0) - np.int64(old != 0)
+        graph.strength[vertex] += abs(weight) - abs(old)
+        graph.heaviest[vertex] = max(graph.heaviest[vertex], abs(weight))
+        _push(graph, 0, vertex)
+
+
+@step
+def _add(graph: _DynamicGraph, first: int, second: int, weight: int) -> None:
+    if weight == 0:
+        return
+    low, high, mask = min(first, second), max(first, second), len(graph.table) - 1
+    slot = (((low * 0x9E3779B1 + high) * 0x2545F4914F6CDD1D) >> 32) & mask
+    edge = graph.table[slot]
+    while edge >= 0 and (graph.end_vertex[2 * edge] != low or graph.end_vertex[2 * edge + 1] != high):
+        slot = (slot + 1) & mask
+        edge = graph.table[slot]
+    if edge < 0 or graph.weight[edge] == 0:
+        edge = graph.table[slot] = graph.counts[2]
+        graph.counts[2] += 1
+        for end, vertex in ((2 * edge, low), (2 * edge + 1, high)):
+            graph.end_vertex[end], graph.next_end[end], graph.first_end[vertex] = (
+                vertex,
+                graph.first_end[vertex],
+                end,
+            )
+    _set_weight(graph, edge, graph.weight[edge] + weight)
+
+
+@step
+def _heaviest_end(graph: _DynamicGraph, vertex: int) -> int:
+    """Also renews the vertex's `heaviest`."""
+    best, end, graph.heaviest[vertex] = -1, graph.first_end[vertex], 0
+    while end >= 0:
+        if abs(graph.weight[end >> 1]) > graph.heaviest[vertex]:
+            best, graph.heaviest[vertex] = end, abs(graph.weight[end >> 1])
+        end = graph.next_end[end]
+    return best
+
+
+@step
+def _follow_neighbour(graph: _DynamicGraph, vertex: int, dominant: int, record: Array) -> None:
+    leader, pull = graph.end_vertex[dominant ^ 1], graph.weight[dominant >> 1]
+    record[0], record[1], record[2] = vertex, leader, pull
+    end, at = graph.first_end[vertex], 3 if graph.degree[vertex] <= 3 else 7
+    while end >= 0:
+        weight = graph.weight[end >> 1]
+        if weight:
+            _set_weight(graph, end >> 1, 0)
+            if end != dominant and at < 7:  # so that `restore` sees a tie
+                record[at], record[at + 1] = graph.end_vertex[end ^ 1], weight
+                at += 2
+            if end != dominant:
+                _add(graph, leader, graph.end_vertex[end ^ 1], -weight * np.sign(pull))
+        end = graph.next_end[end]
+
+
+@step
+def _star_to_triangle(graph: _DynamicGraph, vertex: int, record: Array) -> None:
+    record[0], at, end = vertex, 1, graph.first_end[vertex]
+    while end >= 0:
+        weight = graph.weight[end >> 1]
+        if weight:
+            record[at], record[at + 1] = graph.end_vertex[end ^ 1], weight
+            at += 2
+            _set_weight(graph, end >> 1, 0)
+        end = graph.next_end[end]
+    total = record[2] + record[4] + record[6]
+    for turn in range(3):
+        a, b, c = 1 + 2 * turn, 1 + 2 * ((turn + 1) % 3), 1 + 2 * ((turn + 2) % 3)
+        # The vertex's best contribution when only a, only b, only c or no neighbour stands apart.
+        only_a, only_b = max(record[a + 1], total - record[a + 1]), max(record[b + 1], total - record[b + 1])
+        only_c = max(record[c + 1], total - record[c + 1])
+        _add(graph, record[a], record[b], (only_a + only_b - only_c - max(total, 0)) // 2)
+
+
+@compiled
+def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array) -> int:
+    for edge in range(len(edges.weights)):
+        _add(graph, edges.tails[edge], edges.heads[edge], 2 * edges.weights[edge])
+    steps = 0
+    while graph.counts[0] or graph.counts[1]:
+        stack = 0 if graph.counts[0] else 1  # degree 3 goes last, since it adds edges
+        graph.counts[stack] -= 1
+        vertex = graph.pending[stack, graph.counts[stack]]
+        graph.is_pending[stack, vertex] = False
+        if graph.degree[vertex] == 0 or graph.counts[2] + graph.degree[vertex] > len(graph.weight):
+            continue
+        if _is_dominant(graph.heaviest[vertex], graph.strength[vertex], graph.degree[vertex]):
+            end = _heaviest_end(graph, vertex)
+            if _is_dominant(graph.heaviest[vertex], graph.strength[vertex], graph.degree[vertex]):
+                _follow_neighbour(graph, vertex, end, log[steps])
+                steps += 1
+        if graph.degree[vertex] == 3 and stack == 0:
+            _push(graph, 1, vertex)
+        elif graph.degree[vertex] == 3:
+            _star_to_triangle(graph, vertex, log[steps])
+            steps += 1
+    return steps
+
+
+@compiled
+def is_reducible(edges: Edges) -> bool:
+    degree, strength, heaviest = vertex_totals(edges)
+    found = False
+    for vertex in range(edges.size):
+        found |= degree[vertex] <= 3 or 2 * heaviest[vertex] > strength[vertex]
+    return found
+
+
+@compiled
+def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
+    """The remainder, with doubled weights, and the way back. Call again if it is still reducible."""
+    size, room = edges.size, 2 * len(edges.weights) + 3 * edges.size
+    slots = 4
+    while slots <= room:
+        slots *= 2
+    graph = _DynamicGraph(
+        np.empty(2 * room, np.int32),
+        np.empty(2 * room, np.int32),
+        np.full(size, -1, np.int32),
+        np.zeros(room, np.int64),
+        np.full(slots, -1, np.int32),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.empty((2, size), np.int64),
+        np.zeros((2, size), np.int64),
+        np.zeros(3, np.int64),
+    )
+    log = np.zeros((size, 7), np.int64)
+    steps = _run_rules(edges, graph, log)
+
+    kept, number, count, live = np.empty(size, np.int32), np.empty(size, np.int32), 0, 0
+    for vertex in range(size):
+        kept[count], number[vertex] = vertex, count
+        count += graph.degree[vertex] > 0
+    tails, heads = np.empty(graph.counts[2], np.int32), np.empty(graph.counts[2], np.int32)
+    for edge in range(graph.counts[2]):
+        if graph.weight[edge]:
+            tails[live], heads[live] = (
+                number[graph.end_vertex[2 * edge]],
+                number[graph.end_vertex[2 * edge + 1]],
+            )
+            graph.weight[live] = graph.weight[edge]
+            live += 1
+    remainder = Edges(count, tails[:live], heads[:live], graph.weight[:live])
+    return remainder, Elimination(size, kept[:count], log[:steps])
+
+
+@compiled
+def restore(elimination: Elimination, remainder_side: Array, key: int) -> Array:
+    """With a key, a vertex whose side does not matter gets a random one, and otherwise side 0."""
+    side = np.empty(elimination.size, np.uint8)
+    for vertex in range(elimination.size):
+        side[vertex] = draw(key, vertex) >> np.uint64(63) if key else 0
+    for vertex in range(len(elimination.kept)):
+        side[elimination.kept[vertex]] = remainder_side[vertex]
+    for record in elimination.log[::-1]:
+        gain = 0
+        for at in range(1, 7, 2):
+            gain += record[at + 1] * (1 - 2 * np.int64(side[record[at]]))
+        if gain:
+            side[record[0]] = gain > 0
+    return side

@@ -1,0 +1,86 @@
+"""Apply the reductions until none helps, and carry solutions across them."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_reference.support.jit import Array
+
+from ..graphs.edges import Edges, contract, vertex_totals
+from ..scaling.scaler import common_divisor
+from .blocks import has_frustrated_core, solve_easy_blocks
+from .eliminate import Elimination, eliminate, is_reducible, restore
+
+MAX_PASSES = 6  # each may double the weights, which integers.MAX_TOTAL leaves room for; two are the rule
+DENSE_DEGREE = 40  # above this mean degree, the search for blocks costs much and finds nothing
+LARGE_EDGES = 1 << 16  # from here on, a step must look promising: it costs as much as 100 deep sweeps
+EDGES_PER_REMOVAL = 8
+
+
+class Contraction(NamedTuple):
+    group: Array
+    base: Array
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A remainder whose optimum lifts to an optimum of the whole."""
+
+    remainder: Edges
+    steps: tuple[Elimination | Contraction, ...] = ()
+    unit: Fraction = Fraction(1)  # what one unit of the remainder's cut is worth in the whole
+    key: int = 0  # of the random choices among equal optima
+
+    def lift(self, side: Array) -> Array:
+        for number, step in enumerate(reversed(self.steps)):
+            if isinstance(step, Elimination):
+                side = restore(step, side, self.key and self.key + number)
+            else:
+                side = step.base ^ side[step.group]
+        return side
+
+    def project(self, side: Array) -> Array:
+        """The remainder's part of a solution of the whole."""
+        for step in self.steps:
+            if isinstance(step, Elimination):
+                side = side[step.kept]
+            else:
+                side = (side ^ step.base)[np.unique(step.group, return_index=True)[1]]
+        return side
+
+
+def _worth_eliminating(edges: Edges) -> bool:
+    """On a large graph, a few removable vertices do not pay for the hash table of all edges."""
+    if len(edges.weights) < LARGE_EDGES:
+        return is_reducible(edges)
+    degree, strength, heaviest = vertex_totals(edges)
+    removable = np.count_nonzero((degree > 0) & ((degree <= 3) | (2 * heaviest > strength)))
+    return bool(removable * EDGES_PER_REMOVAL > len(edges.weights) or 4 * removable > edges.size)
+
+
+def _worth_splitting(edges: Edges) -> bool:
+    if not 0 < 2 * len(edges.weights) < DENSE_DEGREE * edges.size:
+        return False
+    return len(edges.weights) < LARGE_EDGES or not has_frustrated_core(edges)
+
+
+def presolve(edges: Edges, key: int = 0) -> Reduction:
+    steps: list[Elimination | Contraction] = []
+    unit = Fraction(1)
+    for _ in range(MAX_PASSES):
+        if _worth_eliminating(edges):
+            edges, elimination = eliminate(edges)
+            divisor = common_divisor(edges.weights)
+            edges, unit = edges._replace(weights=edges.weights // divisor), unit * divisor / 2
+            steps.append(elimination)
+        if not _worth_splitting(edges):
+            break
+        group, count, base = solve_easy_blocks(edges, key)
+        if count < edges.size:
+            edges = contract(edges, group, count, base)
+            steps.append(Contraction(group, base))
+        elif not is_reducible(edges):
+            break
+    return Reduction(edges, tuple(steps), unit, key)

@@ -1,0 +1,82 @@
+"""The semidefinite relaxation of Max-Cut in low rank, by the mixing method (Wang, Chang and Kolter 2017).
+
+With W the weighted adjacency matrix, a cut is sum(w) / 2 - s'Ws / 4. For any y that makes W + Diag(y)
+positive semidefinite, s'Ws >= -sum(y), so no cut exceeds sum(w) / 2 + sum(y) / 4. The unit vectors that
+minimise <W, VV'> suggest such a y; `certificate` repairs and proves it.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from scipy import sparse
+
+from cpu_reference.support.cache import with_cache
+from cpu_reference.support.jit import Array
+
+from ..presolve.graphs.edges import Edges
+
+MAX_RANK = 48  # on Gset the optimum has a rank of 25 at most; too low a rank only loosens the bound
+OVER_RELAXATION = 1.8  # lattices converge several times faster than with 1, and random graphs no slower
+
+
+@with_cache
+@njit(nogil=True, fastmath=True, error_model="numpy")
+def _sweep(
+    offsets: Array, neighbours: Array, weights: Array, vectors: Array, dual: Array, step: float
+) -> None:
+    """Turn each vector away from the weighted sum of its neighbours, `step` times the best amount."""
+    rank = vectors.shape[1]
+    pull = np.empty(rank)
+    for vertex in range(len(vectors)):
+        pull[:] = 0
+        for edge in range(offsets[vertex], offsets[vertex + 1]):
+            weight, other = weights[edge], vectors[neighbours[edge]]
+            for k in range(rank):
+                pull[k] += weight * other[k]
+        own, square, along = vectors[vertex], 0.0, 0.0
+        for k in range(rank):
+            square += pull[k] * pull[k]
+            along += pull[k] * own[k]
+        dual[vertex] = -along
+        if square == 0 or step == 0:
+            continue
+        factor, square = step / math.sqrt(square), 0.0
+        for k in range(rank):
+            own[k] = (1 - step) * own[k] - factor * pull[k]
+            square += own[k] * own[k]
+        factor = 1 / math.sqrt(square)
+        for k in range(rank):
+            own[k] *= factor
+
+
+class Relaxation:
+    """`matrix` is W divided by `scale`, a power of two that brings the largest weight near 1."""
+
+    def __init__(self, edges: Edges) -> None:
+        self.scale = 1 << int(np.abs(edges.weights).max()).bit_length()
+        ends = np.append(edges.tails, edges.heads), np.append(edges.heads, edges.tails)
+        self.matrix = sparse.csr_array(
+            (np.tile(edges.weights / self.scale, 2), ends), (edges.size, edges.size)
+        )
+        rank = min(8 * math.ceil((math.sqrt(2 * edges.size) + 1) / 8), MAX_RANK)
+        self.vectors = np.random.default_rng(0).standard_normal((edges.size, rank))
+        self.vectors /= np.linalg.norm(self.vectors, axis=1, keepdims=True)
+        self._rows = (
+            self.matrix.indptr.astype(np.int64),
+            self.matrix.indices.astype(np.uint32),
+            self.matrix.data,
+        )
+        self._dual = np.zeros(edges.size)
+
+    def sweep(self) -> None:
+        _sweep(*self._rows, self.vectors, self._dual, OVER_RELAXATION)
+
+    def dual(self) -> Array:
+        """The y for which (W + Diag(y)) V is orthogonal to V, row by row."""
+        _sweep(*self._rows, self.vectors, self._dual, 0.0)
+        return self._dual.copy()
+
+
+def load_kernels() -> None:
+    Relaxation(Edges(2, np.zeros(1, np.int32), np.ones(1, np.int32), np.ones(1, np.int64))).sweep()

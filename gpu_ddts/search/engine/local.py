@@ -1,0 +1,105 @@
+"""The search on this machine's CPU or GPUs."""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from cpu_reference.support.graph import Graph
+from cpu_reference.support.rules import LANES
+
+from ..._errors import InputError
+from ...backends.contract import Backend, KernelInput
+from ...backends.cpu import CpuBackend
+from ...backends.devices import Device
+from ...core.control import Control
+from ...core.options import Options, usable_cores
+from ...presolve.formulations.search_problem import SearchProblem
+from ..arms.host import Host
+from ..plans.sizing import affordable_starts, can_anneal, deep_and_wide
+from ..plans.styles import styled
+from ..plans.temperatures import kernel_input
+from .loop import Observer, Search, State
+from .warm_up import warm_up
+
+GPU_THREADS = 32  # what a GPU is taken to be worth, in choosing between deep and wide; not a measurement
+BYTES_PER_START_AND_VERTEX = 9  # a solution and its flip frequencies, in each of three batches
+
+
+def _cpu_starts(options: Options) -> int:
+    """It depends on the machine but not on `threads`. The default strategy has two rounds in flight."""
+    return usable_cores() if options.strategy == "paper" else LANES * -(-usable_cores() // 2)
+
+
+def _check_memory(starts: int, size: int) -> None:
+    """The system would grant the memory at first, and kill the process when it is used."""
+    needed = BYTES_PER_START_AND_VERTEX * starts * size
+    if hasattr(os, "sysconf") and needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+        raise InputError(f"{starts} starts need {needed / 1e9:.0f} GB of memory for this problem: use fewer")
+
+
+def inputs_for(space: SearchProblem, options: Options, threads: int) -> KernelInput:
+    row_models = tuple(styled(own.model) for own in space.steered)
+    if space.pinned is None:
+        nothing = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
+        return KernelInput(nothing, None, 0, None, row_models)
+    graph = space.pinned.graph
+    deep = False
+    wide = options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph)
+    if wide and not row_models:
+        deep, wide = deep_and_wide(graph, threads, options.seconds if options.rounds is None else math.inf)
+    return kernel_input(graph, wide, deep)._replace(row_models=row_models)
+
+
+class LocalSearcher:
+    def __init__(self, device: Device, options: Options, control: Control) -> None:
+        self.name = device.name
+        self.starts = options.starts or (0 if device.drivers else _cpu_starts(options))
+        self._device, self._control, self._threads = device, control, options.threads or usable_cores()
+
+    def _starts_at_once(self, inputs: KernelInput, options: Options) -> int:
+        """A GPU takes any number in waves. On a CPU, many starts cost depth and the host's memory."""
+        if self._device.drivers:
+            from ...backends.wide.gpu_shapes import filling_starts
+
+            self.starts = self.starts or sum(filling_starts(inputs, own) for own in self._device.drivers)
+            return self.starts
+        starts = self.starts
+        if options.rounds is None and options.strategy == "auto":
+            affordable = affordable_starts(inputs.graph, starts, self._threads, options.seconds)
+            starts = min(starts, max(affordable, _cpu_starts(options)))
+        if inputs.deep is None or inputs.layout is not None:
+            _check_memory(starts, inputs.graph.size)
+        return starts
+
+    def _backend(self, inputs: KernelInput, executor: ThreadPoolExecutor) -> Backend:
+        if not self._device.drivers:
+            return CpuBackend(inputs, executor, self._control.stop, min(self._threads, usable_cores()))
+        from ...backends.gpu.backend import GpuBackend
+
+        return GpuBackend(inputs, self._device.drivers, self._control.stop)
+
+    def search(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
+        worth = GPU_THREADS * len(self._device.drivers) or self._threads
+        control, inputs = self._control, inputs_for(space, options, worth)
+        if not state.suits(inputs):  # it was saved under another time limit
+            state = state.afresh()
+        with control.clock.paused():
+            warm_up(inputs)
+        starts = self._starts_at_once(inputs, options)
+        if control.stop[0]:
+            return
+        with ThreadPoolExecutor(self._threads, "gpu-ddts") as executor:
+            backend = self._backend(inputs, executor)
+            host = Host(space, inputs, starts, executor, control.stop, "recombination" not in options.without)
+            if options.rounds is None:
+                host = replace(host, seconds_left=control.seconds_left)
+            try:
+                search = Search(host, backend, state, observer)
+                search.run(options.rounds)
+                control.end("rounds")
+                search.wind_down()
+            finally:
+                backend.stop()

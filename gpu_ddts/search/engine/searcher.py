@@ -1,0 +1,17 @@
+"""What a run asks of a search, be it on this machine or on a cluster."""
+
+from typing import Protocol
+
+from ...core.options import Options
+from ...presolve.formulations.search_problem import SearchProblem
+from .loop import Observer, State
+
+
+class Searcher(Protocol):
+    """It is made with the run's `Control`."""
+
+    name: str  # the result's `device`
+    starts: int  # in each round; 0 while that is unknown
+
+    def search(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
+        """Go on from `state` until the control ends the run, or the rounds are done and this ends it."""

@@ -1,0 +1,59 @@
+"""The settings that a constrained trajectory may draw. The model's structure decides the choice."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cpu_reference.support.rules import LEAST_KICKED, NEWEST, OLDEST, RANDOM_TIES, STYLE
+
+if TYPE_CHECKING:
+    from cpu_reference.constrained.model import RowModel
+
+
+class Style(NamedTuple):
+    """The first eight are a STYLE record. A tenure is base + rand(1..span + share * units)."""
+
+    penalty: int = 16
+    inertia: int = 0
+    first_weight: int = 1
+    weight_limit: int = 0
+    ties: int = RANDOM_TIES
+    broken_tenure: int = 0
+    set_tenure: int = 16
+    kick: int = 0
+    base: int = 0
+    span: int = 10
+    share: float = 0.0
+    patience: int = 1  # as a multiple of the round's
+
+
+# From runs on QPLIB, quadratic knapsack, maximum diversity, QAPLIB, independent sets and colouring.
+OSCILLATING = (Style(inertia=64, set_tenure=8), Style(inertia=16, ties=NEWEST, share=0.15))
+WEIGHING = Style(inertia=1024, first_weight=8, weight_limit=3, ties=OLDEST, broken_tenure=10, set_tenure=0)
+PACKING = (
+    Style(penalty=24, ties=LEAST_KICKED, set_tenure=4, kick=8, base=3, patience=40),
+    Style(ties=OLDEST, set_tenure=5, base=9, share=0.01),
+)
+SATISFYING = Style(first_weight=64, weight_limit=300, broken_tenure=10, set_tenure=0, span=2)
+TRADING = (Style(span=1, share=1.0, set_tenure=0), Style(span=3, share=0.2, set_tenure=0))
+UNCONSTRAINED = (Style(share=0.01), Style(base=2, span=2, share=0.15))
+
+
+def units_of(model: "RowModel") -> int:
+    return len(model.free) + len(model.tangled)
+
+
+def styles_for(model: "RowModel") -> tuple[Style, ...]:
+    if not len(model.limits):
+        return TRADING if model.is_permutation else UNCONSTRAINED
+    if not model.has_objective:
+        return WEIGHING, SATISFYING
+    if model.partners.min(initial=0) >= 0 and not len(model.tangled):
+        return WEIGHING, *PACKING
+    return WEIGHING, *OSCILLATING
+
+
+def styled(model: "RowModel") -> "RowModel":
+    return model._replace(
+        styles=np.array([style[: len(STYLE.names or ())] for style in styles_for(model)], STYLE)
+    )

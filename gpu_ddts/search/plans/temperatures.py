@@ -1,0 +1,49 @@
+"""The ladder of temperatures that annealing descends, from the graph's own statistics."""
+
+from functools import cache
+
+import numpy as np
+
+from cpu_reference.anneal.wide_layout import lay_out
+from cpu_reference.support.graph import Graph, strengths
+from cpu_reference.support.jit import Array
+
+from ...backends.contract import KernelInput
+
+# Temperatures are in units of the median over vertices of sqrt(sum of weight^2), and fall evenly to 0.
+HOTTEST = 0.6
+RUNGS = 20
+COLD = 0.06  # below this, hardly anything moves on any family of Gset
+
+# A vertex's temperature is multiplied by (its strength / the median)^tilt, or hubs would freeze first.
+# Scans of mean cuts on G35, G55, G61, G63 and G64 were best near these values, and flat around them.
+TILT_AT = ([COLD, 0.15], [0.5, 1.1])
+
+
+def place(temperature: float) -> int:
+    """Where a temperature is on the ladder, in the unit of a SCHEDULE."""
+    return round((1 - temperature / HOTTEST) * RUNGS * 256)
+
+
+def _median(values: Array) -> float:
+    """numpy's own imports its masked arrays, which takes longer than a small problem."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+
+
+def _ladder(strength: Array, typical_strength: float, typical_spread: float) -> Array:
+    levels = np.linspace(HOTTEST, 0, RUNGS + 1, dtype=np.float32)[:, None]
+    relative = np.log(np.maximum(strength, 1) / max(typical_strength, 1), dtype=np.float32)
+    tilt = np.exp(np.interp(levels, *TILT_AT).astype(np.float32) * relative)
+    return levels * np.float32(typical_spread or 1) * tilt
+
+
+def kernel_input(graph: Graph, annealing: bool, deep: bool = False) -> KernelInput:
+    strength, spread = strengths(graph)
+    typical, deep_layout = (_median(strength), _median(spread)), None
+    if deep:
+        from cpu_reference.anneal.deep_layout import heated, lay_out_deep
+
+        cold, block_strength = lay_out_deep(graph, strength)
+        deep_layout = heated(cold, _ladder(block_strength, *typical))
+    layout = cache(lambda: lay_out(graph, strength, _ladder(strength, *typical))) if annealing else None
+    return KernelInput(graph, layout, int(strength.max()), deep_layout)

@@ -1,0 +1,86 @@
+"""Recombination by contraction.
+
+Contract each edge that all the parents cut, or that none does. What is left is a small Max-Cut problem that
+contains every parent, and presolve shrinks it further. Its solution lifts to a child at least as good as
+the first parent.
+"""
+
+import numpy as np
+
+from cpu_reference.support.graph import Graph, score
+from cpu_reference.support.jit import Array, compiled
+
+from ...backends.contract import Plan
+from ...backends.cpu import run_here
+from ...backends.wide.structures import Structure
+from ...presolve.graphs.adjacency import Pinned
+from ...presolve.graphs.edges import Edges, connected_groups, contract, cut_weight
+from ...presolve.reductions.blocks import best_cut
+from ...presolve.reductions.eliminate import eliminate, restore
+from ..plans.rules import Random, best_rows, schedules, set_tenure, trajectories
+from ..plans.temperatures import COLD, kernel_input, place
+from .pool import Pool
+
+# On G67 and G81, merging 8 at a time with 50 to 300 sweeps did best; 2 or 4 at a time miss the optimum.
+PARENTS = 8
+SWEEPS = 100
+INNER_PARENTS = 5  # of the solutions of a contracted problem, which are merged the same way
+ENUMERATED = 14
+MAX_DEGREE = 40  # on denser graphs, such as G1 to G10, contraction leaves too much to pay
+SUB_STRUCTURE: Structure = "tiles"  # it suits any graph, so that one tabu kernel is all there is to compile
+
+# If more is left than this, the parents have too little in common for a short search to beat them.
+SMALL = 200
+USEFUL_SHARE = 0.25
+
+
+def can_recombine(graph: Graph) -> bool:
+    return len(graph.neighbours) <= MAX_DEGREE * graph.size
+
+
+@compiled
+def _patterns(parents: Array) -> Array:
+    """Per vertex, a bit for each parent that differs from the first. An edge is cut in all or in none
+    exactly if its ends have the same pattern."""
+    pattern = np.zeros(parents.shape[1], np.uint64)
+    for parent in range(1, len(parents)):
+        for vertex in range(len(pattern)):
+            pattern[vertex] |= np.uint64(parents[parent, vertex] ^ parents[0, vertex]) << np.uint64(parent)
+    return pattern
+
+
+def _search(edges: Edges, random: Random, stop: Array) -> Array:
+    """A solution at least as good as all zeros: many short runs, merged."""
+    pinned = Pinned(edges)
+    size, zeros = pinned.graph.size, np.zeros(edges.size, np.uint8)
+    rules, words = trajectories(random, 64, patience=20, move_limit=size), schedules(random, 64, SWEEPS)
+    set_tenure(rules, size, 3, size // 10)
+    words["first"], words["last"], words["quench"] = place(0.35), place(COLD), SWEEPS // 10
+    plan = Plan(rules, words, Pool.empty(size, False).memory())
+    batch = run_here(kernel_input(pinned.graph, annealing=True), plan, stop, SUB_STRUCTURE)
+    if stop[0]:
+        return zeros
+    found = pinned.widen(batch.solutions(best_rows(batch, INNER_PARENTS)))
+    parents = [found[0], zeros] if cut_weight(edges, found[0]) > 0 else [zeros, found[0]]
+    return _merge(edges, np.vstack([*parents, found[1:]]), random, stop, edges.size * 3 // 4)
+
+
+def _merge(edges: Edges, parents: Array, random: Random, stop: Array, most: int) -> Array:
+    group, count = connected_groups(edges, _patterns(np.ascontiguousarray(parents)))
+    remainder, elimination = eliminate(contract(edges, group, count, parents[0]))
+    if remainder.size <= ENUMERATED:
+        side = best_cut(remainder, 0)
+    elif remainder.size <= most:
+        side = _search(remainder, random, stop)
+    else:
+        side = np.zeros(remainder.size, np.uint8)
+    return parents[0] ^ restore(elimination, side, 0)[group]
+
+
+def recombine(pinned: Pinned, parents: Array, random: Random, stop: Array) -> tuple[int, Array]:
+    """The child of some solutions of `pinned.graph`, best first, and its score."""
+    child = parents[0]
+    if len(parents) > 1 and not stop[0]:
+        most = max(SMALL, int(USEFUL_SHARE * pinned.graph.size))
+        child = pinned.narrow(_merge(pinned.edges, pinned.widen(parents), random, stop, most))
+    return score(pinned.graph, child), child

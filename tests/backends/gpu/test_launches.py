@@ -1,0 +1,210 @@
+"""What the GPU back end asks of CuPy."""
+
+import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from cpu_reference.support.rules import RANDOM
+from gpu_ddts import InputError, load
+from gpu_ddts._problem import model_of
+from gpu_ddts.backends.devices import Device
+from gpu_ddts.backends.gpu import check, cupy_driver
+from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.wide import gpu_program
+from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
+from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
+from gpu_ddts.cli import display, doctor, rates
+from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.formulations.presolved import Presolved
+from gpu_ddts.search.arms import host
+from gpu_ddts.search.engine import local
+
+from ...emulator import EmulatedDriver
+from ...helpers import need_compiler, random_graph, solve_on
+
+PROBLEM = random_graph(1, 80, 300)
+
+
+@pytest.fixture(autouse=True)
+def _compiler():
+    need_compiler()
+
+
+@pytest.fixture(scope="module")
+def after_a_run():
+    need_compiler()
+    with ThreadPoolExecutor(1) as fresh_thread:
+        driver = fresh_thread.submit(EmulatedDriver, number=1).result()
+    result = solve_on(Device("gpu:1", (driver,)), PROBLEM, starts=40, rounds=14, seed=1)
+    assert result.stop_reason == "rounds"
+    return driver.cupy
+
+
+def test_only_the_chosen_gpu_is_opened(after_a_run):
+    assert after_a_run.opened == {1}
+
+
+def test_a_thread_gets_its_own_device_back():
+    driver = EmulatedDriver(number=1)
+    driver.cupy.cuda.runtime.setDevice(0)
+    driver.wait()
+    assert driver.cupy.current() == 0
+
+
+def test_waits_sleep_and_are_few(after_a_run):
+    assert after_a_run.calls["spin"] == 0 and 0 < after_a_run.calls["sleep"] < len(after_a_run.launches)
+
+
+def test_rounds_in_flight_have_a_stream_each(after_a_run):
+    assert len({launch.stream for launch in after_a_run.launches}) == 2
+
+
+def test_nothing_is_pinned_and_cached_memory_is_given_back(after_a_run):
+    assert after_a_run.calls["pinned"] == 0 and after_a_run.cached == 0
+
+
+def test_survivors_stay_on_the_device(after_a_run):
+    solutions = [len(array) for array in after_a_run.moved if array.dtype == np.uint32 and array.ndim == 2]
+    assert max(solutions[-12:]) <= 16  # of 31 survivors
+
+
+def test_the_memory_of_the_host_does_not_limit_a_gpu(monkeypatch):
+    monkeypatch.setattr(local, "BYTES_PER_START_AND_VERTEX", 1 << 50)
+    assert solve_on(Device("gpu", (EmulatedDriver(),)), PROBLEM, starts=4, rounds=1).rounds == 1
+    with pytest.raises(InputError, match="use fewer"):
+        solve_on(Device("cpu"), PROBLEM, starts=4, rounds=1)
+
+
+def timed_searches(fixed, per_move, resident, rounds=3, count=4096):
+    """A model of a GPU that runs `resident` blocks at a time. A few long searches give rounds a tail."""
+    driver, random, budgets = EmulatedDriver(multiprocessors=40), np.random.default_rng(0), []
+    lengths = np.where(np.arange(count) % 512, 4000, 60_000)
+
+    def execute(kernel, shape, arrays):
+        if not kernel.startswith("search"):
+            return 0.0
+        at = arrays[-1].view(PROGRESS).ravel()
+        made = np.minimum(lengths - at["moves"], arrays[0])
+        at["moves"] += made
+        budgets.append(int(arrays[0]))
+        return fixed + per_move * np.sort(made)[::-1][::resident].sum()
+
+    driver.cupy.execute = execute
+    plan = check.random_plan(random, 150, count, 1, 0)
+    plan.rules["start"], plan.rules["patience"], plan.rules["move_limit"] = RANDOM, 1 << 30, lengths
+    backend = GpuBackend(
+        check.random_input(check.random_graph(random, *check.SHAPES[0])), [driver], np.zeros(1, np.uint8)
+    )
+    for _ in range(rounds):
+        batch = backend.submit(plan, None)
+        assert batch.wait(60) and np.array_equal(batch.moves, lengths)
+    backend.stop()
+    return driver.cupy.durations, budgets
+
+
+@pytest.mark.parametrize("fixed", [1e-5, 0.002, 0.06])
+@pytest.mark.parametrize(("per_move", "resident"), [(3e-6, 160), (2e-5, 40), (1e-6, 4000)])
+def test_no_launch_is_long_and_none_is_tiny(fixed, per_move, resident):
+    durations, budgets = timed_searches(fixed, per_move, resident)
+    assert max(durations) < 0.2 and min(budgets[1:]) > 4
+    assert max(durations) > fixed + 0.02 and np.median(budgets) > 20
+
+
+def test_the_dense_set_up_fills_the_gpu_in_short_launches():
+    """On 20,000 vertices, of which only the sizes are real."""
+    driver, size = EmulatedDriver(multiprocessors=40), 20_000
+    graph = SimpleNamespace(size=size, field=np.zeros(1, np.int32), neighbours=range(size**2))
+    matrix = np.broadcast_to(np.int8(0), (size, size))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(gpu_program, "weight_matrix", lambda graph: matrix)
+        patch.setattr("gpu_ddts.backends.wide.gpu_layout.matrix_type", lambda graph: matrix.dtype)
+        patch.setattr(
+            driver, "upload", lambda array, own=driver.upload: own(array[:1] if array is matrix else array)
+        )
+        own = gpu_program.Program(SimpleNamespace(graph=graph, layout=None), driver, np.zeros(1, np.uint8))
+    driver.cupy.execute = lambda *_: 0.0
+    plan = check.random_plan(np.random.default_rng(0), size, 64, 0, 0)
+    plan.rules["start"] = RANDOM
+    own.run(
+        gpu_program.Wave(plan.rules, plan.schedules, *np.zeros((2, 64), np.int64)), plan.memory, None, None
+    )
+    blocks = [launch.blocks for launch in driver.cupy.launches if launch.kernel == "begin_dense8"]
+    assert sum(blocks) == 64 * 20 and len(blocks) > 1 and blocks[0] >= 8 * 40
+
+
+@pytest.mark.parametrize("name", ["G1", "G70"])
+def test_default_starts_fill_a_gpu_of_any_size(name):
+    inputs = local.inputs_for(Presolved(model_of(load(name)), Options()).space, Options(), 1)
+    for multiprocessors in (40, 108):
+        driver = EmulatedDriver(multiprocessors=multiprocessors)
+        shape = best_shape(colour_bounds(inputs.layout()), filling_starts(inputs, driver), driver)
+        assert shape.blocks * shape.threads >= 1024 * multiprocessors and shape.busy >= 0.6
+
+
+@pytest.mark.parametrize("shift", range(4))
+@pytest.mark.parametrize("threads", [128, 1024])
+def test_the_shape_of_a_launch_changes_nothing(monkeypatch, shift, threads):
+    monkeypatch.setattr("gpu_ddts.backends.wide.gpu_shapes.product", lambda *_: [(shift, threads)])
+    random = np.random.default_rng(shift)
+    inputs = check.random_input(check.random_graph(random, *check.SHAPES[1]))
+    check.compare([EmulatedDriver()], inputs, [check.random_plan(random, inputs.size, 75, 2, 3)])
+
+
+def test_a_wide_round_does_not_wait_for_its_children(monkeypatch):
+    """Each child of the first round is held back until the second has been absorbed up to its own."""
+    second_round_began, recombine, calls = threading.Event(), host.recombine, []
+    host_recombine = host.Host.recombine
+
+    def counted(*arguments):
+        calls.append(1)
+        if len(calls) == 2:
+            second_round_began.set()
+        return host_recombine(*arguments)
+
+    def held_back(*arguments):
+        assert second_round_began.wait(30)
+        return recombine(*arguments)
+
+    monkeypatch.setattr(host, "LAGGING_STARTS", 16)
+    monkeypatch.setattr(host.Host, "recombine", counted)
+    monkeypatch.setattr(host, "recombine", held_back)
+    assert solve_on(Device("gpu", (EmulatedDriver(),)), PROBLEM, starts=16, rounds=3, seed=1).rounds == 3
+
+
+@pytest.mark.parametrize("first_rounds", [3, 9, 14])
+def test_lagging_children_and_kept_survivors_outlive_a_checkpoint(tmp_path, monkeypatch, first_rounds):
+    monkeypatch.setattr(host, "LAGGING_STARTS", 16)
+    problem, cpu, options = random_graph(2, 400, 1000), Device("cpu"), {"starts": 72, "seed": 4}
+    solve_on(cpu, problem, tmp_path / "state", rounds=first_rounds, **options)
+    resumed = solve_on(cpu, problem, tmp_path / "state", rounds=45, threads=1, **options)
+    unbroken = solve_on(cpu, problem, rounds=45, **options)
+    assert np.array_equal(resumed.solution, unbroken.solution) and resumed.moves == unbroken.moves
+
+
+def test_overlapping_launches_count_once():
+    spans = [(1, 2), (0, 2), (1.5, 0.5), (6, 2)]
+    launches = [
+        SimpleNamespace(began_after=lambda _, own=begin: own - 1, seconds=lambda own=length: own)
+        for begin, length in spans
+    ]
+    assert rates.covered_share(launches) == 5 / 8
+
+
+def test_doctor_times_every_kind_of_kernel(monkeypatch, capsys):
+    monkeypatch.setattr(cupy_driver, "count_devices", lambda: 1)
+    monkeypatch.setattr(cupy_driver, "CupyDriver", lambda number: EmulatedDriver(multiprocessors=1))
+    monkeypatch.setattr(check, "cross_check", lambda driver, thorough: None)
+    monkeypatch.setattr(display, "show_log", lambda quiet: None)
+    small = {"SPARSE": (90, 4, 1), "DENSE": (40, 20, 9), "LARGE": (200, 4, 1), "ROW_SIDE": 4}
+    for name, value in {**small, "PLAN_SECONDS": 0, "RUN_SECONDS": 2, "RUN_INSTANCE": "G11"}.items():
+        monkeypatch.setattr(rates, name, value)
+    doctor.doctor(as_json=True)
+    (gpu,) = json.loads(capsys.readouterr().out)["gpus"]
+    assert len(gpu["kernels"]) == 5 and 0 < gpu["busy_share"] <= 1
+    assert all(own["gpu_per_second"] > 0 < own["cpu_per_second"] for own in gpu["kernels"])
+    doctor._show(gpu)
+    assert "constrained tabu" in capsys.readouterr().out
