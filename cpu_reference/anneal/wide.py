@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint64 as u64
 
-from ..support.jit import Array, compiled, step
+from ..support.jit import Array, kernel, step
 from ..support.rules import LANES
 from ..support.vector import convert, is_raised, join, load, maximum, minimum, reinterpret, repeat, splat
 from .lanes import HAS_MASKS, PLACES, pack, unpack
@@ -103,21 +103,22 @@ def _set_heat(layout: SweepLayout, sweep: Sweep, heat: Array) -> None:
 def _sweep_run(layout: SweepLayout, sweep: Sweep, state: State, first: Any, end: Any) -> None:
     """A loop for each kind of row: LLVM scalarises lanes that merge after a branch."""
     edge, words = u64(layout.offsets[first]), state.words
-    degree, counted = u64(layout.offsets[first + u64(1)]) - edge, COUNTS and layout.unit[first] != 0
-    if layout.wide[first] and counted:
-        for row in range(first, end):
-            counted_wide = _counted_gain(layout, words, row, edge, degree, np.int16)
-            _decide_wide(layout, sweep, state, row, counted_wide)
-            edge += degree
-    elif layout.wide[first]:
+    degree, is_wide = u64(layout.offsets[first + u64(1)]) - edge, layout.wide[first]
+    if COUNTS and layout.unit[first]:  # numba drops this branch unread where COUNTS is false
+        if is_wide:
+            for row in range(first, end):
+                counted_wide = _counted_gain(layout, words, row, edge, degree, np.int16)
+                _decide_wide(layout, sweep, state, row, counted_wide)
+                edge += degree
+        else:
+            for row in range(first, end):
+                counted_narrow = _counted_gain(layout, words, row, edge, degree, np.int8)
+                _decide_narrow(layout, sweep, state, row, counted_narrow)
+                edge += degree
+    elif is_wide:
         for row in range(first, end):
             weighed_wide = _weighed_gain(layout, words, row, edge, degree, np.int16)
             _decide_wide(layout, sweep, state, row, weighed_wide)
-            edge += degree
-    elif counted:
-        for row in range(first, end):
-            counted_narrow = _counted_gain(layout, words, row, edge, degree, np.int8)
-            _decide_narrow(layout, sweep, state, row, counted_narrow)
             edge += degree
     else:
         for row in range(first, end):
@@ -139,11 +140,11 @@ def _find_runs(layout: SweepLayout, runs: Array) -> int:
     return count
 
 
-@compiled
-def anneal(layout: SweepLayout, schedule: Any, sides: Array, stop: Array) -> int:
-    """Anneal up to 64 rows of `sides` in place. Return the number of sweeps done."""
-    size, done, by_vertex = sides.shape[1], 0, np.zeros(sides.shape[1], np.uint64)
-    state = State(np.empty(2 * size, np.uint64), np.empty(size, np.int32), np.empty(size + 1, np.uint32))
+@kernel
+def _anneal(
+    layout: SweepLayout, schedule: Any, state: State, by_vertex: Array, sides: Array, stop: Array
+) -> int:
+    size, done = sides.shape[1], 0
     for lane in range(len(sides)):
         for vertex in range(size):
             by_vertex[vertex] |= u64(sides[lane, vertex]) << PLACES[lane]
@@ -164,3 +165,10 @@ def anneal(layout: SweepLayout, schedule: Any, sides: Array, stop: Array) -> int
         for vertex in range(size):
             sides[lane, vertex] = (by_vertex[vertex] >> PLACES[lane]) & u64(1)
     return done
+
+
+def anneal(layout: SweepLayout, schedule: Any, sides: Array, stop: Array) -> int:
+    """Anneal up to 64 rows of `sides` in place. Return the number of sweeps done."""
+    size = sides.shape[1]
+    state = State(np.empty(2 * size, np.uint64), np.empty(size, np.int32), np.empty(size + 1, np.uint32))
+    return _anneal(layout, schedule, state, np.zeros(size, np.uint64), sides, stop)

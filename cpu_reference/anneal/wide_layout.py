@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support.graph import Graph
-from ..support.jit import Array, compiled, step
+from ..support.jit import Array, kernel, step
 from ..support.rng import ANNEAL_DRAWS, draw
 from ..support.rules import LANES
 
@@ -43,20 +43,18 @@ def noise_table() -> Array:
     return np.concatenate([shuffled, shuffled[:LANES]])
 
 
-@compiled
-def _colour(graph: Graph, order: Array) -> Array:
-    colour = np.full(len(order), len(order), np.int64)
-    seen_by = np.full(len(order) + 1, -1, np.int64)
+@kernel
+def _colour(graph: Graph, order: Array, colour: Array, seen_by: Array) -> None:
+    """Greedily. On the way in, each colour is n and each `seen_by` -1."""
     for vertex in order:
         for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
             seen_by[colour[graph.neighbours[edge]]] = vertex
         colour[vertex] = 0
         while seen_by[colour[vertex]] == vertex:
             colour[vertex] += 1
-    return colour
 
 
-@compiled
+@kernel
 def _fill_rows(graph: Graph, layout: SweepLayout, position: Array, factor: Array) -> None:
     at = 0
     for row, vertex in enumerate(layout.vertex):
@@ -74,22 +72,19 @@ def _fill_rows(graph: Graph, layout: SweepLayout, position: Array, factor: Array
         layout.bias[row], layout.offsets[row + 1] = bias, at
 
 
-@compiled
-def _shared_magnitudes(graph: Graph) -> Array:
-    """Per vertex, the |weight| that all its edges have, or 0."""
-    shared = np.zeros(len(graph.field), np.int64)
-    for vertex in range(len(shared)):
-        for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
-            is_alike = edge == graph.offsets[vertex] or abs(graph.weights[edge]) == shared[vertex]
-            shared[vertex] = abs(graph.weights[edge]) if is_alike else 0
-    return shared
+def _shared_magnitudes(graph: Graph, degree: Array) -> Array:
+    """Per vertex, the |weight| that all its edges have if they are to be counted, or 0."""
+    magnitudes, begins = np.append(np.abs(graph.weights), np.int32(0)), graph.offsets.astype(np.intp)
+    least, most = (extreme.reduceat(magnitudes, begins)[:-1] for extreme in (np.minimum, np.maximum))
+    return most * ((least == most) & (degree >= COUNTED_DEGREE))
 
 
 def lay_out(graph: Graph, strength: Array, temperatures: Array) -> SweepLayout:
     """`temperatures` is [rung, vertex], in the graph's own weights."""
     degree = np.diff(graph.offsets).astype(np.int64)
-    colour = _colour(graph, np.argsort(-degree, kind="stable"))
-    wide, shared = strength > NARROW, _shared_magnitudes(graph) * (degree >= COUNTED_DEGREE)
+    colour = np.full(graph.size, graph.size)
+    _colour(graph, np.argsort(-degree, kind="stable"), colour, np.full(graph.size + 1, -1))
+    wide, shared = strength > NARROW, _shared_magnitudes(graph, degree)
     # Within a colour, like rows make a run, in which no branch is mispredicted.
     vertex = np.argsort((2 * colour + wide) << 33 | degree << 1 | (shared > 0), kind="stable")
     room = WIDE / np.maximum(strength, 1)

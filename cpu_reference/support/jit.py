@@ -7,19 +7,33 @@ import numpy.typing as npt
 from numba import njit
 
 from .cache import with_cache
+from .compiler import KernelCompiler, StepCompiler, ignoring_literals
 
 Array = npt.NDArray[Any]
-Decorator = Callable[[Callable[..., Any]], Any]
+Function = Callable[..., Any]
 
+TINY = 16  # variables, up to which a problem is enumerated and nothing is compiled
+
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # Hot code never allocates, so it can do without reference counts, which cost more than a move.
-STEP_OPTIONS = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+STEP_OPTIONS = {**_OPTIONS, "_nrt": False, "forceinline": True, "pipeline_class": StepCompiler}
 
 
-def _cached(**options: Any) -> Decorator:
-    return lambda function: with_cache(
-        njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
-    )
+def compiled(function: Function, **options: Any) -> Any:
+    """A function that allocates. Each kind of array that it makes adds a third of a second of compiling."""
+    return with_cache(njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS, **options)(function))
 
 
-compiled, kernel = _cached(), _cached(_nrt=False)
-step: Decorator = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **STEP_OPTIONS)
+def kernel(function: Function) -> Any:
+    """A function that works in its caller's arrays."""
+    return compiled(function, _nrt=False)
+
+
+def step(function: Function) -> Any:
+    """A part of a kernel, which is inlined and cannot be called from Python."""
+    return ignoring_literals(njit(no_cpython_wrapper=True, **STEP_OPTIONS)(function))
+
+
+def unless_tiny(compiled_function: Any, variables: int) -> Any:
+    """For a function that calls no step. Python runs it on a tiny problem sooner than numba loads it."""
+    return compiled_function.py_func if variables <= TINY else compiled_function

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import Array, compiled
+from .jit import Array, kernel
 from .rng import PERTURB_DRAWS, START_DRAWS, draw, low_below
 from .rules import CROSS, PERTURB, RANDOM
 
@@ -25,53 +25,38 @@ def rank_distribution(size: int) -> Array:
     return np.cumsum(np.ceil(weight * (2.0**31 / weight.sum()))).astype(np.uint32)
 
 
-@compiled
 def diversity_scores(elite_frequency: Array, voters: int, flip_frequency: Array) -> Array:
     """E (r - E) / r^2 + 0.3 (1 - F / max F), times 10 r^2 max F to make it an integer."""
-    most = 1
-    for count in flip_frequency:
-        most = max(most, np.int64(count))  # type: ignore[assignment]
-    scores = np.empty(len(flip_frequency), np.int64)
-    for vertex in range(len(scores)):
-        ones, rest = np.int64(elite_frequency[vertex]), most - np.int64(flip_frequency[vertex])
-        scores[vertex] = 10 * ones * (voters - ones) * most + 3 * voters * voters * rest
-    return scores
+    ones, most = elite_frequency.astype(np.int64), np.int64(flip_frequency.max(initial=1))
+    return 10 * most * ones * (voters - ones) + 3 * voters * voters * (most - flip_frequency)
 
 
-@compiled
-def draw_ranks(key: Any, count: int, distribution: Array) -> Array:
-    """`count` distinct ranks. A rank that comes up again is drawn anew."""
-    taken = np.zeros(len(distribution), np.bool_)
-    ranks = np.empty(count, np.int64)
-    found, counter = 0, PERTURB_DRAWS + 1
-    while found < count:
-        point = low_below(draw(key, counter), distribution[-1])
+@kernel
+def draw_ranks(key: Any, count: int, distribution: Array, is_drawn: Array) -> int:
+    """Mark `count` distinct ranks, and draw the vertex from which equals are ranked."""
+    counter = PERTURB_DRAWS + 1
+    while count:
+        point = low_below(draw(key, counter), np.int64(distribution[-1]))
         counter += 1
         low, high = 0, len(distribution) - 1
         while low < high:
-            middle = (low + high) // 2
+            middle = (low + high) >> 1
             low, high = (low, middle) if distribution[middle] > point else (middle + 1, high)
-        if not taken[low]:
-            taken[low], ranks[found] = True, low
-            found += 1
-    return ranks
-
-
-@compiled
-def _scores_and_ranks(rule: Any, memory: Memory, flip_frequency: Array, distribution: Array) -> Any:
-    scores = diversity_scores(memory.elite_frequency, memory.voters, flip_frequency)
-    offset = low_below(draw(rule.key, PERTURB_DRAWS), len(scores))
-    return scores, offset, draw_ranks(rule.key, rule.flips, distribution)
+        count -= not is_drawn[low]
+        is_drawn[low] = True
+    return low_below(draw(key, PERTURB_DRAWS), len(distribution))
 
 
 def perturb(rule: Any, memory: Memory, flip_frequency: Array, distribution: Array, side: Array) -> None:
     """Rank by falling score, equals in cyclic order from a random vertex, and flip the ranks drawn."""
-    scores, offset, ranks = _scores_and_ranks(rule, memory, flip_frequency, distribution)
-    ranking = (np.argsort(-np.roll(scores, -offset), kind="stable") + offset) % len(side)
-    side[ranking[ranks]] ^= 1
+    scores = diversity_scores(memory.elite_frequency, memory.voters, flip_frequency)
+    is_drawn = np.zeros(len(side), bool)
+    offset = draw_ranks(rule["key"], rule["flips"], distribution, is_drawn)
+    ranking = np.argsort(-np.roll(scores, -offset), kind="stable")
+    side[(ranking[is_drawn] + offset) % len(side)] ^= 1
 
 
-@compiled
+@kernel
 def inherit(rules: Array, elites: Array, sides: Array) -> None:
     for trajectory in range(len(rules)):
         rule, side, apart = rules[trajectory], sides[trajectory], 0

@@ -10,7 +10,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 
 class Vector(types.Type):
@@ -191,20 +191,18 @@ reduce_add = _reduction("add", "add")
 def _define(python_operator: Any, instruction: str) -> None:
     is_relation = not instruction.isalpha() and instruction != "and_"
 
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def build(context: Any, builder: Any, a: Any, b: Any) -> Any:
-            if is_relation:
-                return _compare(builder, left, instruction, a, b)
-            return getattr(builder, instruction)(a, b)
+    def result(left: Any, right: Any) -> Any:
+        if not (isinstance(left, Vector) and left == right):
+            return None
+        return Vector(types.boolean, left.lanes) if is_relation else left
 
-        return _emit(Vector(types.boolean, left.lanes) if is_relation else left, (left, right), build)
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if is_relation:
+            return _compare(builder, signature.args[0], instruction, *values)
+        return getattr(builder, instruction)(*values)
 
-    @overload(python_operator, jit_options={"forceinline": True}, strict=False)
-    def select(left: Any, right: Any) -> Any:
-        if isinstance(left, Vector) and left == right:
-            return lambda left, right: apply(left, right)
-        return None
+    type_callable(python_operator)(lambda context: result)
+    lower_builtin(python_operator, Vector, Vector)(build)
 
 
 for _operator, _instruction in {

@@ -24,8 +24,7 @@ def _by_structure(name: str) -> Any:
 
     @overload(generic, jit_options=STEP_OPTIONS, strict=False)
     def select(gains: Any, *rest: Any) -> Any:
-        chosen = getattr(_MODULES[gains.instance_class], name)
-        return lambda gains, *rest: chosen(gains, *rest)
+        return getattr(_MODULES[gains.instance_class], name).py_func
 
     return generic
 

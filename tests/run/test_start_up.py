@@ -60,7 +60,7 @@ print(late)
 def test_a_run_compiles_only_the_kernels_that_it_uses(problem, expected):
     code = f"""
 solve({problem}, rounds=12, device="cpu")
-from cpu_reference.anneal.wide import anneal
+from cpu_reference.anneal.wide import _anneal as anneal
 from cpu_reference.tabu.search import search_each
 print(len(anneal.signatures), len(search_each.signatures))
 """

@@ -12,11 +12,11 @@ from ...core.compilation import loading
 from ...core.model import Model
 from ...core.options import Options
 from ..exact.enumeration import is_tiny, ranked
+from ..exact.enumerator import best_cut
 from ..graphs.adjacency import Pinned
 from ..graphs.encoding import encode
 from ..penalties.conflicts import Conflicts, has_excess, lowered
 from ..penalties.detection import hides_rows, needs_64_bits
-from ..reductions.blocks import best_cut
 from ..reductions.pipeline import Reduction, presolve
 from .search_problem import SearchProblem
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpu_reference.support.graph import MAX_STRENGTH, Graph
-from cpu_reference.support.jit import Array, compiled
+from cpu_reference.support.jit import Array, kernel
 
 from ..scaling.scaler import common_divisor, rounded
 from .edges import Edges, vertex_totals
@@ -12,19 +12,16 @@ from .edges import Edges, vertex_totals
 PIN_RATIO = 3
 
 
-@compiled
-def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
-    size = edges.size - (pinned < edges.size)
-    offsets, field = np.zeros(size + 1, np.uint32), np.zeros(size, np.int32)
+@kernel
+def _fill_adjacency(edges: Edges, pinned: int, degree: Array, cursor: Array, graph: Graph) -> None:
+    offsets, neighbours, weights, field = graph
     for edge in range(len(edges.weights)):
         if edges.tails[edge] == pinned or edges.heads[edge] == pinned:
             other = edges.tails[edge] + edges.heads[edge] - pinned
             field[other - (other > pinned)] = edges.weights[edge]
-    cursor = np.empty(size, np.uint32)
-    for vertex in range(size):
+    for vertex in range(len(field)):
         cursor[vertex] = offsets[vertex]
         offsets[vertex + 1] = offsets[vertex] + degree[vertex + (vertex >= pinned)] - (field[vertex] != 0)
-    neighbours, weights = np.empty(offsets[size], np.uint32), np.empty(offsets[size], np.int32)
     for edge in range(len(edges.weights)):
         tail, head = edges.tails[edge], edges.heads[edge]
         if tail != pinned and head != pinned:
@@ -32,7 +29,16 @@ def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
             for here, there in ((tail, head), (head, tail)):
                 neighbours[cursor[here]], weights[cursor[here]] = there, edges.weights[edge]
                 cursor[here] += 1
-    return Graph(offsets, neighbours, weights, field)
+
+
+def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
+    size, ends = edges.size, 2 * len(edges.weights)
+    if pinned < size:
+        size, ends = size - 1, ends - 2 * degree[pinned]
+    offsets, field = np.zeros(size + 1, np.uint32), np.zeros(size, np.int32)
+    graph = Graph(offsets, np.empty(ends, np.uint32), np.empty(ends, np.int32), field)
+    _fill_adjacency(edges, pinned, degree, np.empty(size, np.uint32), graph)
+    return graph
 
 
 def _hub(degree: Array, strength: Array) -> int:

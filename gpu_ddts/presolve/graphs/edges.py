@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.jit import Array, compiled, step
+from cpu_reference.support.jit import Array, kernel, step
 
 
 class Edges(NamedTuple):
@@ -15,8 +15,16 @@ class Edges(NamedTuple):
     heads: Array  # int32
     weights: Array  # int64
 
+    @staticmethod
+    def with_room(size: int, count: int) -> "Edges":
+        """For a kernel to fill. The part that it does not touch takes no memory."""
+        return Edges(size, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64))
 
-@compiled
+    def select(self, which: slice | Array) -> "Edges":
+        return Edges(self.size, self.tails[which], self.heads[which], self.weights[which])
+
+
+@kernel
 def cut_weight(edges: Edges, side: Array) -> int:
     total = 0
     for edge in range(len(edges.weights)):
@@ -25,18 +33,21 @@ def cut_weight(edges: Edges, side: Array) -> int:
     return total
 
 
-@compiled
-def vertex_totals(edges: Edges) -> tuple[Array, Array, Array]:
-    """Per vertex: the degree, the sum of |weight| and the largest |weight|."""
-    degree = np.zeros(edges.size, np.int64)
-    strength, heaviest = np.zeros(edges.size, np.int64), np.zeros(edges.size, np.int64)
+@kernel
+def _add_totals(edges: Edges, degree: Array, strength: Array, heaviest: Array) -> None:
     for edge in range(len(edges.weights)):
         weight = abs(edges.weights[edge])
         for vertex in (np.uint32(edges.tails[edge]), np.uint32(edges.heads[edge])):
             degree[vertex] += 1
             strength[vertex] += weight
             heaviest[vertex] = max(heaviest[vertex], weight)
-    return degree, strength, heaviest
+
+
+def vertex_totals(edges: Edges) -> Array:
+    """Per vertex, in three rows: the degree, the sum of |weight| and the largest |weight|."""
+    totals = np.zeros((3, edges.size), np.int64)
+    _add_totals(edges, *totals)
+    return totals
 
 
 @step
@@ -48,12 +59,8 @@ def find(parent: Array, vertex: int) -> int:
     return vertex
 
 
-@compiled
-def connected_groups(edges: Edges, kind: Array) -> tuple[Array, int]:
-    """Number the connected sets of vertices of equal `kind`. Return the numbers and their count."""
-    group = np.empty(edges.size, np.int32)
-    for vertex in range(edges.size):
-        group[vertex] = vertex
+@kernel
+def _number_groups(edges: Edges, kind: Array, group: Array) -> int:
     for edge in range(len(edges.weights)):
         if kind[np.uint32(edges.tails[edge])] == kind[np.uint32(edges.heads[edge])]:
             first, second = find(group, edges.tails[edge]), find(group, edges.heads[edge])
@@ -63,14 +70,20 @@ def connected_groups(edges: Edges, kind: Array) -> tuple[Array, int]:
         is_root = group[vertex] == vertex
         group[vertex] = count if is_root else group[np.uint32(group[vertex])]
         count += is_root
-    return group, count
+    return count
 
 
-@compiled
-def contract(edges: Edges, group: Array, count: int, base: Array) -> Edges:
-    """The problem of flipping whole groups of `base`: its solution y stands for base ^ y[group]."""
-    crossing, ends = np.empty(len(edges.weights) + 1, np.uint32), np.zeros(count + 1, np.int64)
-    total = 0
+def connected_groups(edges: Edges, kind: Array) -> tuple[Array, int]:
+    """Number the connected sets of vertices of equal `kind`. Return the numbers and their count."""
+    group = np.arange(edges.size, dtype=np.int32)
+    return group, _number_groups(edges, kind, group)
+
+
+@kernel
+def _contract(edges: Edges, group: Array, base: Array, crossing: Array, scratch: Array, out: Edges) -> int:
+    """A counting sort of the edges between groups by their lower group, and then a sum for each pair."""
+    count, tails, heads, weights = out
+    ends, sums, total = scratch[0], scratch[1], 0
     for edge in range(len(edges.weights)):
         crossing[total] = edge
         total += group[np.uint32(edges.tails[edge])] != group[np.uint32(edges.heads[edge])]
@@ -78,7 +91,6 @@ def contract(edges: Edges, group: Array, count: int, base: Array) -> Edges:
         ends[min(group[edges.tails[edge]], group[edges.heads[edge]]) + 1] += 1
     for low in range(count):
         ends[low + 1] += ends[low]
-    tails, heads, weights = np.empty(total, np.int32), np.empty(total, np.int32), np.empty(total, np.int64)
     for edge in crossing[:total]:
         tail, head = edges.tails[edge], edges.heads[edge]
         low = min(group[tail], group[head])
@@ -86,7 +98,7 @@ def contract(edges: Edges, group: Array, count: int, base: Array) -> Edges:
         weights[ends[low]] = edges.weights[edge] * (1 - 2 * np.int64(base[tail] ^ base[head]))
         ends[low] += 1
 
-    sums, kept, begin = np.zeros(count, np.int64), 0, 0
+    kept = begin = 0
     for low in range(count):
         for edge in range(begin, ends[low]):
             sums[heads[edge]] += weights[edge]
@@ -96,4 +108,11 @@ def contract(edges: Edges, group: Array, count: int, base: Array) -> Edges:
                 tails[kept], heads[kept], weights[kept], sums[high] = low, high, sums[high], 0
                 kept += 1
         begin = ends[low]
-    return Edges(count, tails[:kept], heads[:kept], weights[:kept])
+    return kept
+
+
+def contract(edges: Edges, group: Array, count: int, base: Array) -> Edges:
+    """The problem of flipping whole groups of `base`: its solution y stands for base ^ y[group]."""
+    out, crossing = Edges.with_room(count, len(edges.weights)), np.empty(len(edges.weights) + 1, np.uint32)
+    kept = _contract(edges, group, base, crossing, np.zeros((2, count + 1), np.int64), out)
+    return out.select(slice(kept))

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cpu_reference.support.jit import compiled
+from cpu_reference.support.jit import Array, kernel, unless_tiny
 
 from ...core.model import Model
 from ..scaling.scaler import to_integers
@@ -23,12 +23,11 @@ class Encoding:
     lossy: bool  # whether it is off by more than the noise of a double
 
 
-@compiled
-def _as_edges(terms: Edges, pair_factor: int, own_factor: int, share: int) -> Edges:
-    """Sorted terms with repeated pairs added up, and the linear ones joined to the reference."""
-    room, reference = len(terms.weights) + terms.size, terms.size
-    tails, heads, weights = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.int64)
-    field, count = np.zeros(terms.size, np.int64), 0
+@kernel
+def _fill_pairs(terms: Edges, pair_factor: int, own_factor: int, share: int, out: Edges, field: Array) -> int:
+    """Sorted terms with repeated pairs added up. Return their number. The linear terms go to `field`."""
+    _, tails, heads, weights = out
+    count = 0
     for term in range(len(terms.weights)):
         tail, head, weight = terms.tails[term], terms.heads[term], terms.weights[term]
         if tail == head:
@@ -42,12 +41,16 @@ def _as_edges(terms: Edges, pair_factor: int, own_factor: int, share: int) -> Ed
             weight += weights[count]
         tails[count], heads[count], weights[count] = tail, head, weight
         count += weight != 0
-    size = terms.size
-    for vertex in range(terms.size):
-        if field[vertex]:
-            tails[count], heads[count], weights[count], size = vertex, reference, field[vertex], reference + 1
-            count += 1
-    return Edges(size, tails[:count], heads[:count], weights[:count])
+    return count
+
+
+def _as_edges(terms: Edges, *factors: int) -> Edges:
+    out, field = Edges.with_room(terms.size, len(terms.weights) + terms.size), np.zeros(terms.size, np.int64)
+    count = unless_tiny(_fill_pairs, terms.size)(terms, *factors, out, field)
+    linear = np.flatnonzero(field)
+    end = count + len(linear)
+    out.tails[count:end], out.heads[count:end], out.weights[count:end] = linear, terms.size, field[linear]
+    return out.select(slice(end))._replace(size=terms.size + bool(len(linear)))
 
 
 def encode(problem: Model) -> Encoding:

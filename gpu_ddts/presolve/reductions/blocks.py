@@ -1,55 +1,25 @@
 """Blocks (biconnected components) are independent problems. Those that are easy are solved and contracted."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from cpu_reference.support.jit import Array, compiled
-from cpu_reference.support.rng import draw
+from cpu_reference.support.jit import Array, compiled, kernel
 
+from ..exact.enumerator import best_cut
 from ..graphs.edges import Edges, connected_groups, find
 
 EXACT_SIZE = 20  # enumerating 2^19 cuts takes a few milliseconds
 EXACT_BUDGET = 1 << 23  # cuts enumerated in one pass beyond 2^10 a block, so that presolve stays brief
 
 
-@compiled
-def best_cut(edges: Edges, key: int) -> Array:
-    """An optimum by enumeration in Gray code order, with the last vertex on side 0. The key breaks ties."""
-    size = edges.size
-    coupling, pull = np.zeros((size, size), np.int64), np.zeros(size, np.int64)
-    for edge in range(len(edges.weights)):
-        tail, head, weight = edges.tails[edge], edges.heads[edge], edges.weights[edge]
-        coupling[tail, head] = coupling[head, tail] = weight
-        pull[tail] += weight
-        pull[head] += weight
-    code = cut = best_code = best = 0
-    best_lot = draw(key, 0)
-    for number in range(1, 1 << max(size - 1, 0)):
-        vertex = trailing_zeros(number)
-        sign = 1 - 2 * (code >> vertex & 1)
-        cut, code = cut + sign * pull[vertex], code ^ (1 << vertex)
-        for other in range(size):
-            pull[other] -= 2 * sign * coupling[vertex, other]
-        if cut > best or (cut == best and draw(key, code) > best_lot):
-            best, best_code, best_lot = cut, code, draw(key, code)
-    side = np.zeros(size, np.uint8)
-    for vertex in range(size):
-        side[vertex] = best_code >> vertex & 1
-    return side
-
-
-@compiled
-def _search_tree(edges: Edges) -> tuple[Array, Array, Array]:
-    """A depth-first forest: the vertices in order of discovery, each one's edge to its parent or -1,
-    and the earliest discovery time that an edge from its subtree reaches."""
-    size = edges.size
-    cursor, next_end = np.full(size, -1, np.int64), np.empty(2 * len(edges.weights), np.int64)
+@kernel
+def _search_forest(edges: Edges, by_vertex: Array, next_end: Array) -> None:
+    """Depth first. The rows of `by_vertex` are all -1 at first, and are those that `_forest` names."""
+    order, up, low, time, cursor = by_vertex[0], by_vertex[1], by_vertex[2], by_vertex[3], by_vertex[4]
     for end in range(len(next_end)):
         vertex = edges.heads[end >> 1] if end & 1 else edges.tails[end >> 1]
         next_end[end], cursor[vertex] = cursor[vertex], end
-    order, up = np.empty(size, np.int64), np.full(size, -1, np.int64)
-    time, low, clock = np.full(size, -1, np.int64), np.empty(size, np.int64), 0
-    for root in range(size):
+    clock = 0
+    for root in range(edges.size):
         vertex = root if time[root] < 0 else -1
         while vertex >= 0:
             if time[vertex] < 0:
@@ -67,12 +37,18 @@ def _search_tree(edges: Edges) -> tuple[Array, Array, Array]:
                 up[other], vertex = end >> 1, other
             else:
                 low[vertex] = min(low[vertex], time[other])
-    return order, up, low
 
 
-def _edge_blocks(edges: Edges, order: Array, up: Array, low: Array) -> tuple[Array, Array]:
+def _forest(edges: Edges) -> Array:
+    """The vertices in order of discovery; and for each vertex its edge to its parent or -1, the earliest
+    time of discovery that an edge from its subtree reaches, and its own."""
+    by_vertex = np.full((5, edges.size), -1)
+    _search_forest(edges, by_vertex, np.empty(2 * len(edges.weights), np.int64))
+    return by_vertex[:4]
+
+
+def _edge_blocks(edges: Edges, up: Array, low: Array, time: Array) -> tuple[Array, Array]:
     """Each edge's block, and each vertex's parent (itself for a root)."""
-    time = np.argsort(order)
     vertices = np.arange(edges.size)
     parent = np.where(up >= 0, edges.tails[up] + edges.heads[up] - vertices, vertices)
     inner = np.flatnonzero(low < time[parent]).astype(np.int32)  # the same block as the parent's own edge
@@ -81,13 +57,11 @@ def _edge_blocks(edges: Edges, order: Array, up: Array, low: Array) -> tuple[Arr
     return block[np.where(time[edges.tails] > time[edges.heads], edges.tails, edges.heads)], parent
 
 
-@compiled
-def _sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array) -> Array:
-    side = np.zeros(len(order), np.uint8)
+@kernel
+def _sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array, side: Array) -> None:
     for vertex in order:
         if up[vertex] >= 0:
             side[vertex] = side[parent[vertex]] ^ is_cut[up[vertex]]
-    return side
 
 
 @compiled
@@ -114,10 +88,10 @@ def has_frustrated_core(edges: Edges) -> bool:
 
 def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
     """Solve the blocks that are small or have no frustration. Return the arguments for `contract`."""
-    order, up, low = _search_tree(edges)
-    block, parent = _edge_blocks(edges, order, up, low)
-    is_cut = edges.weights > 0
-    side = _sides_along_tree(order, up, parent, is_cut)
+    order, up, low, time = _forest(edges)
+    block, parent = _edge_blocks(edges, up, low, time)
+    is_cut, side = edges.weights > 0, np.zeros(edges.size, np.uint8)
+    _sides_along_tree(order, up, parent, is_cut, side)
     frustrated = (side[edges.tails] != side[edges.heads]) != is_cut
     unsolved = np.bincount(block[frustrated], minlength=edges.size) > 0
     sizes = np.bincount(block[up[up >= 0]], minlength=edges.size) + 1
@@ -134,7 +108,6 @@ def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
         best = best_cut(Edges(int(sizes[small]), tails, heads, edges.weights[members]), key ^ int(small))
         is_cut[members], unsolved[small] = best[tails] != best[heads], False
 
-    solved = ~unsolved[block]
-    joined = Edges(edges.size, edges.tails[solved], edges.heads[solved], edges.weights[solved])
-    group, count = connected_groups(joined, np.zeros(edges.size, np.uint64))
-    return group, count, _sides_along_tree(order, up, parent, is_cut)
+    group, count = connected_groups(edges.select(~unsolved[block]), np.zeros(edges.size, np.uint64))
+    _sides_along_tree(order, up, parent, is_cut, side)
+    return group, count, side

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.jit import Array, compiled, step
+from cpu_reference.support.jit import Array, kernel, step
 from cpu_reference.support.rng import draw
 
 from ..graphs.edges import Edges, vertex_totals
@@ -20,7 +20,7 @@ class Elimination(NamedTuple):
     """How to get from a solution of the remainder back to one of the whole."""
 
     size: int
-    kept: Array  # int32: the vertex of the whole for each vertex of the remainder
+    kept: Array  # the vertex of the whole for each vertex of the remainder
     log: Array  # int64 [step, 7]: a vertex, then three (neighbour, weight) pairs that decide its side
 
 
@@ -57,7 +57,7 @@ def _push(graph: _DynamicGraph, stack: int, vertex: int) -> None:
 def _set_weight(graph: _DynamicGraph, edge: int, weight: int) -> None:
     old, graph.weight[edge] = graph.weight[edge], weight
     for end in range(2 * edge, 2 * edge + 2):
-        vertex = graph.end_vertex[end]
+        vertex = np.int64(graph.end_vertex[end])
         graph.degree[vertex] += np.int64(weight != 0) - np.int64(old != 0)
         graph.strength[vertex] += abs(weight) - abs(old)
         graph.heaviest[vertex] = max(graph.heaviest[vertex], abs(weight))
@@ -99,7 +99,7 @@ def _heaviest_end(graph: _DynamicGraph, vertex: int) -> int:
 
 @step
 def _follow_neighbour(graph: _DynamicGraph, vertex: int, dominant: int, record: Array) -> None:
-    leader, pull = graph.end_vertex[dominant ^ 1], graph.weight[dominant >> 1]
+    leader, pull = np.int64(graph.end_vertex[dominant ^ 1]), graph.weight[dominant >> 1]
     record[0], record[1], record[2] = vertex, leader, pull
     end, at = graph.first_end[vertex], 3 if graph.degree[vertex] <= 3 else 7
     while end >= 0:
@@ -110,7 +110,7 @@ def _follow_neighbour(graph: _DynamicGraph, vertex: int, dominant: int, record: 
                 record[at], record[at + 1] = graph.end_vertex[end ^ 1], weight
                 at += 2
             if end != dominant:
-                _add(graph, leader, graph.end_vertex[end ^ 1], -weight * np.sign(pull))
+                _add(graph, leader, np.int64(graph.end_vertex[end ^ 1]), -weight if pull > 0 else weight)
         end = graph.next_end[end]
 
 
@@ -133,10 +133,10 @@ def _star_to_triangle(graph: _DynamicGraph, vertex: int, record: Array) -> None:
         _add(graph, record[a], record[b], (only_a + only_b - only_c - max(total, 0)) // 2)
 
 
-@compiled
+@kernel
 def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array) -> int:
     for edge in range(len(edges.weights)):
-        _add(graph, edges.tails[edge], edges.heads[edge], 2 * edges.weights[edge])
+        _add(graph, np.int64(edges.tails[edge]), np.int64(edges.heads[edge]), 2 * edges.weights[edge])
     steps = 0
     while graph.counts[0] or graph.counts[1]:
         stack = 0 if graph.counts[0] else 1  # degree 3 goes last, since it adds edges
@@ -158,67 +158,52 @@ def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array) -> int:
     return steps
 
 
-@compiled
 def is_reducible(edges: Edges) -> bool:
     degree, strength, heaviest = vertex_totals(edges)
-    found = False
-    for vertex in range(edges.size):
-        found |= degree[vertex] <= 3 or 2 * heaviest[vertex] > strength[vertex]
-    return found
+    return bool(((degree <= 3) | (2 * heaviest > strength)).any())
 
 
-@compiled
 def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
     """The remainder, with doubled weights, and the way back. Call again if it is still reducible."""
     size, room = edges.size, 2 * len(edges.weights) + 3 * edges.size
-    slots = 4
-    while slots <= room:
-        slots *= 2
     graph = _DynamicGraph(
-        np.empty(2 * room, np.int32),
-        np.empty(2 * room, np.int32),
-        np.full(size, -1, np.int32),
-        np.zeros(room, np.int64),
-        np.full(slots, -1, np.int32),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.empty((2, size), np.int64),
-        np.zeros((2, size), np.int64),
-        np.zeros(3, np.int64),
+        end_vertex=np.empty(2 * room, np.int32),
+        next_end=np.empty(2 * room, np.int32),
+        first_end=np.full(size, -1, np.int32),
+        weight=np.zeros(room, np.int64),
+        table=np.full(1 << max(room.bit_length(), 2), -1, np.int32),
+        degree=np.zeros(size, np.int64),
+        strength=np.zeros(size, np.int64),
+        heaviest=np.zeros(size, np.int64),
+        pending=np.empty((2, size), np.int64),
+        is_pending=np.zeros((2, size), np.int64),
+        counts=np.zeros(3, np.int64),
     )
     log = np.zeros((size, 7), np.int64)
     steps = _run_rules(edges, graph, log)
 
-    kept, number, count, live = np.empty(size, np.int32), np.empty(size, np.int32), 0, 0
-    for vertex in range(size):
-        kept[count], number[vertex] = vertex, count
-        count += graph.degree[vertex] > 0
-    tails, heads = np.empty(graph.counts[2], np.int32), np.empty(graph.counts[2], np.int32)
-    for edge in range(graph.counts[2]):
-        if graph.weight[edge]:
-            tails[live], heads[live] = (
-                number[graph.end_vertex[2 * edge]],
-                number[graph.end_vertex[2 * edge + 1]],
-            )
-            graph.weight[live] = graph.weight[edge]
-            live += 1
-    remainder = Edges(count, tails[:live], heads[:live], graph.weight[:live])
-    return remainder, Elimination(size, kept[:count], log[:steps])
+    is_kept, live = graph.degree > 0, np.flatnonzero(graph.weight[: graph.counts[2]])
+    number, kept = np.cumsum(is_kept, dtype=np.int32) - 1, np.flatnonzero(is_kept)
+    tails, heads = (number.take(graph.end_vertex.take(2 * live + end)) for end in (0, 1))
+    return Edges(len(kept), tails, heads, graph.weight.take(live)), Elimination(size, kept, log[:steps])
 
 
-@compiled
-def restore(elimination: Elimination, remainder_side: Array, key: int) -> Array:
-    """With a key, a vertex whose side does not matter gets a random one, and otherwise side 0."""
-    side = np.empty(elimination.size, np.uint8)
+@kernel
+def _restore(elimination: Elimination, remainder_side: Array, key: int, side: Array) -> None:
     for vertex in range(elimination.size):
-        side[vertex] = draw(key, vertex) >> np.uint64(63) if key else 0
+        side[vertex] = draw(np.uint64(key), vertex) >> np.uint64(63) if key else 0
     for vertex in range(len(elimination.kept)):
         side[elimination.kept[vertex]] = remainder_side[vertex]
-    for record in elimination.log[::-1]:
-        gain = 0
+    for number in range(len(elimination.log) - 1, -1, -1):
+        record, gain = elimination.log[number], 0
         for at in range(1, 7, 2):
             gain += record[at + 1] * (1 - 2 * np.int64(side[record[at]]))
         if gain:
             side[record[0]] = gain > 0
+
+
+def restore(elimination: Elimination, remainder_side: Array, key: int) -> Array:
+    """With a key, a vertex whose side does not matter gets a random one, and otherwise side 0."""
+    side = np.empty(elimination.size, np.uint8)
+    _restore(elimination, remainder_side, key, side)
     return side

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.jit import Array, compiled
+from cpu_reference.support.jit import Array
 
 MAX_TOTAL = 1 << 54  # the sum of |weight| that presolve can double and add up in int64
 MAX_MULTIPLE = 1 << 24  # real weights count as multiples of a unit only if none is a larger multiple
@@ -21,25 +21,10 @@ class Scaled(NamedTuple):
     lossy: bool = False  # whether some weight is off by more than the noise of a double
 
 
-@compiled
 def common_divisor(weights: Array) -> int:
-    divisor = 0
-    for weight in weights:
-        rest = abs(weight)
-        while rest:
-            divisor, rest = rest, divisor % rest
-        if divisor == 1:
-            break
-    return max(divisor, 1)
-
-
-@compiled
-def magnitude(weights: Array) -> float:
-    """The sum of |weight|."""
-    total = 0.0
-    for weight in weights:
-        total += abs(np.float64(weight))
-    return total
+    """The first few weights mostly settle it."""
+    is_coprime = np.gcd.reduce(weights[:256]) == 1
+    return 1 if is_coprime else max(int(np.gcd.reduce(weights)), 1)
 
 
 def rounded(weights: Array, unit: float) -> Array:
@@ -84,7 +69,7 @@ def to_integers(weights: Array) -> Scaled:
         return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
     if weights.dtype == np.int64:
         divisor = common_divisor(weights)
-        if magnitude(weights) <= MAX_TOTAL * divisor:
+        if np.abs(weights).sum() <= MAX_TOTAL * divisor:
             return Scaled(weights // divisor if divisor > 1 else weights, Fraction(divisor), True)
         return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
     if len(weights) == 0:

@@ -8,21 +8,21 @@ the first parent.
 import numpy as np
 
 from cpu_reference.support.graph import Graph, score
-from cpu_reference.support.jit import Array, compiled
+from cpu_reference.support.jit import Array
 
 from ...backends.contract import Plan
 from ...backends.cpu import run_here
 from ...backends.wide.structures import Structure
+from ...presolve.exact.enumerator import best_cut
 from ...presolve.graphs.adjacency import Pinned
 from ...presolve.graphs.edges import Edges, connected_groups, contract, cut_weight
-from ...presolve.reductions.blocks import best_cut
 from ...presolve.reductions.eliminate import eliminate, restore
 from ..plans.rules import Random, best_rows, schedules, set_tenure, trajectories
 from ..plans.temperatures import COLD, kernel_input, place
 from .pool import Pool
 
 # On G67 and G81, merging 8 at a time with 50 to 300 sweeps did best; 2 or 4 at a time miss the optimum.
-PARENTS = 8
+PARENTS = 8  # at most 9, for their patterns to fit a byte
 SWEEPS = 100
 INNER_PARENTS = 5  # of the solutions of a contracted problem, which are merged the same way
 ENUMERATED = 14
@@ -38,15 +38,11 @@ def can_recombine(graph: Graph) -> bool:
     return len(graph.neighbours) <= MAX_DEGREE * graph.size
 
 
-@compiled
 def _patterns(parents: Array) -> Array:
     """Per vertex, a bit for each parent that differs from the first. An edge is cut in all or in none
     exactly if its ends have the same pattern."""
-    pattern = np.zeros(parents.shape[1], np.uint64)
-    for parent in range(1, len(parents)):
-        for vertex in range(len(pattern)):
-            pattern[vertex] |= np.uint64(parents[parent, vertex] ^ parents[0, vertex]) << np.uint64(parent)
-    return pattern
+    differences = (parents[1:] ^ parents[0]) << np.arange(len(parents) - 1, dtype=np.uint8)[:, None]
+    return np.bitwise_or.reduce(differences).astype(np.uint64)
 
 
 def _search(edges: Edges, random: Random, stop: Array) -> Array:
@@ -66,7 +62,7 @@ def _search(edges: Edges, random: Random, stop: Array) -> Array:
 
 
 def _merge(edges: Edges, parents: Array, random: Random, stop: Array, most: int) -> Array:
-    group, count = connected_groups(edges, _patterns(np.ascontiguousarray(parents)))
+    group, count = connected_groups(edges, _patterns(parents))
     remainder, elimination = eliminate(contract(edges, group, count, parents[0]))
     if remainder.size <= ENUMERATED:
         side = best_cut(remainder, 0)

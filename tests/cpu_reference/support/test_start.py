@@ -33,8 +33,10 @@ def test_scores_follow_the_published_formula(seed):
 
 def test_a_rank_is_drawn_in_proportion_to_its_power_of_minus_1_2():
     distribution, weights = rank_distribution(20), np.arange(1, 21) ** -1.2
-    firsts = [draw_ranks(np.uint64(key), 1, distribution)[0] for key in range(20_000)]
-    assert np.bincount(firsts) / 20_000 == pytest.approx(weights / weights.sum(), abs=0.01)
+    drawn = np.zeros((20_000, 20), bool)
+    for key, row in enumerate(drawn):
+        draw_ranks(np.uint64(key), 1, distribution, row)
+    assert drawn.mean(axis=0) == pytest.approx(weights / weights.sum(), abs=0.01)
 
 
 def test_perturbation_flips_so_many_distinct_vertices_and_prefers_high_scores():
