@@ -1,6 +1,8 @@
 """Diversification-Driven Tabu Search for Max-Cut, QUBO and Ising problems.
 
 The names in `__all__`, and `gpu_ddts.dimod.DDTSSampler`, are public. Every other module is internal.
+
+May import: nothing.
 """
 
 from importlib import import_module

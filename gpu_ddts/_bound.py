@@ -8,14 +8,14 @@ import numpy as np
 
 from ._load import as_model
 from ._problem import Problem
-from .core.compilation import compiling_off
+from .core.compilation import Compilation
 from .core.control import Clock
 from .core.files import FilePath
 from .core.options import check_seconds, check_whole
 from .presolve.graphs.encoding import encode
 from .presolve.reductions import pipeline
 from .relaxation.low_rank_sdp import load_kernels
-from .relaxation.tighten import MAX_SWEEPS, cut_bounds, in_user_units, raised_after
+from .relaxation.tighten import MAX_SWEEPS, cut_bounds, in_user_units
 
 sys.modules[f"{__name__}.public"] = sys.modules[__name__]  # where released pickles look for `Bound`
 
@@ -46,12 +46,12 @@ def bound(
     if iterations is not None:
         check_whole("iterations", iterations, 1, 2**62)
     clock, never = Clock(), np.zeros(1, np.uint8)
-    with compiling_off(clock):
+    with Compilation(clock).on_this_thread():
         load_kernels()
         clock.start()
         encoding = encode(model)
         reduction = pipeline.presolve(encoding.edges) if presolve else pipeline.Reduction(encoding.edges)
-    with raised_after(time_limit) as hurry:
-        found = list(cut_bounds(reduction.remainder, never, hurry, iterations or MAX_SWEEPS))
+    deadline, sweeps = clock.seconds() + time_limit, iterations or MAX_SWEEPS
+    found = list(cut_bounds(reduction.remainder, never, lambda: clock.seconds() > deadline, sweeps))
     value = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
     return Bound(value, found[-1].converged, clock.seconds())

@@ -10,7 +10,7 @@ from ._problem import Problem, model_of, problem_of
 from .core.files import FilePath
 from .core.model import Kind, Model, Sense
 from .core.options import check_whole
-from .formats.common.request import Request, known_format
+from .formats.common.request import Request
 from .instances import named
 from .instances.catalogue import entries
 
@@ -49,7 +49,11 @@ def load_with_format(
         raise InputError("the sense must be 'max' or 'min', and the kind 'maxcut', 'qubo' or 'ising'")
     if request.problem is not None:
         check_whole("the problem number", request.problem, 1, 10**9)
-    format, kind = format and known_format(format), request.kind
+    if format:
+        from .formats.detect import known_format
+
+        format = known_format(format)
+    kind = request.kind
     entry = entries().get(source.lower()) if isinstance(source, str) and not os.path.isfile(source) else None
     if is_dimod_model:
         from .formats.models.dimod_models import from_dimod

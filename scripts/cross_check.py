@@ -14,11 +14,13 @@ import numpy as np
 
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
+from gpu_ddts.backends import samples
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver
 from gpu_ddts.backends.gpu.driver import Driver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.formulations.choice import formulate
 from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
@@ -52,10 +54,12 @@ def run(problem: Problem, device: Device, seed: int) -> Result:
 
 
 def check_every_start(problem: Problem, driver: Driver, seed: int) -> None:
-    space, random = Presolved(model_of(problem), Options()).space, np.random.default_rng(seed)
-    if space.pinned is not None and space.size < DEEP_SIZE * 2:
-        plans = [check.random_plan(random, space.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
-        check.compare([driver], check.random_input(space.graph), plans)
+    searched, random = formulate(Presolved(model_of(problem), Options())).problem, np.random.default_rng(seed)
+    if searched.pinned is not None and searched.size < DEEP_SIZE * 2:
+        plans = [
+            samples.random_plan(random, searched.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)
+        ]
+        check.compare([driver], samples.with_layout(searched.graph), plans)
 
 
 def main() -> int:

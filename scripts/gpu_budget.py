@@ -28,16 +28,21 @@ from gpu_ddts.backends.contract import Batch, KernelInput, Plan
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
+from gpu_ddts.backends.wide.gpu_program import Program
 from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
+from gpu_ddts.core.compilation import warm_up
 from gpu_ddts.core.control import Control
 from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.formulations.choice import formulate
+from gpu_ddts.presolve.formulations.formulation import Formulation
 from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.run.monitor import Monitor
 from gpu_ddts.run.tracker import Tracker
 from gpu_ddts.search.arms.host import Host
 from gpu_ddts.search.engine.local import GPU_THREADS, inputs_for
-from gpu_ddts.search.engine.loop import Search, first_state
-from gpu_ddts.search.engine.warm_up import warm_up
+from gpu_ddts.search.engine.loop import Search
+from gpu_ddts.search.engine.state import first_state
+from gpu_ddts.search.engine.warm_ups import needed_warm_ups
 
 ROUNDS = 12  # the survey, and a whole epoch after it
 A100 = ARCHITECTURES[80]
@@ -89,8 +94,8 @@ class BothBackends:
 
     def __init__(self, inputs: KernelInput, core: TimedThread, feeder: TimedThread, stop: Array) -> None:
         self._cpu, self._gpu = CpuBackend(inputs, core, stop), GpuBackend(inputs, [IdleDriver()], stop)
-        self._gpu._feeders = dict.fromkeys(self._gpu._feeders, feeder)
-        self._gpu._programs  # noqa: B018 - set-up is no part of a round
+        self._gpu._feeders = [feeder]
+        self._gpu._programs["wide", None] = [Program(inputs, IdleDriver(), stop)]  # no part of a round
         self.seconds = 0.0  # of the loop's thread, on what a GPU run would not do
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
@@ -109,18 +114,18 @@ class BothBackends:
         self._cpu.stop()
 
 
-def host_times(presolved: Presolved, inputs: KernelInput, starts: int) -> tuple[float, float, float]:
+def host_times(formulation: Formulation, inputs: KernelInput, starts: int) -> tuple[float, float, float]:
     """The CPU seconds in a round: of the kernels, of the critical path, and of recombination beside it."""
-    control, space = Control(np.inf), presolved.space
-    tracker = Tracker(presolved, Monitor(presolved.model, control, None), lambda: None)
-    warm_up(inputs)
-    presolved.model.objective(presolved.to_bits(np.zeros(space.size, np.uint8)))
+    control, problem, model = Control(np.inf), formulation.problem, formulation.presolved.model
+    tracker = Tracker(formulation, Monitor(model, control, None), lambda: None)
+    warm_up(needed_warm_ups(inputs))
+    model.objective(formulation.lift(np.zeros(problem.size, np.uint8)))
     with TimedThread() as core, TimedThread() as feeder, TimedThread() as helper:
         backend = BothBackends(inputs, core, feeder, control.stop)
         search = Search(
-            Host(space, inputs, starts, helper, control.stop),
+            Host(problem, inputs, starts, helper, control.stop),
             backend,
-            first_state(space, "auto", 1, None),
+            first_state(problem, "auto", 1, None),
             tracker,
         )
         began = time.thread_time()
@@ -145,8 +150,8 @@ def main(names: list[str]) -> None:
     )
     heading("Graph", *counted, "A round on one core", "Critical path", "Recombination beside it", "Ratio")
     for name in names:
-        presolved, driver = Presolved(model_of(load(name)), Options()), IdleDriver()
-        inputs = inputs_for(presolved.space, Options(), GPU_THREADS)
+        formulation, driver = formulate(Presolved(model_of(load(name)), Options())), IdleDriver()
+        inputs = inputs_for(formulation.problem, Options(), GPU_THREADS)
         assert inputs.layout is not None and inputs.deep is None
         layout, starts = inputs.layout(), filling_starts(inputs, driver)
         shape = best_shape(colour_bounds(layout), starts, driver)
@@ -156,7 +161,7 @@ def main(names: list[str]) -> None:
         )
         slots = blocks * shape.threads / 32 / A100.warps
         allowed = 120 + 10 * len(layout.neighbours) / inputs.size
-        times = host_times(presolved, inputs, starts)
+        times = host_times(formulation, inputs, starts)
         counts = (
             f"{mean_instructions(loops, layout):.0f}",
             f"{allowed:.0f}",

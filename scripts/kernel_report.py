@@ -7,7 +7,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from gpu_ddts.backends.gpu.source import KERNELS, OPTIONS, source
+from gpu_ddts.backends.gpu.source import ENTRY_POINTS, OPTIONS, source
 
 
 class Multiprocessor(NamedTuple):
@@ -83,7 +83,7 @@ def resident(architecture: int, usage: Usage, threads: int, shared: int) -> int:
 def main() -> None:
     print("| Registers, and spilled bytes | " + " | ".join(f"sm_{own}" for own in ARCHITECTURES) + " |")
     print("|---|" + "--:|" * len(ARCHITECTURES))
-    for kernel in KERNELS:
+    for kernel in ENTRY_POINTS:
         usages = [compile_for(architecture)[kernel] for architecture in ARCHITECTURES]
         print(f"| `{kernel}` | " + " | ".join(f"{own.registers}, {own.spilled}" for own in usages) + " |")
 

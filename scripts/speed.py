@@ -21,7 +21,7 @@ from cpu_reference.tabu import search
 from gpu_ddts import load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends.contract import HostBatch, KernelInput
-from gpu_ddts.backends.cpu import Kernels
+from gpu_ddts.backends.wide.cpu import Runner
 from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.presolve.graphs.encoding import encode
 from gpu_ddts.search.arms.paper import published_tenure
@@ -59,7 +59,7 @@ def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
     set_tenure(rules, graph.size, *published_tenure(graph.size))
     batch, gains, work = (
         HostBatch(1, graph.size),
-        Kernels(inputs, GO).structure(),
+        Runner(inputs, GO, 1).structure(),
         search.workspace(graph.size),
     )
     results = search.Results(batch.sides, batch.frequency, batch.scores, batch.moves)

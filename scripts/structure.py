@@ -19,15 +19,11 @@ from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.core.options import Options
 from gpu_ddts.instances.catalogue import suites
-from gpu_ddts.presolve.formulations import presolved, with_rows
+from gpu_ddts.presolve.formulations import choice, with_rows
+from gpu_ddts.presolve.formulations.presolved import Presolved
 
 OPTIMUM, SEEDS, RUN_SECONDS = -774, 20, 10
-STEPS = (
-    (presolved.Presolved, "_lower_conflicts"),
-    (presolved, "hides_rows"),
-    (with_rows, "recovered"),
-    (with_rows, "mixed"),
-)
+STEPS = ((Presolved, "_lower_conflicts"), (choice, "hides_rows"), (with_rows, "hidden"))
 
 
 def knapsack(path: Path) -> None:
@@ -59,9 +55,7 @@ def cost(data: Path) -> None:
 
     def seconds(problem: Problem) -> float:
         spent.clear()
-        own = presolved.Presolved(model_of(problem), Options())
-        if own.exact_solution() is None:
-            _ = own.space
+        choice.hidden_rows(Presolved(model_of(problem), Options()))
         return sum(spent)
 
     for owner, name in STEPS:

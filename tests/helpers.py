@@ -2,6 +2,8 @@ import itertools
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ from hypothesis import strategies as st
 from gpu_ddts import Problem
 from gpu_ddts._problem import model_of
 from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.formulations.choice import formulate
+from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.presolve.graphs.edges import Edges
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
@@ -17,6 +21,7 @@ from gpu_ddts.run.supervise import supervise
 from .emulator import has_compiler
 
 COMMAND = [sys.executable, "-m", "gpu_ddts"]
+DATA = Path(__file__).parent / "data"
 SEEDS = st.integers(0, 2**32 - 1)
 
 
@@ -32,6 +37,15 @@ def cli(*arguments, stdin=None, **options):
 
 def solve_on(device, problem, checkpoint=None, **options):
     return supervise(Job(model_of(problem), Options(**options), checkpoint_path=checkpoint, device=device))
+
+
+def formulation_of(problem):
+    return formulate(Presolved(model_of(problem), Options()))
+
+
+def never_tiny():
+    """Small problems then go through presolve and the search, as large ones do."""
+    return patch("gpu_ddts.presolve.formulations.presolved.TINY", 0)
 
 
 def random_edges(seed, size, count, largest=1):

@@ -1,4 +1,4 @@
-"""Imports go one way."""
+"""Imports go one way, and only where each package's docstring says."""
 
 import ast
 import graphlib
@@ -6,14 +6,15 @@ import re
 from importlib.util import resolve_name
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
-LAYERS = """cpu_reference _errors _terms core _result formats instances presolve backends search relaxation
-cluster checkpoints run _problem _load _bound _solve dimod cli __main__ __init__""".split()  # noqa: SIM905
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
     for package in ("gpu_ddts", "cpu_reference")
     for path in (ROOT / package).rglob("*.py")
 }
+PACKAGES = sorted({module.rpartition(".")[0] for module in MODULES})
 
 
 def imports_of(module):
@@ -28,19 +29,44 @@ def imports_of(module):
                 yield from [name for name in options if name in MODULES][:1]
 
 
-def layer(module):
-    package, part = module.split(".")[:2]
-    return LAYERS.index(part if package == "gpu_ddts" else package)
+IMPORTS = {module: set(imports_of(module)) for module in MODULES}
 
 
-def test_no_module_imports_a_higher_layer():
-    pairs = [(module, other) for module in MODULES for other in imports_of(module)]
-    assert len(pairs) > 300 and [pair for pair in pairs if layer(pair[1]) > layer(pair[0])] == []
+def is_within(module, place):
+    return f"{module}.".startswith(f"{place}.")
 
 
-def test_no_imports_form_a_circle():
-    order = graphlib.TopologicalSorter({module: set(imports_of(module)) for module in MODULES})
-    assert set(order.static_order()) == set(MODULES)
+def permitted(package):
+    """Beside the package itself. Names are relative to gpu_ddts, except those of cpu_reference."""
+    docstring = ast.get_docstring(ast.parse(MODULES[f"{package}.__init__"].read_text("utf-8")))
+    holds, listed = docstring.split("May import:")
+    assert holds.strip()
+    names = set(re.findall(r"\w+(?:\.\w+)*", listed)) - {"nothing"}
+    return {name if name.startswith("cpu_reference") else f"gpu_ddts.{name}" for name in names}
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_package_imports_just_what_its_docstring_says(package):
+    own = [module for module in MODULES if module.rpartition(".")[0] == package]
+    outside = {other for module in own for other in IMPORTS[module] if not is_within(other, package)}
+    places = permitted(package)
+    assert {other for other in outside if not any(is_within(other, place) for place in places)} == set()
+    assert {place for place in places if not any(is_within(other, place) for other in outside)} == set()
+
+
+@pytest.mark.parametrize("depth", [1, 2, 3, 4])
+def test_no_imports_form_a_circle(depth):
+    """Among the two top packages, their parts, those parts' rooms, and all modules."""
+    needs = {}
+    for module, others in IMPORTS.items():
+        place = tuple(module.split(".")[:depth])
+        needs.setdefault(place, set()).update({tuple(other.split(".")[:depth]) for other in others} - {place})
+    assert any(needs.values()) and set(graphlib.TopologicalSorter(needs).static_order()) == set(needs)
+
+
+def test_no_search_can_see_a_name_or_a_record():
+    importers = {module for module in MODULES if any(".instances." in other for other in IMPORTS[module])}
+    assert {module.split(".")[1] for module in importers} == {"instances", "_load", "cli"}
 
 
 def test_no_package_reads_a_private_member_of_a_problem():

@@ -1,1 +1,4 @@
-"""Each kernel as the paper would state it, with no data structure. The tuned kernels are held to these."""
+"""Each kernel as a paper would state it, with no data structure. The tuned and CUDA forms are held to these.
+
+May import: cpu_reference.anneal, cpu_reference.constrained, cpu_reference.support.
+"""

@@ -1,23 +1,72 @@
-"""numba's cache on disk, with two changes.
+"""numba's cache on disk, with three changes.
 
-To load a kernel, numba imports all that a compilation might need, which is half of our start-up
-time. And it notices a change only in a function's own file, not in the steps that are inlined from others.
-Both changes need numba's private names. A numba that lacks any of them gets its ordinary cache.
+To load a kernel, numba imports all that a compilation might need, which is half of our start-up time. It
+notices a change only in a function's own file, not in the steps that are inlined from others. And it numbers
+a function's files in an index, so two processes that save at once can each get the other's code.
+The changes need numba's private names. A numba that lacks any of them gets its ordinary cache.
 """
 
 import hashlib
+import os
+import pickle
+import sys
+import zlib
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-_PRIVATE = ("_load_overload", "_index_key", "_guard_against_spurious_io_errors")
+import numba
+from numba.core.serialize import dumps
+
+_ROOT = Path(__file__).parents[1]
+_PRIVATE = ("_load_overload", "_guard_against_spurious_io_errors")
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 @cache
-def _sources_digest(folder: Path) -> str:
-    paths = sorted({*folder.glob("*.py"), *Path(__file__).parents[1].rglob("*.py")})
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+def _sources_digest(package: Path) -> str:
+    """Of a kernel's own package and of this one, which are where its steps come from."""
+    paths = sorted({*package.rglob("*.py"), *_ROOT.rglob("*.py")})
+    return _digest(b"".join(path.read_bytes() for path in paths))
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(4)
+
+
+class Files:
+    """One for each signature, named after all that its code depends on, and put in place whole."""
+
+    def __init__(self, folder: str, name: str, sources: str) -> None:
+        self._folder, self._name, self._current = Path(folder), name, f"{name}.{sources}."
+
+    def _path(self, key: Any) -> Path:
+        versions = sys.implementation.cache_tag, numba.__version__
+        return self._folder / f"{self._current}{_digest(repr((key, versions)).encode())}.nbc"
+
+    def load(self, key: Any) -> Any:
+        """None if it is missing or damaged."""
+        try:
+            content = self._path(key).read_bytes()
+        except OSError:
+            return None
+        return pickle.loads(content[4:]) if content[4:] and content[:4] == _checksum(content[4:]) else None
+
+    def save(self, key: Any, kernel: Any) -> None:
+        path, content = self._path(key), dumps(kernel)
+        temporary = path.with_suffix(f".{os.urandom(4).hex()}.tmp")
+        try:
+            temporary.write_bytes(_checksum(content) + content)
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+        for other in self._folder.glob(f"{self._name}.*"):
+            if not other.name.startswith(self._current):  # of sources that have changed since
+                other.unlink(missing_ok=True)
 
 
 def _without_idle_environments(stored: Any) -> Any:
@@ -42,7 +91,10 @@ def _cache_class() -> Any:
     class Cache(FunctionCache):
         def __init__(self, function: Any) -> None:
             super().__init__(function)
-            self.folder = Path(function.__code__.co_filename).parent
+            path, depth = Path(function.__code__.co_filename), function.__module__.count(".")
+            package = _ROOT if path.is_relative_to(_ROOT) else path.parents[max(depth - 2, 0)]
+            name = f"{path.stem}.{function.__name__}"
+            self._cache_file = Files(self.cache_path, name, _sources_digest(package))
             with suppress(AttributeError):
                 reduce = self._impl.reduce
                 self._impl.reduce = lambda result: _without_idle_environments(reduce(result))
@@ -59,9 +111,6 @@ def _cache_class() -> Any:
             with suppress(OSError):  # a full disk costs the next run its compile time, and no more
                 super().save_overload(*arguments)
 
-        def _index_key(self, *arguments: Any) -> Any:
-            return super()._index_key(*arguments), _sources_digest(self.folder)
-
     return Cache
 
 
@@ -75,7 +124,7 @@ class _Deferred:
     def _opened(self) -> Any:
         try:
             return _cache_class()(self._function)
-        except RuntimeError:  # no folder is writable: compile each time
+        except (RuntimeError, OSError):  # no folder is writable: compile each time
             return self._uncached
 
     def __getattr__(self, name: str) -> Any:

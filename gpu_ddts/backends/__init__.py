@@ -1,1 +1,4 @@
-"""Internal: the devices that advance a batch of trajectories. `contract` says what each must do."""
+"""The devices that advance a batch. `contract` says what each must do, and `registry` lists the kernels.
+
+May import: cpu_reference, _errors, core, presolve.
+"""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # a run imports only the kernels that it uses
     from cpu_reference.anneal.deep_layout import DeepLayout
     from cpu_reference.constrained.model import RowModel
 
+Task = Callable[[], None]
 UNFINISHED = np.iinfo(np.int64).min  # the score of a trajectory that has no result yet
 
 # A vector pass over a matrix row beats visiting the neighbours from about this density (G1 has 0.06).
@@ -36,6 +37,10 @@ class KernelInput(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.row_models[0].linear) if self.row_models else self.graph.size
+
+    def for_plan(self, plan: "Plan") -> "KernelInput":
+        """With its row model alone."""
+        return self if plan.model is None else self._replace(row_models=(self.row_models[plan.model],))
 
 
 def is_dense(graph: Graph) -> bool:
@@ -68,7 +73,7 @@ class Plan:
     rules: Array  # a TRAJECTORY for each
     schedules: Array  # a SCHEDULE for each word of 64, or for each deep trajectory
     memory: Memory
-    kind: Literal["wide", "deep", "constrained"] = "wide"
+    kind: str = "wide"  # the name of a kernel in `registry`
     model: int | None = None  # which of the row models, if it is constrained
     kept: Kept | None = None  # further parents of a wide plan, numbered after the memory's elites
 
@@ -129,6 +134,12 @@ class HostBatch(TaskBatch):
 
     def flip_frequency(self) -> Array:
         return self.frequency
+
+
+def ended(batch: Batch) -> Batch:
+    while not batch.wait(1):
+        pass
+    return batch
 
 
 class Backend(Protocol):

@@ -1,1 +1,4 @@
-"""Internal: checkpoint files of every released version. docs/checkpoints.md has the schema."""
+"""Checkpoint files of every released version. docs/checkpoints.md has the schema.
+
+May import: _errors, _result, _terms, backends, core, presolve, search.
+"""

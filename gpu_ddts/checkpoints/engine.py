@@ -1,73 +1,40 @@
-"""The engine part of a checkpoint: the search's state, class by class, for one revision of the code."""
+"""The engine part of a checkpoint: the search's state, class by class, for one revision of the search."""
 
 import dataclasses
-import hashlib
+import sys
 import zlib
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import cpu_reference
-from cpu_reference.support.start import Memory
-
 from .._terms import Array
-from ..backends.contract import Kept, Plan
+from ..backends.contract import Kept
 from ..presolve.formulations.search_problem import SearchProblem
-from ..search.arms.constrained_tabu import ConstrainedTabu
-from ..search.arms.deep_annealing import DeepAnnealing
-from ..search.arms.host import CrossoverTask
-from ..search.arms.memetic_tabu import MemeticTabu
-from ..search.arms.paper import Paper
-from ..search.arms.wide_annealing import IndependentAnneals, PopulationAnnealing, TemperatureSurvey
-from ..search.control.portfolio import Portfolio
-from ..search.control.restarts import Restarts
-from ..search.engine.loop import Pending, State
-from ..search.population.pool import Pool
-from ..search.population.selection import OperatorSelection
+from ..search.engine.state import REVISION, State
 from .schema import Engine
 
-_CLASSES = (
-    State,
-    Pending,
-    Plan,
-    Kept,
-    CrossoverTask,
-    Memory,
-    Pool,
-    Paper,
-    Restarts,
-    TemperatureSurvey,
-    IndependentAnneals,
-    PopulationAnnealing,
-    MemeticTabu,
-    OperatorSelection,
-    DeepAnnealing,
-    Portfolio,
-    ConstrainedTabu,
-)
-_BY_NAME = {cls.__name__: cls for cls in _CLASSES}
+
+def _field_names(own_class: Any) -> list[str]:
+    if dataclasses.is_dataclass(own_class):
+        return [field.name for field in dataclasses.fields(own_class)]
+    return list(getattr(own_class, "_fields", ()))
 
 
 @cache
-def revision() -> str:
-    """A digest of the code that gives the state its meaning, so that nobody has to remember to raise it."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    folders = [package / name for name in ("presolve", "search", "backends")]
-    for folder in (*folders, Path(cpu_reference.__file__).parent):
-        for path in sorted(folder.glob("*.py")):
-            digest.update(path.read_text("utf-8").encode())
-    digest.update(Path(__file__).read_text("utf-8").encode())
-    return digest.hexdigest()[:16]
+def _classes() -> dict[str, type]:
+    """The dataclasses and named tuples that the search and its contract name. A file can make no others."""
+    homes = [name for name in list(sys.modules) if name.startswith(("gpu_ddts.search.", Kept.__module__))]
+    named = [value for home in homes for value in vars(sys.modules[home]).values()]
+    return {value.__name__: value for value in named if isinstance(value, type) and _field_names(value)}
 
 
-def identity(space: SearchProblem) -> dict[str, Any]:
+def identity(problem: SearchProblem) -> dict[str, Any]:
     """What a state must have been stored with to be resumed."""
     digest = 0
-    for array in space.arrays():
+    for array in problem.arrays():
         digest = zlib.crc32(array.tobytes(), digest)
-    return {"revision": revision(), "graph": digest}
+    return {"revision": REVISION, "graph": digest}
 
 
 def _flatten(value: Any, arrays: dict[str, Array]) -> Any:
@@ -80,10 +47,7 @@ def _flatten(value: Any, arrays: dict[str, Array]) -> Any:
         is_bits = value.dtype == np.uint8
         arrays[name] = np.packbits(value, axis=-1) if is_bits else value
         return {"array": name, "bits": value.shape[-1] if is_bits else None}
-    if type(value) in _CLASSES:
-        names = (
-            value._fields if isinstance(value, Memory | Kept) else [f.name for f in dataclasses.fields(value)]
-        )
+    if names := _field_names(type(value)):
         fields = {name: _flatten(getattr(value, name), arrays) for name in names}
         return {"class": type(value).__name__, "fields": fields}
     if isinstance(value, tuple):
@@ -103,9 +67,8 @@ def _rebuild(value: Any, arrays: Any) -> Any:
         return array if value["bits"] is None else np.unpackbits(array, axis=-1, count=value["bits"])
     if "tuple" in value:
         return tuple(_rebuild(value["tuple"], arrays))
-    return _BY_NAME[value["class"]](
-        **{name: _rebuild(item, arrays) for name, item in value["fields"].items()}
-    )
+    fields = {name: _rebuild(item, arrays) for name, item in value["fields"].items()}
+    return _classes()[value["class"]](**fields)
 
 
 def store(state: State, own_identity: dict[str, Any]) -> Engine:

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._terms import Array
 from ..core.model import Model
-from .presolve1.edges import vertex_totals
+from ..presolve.graphs.edges import Edges, vertex_totals
 from .presolve1.encoding import encode
-from .presolve1.pipeline import Reduction, presolve
+from .presolve1.pipeline import presolve
 
 PIN_RATIO = 3
 
@@ -27,22 +27,24 @@ def _plain(value: Any, arrays: dict[str, Array]) -> Any:
     return {name: _plain(item, arrays) for name, item in value["fields"].items()}
 
 
-def _pinned_vertex(reduction: Reduction) -> int:
-    for measure in vertex_totals(reduction.remainder)[:2]:
+def _pinned_vertex(remainder: Edges) -> int:
+    for measure in vertex_totals(remainder)[:2]:
         if len(measure) > 2 and measure.max() > PIN_RATIO * np.partition(measure, -2)[-2]:
             return int(measure.argmax())
-    return reduction.remainder.size
+    return remainder.size
 
 
 def _lifted(model: Model, strategy: str, sides: Array) -> Array:
-    encoding = encode(model)
-    reduction = Reduction(encoding.edges) if strategy == "paper" else presolve(encoding.edges)
-    pinned = model.variables if strategy == "paper" else _pinned_vertex(reduction)
-    if pinned < reduction.remainder.size:
+    remainder, steps = (encode(model), []) if strategy == "paper" else presolve(encode(model))
+    pinned = model.variables if strategy == "paper" else _pinned_vertex(remainder)
+    if pinned < remainder.size:
         sides = np.insert(sides, pinned, 0, axis=1)
-    if sides.shape[1] != reduction.remainder.size:
+    if sides.shape[1] != remainder.size:
         raise ValueError("the elites do not fit the problem")
-    return np.array([encoding.to_bits(reduction.lift(side)) for side in sides])
+    for step in reversed(steps):
+        sides = np.array([step.lift(side) for side in sides])
+    has_reference = sides.shape[1] > model.variables
+    return sides[:, :-1] ^ sides[:, -1:] if has_reference else sides
 
 
 def upgrade(manifest: Any, arrays: dict[str, Array], model: Model) -> tuple[Any, dict[str, Array]]:

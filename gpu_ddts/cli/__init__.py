@@ -1,4 +1,8 @@
-"""Internal: the `gpu-ddts` command. Commands import numpy and numba only when they run."""
+"""The `gpu-ddts` command. Commands import numpy and numba only when they run.
+
+May import: cpu_reference, _bound, _errors, _load, _problem, _result, _solve, backends, core, formats,
+instances, presolve, run.
+"""
 
 import gc
 import os

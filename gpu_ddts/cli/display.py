@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -37,13 +37,23 @@ def complain(message: str) -> None:
     tell(f"error: {message}")
 
 
-class _Teller(logging.Handler):
+class _LogHandler(logging.Handler):
+    """While there is a progress line, a status takes its place."""
+
+    show_status: Callable[[str], None] | None = None
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        if self.show_status and hasattr(record, "is_status"):
+            self.show_status(record.getMessage())
+        else:
+            tell(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+_HANDLER = _LogHandler()
 
 
 def show_log(quiet: bool) -> None:
-    log.handlers[:] = [_Teller()]
+    log.handlers[:] = [_HANDLER]
     log.setLevel(logging.WARNING if quiet else logging.INFO)
     logging.getLogger("distributed.client").disabled = True  # it repeats our messages, with tracebacks
 
@@ -85,6 +95,16 @@ def _gap(objective: float, other: float, sense: str) -> str:
     return f"gap {short:.10g}" + (f" ({100 * short / abs(other):.3f}%)" if short and other else "")
 
 
+def _progress_text(problem: "Model", progress: "Progress") -> str:
+    parts = [f"best {progress.objective}" if progress.feasible else "nothing feasible yet"]
+    if problem.best_known is not None and progress.feasible:
+        parts.append(_gap(progress.objective, problem.best_known, problem.sense))
+    if progress.bound is not None:
+        parts.append(f"bound {progress.bound}")
+    rate = count(progress.moves / max(progress.elapsed, 1e-3))
+    return " | ".join([*parts, f"{progress.elapsed:.1f} s", f"{rate}moves/s"])
+
+
 @contextmanager
 def progress_line(problem: "Model", wanted: bool) -> Iterator["Callback | None"]:
     if not (wanted and sys.stderr.isatty()):
@@ -94,23 +114,14 @@ def progress_line(problem: "Model", wanted: bool) -> Iterator["Callback | None"]
     from rich.live import Live
     from rich.text import Text
 
-    with Live(
-        console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
-    ) as live:
+    live = Live(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
 
-        def update(progress: "Progress") -> None:
-            parts = [f"best {progress.objective}" if progress.feasible else "nothing feasible yet"]
-            if problem.best_known is not None and progress.feasible:
-                parts.append(_gap(progress.objective, problem.best_known, problem.sense))
-            if progress.bound is not None:
-                parts.append(f"bound {progress.bound}")
-            parts += [
-                f"{progress.elapsed:.1f} s",
-                f"{count(progress.moves / max(progress.elapsed, 1e-3))}moves/s",
-            ]
-            live.update(Text(" | ".join(parts), no_wrap=True), refresh=True)
+    def show(line: str) -> None:
+        live.update(Text(line, no_wrap=True), refresh=True)
 
-        yield update
+    with live:
+        _HANDLER.show_status = show
+        yield lambda progress: show(_progress_text(problem, progress))
 
 
 def broken(violations: dict[str, int | float]) -> str:

@@ -1,6 +1,7 @@
 """The commands that look at a problem without searching it."""
 
 import json
+import math
 import sys
 from typing import Annotated
 
@@ -56,18 +57,22 @@ def info(
     reading: shared.Reading,
 ) -> None:
     """Show how a file was understood, and what presolve leaves of it."""
-    from ..core.compilation import compiling_off
-    from ..core.control import Clock
+    from ..core.compilation import Compilation
+    from ..core.control import Control
     from ..core.options import Options
+    from ..presolve.formulations.choice import formulate
     from ..presolve.formulations.presolved import Presolved
+    from ..run.exact_solvers import brief_findings
 
     display.show_log(quiet=False)
     format, problem = reading.read(instance)
-    with compiling_off(Clock()):
+    control = Control(math.inf)
+    with Compilation(control.clock).on_this_thread():
         presolved = Presolved(problem, Options())
-        is_searched = presolved.exact_solution() is None
-        remainder, step = presolved.reduction.remainder, presolved.rounding()
-        recovered = presolved.recovered if is_searched and presolved.space.steered else None
+        is_solved = any(finding.best is not None for finding in brief_findings(presolved, control))
+        formulation = None if is_solved else formulate(presolved)
+    step = formulation.rounding() if formulation else presolved.encoding.rounding
+    recovered = formulation.recovered if formulation else None
     tails, heads, weights = problem.terms
     facts = {
         "instance": problem.name,
@@ -79,7 +84,7 @@ def info(
         "pair_terms": int((tails != heads).sum()),
         "linear_terms": int((tails == heads).sum()),
         "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
-        "weights_rounded": presolved.is_rounded(),
+        "weights_rounded": step is not None or not presolved.encoding.exact,
         "rounding_step": step and float(step),
         "integer_bits": None if problem.integers is None else problem.size,
         "constraints": 0 if problem.rows is None else len(problem.rows.names),
@@ -88,8 +93,8 @@ def info(
         "recovered_constraints": recovered and recovered.census(),
         "offset": problem.offset,
         "best_known": problem.best_known,
-        "presolved_vertices": remainder.size if is_searched else 0,
-        "presolved_edges": len(remainder.weights) if is_searched else 0,
+        "presolved_vertices": presolved.reduction.remainder.size if formulation else 0,
+        "presolved_edges": len(presolved.reduction.remainder.weights) if formulation else 0,
     }
     if as_json:
         print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, "notes": problem.notes}))

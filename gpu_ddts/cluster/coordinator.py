@@ -15,7 +15,8 @@ from ..core.control import Control
 from ..core.log import log
 from ..core.options import Options
 from ..presolve.formulations.search_problem import SearchProblem
-from ..search.engine.loop import Observer, State, first_state
+from ..search.engine.loop import Observer
+from ..search.engine.state import State, first_state
 from ..search.population.pool import Pool
 
 try:
@@ -41,7 +42,7 @@ class Coordinator:
     def __init__(self, client: Any, options: Options, control: Control) -> None:
         self._client, self._control, self._run = client, control, secrets.token_hex(8)
         self.starts = options.starts or 0
-        self._problem: Any = None  # a future of the presolved problem, on the workers
+        self._sent: Any = None  # a future of the presolved problem, on the workers
         self._visits: dict[str, Any] = {}  # by worker address
         self._reports: dict[str, island.Report] = {}
         self._numbers: dict[str, int] = {}
@@ -65,24 +66,22 @@ class Coordinator:
     def _submit(self, worker: str, function: Any, *arguments: Any) -> Any:
         return self._client.submit(function, *arguments, workers=[worker], pure=False)
 
-    def _send(self, space: SearchProblem) -> None:
+    def _send(self, problem: SearchProblem) -> None:
         """As data, since Dask warns of a large task. It is sent again if every worker that had it died."""
-        if self._workers and (
-            self._problem is None or self._problem.status in ("lost", "cancelled", "error")
-        ):
+        if self._workers and (self._sent is None or self._sent.status in ("lost", "cancelled", "error")):
             with suppress(TimeoutError):  # the last worker has just gone
-                (self._problem,) = self._client.scatter([space], hash=False, broadcast=True, timeout=1)
+                (self._sent,) = self._client.scatter([problem], hash=False, broadcast=True, timeout=1)
 
-    def _prepare_workers(self, space: SearchProblem, options: Options) -> None:
+    def _prepare_workers(self, problem: SearchProblem, options: Options) -> None:
         """Wait for the first worker, and until those that are there have compiled their kernels."""
         tasks: dict[str, Any] = {}
         announced = False
         while not self._control.stop[0]:
             self._take_roll()
-            self._send(space)
+            self._send(problem)
             tasks = {
-                worker: tasks.get(worker) or self._submit(worker, island.get_ready, self._problem, options)
-                for worker in (self._workers if self._problem else ())
+                worker: tasks.get(worker) or self._submit(worker, island.get_ready, self._sent, options)
+                for worker in (self._workers if self._sent else ())
             }
             if tasks and all(task.done() for task in tasks.values()):
                 break
@@ -109,10 +108,12 @@ class Coordinator:
         return pool
 
     def _report(
-        self, space: SearchProblem, options: Options, before: State, pool: Pool, observer: Observer
+        self, problem: SearchProblem, options: Options, before: State, pool: Pool, observer: Observer
     ) -> None:
         """The islands cannot be resumed, so the state is that of a new search from their elites."""
-        state = first_state(space, options.strategy, before.seed, (pool.scores, pool.sides) if pool else None)
+        state = first_state(
+            problem, options.strategy, before.seed, (pool.scores, pool.sides) if pool else None
+        )
         for name in ("rounds", "moves", "sweeps"):
             setattr(state, name, sum(getattr(part, name) for part in (before, *self._reports.values())))
         self.starts = self.starts or max((report.starts for report in self._reports.values()), default=0)
@@ -121,15 +122,15 @@ class Coordinator:
         observer.reached(state)
         observer.worked(state.moves, state.sweeps)
 
-    def _exchange(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
+    def _exchange(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         pool = state.strategy.elites
-        self._report(space, options, state, pool, observer)
+        self._report(problem, options, state, pool, observer)
         while not self._control.stop[0]:
             self._take_roll()
-            self._send(space)
+            self._send(problem)
             earlier, pool = pool, self._collect(pool)
             if pool is not earlier:
-                self._report(space, options, state, pool, observer)
+                self._report(problem, options, state, pool, observer)
             able = [worker for worker in self._workers if worker not in self._failed]
             busy = [w for w in able if w not in self._reports or not self._reports[w].finished]
             if self._workers and not busy:
@@ -141,7 +142,7 @@ class Coordinator:
                         worker,
                         island.visit,
                         self._run,
-                        self._problem,
+                        self._sent,
                         own,
                         self._migrants(pool),
                         self._visit_seconds(),
@@ -163,12 +164,12 @@ class Coordinator:
         left = max(self._control.seconds_left() - 8 * POLL_SECONDS, POLL_SECONDS)
         return replace(options, seed=int(seed), time_limit=left)
 
-    def search(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
+    def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         self._heard = time.monotonic()  # presolve may have taken long
         try:
             with self._control.clock.paused():
-                self._prepare_workers(space, options)
-            self._exchange(space, options, state, observer)
+                self._prepare_workers(problem, options)
+            self._exchange(problem, options, state, observer)
             for worker in self._numbers.keys() & self._workers:
                 distributed.fire_and_forget(self._submit(worker, island.close, self._run))
         except Exception as error:  # Dask reports a lost scheduler through many unrelated classes

@@ -11,12 +11,13 @@ from cpu_reference.support.jit import Array
 
 from ..backends.devices import choose_device
 from ..core.background import in_background
+from ..core.compilation import warm_up
 from ..core.control import Control
 from ..core.options import Options
 from ..presolve.formulations.search_problem import SearchProblem
 from ..search.engine.local import LocalSearcher, inputs_for
-from ..search.engine.loop import State, first_state
-from ..search.engine.warm_up import warm_up
+from ..search.engine.state import State, first_state
+from ..search.engine.warm_ups import needed_warm_ups
 from ..search.population.pool import Pool
 
 MIGRANTS = 8
@@ -39,18 +40,20 @@ class Report:
 class _Island:
     """It searches on without a pause, on threads of its own. Dask tasks only visit it."""
 
-    def __init__(self, key: tuple[str, str], space: SearchProblem, options: Options, migrants: Pool) -> None:
+    def __init__(
+        self, key: tuple[str, str], problem: SearchProblem, options: Options, migrants: Pool
+    ) -> None:
         self._key, self._control = key, Control(options.seconds)
         self._searcher = LocalSearcher(choose_device(options.device), options, self._control)
         self._inbox: list[Pool] = []
         assert options.seed is not None
         warm = (migrants.scores, migrants.sides) if len(migrants) else None
-        self._state = first_state(space, options.strategy, options.seed, warm)
-        self._best, self._work = Pool.empty(space.size, migrants.symmetric), (0, 0)
+        self._state = first_state(problem, options.strategy, options.seed, warm)
+        self._best, self._work = Pool.empty(problem.size, migrants.symmetric), (0, 0)
         self._watchdog = threading.Timer(IDLE_SECONDS, self.close)
         self._control.clock.start()
         self._outcome = in_background(
-            lambda: self._searcher.search(space, options, self._state, self), "gpu-ddts-island"
+            lambda: self._searcher.search(problem, options, self._state, self), "gpu-ddts-island"
         )
 
     def found(self, score: int, side: Array, settled: bool) -> None:
@@ -82,20 +85,21 @@ class _Island:
         _islands.pop(self._key, None)
 
 
-def get_ready(space: SearchProblem, options: Options) -> None:
+def get_ready(problem: SearchProblem, options: Options) -> None:
     """Compile what this worker needs."""
     choose_device(options.device)
-    warm_up(inputs_for(space, options, options.threads or get_worker().state.nthreads))
+    inputs = inputs_for(problem, options, options.threads or get_worker().state.nthreads)
+    warm_up(needed_warm_ups(inputs))
 
 
-def visit(run: str, space: SearchProblem, options: Options, migrants: Pool, seconds: float) -> Report:
+def visit(run: str, problem: SearchProblem, options: Options, migrants: Pool, seconds: float) -> Report:
     """Give elites to this worker's island, which the first visit starts, and take its own after a while."""
     worker = get_worker()
     key = run, worker.address
     with _lock:
         if key not in _islands:
             _islands[key] = _Island(
-                key, space, replace(options, threads=options.threads or worker.state.nthreads), migrants
+                key, problem, replace(options, threads=options.threads or worker.state.nthreads), migrants
             )
         island = _islands[key]
     return island.visit(migrants, seconds)

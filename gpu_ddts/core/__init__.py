@@ -1,1 +1,4 @@
-"""Internal: what every layer shares. It knows nothing of formats, presolve or search."""
+"""What every layer shares: the model, options, limits, the clock, files, and compiling off the clock.
+
+May import: cpu_reference, _errors, _terms.
+"""

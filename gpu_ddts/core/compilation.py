@@ -1,62 +1,161 @@
-"""Kernels compile, or load from numba's cache, when they are first called. That time is never counted."""
+"""Kernels compile, or load from numba's cache, when they are first called. That time is never counted.
 
+A warm-up is a picklable call that makes some kernels compile. Once a run has missed the cache, worker
+processes take over the warm-ups that it has not come to yet, and it finds their kernels in the cache.
+"""
+
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from functools import cache
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cache, partial
 from typing import Any
 
+from numba import config, njit
 from numba.core import event
 
+from .background import in_background
+from .compile_worker import CompileWorker
 from .control import Clock
 from .log import log
 
+WarmUps = dict[str, Callable[[], None]]  # by a name that tells them apart, the slowest to compile first
+
+REPORT_SECONDS = 1.0
 _thread = threading.local()
 
 
-class _Pauser(event.Listener):
-    def on_start(self, _: Any) -> None:
-        if clock := getattr(_thread, "clock", None):
-            clock.pause()
-
-    def on_end(self, _: Any) -> None:
-        if clock := getattr(_thread, "clock", None):
-            clock.start()
+def _load_compiler() -> None:
+    """That takes a second, for which no warm-up should have to wait."""
+    njit(lambda: 0)()
 
 
-class _Announcer(event.Listener):
-    announced = False
+class Compilation:
+    """That of one run."""
 
-    def on_start(self, _: Any) -> None:
-        if not self.announced and getattr(_thread, "clock", None):
-            self.announced = True
-            log.info(
-                "Compiling the CPU kernels that this problem needs. That happens once, and is not timed."
-            )
+    def __init__(self, clock: Clock, cores: int = 1) -> None:
+        self.clock, self._lock = clock, threading.Lock()
+        self._spare_cores = cores - 1 if sys.executable and not hasattr(sys, "frozen") else 0
+        self._waiting: WarmUps = {}
+        self._taken: dict[str, Future[None]] = {}
+        self._workers: list[CompileWorker] = []
+        self._compiled, self._began, self._reported = 0, 0.0, 0.0
 
-    def on_end(self, _: Any) -> None:
-        """Nothing to do, but numba requires it."""
+    @contextmanager
+    def on_this_thread(self) -> Iterator[None]:
+        """Pause the clock while this thread compiles. That is fair only while no other thread searches, so a
+        search must `warm_up` all its kernels before it begins."""
+        _listen()
+        outer, _thread.compilation = _current(), self
+        try:
+            yield
+        finally:
+            _thread.compilation = outer
+            self.end()
+
+    def expect(self, warm_ups: WarmUps) -> None:
+        """Spare cores may begin with these, though the run may turn out not to need them."""
+        with self._lock:
+            self._waiting = {name: call for name, call in warm_ups.items() if name not in self._taken}
+
+    def _take(self) -> tuple[Callable[[], None], Future[None]] | None:
+        with self._lock:
+            if not self._waiting:
+                return None
+            name = next(iter(self._waiting))
+            self._taken[name] = Future()
+            return self._waiting.pop(name), self._taken[name]
+
+    def _feed(self, worker: CompileWorker) -> None:
+        """Until the worker is killed. One with nothing to do waits, since presolve may yet ask for more."""
+        worker.run(_load_compiler)
+        while worker in self._workers:
+            if not (taken := self._take()):
+                time.sleep(0.02)
+                continue
+            call, outcome = taken
+            try:
+                if not worker.run(call):
+                    return
+            finally:
+                outcome.set_result(None)
+
+    def finish(self, warm_ups: WarmUps) -> None:
+        self.expect(warm_ups)
+        own = []
+        while taken := self._take():
+            call, outcome = taken
+            outcome.set_result(None)
+            own.append(call)
+            call()
+        for name, call in warm_ups.items():
+            if call not in own:
+                self._taken[name].result()
+                call()
+        self.end()
+
+    def end(self) -> None:
+        """No worker may take a core from the search, or outlive the run."""
+        with self._lock:
+            workers, self._workers, self._spare_cores = self._workers, [], 0
+        for worker in workers:
+            worker.kill()
+
+    def missed(self, kernel: Any) -> None:
+        """This thread is about to compile a kernel."""
+        now, is_kept = time.perf_counter(), kernel.stats.cache_path is not None
+        if not self._compiled:
+            self._began = self._reported = now
+            once = "happens once" if is_kept else "happens in each run until NUMBA_CACHE_DIR can be written"
+            log.info(f"Compiling the CPU kernels that this problem needs. That {once}, and is not timed.")
+        elif now - self._reported >= REPORT_SECONDS:
+            self._reported = now
+            name = kernel.__module__.rpartition(".")[2].replace("_", " ")
+            status = f"Compiling: {now - self._began:.0f} s, at kernel {self._compiled + 1} ({name})"
+            log.info(status, extra={"is_status": True})
+        self._compiled += 1
+        if is_kept:
+            self._start_workers()
+
+    def _start_workers(self) -> None:
+        with self._lock, suppress(OSError):  # a system that starts no process costs time, and no more
+            while len(self._workers) < min(self._spare_cores, len(self._waiting)):
+                self._workers.append(worker := CompileWorker(config.CACHE_DIR))
+                in_background(partial(self._feed, worker), "gpu-ddts-compile")
+
+
+def _current() -> Compilation | None:
+    return getattr(_thread, "compilation", None)
+
+
+class _Listener(event.Listener):
+    """numba holds its compiler's lock both to load and to compile."""
+
+    def on_start(self, happening: Any) -> None:
+        if compilation := _current():
+            if happening.kind == "numba:compiler_lock":
+                compilation.clock.pause()
+            elif happening.data["dispatcher"].targetoptions.get("nogil"):  # a kernel, not one of its steps
+                compilation.missed(happening.data["dispatcher"])
+
+    def on_end(self, happening: Any) -> None:
+        if (compilation := _current()) and happening.kind == "numba:compiler_lock":
+            compilation.clock.start()
 
 
 @cache
 def _listen() -> None:
-    event.register("numba:compiler_lock", _Pauser())
-    event.register("numba:compile", _Announcer())
+    for kind in ("numba:compiler_lock", "numba:compile"):
+        event.register(kind, _Listener())
 
 
 def loading() -> AbstractContextManager[None]:
     """For an import that only some problems need, which counts no more than a compilation does."""
-    clock = getattr(_thread, "clock", None)
-    return clock.paused() if clock else nullcontext()
+    compilation = _current()
+    return compilation.clock.paused() if compilation else nullcontext()
 
 
-@contextmanager
-def compiling_off(clock: Clock) -> Iterator[None]:
-    """Pause the clock while this thread compiles. That is fair only while no other thread searches, so
-    `search.warm_up` calls every kernel of a search before it begins."""
-    _listen()
-    outer, _thread.clock = getattr(_thread, "clock", None), clock
-    try:
-        yield
-    finally:
-        _thread.clock = outer
+def warm_up(warm_ups: WarmUps) -> None:
+    (_current() or Compilation(Clock())).finish(warm_ups)

@@ -66,7 +66,7 @@ class Model:
             from cpu_reference.support.terms import exact_objective
 
             return exact_objective(self.kind, self.terms, bits, self.offset)
-        products = weights * self.factors(bits.take(tails), bits.take(heads), tails == heads)
+        products = weights * self._factors(bits.take(tails), bits.take(heads), tails == heads)
         return exact_sum(products, np.array([self.offset]))
 
     @cached_property
@@ -82,7 +82,7 @@ class Model:
         amounts = (int(amount) if amount == int(amount) else amount for amount in excess[broken].tolist())
         return dict(zip(map(self.rows.names.__getitem__, broken.tolist()), amounts))
 
-    def factors(self, tail_bits: Array, head_bits: Array, linear: Array) -> Array:
+    def _factors(self, tail_bits: Array, head_bits: Array, linear: Array) -> Array:
         """What the weights of some terms are multiplied by."""
         if self.kind == "ising":
             return 1 - 2 * np.where(linear, 1 - tail_bits, tail_bits ^ head_bits).astype(np.int8)

@@ -74,6 +74,11 @@ class Options:
             )
 
     @property
+    def reduces(self) -> bool:
+        """Whether presolve applies."""
+        return self.strategy == "auto" and "presolve" not in self.without
+
+    @property
     def seconds(self) -> float:
         if self.time_limit is not None:
             return float(self.time_limit)

@@ -1,1 +1,4 @@
-"""Internal: a reader for each file format, and the detection of which one a file needs."""
+"""From a file or a Python object to a model. `detect` finds a file's format, and lists the readers.
+
+May import: _errors, _result, _terms, core.
+"""

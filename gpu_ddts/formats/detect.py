@@ -37,9 +37,26 @@ _TEXT_READERS: dict[str, Callable[[str, Request], Model]] = {
     "gml": markup.read_gml,
 }
 _BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz, "bqm": dimod_models.read_file}
+FORMATS = (*_TABLE_READERS, *_TEXT_READERS, *_BINARY_READERS, "xlsx")
+_ALIASES = {
+    "qs": "biqmac",
+    "bqpjson": "json",
+    "cqm": "bqm",
+    "rudy": "gset",
+    "sparse": "biqmac",
+    "snap": "edgelist",
+    "csv": "edgelist",
+    "tsv": "edgelist",
+}
 _PROMISED_BY_SUFFIX = {".mtx": "mtx", ".qplib": "qplib", ".qs": "biqmac", ".coo": "coo", ".qubo": "qbsolv"}
 _METIS_SUFFIXES = (".graph", ".mgraph", ".metis")
 _TINY = 10  # edges; in a longer list, a first line that fits as `n m` is no coincidence
+
+
+def known_format(name: str) -> str:
+    if _ALIASES.get(name, name) not in FORMATS:
+        raise InputError(f"unknown format {name!r}: choose from {', '.join(FORMATS)}")
+    return _ALIASES.get(name, name)
 
 
 def _is_metis(table: Table) -> bool:

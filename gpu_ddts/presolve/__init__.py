@@ -1,1 +1,4 @@
-"""Internal: exact reductions, lifting, and the way from a user's weights to the kernels' integers."""
+"""From a user's model to what the search works on, and back. All of it is in the rooms below.
+
+May import: nothing.
+"""

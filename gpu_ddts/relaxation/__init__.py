@@ -1,1 +1,4 @@
-"""Internal: the semidefinite upper bound on a cut."""
+"""The semidefinite upper bound on a cut.
+
+May import: cpu_reference, _result, core, presolve.
+"""

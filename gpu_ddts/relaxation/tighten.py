@@ -1,11 +1,9 @@
 """Ever tighter proven bounds, first on a graph's cut and then in the user's units."""
 
 import math
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -31,18 +29,6 @@ class Proven(NamedTuple):
     converged: bool
 
 
-@contextmanager
-def raised_after(seconds: float) -> Iterator[Array]:
-    """A flag for `hurry`."""
-    flag = np.zeros(1, np.uint8)
-    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), flag.fill, [1])
-    timer.start()
-    try:
-        yield flag
-    finally:
-        timer.cancel()
-
-
 def _certified(relaxation: Relaxation, dual: Array, shift: float, attempts: int, stop: Array) -> Array | None:
     """A feasible y, near `dual` plus `shift`."""
     for attempt in range(attempts):
@@ -52,8 +38,10 @@ def _certified(relaxation: Relaxation, dual: Array, shift: float, attempts: int,
     return None
 
 
-def cut_bounds(edges: Edges, stop: Array, hurry: Any, sweeps: int = MAX_SWEEPS) -> Iterator[Proven]:
-    """Raising `hurry` asks for a last bound from where the iteration is; raising `stop` for none."""
+def cut_bounds(
+    edges: Edges, stop: Array, is_last_due: Callable[[], bool], sweeps: int = MAX_SWEEPS
+) -> Iterator[Proven]:
+    """`is_last_due` asks for a last bound from where the iteration is; raising `stop` asks for none."""
     if len(edges.weights) == 0:
         yield Proven(Fraction(0), True)
         return
@@ -68,7 +56,7 @@ def cut_bounds(edges: Edges, stop: Array, hurry: Any, sweeps: int = MAX_SWEEPS) 
     while not stop[0]:
         relaxation.sweep()
         done += 1
-        is_last = bool(hurry[0]) or done >= sweeps
+        is_last = is_last_due() or done >= sweeps
         if done < due and not is_last:
             continue
         due, dual = 2 * done, relaxation.dual()

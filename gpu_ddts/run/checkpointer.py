@@ -12,8 +12,8 @@ from .._terms import Array
 from ..checkpoints import engine, schema
 from ..core.files import FilePath
 from ..core.options import Options
-from ..presolve.formulations.presolved import Presolved
-from ..search.engine.loop import State, first_state
+from ..presolve.formulations.formulation import Formulation
+from ..search.engine.state import State, first_state
 from .monitor import Monitor
 from .tracker import Tracker
 
@@ -38,18 +38,19 @@ class Checkpointer:
             monitor.found_at = saved.history[-1][0] if saved.history else saved.elapsed
             monitor.rounds, monitor.moves, monitor.sweeps = saved.rounds, saved.moves, saved.sweeps
 
-    def first_state(self, presolved: Presolved, seed: int, initial: list[Array]) -> State:
-        saved, monitor = self._saved, self._monitor
+    def first_state(self, formulation: Formulation, seed: int, initial: list[Array]) -> State:
+        saved, monitor, problem = self._saved, self._monitor, formulation.problem
         if saved and saved.engine:
-            if state := engine.restore(saved.engine, engine.identity(presolved.space)):
+            if state := engine.restore(saved.engine, engine.identity(problem)):
                 return state
             monitor.control.warn(
                 f"{self._path} was written by another revision of the search, so this run goes on from"
                 " its best solution and elites, and may differ from an unbroken one"
             )
         known = [*initial, *([saved.best] if saved else []), *self.elites]
-        warm = presolved.to_elites(np.array(known)) if known else None
-        state = first_state(presolved.space, self.options.strategy, seed, warm)
+        sides = np.array([formulation.project(bits) for bits in known])
+        warm = (problem.scores(sides), sides) if known else None
+        state = first_state(problem, self.options.strategy, seed, warm)
         return replace(state, rounds=monitor.rounds, moves=monitor.moves, sweeps=monitor.sweeps)
 
     def is_due(self) -> bool:
@@ -74,7 +75,7 @@ class Checkpointer:
         if tracker and tracker.state:
             elites, own = tracker.elites(), None
             with suppress(DeviceError):  # a failed GPU takes the engine part with it, but no more
-                own = engine.store(tracker.state, engine.identity(tracker.presolved.space))
+                own = engine.store(tracker.state, engine.identity(tracker.formulation.problem))
         with monitor.lock:
             assert monitor.best is not None
             counters = monitor.elapsed(), monitor.rounds, monitor.moves, monitor.sweeps

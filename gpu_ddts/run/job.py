@@ -2,8 +2,9 @@
 
 import secrets
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,21 +13,34 @@ from .._errors import DeviceError, InputError
 from .._result import Result
 from .._terms import Array
 from ..backends.devices import Device, choose_device
-from ..core.compilation import compiling_off
+from ..core.compilation import Compilation
 from ..core.control import Control
 from ..core.files import FilePath
 from ..core.model import Model
-from ..core.options import Options
-from ..presolve.formulations.presolved import Presolved
+from ..core.options import Options, usable_cores
+from ..presolve.exact.solver import Finding
+from ..presolve.formulations.choice import formulate
+from ..presolve.formulations.formulation import Formulation
+from ..presolve.formulations.presolved import Presolved, is_tiny
 from ..search.engine.local import LocalSearcher
 from ..search.engine.searcher import Searcher
+from ..search.engine.warm_ups import likely_warm_ups
 from .checkpointer import Checkpointer
+from .exact_solvers import brief_findings, solving_beside
 from .monitor import Monitor
 from .neighbourhood import greedy, polish
 from .outcome import result_of
 from .tracker import Tracker
 
 GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having
+ROUNDED = (
+    "the search has the weights rounded to multiples of about {:.2g}, and may miss smaller differences;"
+    " the objective is still that of your own weights"
+)
+WEAK_PENALTY = (
+    "the best solution breaks {} of the constraints that this model seems to hold as penalties:"
+    " the penalty may be too weak"
+)
 
 
 class Job:
@@ -48,6 +62,9 @@ class Job:
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
         self._options = replace(options, seed=self._seed)
         self._scheduler, self._device = scheduler, device
+        cores = min(options.threads or usable_cores(), usable_cores())
+        self._compilation = Compilation(self.control.clock, cores)
+        self._is_exhausted = False  # whether an exact solver has found the best
         self._searcher: Searcher | None = None
         self._tracker: Tracker | None = None
         self._initial = [] if initial is None else list(initial)
@@ -59,7 +76,7 @@ class Job:
         return self._tracker is not None and self._tracker.state is not None
 
     def run(self) -> None:
-        with compiling_off(self.control.clock), self._open_searcher() as self._searcher:
+        with self._compilation.on_this_thread(), self._open_searcher() as self._searcher:
             self.control.clock.start()
             if not self.control.stop[0]:
                 self._solve(self._searcher)
@@ -67,7 +84,9 @@ class Job:
     @contextmanager
     def _open_searcher(self) -> Iterator[Searcher]:
         if self._scheduler is None:
-            device = self._device or choose_device(self._options.device)
+            needs_no_gpu = self._options.device == "auto" and is_tiny(self.monitor.model, self._options)
+            device = self._device or choose_device("cpu" if needs_no_gpu else self._options.device)
+            self._compilation.expect(likely_warm_ups(self.monitor.model, self._options))
             yield LocalSearcher(device, self._options, self.control)
         else:
             from ..cluster.coordinator import connected
@@ -76,61 +95,55 @@ class Job:
                 yield searcher
 
     def _solve(self, searcher: Searcher) -> None:
-        monitor, model = self.monitor, self.monitor.model
+        monitor, model, control = self.monitor, self.monitor.model, self.control
         is_slow = len(model.terms.weights) >= GREEDY_TERMS and self._options.strategy == "auto"
         if is_slow and monitor.best is None and model.rows is None:
             monitor.offer(greedy(model))
         presolved = Presolved(model, self._options)
-        if (solution := presolved.exact_solution()) is not None:
-            self._accept(solution, presolved.encoding.exact)
-        if (solution is not None or not self.control.stop[0]) and (step := presolved.rounding()):
-            self.control.warn(
-                f"the search has the weights rounded to multiples of about {float(step):.2g}, and may miss"
-                " smaller differences; the objective is still that of your own weights"
-            )
-        with self._bounding(presolved):
-            if not self.control.stop[0]:
-                self._search(searcher, presolved)
-        if monitor.best is None or (solution is None and self._tracker is None):
+        report = partial(self._report, presolved.encoding.exact)
+        for finding in brief_findings(presolved, control):
+            report(finding)
+        if monitor.proven:
             return
-        if model.rows is None and presolved.is_rounded():
+        formulation = None if control.stop[0] else formulate(presolved)
+        step = formulation.rounding() if formulation else presolved.encoding.rounding
+        if step and (formulation or self._is_exhausted):
+            control.warn(ROUNDED.format(float(step)))
+        with solving_beside(presolved, control, report):
+            if formulation and not control.stop[0]:
+                self._search(searcher, formulation)
+        if monitor.best is None or not (self._is_exhausted or self._tracker):
+            return
+        if model.rows is None and (step or not presolved.encoding.exact):
             monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
-        if broken := presolved.broken_recovered_rows(monitor.best.bits):
-            self.control.warn(
-                f"the best solution breaks {broken} of the constraints that this model seems to hold as"
-                " penalties: the penalty may be too weak"
-            )
+        if formulation and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
+            control.warn(WEAK_PENALTY.format(broken))
 
-    def _accept(self, solution: Array, exact: bool) -> None:
-        """What presolve or enumeration found to be the best."""
+    def _report(self, is_exact: bool, finding: Finding) -> None:
+        """A best solution ends the run. It is a proof only if the solver had the user's weights exactly."""
         monitor = self.monitor
+        if finding.bound is not None:
+            monitor.offer_bound(finding.bound)
+        if finding.best is None:
+            return
         with monitor.lock:
-            monitor.proven = exact
-            monitor.offer(solution)
+            self._is_exhausted, monitor.proven = True, is_exact
+            monitor.offer(finding.best)
         if monitor.is_optimal() and self._options.bound:
-            monitor.offer_bound(monitor.model.objective(solution))
-        self.control.end("infeasible" if monitor.model.violations(solution) else "exhausted")
+            monitor.offer_bound(monitor.model.objective(finding.best))
+        self.control.end("infeasible" if monitor.model.violations(finding.best) else "exhausted")
 
-    def _bounding(self, presolved: Presolved) -> AbstractContextManager[None]:
-        if not self._options.bound or self.monitor.proven:
-            return nullcontext()
-        with self.control.clock.paused():
-            from ..relaxation import alongside, low_rank_sdp
-
-            low_rank_sdp.load_kernels()
-        return alongside.bounding(presolved, self.control, self.monitor.offer_bound)
-
-    def _search(self, searcher: Searcher, presolved: Presolved) -> None:
+    def _search(self, searcher: Searcher, formulation: Formulation) -> None:
         def save_if_due() -> None:
             if self._checkpointer.is_due():
                 self._checkpointer.save(self._seed, searcher.starts, self._tracker)
 
-        state = self._checkpointer.first_state(presolved, self._seed, self._initial)
+        state = self._checkpointer.first_state(formulation, self._seed, self._initial)
         with self.control.clock.paused():  # loads the kernels that lift and evaluate a solution
-            presolved.model.objective(presolved.to_bits(np.zeros(presolved.space.size, np.uint8)))
-        self._tracker = Tracker(presolved, self.monitor, save_if_due)
+            self.monitor.model.objective(formulation.lift(np.zeros(formulation.problem.size, np.uint8)))
+        self._tracker = Tracker(formulation, self.monitor, save_if_due)
         try:
-            searcher.search(presolved.space, self._options, state, self._tracker)
+            searcher.search(formulation.problem, self._options, state, self._tracker)
         except DeviceError as error:
             if self.monitor.best is None or not self.is_searching():
                 raise
@@ -139,6 +152,7 @@ class Job:
 
     def finish(self) -> Result:
         """Save and report. `run` need not have returned: what it does from now on has no effect."""
+        self._compilation.end()
         searcher, tracker = self._searcher, self._tracker if self.is_searching() else None
         starts = searcher.starts if searcher else self._options.starts or 0
         self._checkpointer.save(self._seed, starts, tracker, last=True)

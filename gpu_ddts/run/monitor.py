@@ -25,7 +25,7 @@ class Monitor:
     best: Incumbent | None = None
     history: list[tuple[float, Number]] = field(default_factory=list)
     bound: Number | None = None
-    proven: bool = False  # by presolve
+    proven: bool = False  # by an exact solver
     found_at: float = 0.0
     rounds: int = 0
     moves: int = 0

@@ -6,13 +6,14 @@ from itertools import islice
 
 import numpy as np
 
+from cpu_reference.support.jit import TINY, unless_tiny
 from cpu_reference.support.terms import FACTORS, fill_flip_gains, fill_greedily
 
 from .._result import Number
 from .._terms import Array
 from ..core.model import Model
+from ..presolve.graphs.enumerator import all_values, sides_of
 
-ENUMERATED = 16  # variables up to which `top` looks at every solution
 _DETOUR_WORK = 10**7  # terms that `top` may look at among neighbours that are perhaps infeasible
 _ROUNDING = 2.0**-50  # a gain below this share of its terms' magnitude may be rounding noise
 _MAX_PASSES, _POLISHED_TERMS = 100, 10**7  # the second keeps the polish within a tenth of a second
@@ -23,7 +24,8 @@ def flip_gains(problem: Model, bits: Array) -> tuple[Array, Array]:
     tails, heads, weights = problem.terms
     gains, magnitudes = np.zeros((2, len(bits)))
     terms = tails, heads, weights.astype(np.float64, copy=False)
-    fill_flip_gains(terms, problem.sign * FACTORS[problem.kind], bits, gains, magnitudes)
+    factors = problem.sign * FACTORS[problem.kind]
+    unless_tiny(fill_flip_gains, len(bits))(terms, factors, bits, gains, magnitudes)
     return gains, magnitudes
 
 
@@ -51,13 +53,15 @@ def polish(problem: Model, bits: Array) -> Array:
 
 def _enumerated(problem: Model, count: int) -> Array:
     """Enough of the best of all solutions, by float objectives, to hold `count` distinct ones."""
-    tails, heads, weights = problem.terms
-    bits = (np.arange(1 << problem.size)[:, None] >> np.arange(problem.size) & 1).astype(np.uint8)
-    values = np.zeros(len(bits))
-    for tail, head, weight in zip(tails, heads, weights.astype(np.float64)):
-        values += weight * problem.factors(bits[:, tail], bits[:, head], tail == head)
-    order = np.argsort(-problem.sign * values, kind="stable")
-    return np.array(list(islice((x for x in bits[order] if not problem.violations(x)), 2 * count)))
+    (tails, heads, weights), factors = problem.terms, problem.sign * FACTORS[problem.kind]
+    weights, is_linear = weights.astype(np.float64), tails == heads
+    neither, head_only, tail_only, both = factors[:4]
+    linear, couplings = np.zeros(problem.size), np.zeros((problem.size, problem.size))
+    np.add.at(linear, tails, weights * np.where(is_linear, factors[7] - factors[4], tail_only - neither))
+    np.add.at(linear, heads, weights * np.where(is_linear, 0, head_only - neither))
+    np.add.at(couplings, (tails, heads), weights * (both - head_only - tail_only + neither))
+    solutions = sides_of(np.argsort(-all_values(linear, couplings), kind="stable"), problem.size)
+    return np.array(list(islice((x for x in solutions if not problem.violations(x)), 2 * count)))
 
 
 def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tuple[Number, Array]]:
@@ -67,7 +71,7 @@ def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tu
     """
     # -estimated objective, order, solution, flip or -1, and whether that solution is feasible
     heap: list[tuple[float, int, Array, int, bool]] = []
-    for bits in [*known, *(_enumerated(problem, count) if problem.size <= ENUMERATED else ())]:
+    for bits in [*known, *(_enumerated(problem, count) if problem.size <= TINY else ())]:
         heapq.heappush(heap, (-problem.sign * problem.objective(bits), len(heap), bits, -1, False))
     found: dict[bytes, tuple[Number, Array]] = {}
     order, is_symmetric = len(heap), problem.kind == "maxcut" and problem.rows is None
@@ -90,13 +94,11 @@ def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tu
         objective = problem.objective(bits)
         if is_feasible:
             found[key] = objective, bits
-        if problem.size > ENUMERATED:
+        if problem.size > TINY:
             gains, _ = flip_gains(problem, bits)
-            for flip in np.argsort(-gains, kind="stable")[
-                : 256 if problem.rows else min(count, 256)
-            ].tolist():
+            tried = 256 if problem.rows else min(count, 256)
+            for flip in np.argsort(-gains, kind="stable")[:tried].tolist():
                 order += 1
-                heapq.heappush(
-                    heap, (-problem.sign * objective - gains[flip], order, bits, flip, is_feasible)
-                )
+                estimate = -problem.sign * objective - gains[flip]
+                heapq.heappush(heap, (estimate, order, bits, flip, is_feasible))
     return sorted(found.values(), key=lambda pair: -problem.sign * pair[0])

@@ -1,25 +1,26 @@
 """Follows a search: lifts what it finds to the user's variables, and keeps its latest state."""
 
+import math
 from collections.abc import Callable
 
-import numpy as np
-
 from .._terms import Array
-from ..presolve.formulations.presolved import Presolved
-from ..search.engine.loop import State
+from ..presolve.formulations.formulation import Formulation
+from ..search.engine.state import State
 from .monitor import Monitor
 
 
 class Tracker:
-    def __init__(self, presolved: Presolved, monitor: Monitor, on_progress: Callable[[], None]) -> None:
-        self.presolved, self._monitor, self._on_progress = presolved, monitor, on_progress
+    def __init__(self, formulation: Formulation, monitor: Monitor, on_progress: Callable[[], None]) -> None:
+        self.formulation, self._monitor, self._on_progress = formulation, monitor, on_progress
         self.state: State | None = None  # until the search is under way
-        self._reported = -np.inf, False
+        self._score, self._is_settled = -math.inf, False  # of the last solution that was lifted
 
     def found(self, score: int, side: Array, settled: bool) -> None:
-        if (score, settled) > self._reported or (settled and not self._reported[1]):
-            self._reported = score, settled
-            self._monitor.offer(self.presolved.to_bits(side), wins_ties=settled)
+        """A settled solution takes the place of an unsettled equal, so that timing decides no result."""
+        is_better, has_just_settled = score > self._score, settled and not self._is_settled
+        if is_better or has_just_settled:
+            self._score, self._is_settled = score, settled
+            self._monitor.offer(self.formulation.lift(side), wins_ties=settled)
 
     def worked(self, moves: int, sweeps: int) -> None:
         self._monitor.moves, self._monitor.sweeps = moves, sweeps
@@ -31,4 +32,4 @@ class Tracker:
 
     def elites(self) -> list[Array]:
         sides = self.state.strategy.elites.sides if self.state else ()
-        return [self.presolved.to_bits(side) for side in sides]
+        return [self.formulation.lift(side) for side in sides]

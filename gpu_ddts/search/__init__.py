@@ -1,1 +1,4 @@
-"""Internal: the host's side of the search. It sees an integer graph, and never a name or a record."""
+"""The host's side of the search, in the rooms below. It sees integers, and never a name or a record.
+
+May import: nothing.
+"""

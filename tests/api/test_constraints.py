@@ -2,7 +2,6 @@ import itertools
 import json
 import pickle
 from fractions import Fraction
-from unittest.mock import patch
 
 import dimod
 import numpy as np
@@ -15,7 +14,7 @@ from gpu_ddts import InputError, Problem, bound, solve
 from gpu_ddts.cli.plot import draw
 from gpu_ddts.dimod import DDTSSampler
 
-from ..helpers import cli, models, random_graph
+from ..helpers import cli, models, never_tiny, random_graph
 
 SEARCH = {"rounds": 12, "starts": 64, "seed": 1, "device": "cpu"}
 BISECTION = random_graph(1, 60, 240).subject_to(dict.fromkeys(range(60), 1), lower=20, upper=20, name="size")
@@ -79,7 +78,7 @@ def test_tiny_models_are_enumerated(case):
 @given(with_rows())
 def test_the_search_finds_what_brute_force_finds(case):
     model, rows = case
-    with patch("gpu_ddts.presolve.exact.enumeration.MAX_BITS", 0):
+    with never_tiny():
         result, (feasible, _) = solve(model.problem().subject_to(rows), **SEARCH), brute_force(*case)
     check_report(result, model, rows)
     assert (result.objective if result.feasible else None) == (feasible[0] if feasible else None)

@@ -1,6 +1,7 @@
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from gpu_ddts import InputError, Problem, solve
 
-from ..helpers import REALS, models, random_edges, random_graph
+from ..helpers import REALS, models, never_tiny, random_edges, random_graph
 
 HARD = random_graph(1, 120, 600)
 REPEATABLE = {"seed": 1, "starts": 16, "rounds": 12, "device": "cpu"}
@@ -19,10 +20,12 @@ def outcome(result):
     return result.solution.tolist(), result.moves
 
 
+@pytest.mark.parametrize("path", [nullcontext, never_tiny], ids=["enumeration", "presolve"])
 @settings(max_examples=200)
 @given(models())
-def test_small_models_are_solved_and_proven(model):
-    result = solve(model.problem())
+def test_small_models_are_solved_and_proven(path, model):
+    with path():
+        result = solve(model.problem())
     assert result.objective == model.ranked()[0] == model.value(result.solution.tolist())
     assert result.optimal and result.stop_reason == "optimal"
 
@@ -162,7 +165,7 @@ def test_a_time_limit_ends_a_round_midway_with_a_true_result(capfd):
 def test_the_caller_sleeps_while_a_run_that_is_out_of_time_winds_down(monkeypatch):
     """Spinning would keep the GIL from the run's last steps, which then take a hundred times as long."""
     calls = []
-    monkeypatch.setattr("gpu_ddts.search.loop.Search.wind_down", lambda _: time.sleep(0.3))
+    monkeypatch.setattr("gpu_ddts.search.engine.loop.Search.wind_down", lambda _: time.sleep(0.3))
     solve(HARD, time_limit=0.05, device="cpu", initial=np.zeros(120), callback=calls.append)
     assert 0 < len(calls) < 200
 

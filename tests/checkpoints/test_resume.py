@@ -2,7 +2,6 @@ import errno
 import json
 import os
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +14,6 @@ from ..helpers import random_graph
 
 SPARSE = random_graph(1, 300, 1500)
 DENSE = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (750, 750)))
-DATA = Path(__file__).parents[1] / "data"
 
 
 def outcome(result):
@@ -96,7 +94,7 @@ def test_another_revision_goes_on_from_the_portable_part_and_says_so(tmp_path, m
     first = solve(SPARSE, rounds=12, starts=8, **options)
     before = schema.read(tmp_path / "state", model_of(SPARSE))
     assert len(before.elites) > 1 and SPARSE.evaluate(before.elites[0]) == first.objective
-    monkeypatch.setattr(engine, "revision", lambda: "later")
+    monkeypatch.setattr(engine, "REVISION", engine.REVISION + 1)
     second = solve(SPARSE, rounds=15, **options)
     assert "another revision" in second.warnings[0] and (second.rounds, second.seed) == (15, first.seed)
     assert second.history[: len(first.history)] == first.history and second.moves > first.moves

@@ -1,7 +1,7 @@
 """The product's own CuPy driver, over a stand-in for CuPy whose kernels are the .cu source run on the CPU."""
 
 from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
-from gpu_ddts.backends.gpu.source import KERNELS, source
+from gpu_ddts.backends.gpu.source import ENTRY_POINTS, source
 
 from .binary import SANITIZERS, build, has_compiler
 from .stand_in import StandIn
@@ -16,7 +16,7 @@ class EmulatedDriver(CupyDriver):
         *,
         number=0,
         text=None,
-        kernels=KERNELS,
+        kernels=ENTRY_POINTS,
         flags=(),
         memory=1 << 30,
         multiprocessors=2,
@@ -26,7 +26,7 @@ class EmulatedDriver(CupyDriver):
         super().__init__(number, cupy=self.cupy)
         with self._working():
             module = self.cupy.RawModule(text, ())
-            self._kernels |= {name: module.get_function(name) for name in set(kernels) - set(KERNELS)}
+            self._kernels |= {name: module.get_function(name) for name in set(kernels) - set(ENTRY_POINTS)}
 
     @property
     def launched(self):

@@ -1,0 +1,4 @@
+"""Constrained trajectories on each device: a tabu search under rows.
+
+May import: cpu_reference, backends.contract, backends.gpu, backends.samples, core, presolve.
+"""

@@ -1,17 +1,26 @@
-"""Small random models with rows, which between them need every move of the constrained kernel."""
+"""What checks and times constrained trajectories: random models that between them need every move."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
-from cpu_reference.constrained.model import RowModel
+from cpu_reference.plain.constrained import search_rows
 from cpu_reference.support.jit import Array
-from cpu_reference.support.rules import STYLE
+from cpu_reference.support.rules import PERTURB, STYLE
 
-from ...presolve.constraints.constrained_model import steered
+from ...presolve.constraints.constrained_model import constrained_model
 from ...presolve.constraints.energy import Energy
 from ...presolve.constraints.integer_rows import IntegerRows, tidied
+from ..contract import HostBatch, KernelInput, Plan
+from ..samples import Effort, Workload, of_length, one_edge, random_plan
+from .cpu import first_solutions
 
-ROW_SHAPES = ("knapsacks", "conflicts", "groups", "colouring", "places", "permutation")
+# A kind of rows, the root of the number of variables, and the largest weight.
+_KINDS = ("knapsacks", "conflicts", "groups", "colouring", "places", "permutation")
+SHAPES = tuple((kind, 5, 50) for kind in _KINDS)
+RARE_SHAPES = tuple((kind, *size) for kind in _KINDS for size in ((3, 9), (4, 10**12)))
+TIMED = ("knapsacks", 20, 50)
 STYLES = np.array(
     [
         (16, 16, 1, 0, 0, 0, 8, 0),
@@ -40,7 +49,7 @@ def _rows(random: np.random.Generator, shape: str, side: int) -> list[tuple[Arra
     }[shape]
 
 
-def random_row_model(random: np.random.Generator, shape: str, side: int, largest: int = 50) -> RowModel:
+def _input(random: np.random.Generator, shape: str, side: int, largest: int) -> KernelInput:
     """Of `side` squared variables."""
     size = side * side
     entries = random.integers(-largest, largest, (size, size)) * (
@@ -50,4 +59,36 @@ def random_row_model(random: np.random.Generator, shape: str, side: int, largest
     energy = Energy(entries.diagonal().copy(), sparse.csr_array(np.triu(entries, 1) + np.triu(entries, 1).T))
     matrix, low, high = map(np.array, zip(*_rows(random, shape, side)))
     rows = tidied(IntegerRows(sparse.csr_array(matrix), low, high, np.ones(len(low))))
-    return steered(energy, rows).model._replace(styles=STYLES)
+    model = constrained_model(energy, rows).model._replace(styles=STYLES)
+    return KernelInput(one_edge(1), None, 0, row_models=(model,))
+
+
+def _plan(random: np.random.Generator, size: int, count: int, moves: int) -> Plan:
+    wide = random_plan(random, size, count, moves, 0)
+    rules = wide.rules
+    rules["start"], rules["style"] = np.arange(count) % PERTURB, np.arange(count) % len(STYLES)
+    rules["tenure_base"], rules["tenure_span"], rules["flips"] = random.integers(1, [4, 5, 100], (count, 3)).T
+    return Plan(rules, wide.schedules[:0], wide.memory, "constrained", 0)
+
+
+def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
+    first_solutions(inputs.row_models[0], plan, batch, slice(None))
+    for row, (rule, side) in enumerate(zip(plan.rules, batch.sides)):
+        batch.scores[row], batch.moves[row] = search_rows(inputs.row_models[0], rule, side)
+
+
+def case(
+    random: np.random.Generator, shape: tuple[str, int, int], effort: Effort
+) -> tuple[KernelInput, list[Plan]]:
+    """Few trajectories, since the plain form is Python's."""
+    inputs = _input(random, *shape)
+    return inputs, [_plan(random, inputs.size, min(effort.trajectories, 8), effort.moves)]
+
+
+def workloads(random: np.random.Generator) -> Iterator[Workload]:
+    inputs = _input(random, *TIMED)
+
+    def plan(count: int, moves: int) -> Plan:
+        return of_length(_plan(random, inputs.size, count, 1), moves)
+
+    yield Workload("constrained tabu", "moves", inputs, plan)

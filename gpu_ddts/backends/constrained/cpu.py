@@ -1,14 +1,20 @@
 """Constrained trajectories on the CPU."""
 
 import threading
+from functools import partial
 
-from cpu_reference.constrained import state
+import numpy as np
+
+from cpu_reference.constrained.merge import merge
 from cpu_reference.constrained.model import RowModel, settle
 from cpu_reference.constrained.search import search_rows
+from cpu_reference.constrained.state import allocate
 from cpu_reference.support.jit import Array
+from cpu_reference.support.rules import TRAJECTORY
 from cpu_reference.support.start import inherit
 
-from ..contract import HostBatch, Plan
+from ...core.compilation import WarmUps
+from ..contract import HostBatch, KernelInput, Plan, Task
 
 
 def first_solutions(model: RowModel, plan: Plan, batch: HostBatch, rows: slice) -> None:
@@ -17,19 +23,40 @@ def first_solutions(model: RowModel, plan: Plan, batch: HostBatch, rows: slice) 
         settle(model, rule, side)
 
 
-class RowKernels:
+class Runner:
     """With scratch space of its own for each thread."""
 
-    def __init__(self, model: RowModel, stop: Array) -> None:
-        self._model, self._stop, self._local = model, stop, threading.local()
+    def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
+        self._model, self._stop, self._local = inputs.row_models[0], stop, threading.local()
 
-    def run(self, plan: Plan, batch: HostBatch, row: int) -> None:
+    def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
+        return [partial(self._run, plan, batch, row) for row in range(len(plan.rules))]
+
+    def _run(self, plan: Plan, batch: HostBatch, row: int) -> None:
         if self._stop[0]:
             return
+        model, rule, side = self._model, plan.rules[row], batch.sides[row]
         if not hasattr(self._local, "state"):
-            self._local.state = state.allocate(self._model)
-        first_solutions(self._model, plan, batch, slice(row, row + 1))
-        score, batch.moves[row] = search_rows(
-            self._model, self._local.state, plan.rules[row], batch.sides[row], self._stop
-        )
+            self._local.state = allocate(model)
+        first_solutions(model, plan, batch, slice(row, row + 1))
+        score, batch.moves[row] = search_rows(model, self._local.state, rule, side, self._stop)
         batch.scores[row] = score
+
+
+def _warm_up_search(model: RowModel) -> None:
+    rule, side = np.zeros(1, TRAJECTORY)[0], np.zeros(len(model.linear), np.uint8)
+    search_rows(model, allocate(model), rule, side, np.ones(1, np.uint8))
+
+
+def _warm_up_starts(model: RowModel) -> None:
+    rules, sides = np.zeros(1, TRAJECTORY), np.zeros((1, len(model.linear)), np.uint8)
+    inherit(rules, sides, sides)
+    settle(model, rules[0], sides[0])
+    merge(model, sides[0], sides[0])
+
+
+def warm_ups(inputs: KernelInput) -> WarmUps:
+    by_type = {model.matrix.dtype: model for model in inputs.row_models}
+    searches = {f"constrained tabu, {own}": partial(_warm_up_search, by_type[own]) for own in by_type}
+    starts = {f"constrained starts, {own}": partial(_warm_up_starts, by_type[own]) for own in by_type}
+    return {**searches, **starts}

@@ -8,12 +8,11 @@ from cpu_reference.constrained.model import RowModel
 from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import INFEASIBLE
 
-from ..contract import HostBatch, Plan
-from ..gpu.driver import Driver, Launch
-from ..gpu.launch_budget import LaunchBudget
+from ..contract import HostBatch, KernelInput, Plan
+from ..gpu.driver import Driver, Launch, as_records
+from ..gpu.launch_budget import LaunchBudget, moves_left
+from ..gpu.shares import MEMORY_SHARE, STREAMS, in_equal_shares
 from ..gpu.source import BLOCK
-from ..wide.gpu_layout import as_records
-from ..wide.gpu_program import MEMORY_SHARE, STREAMS, moves_left
 from .cpu import first_solutions
 
 VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
@@ -58,8 +57,12 @@ def _arrays(model: RowModel) -> list[Array]:
     return [array if array.size else np.zeros(1, array.dtype) for array in arrays]
 
 
-class RowProgram:
-    def __init__(self, model: RowModel, driver: Driver, stop: Array) -> None:
+split = in_equal_shares
+
+
+class Program:
+    def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
+        (model,) = inputs.row_models
         self._model, self._driver, self._stop, self._budget = model, driver, stop, LaunchBudget(16)
         self._arrays = list(map(driver.upload, _arrays(model)))
         driver.wait()

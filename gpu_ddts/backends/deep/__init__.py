@@ -1,0 +1,4 @@
+"""Deep trajectories on each device: one long anneal that may have the whole device.
+
+May import: cpu_reference, backends.contract, backends.gpu, backends.samples, core.
+"""

@@ -1,7 +1,6 @@
 """Deep trajectories on the CPU. Where there are fewer of them than threads, threads share one."""
 
 import threading
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,9 @@ from cpu_reference.anneal.deep_layout import DeepLayout
 from cpu_reference.support.jit import Array
 from cpu_reference.support.start import inherit
 
-from ..contract import HostBatch, Plan
+from ...core.compilation import WarmUps
+from ..contract import HostBatch, KernelInput, Plan, Task
+from ..samples import deep_plan, one_edge, with_deep_layout
 
 MAX_SHARERS = 16  # each decision reads every sharer's copy of the fields
 
@@ -45,9 +46,22 @@ class _Shared:
         self._batch.scores[row] = deep.finish(layout, trajectory.words, fields, self._batch.sides[row])
 
 
-def deep_tasks(
-    layout: DeepLayout, plan: Plan, batch: HostBatch, threads: int, stop: Array
-) -> list[Callable[[], None]]:
-    sharers = int(np.clip(threads // len(plan.rules), 1, MAX_SHARERS))
-    shared = [_Shared(layout, plan, batch, row, sharers) for row in range(len(plan.rules))]
-    return [partial(own.join, thread, stop) for own in shared for thread in range(sharers)]
+class Runner:
+    def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
+        assert inputs.deep is not None
+        self._layout, self._stop, self._threads = inputs.deep, stop, threads
+
+    def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
+        sharers = int(np.clip(self._threads // len(plan.rules), 1, MAX_SHARERS))
+        shared = [_Shared(self._layout, plan, batch, row, sharers) for row in range(len(plan.rules))]
+        return [partial(own.join, thread, self._stop) for own in shared for thread in range(sharers)]
+
+
+def _warm_up(weight: int) -> None:
+    runner = Runner(with_deep_layout(one_edge(weight)), np.zeros(1, np.uint8), 1)
+    runner.tasks(deep_plan(np.random.default_rng(0), 2, 1, 1), HostBatch(1, 2), None)[0]()
+
+
+def warm_ups(inputs: KernelInput) -> WarmUps:
+    """A weight as large as the greatest gain needs fields of the same type."""
+    return {"deep annealing": partial(_warm_up, inputs.reach)}

@@ -12,6 +12,7 @@ from cpu_reference.support.start import inherit
 from ..contract import HostBatch, KernelInput, Plan
 from ..gpu.driver import Buffer, Driver, Launch
 from ..gpu.launch_budget import LaunchBudget
+from ..gpu.shares import in_equal_shares
 from ..gpu.source import BLOCK
 
 # Up to this many vertices, a trajectory gets one block, whose barriers cost far less than launches.
@@ -19,7 +20,10 @@ ONE_BLOCK_SIZE = 1 << 16
 QUEUED_STEPS = 32  # of a larger one, each a launch, between two looks at the stop flag
 
 
-class DeepProgram:
+split = in_equal_shares
+
+
+class Program:
     def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
         assert inputs.deep is not None
         layout, weights = inputs.deep, 2 * inputs.deep.weights.astype(np.int32)

@@ -1,1 +1,4 @@
-"""Internal: the CUDA back end. Only `cupy_driver` touches CuPy; all above it runs on the emulator too."""
+"""What all CUDA kernels share. Only `cupy_driver` touches CuPy; all above it runs on the emulator too.
+
+May import: cpu_reference, _errors, backends.contract, backends.cpu, backends.registry, backends.samples.
+"""

@@ -13,7 +13,7 @@ from cpu_reference.support.jit import Array
 
 from ..._errors import DeviceError
 from .driver import has_nvidia_driver
-from .source import KERNELS, OPTIONS, source
+from .source import ENTRY_POINTS, OPTIONS, source
 
 _NO_DRIVER = "no NVIDIA driver for CuPy's CUDA version was found: install or update it"
 _DRIVER_STATUSES = (34, 35)  # cudaErrorStubLibrary, cudaErrorInsufficientDriver
@@ -76,7 +76,7 @@ class CupyDriver:
             self.multiprocessors = int(attributes["MultiProcessorCount"])
             self.shared_limit = max(int(attributes["MaxSharedMemoryPerBlockOptin"]), _DEFAULT_SHARED)
             module = self._cupy.RawModule(code=source(), options=options)
-            self._kernels = {name: module.get_function(name) for name in KERNELS}
+            self._kernels = {name: module.get_function(name) for name in ENTRY_POINTS}
             for name, kernel in self._kernels.items():
                 if name.endswith("_shared") and self.shared_limit > _DEFAULT_SHARED:
                     kernel.max_dynamic_shared_size_bytes = self.shared_limit

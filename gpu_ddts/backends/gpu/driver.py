@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, Protocol
 
+import numpy as np
+
 from cpu_reference.support.jit import Array
 
 Buffer = Any  # device memory, as only its driver knows it
@@ -53,3 +55,8 @@ class Driver(Protocol):
 
     def download(self, buffer: Buffer, rows: Array | None = None) -> Array:
         """This waits too."""
+
+
+def as_records(table: Array) -> Array:
+    """A row of bytes for each row of the table, as a kernel's struct has them."""
+    return np.ascontiguousarray(table).view([("bytes", f"V{table.shape[1] * table.itemsize}")]).ravel()

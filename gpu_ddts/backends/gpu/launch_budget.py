@@ -40,3 +40,7 @@ class LaunchBudget:
             is_tail = 2 * np.count_nonzero(steps) < self._most_blocks
             self._total_rate = max(total / seconds, self._total_rate * is_tail)
             self._own_rate = longest / seconds
+
+
+def moves_left(rules: Array, at: Array) -> Array:
+    return np.minimum(rules["move_limit"] - at["moves"], rules["patience"] - (at["moves"] - at["best_at"]))

@@ -24,7 +24,7 @@ class Annealer:
 
     def run(self, schedules: Array, count: int, sides: Buffer) -> Callable[[], None]:
         """It does not wait for its last launch. Call what it returns once that has ended."""
-        driver, pace, done, sweeps = self._driver, self._budget, 0, int(schedules["sweeps"].max())
+        driver, budgets, done, sweeps = self._driver, self._budget, 0, int(schedules["sweeps"].max())
         if count not in self._shapes:
             self._shapes[count] = best_shape(self._colours, count, driver)
         shape = self._shapes[count]
@@ -39,9 +39,9 @@ class Annealer:
             )
 
         while True:
-            budget = min(pace.budget(len(schedules), launch), sweeps - done)
+            budget = min(budgets.budget(len(schedules), launch), sweeps - done)
             last, steps = launch(np.int32(budget)), np.clip(schedules["sweeps"] - done, 0, budget)
             done += budget
             if done == sweeps or self._stop[0]:
-                return partial(pace.learn, last, steps)
-            pace.learn(last, steps)
+                return partial(budgets.learn, last, steps)
+            budgets.learn(last, steps)

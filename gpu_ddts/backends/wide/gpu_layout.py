@@ -9,6 +9,7 @@ from cpu_reference.support.jit import Array
 from cpu_reference.tabu.dense import matrix_type
 
 from ..contract import KernelInput, is_dense
+from ..gpu.driver import as_records
 from ..gpu.source import BLOCK, WARP
 
 PROGRESS = np.dtype([("score", "i8"), ("best_score", "i8"), ("moves", "i4"), ("best_at", "i4")])
@@ -100,10 +101,6 @@ def _rows_and_entries(layout: SweepLayout) -> tuple[Array, Array]:
     )
     rows = _records(np.uint32, begin=begin, end=begin + stride * count, bias=bias, vertex=layout.vertex)
     return rows, as_records(entries)
-
-
-def as_records(table: Array) -> Array:
-    return np.ascontiguousarray(table).view([("bytes", f"V{table.shape[1] * table.itemsize}")]).ravel()
 
 
 def annealing_arrays(layout: SweepLayout) -> list[Array]:

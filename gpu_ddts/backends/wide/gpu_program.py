@@ -13,7 +13,8 @@ from cpu_reference.tabu.dense import weight_matrix
 
 from ..contract import UNFINISHED, KernelInput, is_dense
 from ..gpu.driver import Buffer, Driver, Launch
-from ..gpu.launch_budget import LaunchBudget
+from ..gpu.launch_budget import LaunchBudget, moves_left
+from ..gpu.shares import MEMORY_SHARE, STREAMS
 from ..gpu.source import BLOCK
 from .gpu_annealer import Annealer
 from .gpu_layout import PROGRESS, pack, tabu_layout, words_for
@@ -21,9 +22,7 @@ from .gpu_layout import PROGRESS, pack, tabu_layout, words_for
 # What each multiprocessor may read in a launch that cannot be resumed: 33 ms of a T4's nominal bandwidth.
 LAUNCH_BYTES = 1 << 28
 SORT_BYTES = 256 << 20
-MEMORY_SHARE = 0.8
-STREAMS = 2  # one for each round in flight
-LIVE_BATCHES = 5  # those, the two that they descend from, and one that the latest snapshot holds
+LIVE_BATCHES = 5  # two in flight, the two that they descend from, and one that the latest snapshot holds
 
 
 @dataclass
@@ -41,7 +40,7 @@ class Wave:
 class Program:
     def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
         graph, self._dense = inputs.graph, is_dense(inputs.graph)
-        self.driver, self._stop, self._size = driver, stop, graph.size
+        self.driver, self.stop, self._size = driver, stop, graph.size
         self._layout, self._budget = tabu_layout(inputs, driver.shared_limit), LaunchBudget(16)
         adjacency = [weight_matrix(graph)] if self._dense else graph[:3]
         self._begin_blocks = -(-graph.size // (4 * BLOCK)) if self._dense else 1  # for each trajectory
@@ -84,7 +83,7 @@ class Program:
         for first in range(0, count, most):
             if first:
                 self.driver.wait()
-            if not self._stop[0]:
+            if not self.stop[0]:
                 yield np.int32(first), min(most, count - first)
 
     def _perturb(self, wave: Wave, rules: Buffer, memory: Memory, earlier_frequency: Buffer) -> None:
@@ -112,7 +111,7 @@ class Program:
         ):
             arguments = (first, *sizes, *self._adjacency, self._field, *state)
             driver.launch(f"begin_{layout.family}", blocks, BLOCK, arguments)
-        if self._stop[0]:
+        if self.stop[0]:
             driver.wait()
             return
         expiries = [] if self._dense else [driver.allocate((count, self._size), np.int32)]
@@ -124,10 +123,6 @@ class Program:
         while working:
             last, at = launch(np.int32(self._budget.budget(working, launch))), driver.download(progress)
             self._budget.learn(last, at["moves"] - wave.moves)
-            goes_on = moves_left(wave.rules, at) * (not self._stop[0]) > 0
+            goes_on = moves_left(wave.rules, at) * (not self.stop[0]) > 0
             wave.moves[:], wave.scores[:] = at["moves"], np.where(goes_on, UNFINISHED, at["best_score"])
             working = int(goes_on.sum())
-
-
-def moves_left(rules: Array, at: Array) -> Array:
-    return np.minimum(rules["move_limit"] - at["moves"], rules["patience"] - (at["moves"] - at["best_at"]))

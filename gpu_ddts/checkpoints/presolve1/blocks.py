@@ -1,116 +1,88 @@
-"""Blocks (biconnected components) are independent problems. Those that are easy are solved and contracted."""
+"""The contraction of blocks that are small or have no frustration."""
+
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from cpu_reference.support.jit import Array, compiled
+from ..._terms import Array
+from ...presolve.graphs.edges import Edges, connected_groups
+from ...presolve.graphs.enumerator import all_cuts, sides_of
+from .encoding import summed
 
-from .edges import Edges, connected_groups
-
-EXACT_SIZE = 20  # enumerating 2^19 cuts takes a few milliseconds
-EXACT_BUDGET = 1 << 23  # cuts enumerated in one pass beyond 2^10 a block, so that presolve stays brief
-
-
-@compiled
-def best_cut(edges: Edges) -> Array:
-    """An optimum by enumeration in Gray code order, with the last vertex on side 0."""
-    size = edges.size
-    coupling, pull = np.zeros((size, size), np.int64), np.zeros(size, np.int64)
-    for edge in range(len(edges.weights)):
-        tail, head, weight = edges.tails[edge], edges.heads[edge], edges.weights[edge]
-        coupling[tail, head] = coupling[head, tail] = weight
-        pull[tail] += weight
-        pull[head] += weight
-    code = cut = best_code = best = 0
-    for number in range(1, 1 << max(size - 1, 0)):
-        vertex = trailing_zeros(number)
-        sign = 1 - 2 * (code >> vertex & 1)
-        cut, code = cut + sign * pull[vertex], code ^ (1 << vertex)
-        for other in range(size):
-            pull[other] -= 2 * sign * coupling[vertex, other]
-        if cut > best:
-            best, best_code = cut, code
-    side = np.zeros(size, np.uint8)
-    for vertex in range(size):
-        side[vertex] = best_code >> vertex & 1
-    return side
+EXACT_SIZE, EXACT_BUDGET = 20, 1 << 23
 
 
-@compiled
-def _search_tree(edges: Edges) -> tuple[Array, Array, Array]:
-    """A depth-first forest: the vertices in order of discovery, each one's edge to its parent or -1,
-    and the earliest discovery time that an edge from its subtree reaches."""
-    size = edges.size
-    cursor, next_end = np.full(size, -1, np.int64), np.empty(2 * len(edges.weights), np.int64)
-    for end in range(len(next_end)):
-        vertex = edges.heads[end >> 1] if end & 1 else edges.tails[end >> 1]
-        next_end[end], cursor[vertex] = cursor[vertex], end
-    order, up = np.empty(size, np.int64), np.full(size, -1, np.int64)
-    time, low, clock = np.full(size, -1, np.int64), np.empty(size, np.int64), 0
-    for root in range(size):
-        vertex = root if time[root] < 0 else -1
-        while vertex >= 0:
-            if time[vertex] < 0:
-                order[clock], time[vertex], low[vertex] = vertex, clock, clock
-                clock += 1
-            end = cursor[vertex]
-            if end < 0:
-                parent = edges.tails[up[vertex]] + edges.heads[up[vertex]] - vertex if up[vertex] >= 0 else -1
-                if parent >= 0:
-                    low[parent] = min(low[parent], low[vertex])
-                vertex = parent
-                continue
-            cursor[vertex], other = next_end[end], edges.tails[end >> 1] + edges.heads[end >> 1] - vertex
-            if time[other] < 0:
-                up[other], vertex = end >> 1, other
-            else:
-                low[vertex] = min(low[vertex], time[other])
-    return order, up, low
+class Contraction(NamedTuple):
+    group: Array
+    base: Array
+
+    def lift(self, side: Array) -> Array:
+        return self.base ^ side[self.group]
 
 
-def _edge_blocks(edges: Edges, order: Array, up: Array, low: Array) -> tuple[Array, Array]:
-    """Each edge's block, and each vertex's parent (itself for a root)."""
-    time = np.argsort(order)
-    vertices = np.arange(edges.size)
-    parent = np.where(up >= 0, edges.tails[up] + edges.heads[up] - vertices, vertices)
-    inner = np.flatnonzero(low < time[parent]).astype(np.int32)  # the same block as the parent's own edge
-    links = Edges(edges.size, inner, parent[inner].astype(np.int32), np.ones(len(inner), np.int64))
-    block, _ = connected_groups(links, np.zeros(edges.size, np.uint64))
-    return block[np.where(time[edges.tails] > time[edges.heads], edges.tails, edges.heads)], parent
+class _Forest:
+    """Depth first, and each vertex's last edge first."""
+
+    def __init__(self, edges: Edges) -> None:
+        unseen: list[list[tuple[int, int]]] = [[] for _ in range(edges.size)]
+        for edge, (tail, head) in enumerate(zip(edges.tails.tolist(), edges.heads.tolist())):
+            unseen[tail].append((head, edge))
+            unseen[head].append((tail, edge))
+        self.time: dict[int, int] = {}  # of discovery
+        self.low = [0] * edges.size
+        self.tree: list[tuple[int, int, int]] = []  # a vertex, its parent and their edge
+        for root in range(edges.size):
+            path = [] if root in self.time else [root]
+            while path:
+                vertex = path[-1]
+                if vertex not in self.time:
+                    self.time[vertex] = self.low[vertex] = len(self.time)
+                if not unseen[vertex]:
+                    path.pop()
+                    for parent in path[-1:]:
+                        self.low[parent] = min(self.low[parent], self.low[vertex])
+                    continue
+                other, edge = unseen[vertex].pop()
+                if other in self.time:
+                    self.low[vertex] = min(self.low[vertex], self.time[other])
+                else:
+                    self.tree.append((other, vertex, edge))
+                    path.append(other)
+
+    def sides(self, is_cut: Array) -> Array:
+        side = np.zeros(len(self.low), np.uint8)
+        for vertex, parent, edge in self.tree:
+            side[vertex] = side[parent] ^ is_cut[edge]
+        return side
 
 
-@compiled
-def _sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array) -> Array:
-    side = np.zeros(len(order), np.uint8)
-    for vertex in order:
-        if up[vertex] >= 0:
-            side[vertex] = side[parent[vertex]] ^ is_cut[up[vertex]]
-    return side
+def _is_cut_at_best(block: Edges) -> Array:
+    """At the first optimum in Gray code order."""
+    vertices, ends = np.unique([block.tails, block.heads], return_inverse=True)
+    tails, heads = ends.reshape(2, -1)
+    cuts = all_cuts(Edges(len(vertices), tails, heads, block.weights), len(vertices) - 1)
+    codes = np.arange(len(cuts)) ^ np.arange(len(cuts)) >> 1
+    side = sides_of(codes[cuts[codes].argmax()], len(vertices))
+    return side[tails] != side[heads]
 
 
-def solve_easy_blocks(edges: Edges) -> tuple[Array, int, Array]:
-    """Solve the blocks that are small or have no frustration. Return the arguments for `contract`."""
-    order, up, low = _search_tree(edges)
-    block, parent = _edge_blocks(edges, order, up, low)
-    is_cut = edges.weights > 0
-    side = _sides_along_tree(order, up, parent, is_cut)
-    frustrated = (side[edges.tails] != side[edges.heads]) != is_cut
-    unsolved = np.bincount(block[frustrated], minlength=edges.size) > 0
-    sizes = np.bincount(block[up[up >= 0]], minlength=edges.size) + 1
-
-    by_block, budget = np.argsort(block, kind="stable"), EXACT_BUDGET
-    begins = np.searchsorted(block[by_block], np.arange(edges.size + 1))
+def contract_easy_blocks(edges: Edges) -> tuple[Edges, Contraction]:
+    forest, (size, tails, heads, weights) = _Forest(edges), edges
+    time, alike = np.array([forest.time[vertex] for vertex in range(size)]), np.zeros(size, np.uint64)
+    child, parent, up = np.array(forest.tree, np.int32).T
+    links = Edges(size, child, parent, weights[up]).select(np.take(forest.low, child) < time[parent])
+    block = connected_groups(links, alike)[0][np.where(time[tails] > time[heads], tails, heads)]
+    is_cut, budget = weights > 0, EXACT_BUDGET
+    side, sizes = forest.sides(is_cut), np.bincount(block[up], minlength=size) + 1
+    unsolved = np.bincount(block[(side[tails] != side[heads]) != is_cut], minlength=size) > 0
     for small in np.flatnonzero(unsolved & (sizes <= EXACT_SIZE)):
         cost = max((1 << int(sizes[small] - 1)) - 1024, 0)
-        if cost > budget:
-            continue
-        members, budget = by_block[begins[small] : begins[small + 1]], budget - cost
-        ends = np.unique([edges.tails[members], edges.heads[members]], return_inverse=True)[1]
-        tails, heads = ends.reshape(2, -1).astype(np.int32)
-        best = best_cut(Edges(int(sizes[small]), tails, heads, edges.weights[members]))
-        is_cut[members], unsolved[small] = best[tails] != best[heads], False
-
-    solved = ~unsolved[block]
-    joined = Edges(edges.size, edges.tails[solved], edges.heads[solved], edges.weights[solved])
-    group, count = connected_groups(joined, np.zeros(edges.size, np.uint64))
-    return group, count, _sides_along_tree(order, up, parent, is_cut)
+        if cost <= budget:
+            is_cut[block == small] = _is_cut_at_best(edges.select(block == small))
+            unsolved[small], budget = False, budget - cost
+    group, count = connected_groups(edges.select(~unsolved[block]), alike)
+    base = forest.sides(is_cut)
+    low, high = np.sort([group[tails], group[heads]], axis=0)
+    signed = np.where(base[tails] != base[heads], -weights, weights) * (low != high)
+    order = np.argsort(low, kind="stable")
+    return summed(count, low[order], high[order], signed[order]), Contraction(group, base)

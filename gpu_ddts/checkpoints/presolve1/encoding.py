@@ -1,63 +1,66 @@
-"""Max-Cut, QUBO and Ising problems as one: a signed graph with integer weights, whose cut is to be maximised.
+"""From a problem to the signed graph of its cut."""
 
-Linear terms become edges to one more vertex, the reference, which stands for the value 0 (or the spin -1).
-"""
-
-from dataclasses import dataclass
+import math
 from fractions import Fraction
 
 import numpy as np
 
-from cpu_reference.support.jit import Array, compiled
-
+from ..._terms import Array
 from ...core.model import Model
-from .edges import Edges
-from .integers import to_integers
+from ...presolve.graphs.edges import Edges
+from ...presolve.scaling.scaler import common_divisor
+
+MAX_TOTAL, MAX_MULTIPLE, RESOLUTION, TOLERANCE = 1 << 54, 1 << 24, 1 << 36, 1e-13
 
 
-@dataclass(frozen=True)
-class Encoding:
-    edges: Edges
-    variables: int  # also the number of the reference, if there is one
-    unit: Fraction  # what one unit of cut weight adds to the objective, in the direction of its sense
-    exact: bool
-
-    def to_bits(self, side: Array) -> Array:
-        return side[:-1] ^ side[-1] if self.edges.size > self.variables else side
-
-
-@compiled
-def _as_edges(terms: Edges, pair_factor: int, own_factor: int, share: int) -> Edges:
-    """Sorted terms with repeated pairs added up, and the linear ones joined to the reference."""
-    room, reference = len(terms.weights) + terms.size, terms.size
-    tails, heads, weights = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.int64)
-    field, count = np.zeros(terms.size, np.int64), 0
-    for term in range(len(terms.weights)):
-        tail, head, weight = terms.tails[term], terms.heads[term], terms.weights[term]
-        if tail == head:
-            field[tail] += own_factor * weight
-            continue
-        field[tail] += share * weight
-        field[head] += share * weight
-        weight *= pair_factor
-        if count and tails[count - 1] == tail and heads[count - 1] == head:
-            count -= 1
-            weight += weights[count]
-        tails[count], heads[count], weights[count] = tail, head, weight
-        count += weight != 0
-    size = terms.size
-    for vertex in range(terms.size):
-        if field[vertex]:
-            tails[count], heads[count], weights[count], size = vertex, reference, field[vertex], reference + 1
-            count += 1
-    return Edges(size, tails[:count], heads[:count], weights[:count])
+def _largest_as_multiple(ratios: Array) -> int | None:
+    """The least k for which k times each ratio in (0, 1] is an integer, to within rounding noise."""
+    multiple = 1
+    while True:
+        scaled = ratios * multiple
+        misfits = np.abs(scaled - np.rint(scaled)) > TOLERANCE * scaled
+        if not misfits.any():
+            return multiple
+        misfit = float(ratios[misfits.argmax()])
+        finer = math.lcm(multiple, Fraction(misfit).limit_denominator(MAX_MULTIPLE).denominator)
+        if finer == multiple or finer > MAX_MULTIPLE:
+            return None
+        multiple = finer
 
 
-def encode(problem: Model) -> Encoding:
-    """With c = [x != y]:  x y = (x + y - c) / 2;  and for the spins s = 2x - 1 and t:  s t = 1 - 2c."""
-    tails, heads, weights = problem.terms
-    integers, unit, exact = to_integers(weights)
-    *factors, worth = {"maxcut": (1, 0, 0, 2), "qubo": (-1, 2, 1, 1), "ising": (-1, 1, 0, 4)}[problem.kind]
-    terms = Edges(problem.variables, tails, heads, integers)
-    edges = _as_edges(terms, *(problem.sign * factor for factor in factors))
-    return Encoding(edges, problem.variables, unit * worth / 2, exact)
+def _integers(weights: Array) -> Array:
+    if weights.dtype != np.float64:
+        divisor = math.gcd(*weights) or 1 if weights.dtype == object else common_divisor(weights)
+        if np.abs(weights).sum() <= MAX_TOTAL * divisor:
+            return (weights // divisor).astype(np.int64)
+    ratios = weights.astype(np.float64) / float(np.abs(weights).max())
+    ratios = np.where(ratios == 0, np.sign(weights).astype(np.float64) * 1e-300, ratios)
+    most = 1 << int(math.log2(MAX_TOTAL / 2 / np.abs(ratios).sum()))
+    multiples = np.rint(ratios / (1 / min(_largest_as_multiple(np.abs(ratios)) or RESOLUTION, most)))
+    return np.where(multiples == 0, np.sign(ratios), multiples).astype(np.int64)
+
+
+def summed(size: int, tails: Array, heads: Array, weights: Array) -> Edges:
+    """One edge for each pair, where it first occurs, unless its weights cancel."""
+    keys = tails.astype(np.int64) << 32 | heads
+    if (keys[1:] <= keys[:-1]).any():
+        _, firsts, pair = np.unique(keys, return_index=True, return_inverse=True)
+        parts, weights = weights, np.zeros_like(weights)
+        np.add.at(weights, firsts[pair], parts)
+    return Edges(size, tails.astype(np.int32), heads.astype(np.int32), weights).select(weights != 0)
+
+
+def encode(model: Model) -> Edges:
+    """Linear terms become edges to one more vertex, and come last."""
+    pair_factor, own_factor, share = {"maxcut": (1, 0, 0), "qubo": (-1, 2, 1), "ising": (-1, 1, 0)}[
+        model.kind
+    ]
+    (tails, heads, _), size = model.terms, model.variables
+    weights, is_pair = model.sign * _integers(model.terms.weights), tails != heads
+    field = np.zeros(size, np.int64)
+    np.add.at(field, tails, weights * np.where(is_pair, share, own_factor))
+    np.add.at(field, heads, weights * is_pair * share)
+    pairs = summed(size, tails[is_pair], heads[is_pair], pair_factor * weights[is_pair])
+    linear = np.flatnonzero(field).astype(np.int32)
+    to_reference = linear, np.full_like(linear, size), field[linear]
+    return Edges(size + bool(len(linear)), *map(np.append, pairs[1:], to_reference))

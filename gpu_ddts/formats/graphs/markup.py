@@ -4,11 +4,11 @@ import csv
 import io
 import re
 import warnings
-from importlib import import_module
 from typing import Any
 
 from ..._errors import InputError
 from ...core.model import Model
+from ..common.extras import library
 from ..common.request import Request
 from ..python import objects
 from ..text.source import check_archive
@@ -16,13 +16,6 @@ from .edgelist import labels_for
 
 GRAPHML = re.compile(r"<graphml\b")
 GML = re.compile(r"\A(\s*(#|Creator\b|Version\b).*\n)*\s*graph\s*\[")
-
-
-def library(name: str, extra: str, format: str) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise InputError(f"reading {format} needs {name}: install gpu-ddts with its {extra} extra") from None
 
 
 def _from_graph(graph: Any, request: Request) -> Model:

@@ -62,7 +62,7 @@ def _compressed(matrix: sparse.csr_array) -> tuple[Array, Array, Array]:
     return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(np.int64)
 
 
-def steered(energy: Energy, rows: IntegerRows) -> ConstrainedModel:
+def constrained_model(energy: Energy, rows: IntegerRows) -> ConstrainedModel:
     energy, rows, slack = without_slack(energy, rows)
     groups = find_groups(rows)
     rows, couplings, group = groups.rest, _possible_couplings(energy, groups), groups.group

@@ -1,6 +1,5 @@
 """A user's constraints as rows of int64 over the bits."""
 
-import math
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -10,9 +9,7 @@ from scipy import sparse
 from ..._terms import Array
 from ...core.model import Model
 from ...core.rows import by_row
-
-MAX_ACTIVITY = 2.0**58
-REAL_BITS = 40  # of a real row's largest coefficient, so that rounding stays far below the tolerance
+from ..scaling.scaler import row_exponents, whole
 
 
 class IntegerRows(NamedTuple):
@@ -83,35 +80,21 @@ def _expansion(model: Model) -> tuple[Any, Array]:
     )
 
 
-def _whole(numbers: Array, rounding: Any) -> Array:
-    numbers = np.clip(numbers, -4 * MAX_ACTIVITY, 4 * MAX_ACTIVITY)
-    if numbers.dtype == object:
-        return np.array([getattr(math, rounding)(number) for number in numbers], np.int64)
-    return getattr(np, rounding)(numbers).astype(np.int64)
-
-
 def integer_rows(model: Model) -> IntegerRows:
-    """Rows of whole numbers stay exact while their activity fits. Others are scaled by a power of two."""
     assert model.rows is not None
     rows, (numbers, columns, weights), (expansion, low) = model.rows, model.rows.entries, _expansion(model)
     extent = np.abs(low) + expansion.sum(axis=1)
     largest = by_row(rows, np.maximum, abs(weights)).astype(np.float64)
     reach = by_row(rows, np.add, abs(weights).astype(np.float64) * extent[columns])
-    is_real, room = model.tolerances > 0, np.frexp(MAX_ACTIVITY)[1] - 1 - np.frexp(reach)[1]
-    exponent = np.minimum(np.where(is_real, REAL_BITS - np.frexp(largest)[1], 0), np.minimum(room, 1000))
+    is_real = model.tolerances > 0
+    exponent = row_exponents(largest, reach, is_real)
     scale = np.ldexp(1.0, exponent)
     margin = model.tolerances * scale * 0.9
     if weights.dtype == object:  # where a scale of 1 must not turn an integer into a double
         scale = np.where(exponent == 0, 1, scale.astype(object))
         margin = np.where(is_real, margin.astype(object), 0)
-    scaled = weights * scale[numbers]
-    whole = (
-        np.array(list(map(round, scaled)), np.int64)
-        if weights.dtype == object
-        else np.rint(scaled).astype(np.int64)
-    )
-    matrix = sparse.csr_array((whole, (numbers, columns)), (len(rows.names), model.variables))
-    lower, upper = _whole(rows.lower * scale - margin, "ceil"), _whole(rows.upper * scale + margin, "floor")
-    return tidied(
-        IntegerRows(matrix @ expansion, lower - matrix @ low, upper - matrix @ low, np.ldexp(1.0, -exponent))
-    )
+    shape = len(rows.names), model.variables
+    matrix = sparse.csr_array((whole(weights * scale[numbers]), (numbers, columns)), shape)
+    lower = whole(rows.lower * scale - margin, "ceil") - matrix @ low
+    upper = whole(rows.upper * scale + margin, "floor") - matrix @ low
+    return tidied(IntegerRows(matrix @ expansion, lower, upper, np.ldexp(1.0, -exponent)))

@@ -1,30 +1,38 @@
-"""Constrained problems that are small enough to enumerate."""
+"""Exact solvers for problems that leave nothing to search."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..._terms import Array
-from ...core.model import Model
 from ...core.rows import excesses
-from ..graphs.edges import Edges
-
-MAX_BITS, MAX_WORK = 16, 1 << 24
-
-
-def is_tiny(model: Model) -> bool:
-    entries = 0 if model.rows is None else len(model.rows.entries.tails) + len(model.rows.names)
-    cost = 1 if model.rows is None or model.rows.lower.dtype != object else 16
-    return model.size == 0 or (
-        model.size <= MAX_BITS and cost * (entries + model.variables) << model.size <= MAX_WORK
-    )
+from ..formulations.presolved import Presolved
+from ..graphs.enumerator import all_cuts, best_of, sides_of
+from .solver import Budget, Finding
 
 
-def ranked(model: Model, edges: Edges, key: int) -> Array:
-    """Every solution: the least violating first, then the best, then at random."""
-    assert model.rows is not None
-    sides = (np.arange(1 << model.size)[:, None] >> np.arange(model.size + 1) & 1).astype(np.uint8)
-    sides, cuts = np.random.default_rng(key).permutation(sides), np.zeros(len(sides), np.int64)
-    for tail, head, weight in zip(*edges[1:]):
-        cuts += weight * (sides[:, tail] ^ sides[:, head])
-    bits = sides[:, :-1]
-    violation = excesses(model.rows, model.tolerances, model.values(bits)).sum(axis=-1).astype(np.float64)
-    return bits[np.lexsort((-cuts, violation))]
+class Enumeration:
+    """Of a tiny problem as it stands. Among the least violating solutions it takes the best."""
+
+    def work(self, presolved: Presolved) -> float | None:
+        return 1 << presolved.model.size if presolved.is_tiny else None
+
+    def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
+        model = presolved.model
+        cuts = all_cuts(presolved.encoding.edges, model.size)
+        if model.rows is not None:
+            values = model.values(sides_of(np.arange(len(cuts)), model.size))
+            violations = excesses(model.rows, model.tolerances, values).sum(axis=-1).astype(np.float64)
+            cuts[violations > violations.min()] = np.iinfo(np.int64).min
+        yield Finding(sides_of(best_of(cuts, presolved.key), model.size))
+
+
+class EmptyRemainder:
+    """Where presolve leaves no edge, every solution of its remainder lifts to an optimum."""
+
+    def work(self, presolved: Presolved) -> float | None:
+        is_free = not presolved.is_tiny and presolved.rows is None
+        return 0 if is_free and len(presolved.reduction.remainder.weights) == 0 else None
+
+    def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
+        random, size = np.random.default_rng(presolved.key), presolved.reduction.remainder.size
+        yield Finding(presolved.from_remainder(random.integers(2, size=size, dtype=np.uint8)))

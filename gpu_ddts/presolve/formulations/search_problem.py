@@ -18,15 +18,20 @@ if TYPE_CHECKING:  # these need scipy, which most runs do not
     from ..constraints.integer_rows import IntegerRows
 
 
+def _infeasible_scores(violations: Array) -> Array:
+    """Below every feasible score, and the lower the greater the violation. Positive doubles are in the order
+    of their bit patterns, and a quarter of such a pattern fits below INFEASIBLE."""
+    return INFEASIBLE - 1 - (violations.view(np.int64) >> 2)
+
+
 @dataclass(frozen=True)
 class SearchProblem:
-    """With `steered` models, each kind of trajectory has its own scale. `energy` and `rows` judge all."""
+    """With `constrained` models, each kind of trajectory has its own scale. `energy` and `rows` judge all."""
 
     pinned: Pinned | None  # for wide and deep trajectories
-    steered: tuple["ConstrainedModel", ...] = ()  # for constrained ones
+    constrained: tuple["ConstrainedModel", ...] = ()
     energy: "Energy | None" = None
     rows: "IntegerRows | None" = None  # the user's
-    is_reduced: bool = True  # whether it is on what presolve leaves, or on the user's own bits
 
     @property
     def graph(self) -> Graph:
@@ -35,16 +40,16 @@ class SearchProblem:
 
     @property
     def size(self) -> int:
-        return self.pinned.graph.size if self.pinned else len(self.steered[0].model.linear)
+        return self.graph.size if self.pinned else len(self.constrained[0].model.linear)
 
     @property
     def symmetric(self) -> bool:
         """Whether a solution equals its complement."""
-        return not self.steered and self.pinned is not None and not self.pinned.graph.field.any()
+        return not self.constrained and not self.graph.field.any()
 
     def arrays(self) -> Iterator[Array]:
-        yield from self.pinned.graph if self.pinned else ()
-        yield from (part for own in self.steered for part in own.model if isinstance(part, np.ndarray))
+        yield from self.graph if self.pinned else ()
+        yield from (part for own in self.constrained for part in own.model if isinstance(part, np.ndarray))
 
     def scores(self, sides: Array) -> Array:
         if self.energy is None:
@@ -52,17 +57,15 @@ class SearchProblem:
         scores = np.array([-self.energy.of(side) for side in sides], np.int64)
         if self.rows is None:
             return scores
-        excess = self.rows.excess(sides) @ self.rows.unit
-        return np.where(
-            excess > 0, INFEASIBLE - 1 - (excess.view(np.int64) >> 2), scores
-        )  # bits order doubles
+        violations = self.rows.excess(sides) @ self.rows.unit
+        return np.where(violations > 0, _infeasible_scores(violations), scores)
 
     def judged(self, scores: Array, sides: Array, model: int | None) -> tuple[Array, Array]:
-        """The results of a round on the graph or on a steered model, complete and on the common scale."""
-        if not self.steered:
+        """The results of a round on the graph or on a constrained model, complete and on the common scale."""
+        if not self.constrained:
             return scores, sides
         sides = sides.copy()
-        for slack in self.steered[model].slack if model is not None else ():
+        for slack in self.constrained[model].slack if model is not None else ():
             for side in sides:
                 slack.fill(side)
         return self.scores(sides), sides

@@ -1,25 +1,23 @@
-"""Spaces that have constrained trajectories: for the user's rows, for recovered ones, or for 64 bits."""
+"""Formulations with constrained trajectories: for the user's rows, for hidden ones, or for 64 bits."""
 
 import numpy as np
 from scipy import sparse
 
-from ..constraints.constrained_model import no_rows, steered
+from ..constraints.constrained_model import constrained_model, no_rows
 from ..constraints.energy import Energy, energy_of
 from ..constraints.integer_rows import IntegerRows
 from ..graphs.adjacency import Pinned
-from ..graphs.edges import Edges
 from ..penalties.conflicts import Conflicts
-from ..penalties.recovery import Recovery, recover
+from ..penalties.recovery import recover
+from .formulation import Formulation, ReducedFormulation
+from .presolved import Presolved
 from .search_problem import SearchProblem
 
 
-def constrained(edges: Edges, size: int, rows: IntegerRows) -> SearchProblem:
-    energy = energy_of(edges, size)
-    return SearchProblem(None, (steered(energy, rows),), energy, rows, is_reduced=False)
-
-
-def recovered(edges: Edges, size: int, rounded: bool) -> Recovery | None:
-    return recover(energy_of(edges, size), rounded)
+def stated(presolved: Presolved) -> Formulation:
+    assert presolved.rows is not None
+    energy, rows = energy_of(presolved.edges, presolved.model.size), presolved.rows
+    return Formulation(presolved, SearchProblem(None, (constrained_model(energy, rows),), energy, rows))
 
 
 def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]:
@@ -34,22 +32,28 @@ def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]
     )
 
 
-def mixed(
-    edges: Edges, size: int, recovery: Recovery | None, conflicts: Conflicts | None
-) -> SearchProblem | None:
-    """The ordinary search on the unreduced `edges`, beside one under their hidden rows. None without any."""
+def hidden(presolved: Presolved, has_squares: bool) -> Formulation | None:
+    """The ordinary search on the unreduced graph, beside one under its hidden rows. None without any."""
+    size, conflicts = presolved.model.size, presolved.conflicts
+    recovery = (
+        recover(energy_of(presolved.unlowered, size), presolved.encoding.lossy) if has_squares else None
+    )
     is_packing = conflicts is not None and 2 * len(np.unique(np.concatenate(conflicts))) > size
     if not (recovery or is_packing):
         return None
-    energy, pinned = energy_of(edges, size), Pinned(edges, size)
-    models = [steered(*(recovery or _as_rows(energy, conflicts)))]  # type: ignore[arg-type]
+    energy, pinned = energy_of(presolved.edges, size), Pinned(presolved.edges, size)
+    models = [constrained_model(*(recovery or _as_rows(energy, conflicts)))]  # type: ignore[arg-type]
     if not pinned.exact:
-        models.append(steered(energy, no_rows(size)))
-    return SearchProblem(pinned, tuple(models), energy, is_reduced=False)
+        models.append(constrained_model(energy, no_rows(size)))
+    return Formulation(
+        presolved, SearchProblem(pinned, tuple(models), energy), recovery.rows if recovery else None
+    )
 
 
-def with_64_bits(remainder: Edges) -> SearchProblem:
+def with_64_bits(presolved: Presolved) -> Formulation:
     """The ordinary search, beside one that rounds nothing. The last vertex is the reference of both."""
+    remainder = presolved.reduction.remainder
     size = remainder.size - 1
     energy = energy_of(remainder, size)
-    return SearchProblem(Pinned(remainder, size), (steered(energy, no_rows(size)),), energy)
+    models = (constrained_model(energy, no_rows(size)),)
+    return ReducedFormulation(presolved, SearchProblem(Pinned(remainder, size), models, energy))

@@ -1,0 +1,4 @@
+"""A problem as a signed graph: its encoding, edge list, adjacency, and the one enumerator.
+
+May import: cpu_reference, core, presolve.scaling.
+"""

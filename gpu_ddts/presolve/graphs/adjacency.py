@@ -5,7 +5,7 @@ import numpy as np
 from cpu_reference.support.graph import MAX_STRENGTH, Graph
 from cpu_reference.support.jit import Array, kernel
 
-from ..scaling.scaler import common_divisor, rounded
+from ..scaling.scaler import to_fit
 from .edges import Edges, vertex_totals
 
 # A vertex this many times the runner-up in degree or strength hardly ever flips, and a flip is costly.
@@ -57,15 +57,10 @@ class Pinned:
     def __init__(self, edges: Edges, reference: int | None = None) -> None:
         degree, strength, _ = vertex_totals(edges)
         self.vertex = _hub(degree, strength) if reference is None else reference
-        divisor = common_divisor(edges.weights)
-        if divisor > 1:
-            edges = edges._replace(weights=edges.weights // divisor)
-        heaviest = np.delete(strength, slice(self.vertex, self.vertex + 1)).max(initial=0) // divisor
-        self.exact = heaviest <= MAX_STRENGTH
-        self.unit = divisor * (1.0 if self.exact else 2 * float(heaviest) / MAX_STRENGTH)
-        if not self.exact:  # half the room is for what rounding adds
-            edges = edges._replace(weights=rounded(edges.weights, 2 * heaviest / MAX_STRENGTH))
-        self.edges, self.graph = edges, _adjacency(edges, self.vertex, degree)
+        heaviest = np.delete(strength, slice(self.vertex, self.vertex + 1)).max(initial=0)
+        weights, self.unit, self.exact, _ = to_fit(edges.weights, int(heaviest), MAX_STRENGTH)
+        self.edges = edges._replace(weights=weights)
+        self.graph = _adjacency(self.edges, self.vertex, degree)
 
     def widen(self, sides: Array) -> Array:
         """Solutions of `graph` as solutions of `edges`."""

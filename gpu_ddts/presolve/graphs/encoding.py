@@ -22,6 +22,11 @@ class Encoding:
     exact: bool
     lossy: bool  # whether it is off by more than the noise of a double
 
+    @property
+    def rounding(self) -> Fraction | None:
+        """The step, in the objective's units, to which the weights are rounded, if that loses anything."""
+        return self.unit if self.lossy else None
+
 
 @kernel
 def _fill_pairs(terms: Edges, pair_factor: int, own_factor: int, share: int, out: Edges, field: Array) -> int:

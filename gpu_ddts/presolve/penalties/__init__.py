@@ -1,0 +1,4 @@
+"""Constraints that a model holds as penalties: their detection, lowering and recovery.
+
+May import: cpu_reference, _terms, presolve.constraints, presolve.graphs.
+"""

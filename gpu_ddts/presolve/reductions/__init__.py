@@ -1,0 +1,4 @@
+"""Exact rules that shrink a graph, and the lifting of solutions across them.
+
+May import: cpu_reference, presolve.graphs, presolve.scaling.
+"""

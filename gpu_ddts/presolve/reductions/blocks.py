@@ -4,8 +4,8 @@ import numpy as np
 
 from cpu_reference.support.jit import Array, compiled, kernel
 
-from ..exact.enumerator import best_cut
 from ..graphs.edges import Edges, connected_groups, find
+from ..graphs.enumerator import best_cut
 
 EXACT_SIZE = 20  # enumerating 2^19 cuts takes a few milliseconds
 EXACT_BUDGET = 1 << 23  # cuts enumerated in one pass beyond 2^10 a block, so that presolve stays brief

@@ -13,7 +13,7 @@ from ..scaling.scaler import common_divisor
 from .blocks import has_frustrated_core, solve_easy_blocks
 from .eliminate import Elimination, eliminate, is_reducible, restore
 
-MAX_PASSES = 6  # each may double the weights, which integers.MAX_TOTAL leaves room for; two are the rule
+MAX_PASSES = 6  # each may double the weights, which the scaler's MAX_TOTAL leaves room for
 DENSE_DEGREE = 40  # above this mean degree, the search for blocks costs much and finds nothing
 LARGE_EDGES = 1 << 16  # from here on, a step must look promising: it costs as much as 100 deep sweeps
 EDGES_PER_REMOVAL = 8

@@ -1,0 +1,4 @@
+"""The one scaler, from any numbers to integers.
+
+May import: cpu_reference.
+"""

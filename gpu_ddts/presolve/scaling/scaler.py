@@ -1,8 +1,11 @@
-"""From any weights to integers. The result does not depend on the unit that the weights are in."""
+"""From any numbers to integers: an objective's weights, a graph's for 32-bit gains, and those of rows.
+
+Whatever is rounded anywhere is rounded here. Weights give the same integers in whatever unit they are.
+"""
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,6 +15,8 @@ MAX_TOTAL = 1 << 54  # the sum of |weight| that presolve can double and add up i
 MAX_MULTIPLE = 1 << 24  # real weights count as multiples of a unit only if none is a larger multiple
 RESOLUTION = 1 << 44  # otherwise the largest weight becomes this, which is coarser than the noise of a double
 TOLERANCE = 1e-13
+ACTIVITY_BITS = 58  # of a row
+REAL_ROW_BITS = 40  # of a real row's largest coefficient, so that rounding stays far below its tolerance
 
 
 class Scaled(NamedTuple):
@@ -27,10 +32,37 @@ def common_divisor(weights: Array) -> int:
     return 1 if is_coprime else max(int(np.gcd.reduce(weights)), 1)
 
 
+def whole(numbers: Array, direction: Literal["rint", "ceil", "floor"] = "rint") -> Array:
+    """Doubles or Python's numbers as int64. Those beyond any activity, such as infinity, are clipped."""
+    numbers = np.clip(numbers, -4 * 2.0**ACTIVITY_BITS, 4 * 2.0**ACTIVITY_BITS)
+    if numbers.dtype == object:
+        rounding: Any = round if direction == "rint" else getattr(math, direction)
+        return np.array(list(map(rounding, numbers)), np.int64)
+    return getattr(np, direction)(numbers).astype(np.int64)
+
+
 def rounded(weights: Array, unit: float) -> Array:
     """Nearest multiples of `unit`, except that a weight too small to show keeps its sign."""
-    multiples = np.rint(weights / unit)
+    multiples = whole(weights / unit)
     return np.where(multiples == 0, np.sign(weights), multiples).astype(np.int64)
+
+
+def to_fit(weights: Array, total: int, limit: int) -> Scaled:
+    """Integers in lowest terms, and rounded if `total`, a sum of their magnitudes, would exceed `limit`."""
+    divisor = common_divisor(weights)
+    lowest, total = weights // divisor if divisor > 1 else weights, total // divisor
+    if total <= limit:
+        return Scaled(lowest, Fraction(divisor), True)
+    step = 2 * total / limit  # half the room is for what rounding adds
+    return Scaled(rounded(lowest, step), divisor * Fraction(step), False, True)
+
+
+def row_exponents(largest: Array, reach: Array, is_real: Array) -> Array:
+    """The power of two that scales each row, from its largest |coefficient| and |activity|. A row of whole
+    numbers stays as it is while its activity fits."""
+    wanted = np.where(is_real, REAL_ROW_BITS - np.frexp(largest)[1], 0)
+    room = ACTIVITY_BITS - np.frexp(reach)[1]
+    return np.minimum(wanted, np.minimum(room, 1000))
 
 
 def _largest_as_multiple(ratios: Array) -> int | None:
@@ -68,9 +100,8 @@ def to_integers(weights: Array) -> Scaled:
             return Scaled((weights // unit).astype(np.int64), unit, True)
         return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
     if weights.dtype == np.int64:
-        divisor = common_divisor(weights)
-        if np.abs(weights).sum() <= MAX_TOTAL * divisor:
-            return Scaled(weights // divisor if divisor > 1 else weights, Fraction(divisor), True)
+        if (scaled := to_fit(weights, int(np.abs(weights).sum()), MAX_TOTAL)).exact:
+            return scaled
         return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
     if len(weights) == 0:
         return Scaled(weights.astype(np.int64), Fraction(1), True)
@@ -80,8 +111,8 @@ def to_integers(weights: Array) -> Scaled:
     ratios = np.where(ratios == 0, np.sign(weights) * 1e-300, ratios)
     multiple = _largest_as_multiple(np.abs(ratios))
     if multiple is None and (scale := _binary_scale(weights)):
-        whole = to_integers((weights * scale).astype(np.int64))
-        return whole._replace(unit=whole.unit / scale)
+        scaled = to_integers((weights * scale).astype(np.int64))
+        return scaled._replace(unit=scaled.unit / scale)
     steps = min(multiple or RESOLUTION, 1 << int(math.log2(MAX_TOTAL / 2 / np.abs(ratios).sum())))
     integers, unit = rounded(ratios, 1 / steps), Fraction(largest) / steps
     exact = steps == multiple and all(

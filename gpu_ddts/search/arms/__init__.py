@@ -1,0 +1,4 @@
+"""The ways to spend a round. `arm` is the seam.
+
+May import: cpu_reference, backends, presolve, search.plans, search.population.
+"""

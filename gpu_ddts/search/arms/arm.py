@@ -1,25 +1,68 @@
-"""An epoch is a run of rounds that begins afresh and hands its best solutions to the controller."""
+"""An arm is one way to spend a round: it plans a batch for a kernel, and reads the results.
+
+Arms are dataclasses that hold all their state, which is what lets a checkpoint store them. They replace
+their arrays, and never change one in place.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from cpu_reference.support.jit import Array
 
-from ...backends.contract import Batch, Plan
+from ...backends.contract import Batch, KernelInput, Plan
 from ..plans.rules import Random
+from ..plans.sizing import costs
 from ..population.crossover import PARENTS
 from ..population.pool import Pool
 from .host import CrossoverTask, Host
 
 
+class Arm(ABC):
+    @property
+    def lag(self) -> int:
+        """1 if a round is planned while the one before it runs, and 0 if it needs that one's results."""
+        return 1
+
+    def learn_of(self, elites: Pool) -> None:  # noqa: B027 - most arms begin afresh
+        """Before each plan in a portfolio: the best that any of its arms has found."""
+
+    @abstractmethod
+    def plan(self, host: Host, random: Random) -> Plan: ...
+
+    @abstractmethod
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
+        """Take in its oldest round. Return the solutions that are worth keeping, best first."""
+
+    def work(self, host: Host, plan: Plan, batch: Batch) -> float:
+        """Roughly, the CPU cycles of a round. They are counted and not timed, so that a run is repeatable."""
+        sweep_cost, move_cost = costs(host.graph)
+        return sweep_cost * int(plan.schedules["sweeps"].sum()) + move_cost * int(batch.moves.sum())
+
+
 @dataclass
-class Epoch(ABC):
+class Strategy(Arm):
+    """An arm that can be a whole search."""
+
+    elites: Pool
+
+    @abstractmethod
+    def adopt(self, scores: Array, sides: Array) -> None:
+        """Solutions from elsewhere: warm starts, a checkpoint's elites, or migrants."""
+
+    def suits(self, inputs: KernelInput) -> bool:
+        """Whether these inputs have all that its next rounds need."""
+        return True
+
+
+@dataclass
+class Epoch(Arm):
+    """An arm that begins afresh, runs for some rounds and ends."""
+
     best: Pool
     planned: int = 0
     absorbed: int = 0
     crossovers: tuple[CrossoverTask, ...] = ()  # whose children come with the next round
-
-    lag = 1  # a round is planned while the one before it runs
+    is_ranked: bool = True  # whether its best tells how well its kind of epoch does
 
     def admit(self, scores: Array, sides: Array) -> None:
         self.best, _ = self.best.admit(scores, sides, PARENTS)
@@ -27,10 +70,3 @@ class Epoch(ABC):
     @abstractmethod
     def exhausted(self) -> bool:
         """Whether it has planned its last round."""
-
-    @abstractmethod
-    def plan(self, host: Host, random: Random) -> Plan: ...
-
-    @abstractmethod
-    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        """Take in a round. Return its solutions that are worth keeping, best first."""

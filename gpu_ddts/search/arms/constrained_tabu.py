@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import COPY, CROSS, INFEASIBLE, RANDOM
 
 from ...backends.contract import Batch, Plan
-from ..plans.rules import Random, best_rows, choose_mates, schedules, trajectories
+from ..plans.rules import Random, best_rows, choose_mates, copy_each, schedules, trajectories
 from ..plans.styles import styles_for, units_of
+from ..population.memetic import MemeticPopulation
 from ..population.pool import Pool
-from ..population.selection import OperatorSelection
+from .arm import Arm
 from .host import Host
 
 if TYPE_CHECKING:
@@ -49,65 +49,54 @@ def merged(model: "RowModel", parents: Pool) -> Pool:
 
 
 @dataclass
-class ConstrainedTabu:
+class ConstrainedTabu(Arm):
     number: int  # of its model
-    elites: Pool  # on that model's own scale
-    styles: OperatorSelection
-    operators: OperatorSelection
-    choices: tuple[Array, ...] = ()  # the style and operator of each trajectory, for each round in flight
+    population: MemeticPopulation  # on that model's own scale
+    known: Pool  # what its first rounds start from
     growth: float = 1.0  # of the patience
-    stale: int = 0
 
     @staticmethod
     def on(host: Host, number: int) -> "ConstrainedTabu":
-        model = host.inputs.row_models[number]
-        return ConstrainedTabu(
-            number,
-            Pool.empty(len(model.linear), False),
-            OperatorSelection.of(len(model.styles)),
-            OperatorSelection.of(len(OPERATORS)),
-        )
+        nothing, styles = Pool.empty(host.inputs.size, False), host.inputs.row_models[number].styles
+        return ConstrainedTabu(number, MemeticPopulation.of(nothing, len(styles), len(OPERATORS)), nothing)
 
-    def plan(self, host: Host, random: Random, known: Pool) -> Plan:
-        """With no elites of its own, some trajectories start from the best that is `known`."""
+    def learn_of(self, elites: Pool) -> None:
+        is_first = self.growth == 1 and not len(self.population.elites)
+        self.known = elites if is_first else elites[:0]
+
+    def plan(self, host: Host, random: Random) -> Plan:
         model, count = host.inputs.row_models[self.number], -(-host.starts // STARTS_PER_TRAJECTORY)
         units, styles = units_of(model), styles_for(model)
         rules = trajectories(random, count, 0)
-        style, operator = self.styles.choose(random, count), self.operators.choose(random, count)
-        self.choices += (np.array([style, operator]),)
+        style, operator = self.population.choose(random, count)
         tenures = np.array([(own.base, own.span + own.share * units) for own in styles])
         rules["style"] = style
         rules["tenure_base"], rules["tenure_span"] = np.minimum(tenures[style], units).T
         patience = self.growth * np.clip(PATIENCE_PER_UNIT * units, *PATIENCE_RANGE)
         rules["patience"] = patience * np.array([own.patience for own in styles])[style]
-        parents = self.elites if len(self.elites) else known
-        if len(self.elites):
+        if parents := self.population.elites:
             rules["start"], rules["flips"] = np.array(OPERATORS)[operator].T
             rules["parent"] = random.integers(len(parents), size=count)
             choose_mates(random, rules, len(parents), parents.symmetric)
-        elif self.growth == 1:
-            rules["start"][: len(known)] = COPY
-            rules["parent"][: len(known)] = np.arange(min(len(known), count))
+        else:
+            parents = self.known
+            copy_each(rules, len(parents))
         return Plan(rules, schedules(random, 0), parents.memory(), "constrained", self.number)
 
-    def absorb(self, host: Host, plan: Plan, batch: Batch) -> Pool:
-        """Return the round's best."""
-        rows, before = best_rows(batch, 2 * ELITES), self.elites.scores.max(initial=np.iinfo(np.int64).min)
-        found = Pool(batch.scores[rows], batch.solutions(rows), False)
-        radius = min(ones := int(found.sides[0].sum()), found.sides.shape[1] - ones) // RADIUS_SHARE + 1
-        self.elites, admitted = self.elites.admit(found.scores, found.sides, ELITES, radius)
-        child = merged(host.inputs.row_models[self.number], self.elites[:1] + found[:MERGED])
-        self.elites, _ = self.elites.admit(child.scores, child.sides, ELITES, radius)
-        (style, operator), self.choices = self.choices[0], self.choices[1:]
-        self.styles = self.styles.after(style, rows[admitted])
-        if plan.rules["start"].any():
-            self.operators = self.operators.after(operator, rows[admitted])
-        self.stale = 0 if self.elites.scores[0] > before else self.stale + 1
-        if self.elites.scores[0] < INFEASIBLE:
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
+        population, rows = self.population, best_rows(batch, 2 * ELITES)
+        results = Pool(batch.scores[rows], batch.solutions(rows), False)
+        ones = int(results.sides[0].sum())
+        radius = min(ones, host.inputs.size - ones) // RADIUS_SHARE + 1
+        population.select(results, rows, ELITES, radius, used_operators=any(plan.rules["start"]))
+        child = merged(host.inputs.row_models[self.number], population.elites[:1] + results[:MERGED])
+        population.end_round(child, ELITES, radius)
+        if population.record < INFEASIBLE:
             self.growth = min(self.growth * INFEASIBLE_GROWTH, MAX_GROWTH)
-        found = child + found
-        if self.stale >= STALE_ROUNDS:
-            self.elites = self.elites[:0]
-            self.stale = 0
+        if population.stale >= STALE_ROUNDS:
+            population.restart()
             self.growth = min(self.growth * RESTART_GROWTH, MAX_GROWTH)
-        return found
+        return child + results
+
+    def work(self, host: Host, plan: Plan, batch: Batch) -> float:
+        return (1 + int(batch.moves.sum())) * move_cost(host.inputs.row_models[self.number])

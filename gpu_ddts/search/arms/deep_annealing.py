@@ -33,6 +33,7 @@ HANDOVER_SWEEPS, PLANAR_HANDOVER_SWEEPS = 30_000, 150
 
 @dataclass
 class DeepAnnealing(Epoch):
+    is_ranked: bool = False
     sweep_limit: float = math.inf
     longest: int = 0  # in sweeps
     planned_at: float = 0.0  # the seconds that were left then, if the clock may be used
@@ -79,3 +80,7 @@ class DeepAnnealing(Epoch):
         if 0 < (spent := self.planned_at - host.seconds_left()) < math.inf:
             self.seconds_per_sweep = spent / sweeps
         return self.best
+
+    def work(self, host: Host, plan: Plan, batch: Batch) -> float:
+        """It comes before the epochs that compete."""
+        return 0

@@ -39,7 +39,7 @@ class Offspring(NamedTuple):
 
 @dataclass(frozen=True)
 class Host:
-    space: SearchProblem
+    problem: SearchProblem
     inputs: KernelInput
     starts: int
     executor: Executor
@@ -56,8 +56,8 @@ class Host:
 
     def _child(self, task: CrossoverTask) -> "Future[tuple[int, Array]]":
         if task not in self._children:
-            assert self.space.pinned is not None
-            arguments = self.space.pinned, task.parents.sides, np.random.default_rng(task.seed), self.stop
+            assert self.problem.pinned is not None
+            arguments = self.problem.pinned, task.parents.sides, np.random.default_rng(task.seed), self.stop
             self._children[task] = self.executor.submit(recombine, *arguments)
         return self._children[task]
 

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from cpu_reference.support.jit import Array
-from cpu_reference.support.rules import COPY, PERTURB
+from cpu_reference.support.rules import PERTURB
 
 from ...backends.contract import Batch, Plan
-from ..plans.rules import Random, best_rows, schedules, set_tenure, trajectories
+from ..plans.rules import Random, best_rows, copy_each, schedules, set_tenure, trajectories
 from ..population.pool import Pool
+from .arm import Strategy
 from .host import Host
 
 ELITES = 8
@@ -21,10 +20,9 @@ def published_tenure(size: int) -> tuple[int, int]:
 
 
 @dataclass
-class Paper:
+class Paper(Strategy):
     """Random starts until the elite memory is full, or a round adds nothing to it; perturbed elites after."""
 
-    elites: Pool
     filling: bool = True
     unsearched: bool = False  # whether the elites are warm starts, which no search has begun from yet
 
@@ -39,14 +37,14 @@ class Paper:
         rules = trajectories(random, host.starts, PATIENCE_PER_VERTEX * size)
         set_tenure(rules, size, *published_tenure(size))
         if self.unsearched:
-            warm = rules[: len(self.elites)]
-            warm["start"], warm["parent"], self.unsearched = COPY, np.arange(len(warm)), False
+            copy_each(rules, len(self.elites))
+            self.unsearched = False
         elif not self.filling:
             rules["start"], rules["flips"] = PERTURB, size // 4
             rules["parent"] = random.integers(len(self.elites), size=len(rules))
         return Plan(rules, schedules(random, len(rules)), self.elites.memory())
 
-    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> None:
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         rows, known = best_rows(batch, len(batch.scores)), len(self.elites)
         for first in range(0, len(rows), ELITES):  # fetch solutions only while they can still get in
             some = rows[first : first + ELITES]
@@ -54,3 +52,4 @@ class Paper:
                 break
             self.elites, _ = self.elites.admit(batch.scores[some], batch.solutions(some), ELITES)
         self.filling = self.filling and known < len(self.elites) < ELITES
+        return self.elites

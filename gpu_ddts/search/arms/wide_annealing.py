@@ -31,7 +31,7 @@ MAX_ROUNDS = 240
 
 FAMILIES = 2  # recombined each round, or PARENTS of them while that gains more than a standard deviation
 POLISH_MOVES = 16
-SCATTER_ROUNDS = 6
+INDEPENDENT_ROUNDS = 6
 
 
 def _annealed(host: Host, random: Random, sweeps: int) -> tuple[Array, Array]:
@@ -47,7 +47,7 @@ def _annealed(host: Host, random: Random, sweeps: int) -> tuple[Array, Array]:
 class _Annealing(Epoch):
     families: int = FAMILIES
 
-    def _harvest(self, host: Host, random: Random, batch: Batch, rows: Array) -> Pool:
+    def _recombined(self, host: Host, random: Random, batch: Batch, rows: Array) -> Pool:
         """The families among `rows`, best first. A child that is no worse replaces the head of each."""
         families = min(self.families, -(-len(rows) // PARENTS))
         rows = rows[: families * PARENTS]
@@ -89,7 +89,7 @@ class TemperatureSurvey(_Annealing):
         return Plan(rules, words, self.best.memory())
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        found = self._harvest(host, random, batch, best_rows(batch, PARENTS * PARENTS))
+        found = self._recombined(host, random, batch, best_rows(batch, PARENTS * PARENTS))
         if self.absorbed:
             places = [place(temperature) for temperature in START_TEMPERATURES]
             turn = np.repeat(np.searchsorted(places, plan.schedules["first"]), LANES)[: len(batch.scores)]
@@ -110,18 +110,18 @@ class IndependentAnneals(_Annealing):
     hot: float = 0.0
 
     def exhausted(self) -> bool:
-        return self.planned >= SCATTER_ROUNDS
+        return self.planned >= INDEPENDENT_ROUNDS
 
     def plan(self, host: Host, random: Random) -> Plan:
-        rules, words = _annealed(host, random, self.sweeps // SCATTER_ROUNDS)
+        rules, words = _annealed(host, random, self.sweeps // INDEPENDENT_ROUNDS)
         words["first"], words["last"] = place(self.hot), place(COLD)
         return Plan(rules, words, self.best.memory())
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        return self._harvest(host, random, batch, best_rows(batch, PARENTS * PARENTS))
+        return self._recombined(host, random, batch, best_rows(batch, PARENTS * PARENTS))
 
 
-def cooling_rounds(sweeps: int, starts: int) -> int:
+def annealing_rounds(sweeps: int, starts: int) -> int:
     """With more starts than survivors, each round selects harder, and fewer are needed."""
     crowding = max(1, starts / MAX_SURVIVORS)
     return int(np.clip(np.sqrt(sweeps / SWEEPS_PER_SQUARED_ROUND / crowding), 4, MAX_ROUNDS))
@@ -138,8 +138,7 @@ class PopulationAnnealing(_Annealing):
     sweeps: int = 0  # in all rounds together
     rounds: int = 0
     hot: float = 0.0
-    seeded: bool = False  # whether it began from crossed elites of earlier epochs, not at random
-    survivors: Pool | None = None  # those that the host has fetched
+    survivors: Pool | None = None  # those that the host has fetched, or at the outset elites to cross
     kept: Kept | None = None  # the others
 
     def exhausted(self) -> bool:
@@ -160,6 +159,6 @@ class PopulationAnnealing(_Annealing):
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         rows = best_rows(batch, min(int(SURVIVOR_SHARE * host.starts) + 1, MAX_SURVIVORS))
-        self.survivors = self._harvest(host, random, batch, rows)
+        self.survivors = self._recombined(host, random, batch, rows)
         self.kept = Kept(batch, rows[len(self.survivors) :]) if len(rows) > len(self.survivors) else None
         return self.survivors

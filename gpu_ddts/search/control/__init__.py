@@ -1,0 +1,4 @@
+"""Who gets the next round: the one bandit, and the strategies that ask it.
+
+May import: cpu_reference, backends, search.arms, search.plans, search.population.
+"""

@@ -14,6 +14,7 @@ from ..._errors import InputError
 from ...backends.contract import Backend, KernelInput
 from ...backends.cpu import CpuBackend
 from ...backends.devices import Device
+from ...core.compilation import warm_up
 from ...core.control import Control
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
@@ -21,8 +22,9 @@ from ..arms.host import Host
 from ..plans.sizing import affordable_starts, can_anneal, deep_and_wide
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
-from .loop import Observer, Search, State
-from .warm_up import warm_up
+from .loop import Observer, Search
+from .state import State
+from .warm_ups import needed_warm_ups
 
 GPU_THREADS = 32  # what a GPU is taken to be worth, in choosing between deep and wide; not a measurement
 BYTES_PER_START_AND_VERTEX = 9  # a solution and its flip frequencies, in each of three batches
@@ -40,12 +42,12 @@ def _check_memory(starts: int, size: int) -> None:
         raise InputError(f"{starts} starts need {needed / 1e9:.0f} GB of memory for this problem: use fewer")
 
 
-def inputs_for(space: SearchProblem, options: Options, threads: int) -> KernelInput:
-    row_models = tuple(styled(own.model) for own in space.steered)
-    if space.pinned is None:
+def inputs_for(problem: SearchProblem, options: Options, threads: int) -> KernelInput:
+    row_models = tuple(styled(own.model) for own in problem.constrained)
+    if problem.pinned is None:
         nothing = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
         return KernelInput(nothing, None, 0, None, row_models)
-    graph = space.pinned.graph
+    graph = problem.pinned.graph
     deep = False
     wide = options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph)
     if wide and not row_models:
@@ -81,19 +83,21 @@ class LocalSearcher:
 
         return GpuBackend(inputs, self._device.drivers, self._control.stop)
 
-    def search(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
+    def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         worth = GPU_THREADS * len(self._device.drivers) or self._threads
-        control, inputs = self._control, inputs_for(space, options, worth)
-        if not state.suits(inputs):  # it was saved under another time limit
+        control, inputs = self._control, inputs_for(problem, options, worth)
+        if not state.strategy.suits(inputs):  # it was saved under another time limit
             state = state.afresh()
         with control.clock.paused():
-            warm_up(inputs)
+            warm_up(needed_warm_ups(inputs))
         starts = self._starts_at_once(inputs, options)
         if control.stop[0]:
             return
         with ThreadPoolExecutor(self._threads, "gpu-ddts") as executor:
             backend = self._backend(inputs, executor)
-            host = Host(space, inputs, starts, executor, control.stop, "recombination" not in options.without)
+            host = Host(
+                problem, inputs, starts, executor, control.stop, "recombination" not in options.without
+            )
             if options.rounds is None:
                 host = replace(host, seconds_left=control.seconds_left)
             try:

@@ -1,62 +1,19 @@
 """The round loop."""
 
-import copy
 from collections import deque
-from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import PERTURB
 
-from ...backends.contract import UNFINISHED, Backend, Batch, KernelInput, Plan
-from ...presolve.formulations.search_problem import SearchProblem
+from ...backends.contract import UNFINISHED, Backend, Batch, Plan, ended
 from ..arms.host import Host
-from ..arms.paper import Paper
-from ..control.portfolio import Portfolio
-from ..control.restarts import Restarts
 from ..plans.rules import Random
-from ..population.pool import Pool
+from .state import Pending, State
 
 POLL_SECONDS = 0.05
-
-
-@dataclass
-class Pending:
-    """A round that is planned but not absorbed."""
-
-    plan: Plan
-    earlier: Batch | Array | None  # whose flip frequencies it perturbs by
-
-
-@dataclass
-class State:
-    """All that the rest of a search depends on. Arrays in it are never changed in place."""
-
-    seed: int
-    strategy: Restarts | Portfolio | Paper
-    rounds: int = 0
-    moves: int = 0
-    sweeps: int = 0
-    pending: list[Pending] = field(default_factory=list)
-
-    def suits(self, inputs: KernelInput) -> bool:
-        return isinstance(self.strategy, Paper) or self.strategy.suits(inputs)
-
-    def afresh(self) -> "State":
-        """With the same elites and counters."""
-        return replace(self, strategy=type(self.strategy)(self.strategy.elites), pending=[])
-
-
-def first_state(space: SearchProblem, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
-    pool = Pool.empty(space.size, space.symmetric)
-    state = State(
-        seed, Paper(pool) if strategy == "paper" else Portfolio(pool) if space.steered else Restarts(pool)
-    )
-    if warm is not None:
-        state.strategy.adopt(*warm)
-    return state
 
 
 class Observer(Protocol):
@@ -74,22 +31,6 @@ def _random(state: State, round_number: int, purpose: int) -> Random:
     return np.random.default_rng([purpose, round_number, state.seed])
 
 
-def _copied(strategy: Any) -> Any:
-    strategy = copy.copy(strategy)
-    if isinstance(strategy, Restarts):
-        strategy.epochs = [copy.copy(epoch) for epoch in strategy.epochs]
-        strategy.work, strategy.peaks = list(strategy.work), list(strategy.peaks)
-    elif isinstance(strategy, Portfolio):
-        strategy.ordinary = _copied(strategy.ordinary)
-        strategy.steerings = tuple(map(copy.copy, strategy.steerings))
-    return strategy
-
-
-def snapshot(state: State) -> State:
-    """Cheap: pools, plans and arrays are shared, since nothing changes them."""
-    return replace(state, strategy=_copied(state.strategy), pending=list(state.pending))
-
-
 class Search:
     def __init__(self, host: Host, backend: Backend, state: State, observer: Observer) -> None:
         self.host, self.backend, self.state, self.observer = host, backend, state, observer
@@ -102,7 +43,7 @@ class Search:
         self._report_elite()
         while True:
             self._plan_ahead(batch)
-            self.observer.reached(snapshot(state))
+            self.observer.reached(state.snapshot())
             if host.stop[0] or (rounds is not None and state.rounds >= rounds):
                 return
             self._submit(rounds)
@@ -134,11 +75,11 @@ class Search:
     def _finish_oldest(self) -> Batch | None:
         """None if the run was stopped first."""
         while True:
-            ended = self._running[0][1].wait(POLL_SECONDS)
+            has_ended = self._running[0][1].wait(POLL_SECONDS)
             if self.host.stop[0]:
                 return None
             self._look_at_running()
-            if ended:
+            if has_ended:
                 return self._running.popleft()[1]
 
     def _look_at_running(self) -> None:
@@ -146,7 +87,9 @@ class Search:
             best = np.array([batch.scores.argmax()])
             if batch.scores[best[0]] > self._seen.get(plan.model, UNFINISHED):
                 self._seen[plan.model] = int(batch.scores[best[0]])
-                scores, sides = self.host.space.judged(batch.scores[best], batch.solutions(best), plan.model)
+                scores, sides = self.host.problem.judged(
+                    batch.scores[best], batch.solutions(best), plan.model
+                )
                 self.observer.found(int(scores[0]), sides[0], settled=False)
         moves = self.state.moves + sum(int(batch.moves.sum()) for _, batch in self._running)
         self.observer.worked(moves, self.state.sweeps)
@@ -155,7 +98,7 @@ class Search:
         elites = self.state.strategy.elites
         self.observer.worked(self.state.moves, self.state.sweeps)
         if len(elites):
-            if not self.host.space.steered:
+            if not self.host.problem.constrained:
                 self._seen[None] = max(self._seen.get(None, UNFINISHED), int(elites.scores[0]))
             self.observer.found(int(elites.scores[0]), elites.sides[0], settled)
 
@@ -163,6 +106,5 @@ class Search:
         """Stop the device, and keep the best of the rounds that were running."""
         self.backend.stop()
         for _, batch in self._running:
-            while not batch.wait(POLL_SECONDS):
-                pass
+            ended(batch)
         self._look_at_running()

@@ -4,7 +4,8 @@ from typing import Protocol
 
 from ...core.options import Options
 from ...presolve.formulations.search_problem import SearchProblem
-from .loop import Observer, State
+from .loop import Observer
+from .state import State
 
 
 class Searcher(Protocol):
@@ -13,5 +14,5 @@ class Searcher(Protocol):
     name: str  # the result's `device`
     starts: int  # in each round; 0 while that is unknown
 
-    def search(self, space: SearchProblem, options: Options, state: State, observer: Observer) -> None:
+    def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         """Go on from `state` until the control ends the run, or the rounds are done and this ends it."""

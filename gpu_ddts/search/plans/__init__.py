@@ -1,0 +1,4 @@
+"""What plans are made of: rules, temperatures, styles, and the sizing of rounds.
+
+May import: cpu_reference, backends.
+"""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpu_reference.support.jit import Array
-from cpu_reference.support.rules import CROSS, LANES, MAX_MOVES, SCHEDULE, TRAJECTORY
+from cpu_reference.support.rules import COPY, CROSS, LANES, MAX_MOVES, SCHEDULE, TRAJECTORY
 
 from ...backends.contract import Batch
 
@@ -33,6 +33,12 @@ def schedules(random: Random, count: int, sweeps: int = 0) -> Array:
     words = np.zeros(-(-count // LANES), SCHEDULE)
     words["key"], words["sweeps"] = _keys(random, len(words)), sweeps
     return words
+
+
+def copy_each(rules: Array, parents: int) -> None:
+    """The first rules each start from one of the parents, unchanged."""
+    warm = rules[:parents]
+    warm["start"], warm["parent"] = COPY, np.arange(len(warm))
 
 
 def choose_mates(random: Random, rules: Array, parents: int, symmetric: bool) -> None:

@@ -5,17 +5,20 @@ contains every parent, and presolve shrinks it further. Its solution lifts to a 
 the first parent.
 """
 
+from functools import cache
+
 import numpy as np
 
 from cpu_reference.support.graph import Graph, score
 from cpu_reference.support.jit import Array
 
 from ...backends.contract import Plan
-from ...backends.cpu import run_here
+from ...backends.wide.cpu import run_here, warm_ups_with
 from ...backends.wide.structures import Structure
-from ...presolve.exact.enumerator import best_cut
+from ...core.compilation import WarmUps
 from ...presolve.graphs.adjacency import Pinned
 from ...presolve.graphs.edges import Edges, connected_groups, contract, cut_weight
+from ...presolve.graphs.enumerator import best_cut
 from ...presolve.reductions.eliminate import eliminate, restore
 from ..plans.rules import Random, best_rows, schedules, set_tenure, trajectories
 from ..plans.temperatures import COLD, kernel_input, place
@@ -80,3 +83,13 @@ def recombine(pinned: Pinned, parents: Array, random: Random, stop: Array) -> tu
         most = max(SMALL, int(USEFUL_SHARE * pinned.graph.size))
         child = pinned.narrow(_merge(pinned.edges, pinned.widen(parents), random, stop, most))
     return score(pinned.graph, child), child
+
+
+@cache
+def _warm_up_contraction() -> None:
+    tails, parents = np.arange(4, dtype=np.int32), np.eye(2, 4, dtype=np.uint8)
+    ring = Pinned(Edges(4, tails, np.roll(tails, 1), np.array([1, 2, 1, 2])))
+    cut_weight(ring.edges, recombine(ring, parents, np.random.default_rng(0), np.zeros(1, np.uint8))[1])
+
+
+WARM_UPS: WarmUps = {**warm_ups_with(SUB_STRUCTURE, anneals=True), "contraction": _warm_up_contraction}

@@ -1,4 +1,4 @@
-"""Choices that learn from results."""
+"""Adaptive operator selection: each trajectory draws its settings by how often they have paid."""
 
 from dataclasses import dataclass
 

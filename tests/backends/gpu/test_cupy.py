@@ -5,7 +5,7 @@ import pytest
 
 from gpu_ddts import DeviceError
 from gpu_ddts.backends.gpu import cupy_driver
-from gpu_ddts.backends.gpu.source import KERNELS
+from gpu_ddts.backends.gpu.source import ENTRY_POINTS
 from scripts import kernel_report, machine_code
 
 
@@ -19,7 +19,7 @@ def test_every_kernel_compiles_without_spills(cupy, architecture):
     if not kernel_report.can_compile(architecture):
         pytest.skip(f"no NVRTC that targets sm_{architecture} is installed")
     report = kernel_report.compile_for(architecture)
-    assert set(report) == set(KERNELS)
+    assert set(report) == set(ENTRY_POINTS)
     assert {name: usage for name, usage in report.items() if usage.spilled or usage.static_shared} == {}
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from gpu_ddts import DeviceError, solve
-from gpu_ddts.backends import devices
+from gpu_ddts.backends import devices, samples
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver, launch_budget
-from gpu_ddts.backends.gpu.source import KERNELS
+from gpu_ddts.backends.gpu.source import ENTRY_POINTS
 from gpu_ddts.backends.wide import gpu_program
 
 from ...emulator import SANITIZERS, EmulatedDriver
@@ -31,20 +31,20 @@ def two_gpus(monkeypatch):
     devices._trusted.cache_clear()
 
 
-def scene(count, shape=check.SHAPES[0]):
+def scene(count, shape=samples.GRAPH_SHAPES[0]):
     random = np.random.default_rng(0)
-    inputs = check.random_input(check.random_graph(random, *shape))
-    return inputs, [check.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
+    inputs = samples.with_layout(samples.random_graph(random, *shape))
+    return inputs, [samples.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
 
 
 @pytest.mark.parametrize(("architecture", "flags"), [(750, ()), (800, ()), (800, SANITIZERS)])
 def test_the_cross_check_covers_every_kernel_and_passes(architecture, flags):
     driver = EmulatedDriver(architecture, flags=flags)
     check.cross_check(driver)
-    assert set(driver.launched) == set(KERNELS)
+    assert set(driver.launched) == set(ENTRY_POINTS)
 
 
-@pytest.mark.parametrize("shape", [check.SHAPES[0], check.SHAPES[3]])
+@pytest.mark.parametrize("shape", [samples.GRAPH_SHAPES[0], samples.GRAPH_SHAPES[3]])
 def test_where_launches_end_changes_nothing(monkeypatch, shape):
     monkeypatch.setattr(launch_budget, "MAX_BUDGET", 1)
     monkeypatch.setattr(gpu_program, "LAUNCH_BYTES", 1)

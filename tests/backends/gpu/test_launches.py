@@ -10,7 +10,7 @@ import pytest
 
 from cpu_reference.support.rules import RANDOM
 from gpu_ddts import InputError, load
-from gpu_ddts._problem import model_of
+from gpu_ddts.backends import samples
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver
 from gpu_ddts.backends.gpu.backend import GpuBackend
@@ -19,12 +19,11 @@ from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
 from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
 from gpu_ddts.cli import display, doctor, rates
 from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.search.arms import host
 from gpu_ddts.search.engine import local
 
 from ...emulator import EmulatedDriver
-from ...helpers import need_compiler, random_graph, solve_on
+from ...helpers import formulation_of, need_compiler, random_graph, solve_on
 
 PROBLEM = random_graph(1, 80, 300)
 
@@ -94,10 +93,12 @@ def timed_searches(fixed, per_move, resident, rounds=3, count=4096):
         return fixed + per_move * np.sort(made)[::-1][::resident].sum()
 
     driver.cupy.execute = execute
-    plan = check.random_plan(random, 150, count, 1, 0)
+    plan = samples.random_plan(random, 150, count, 1, 0)
     plan.rules["start"], plan.rules["patience"], plan.rules["move_limit"] = RANDOM, 1 << 30, lengths
     backend = GpuBackend(
-        check.random_input(check.random_graph(random, *check.SHAPES[0])), [driver], np.zeros(1, np.uint8)
+        samples.with_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[0])),
+        [driver],
+        np.zeros(1, np.uint8),
     )
     for _ in range(rounds):
         batch = backend.submit(plan, None)
@@ -127,7 +128,7 @@ def test_the_dense_set_up_fills_the_gpu_in_short_launches():
         )
         own = gpu_program.Program(SimpleNamespace(graph=graph, layout=None), driver, np.zeros(1, np.uint8))
     driver.cupy.execute = lambda *_: 0.0
-    plan = check.random_plan(np.random.default_rng(0), size, 64, 0, 0)
+    plan = samples.random_plan(np.random.default_rng(0), size, 64, 0, 0)
     plan.rules["start"] = RANDOM
     own.run(
         gpu_program.Wave(plan.rules, plan.schedules, *np.zeros((2, 64), np.int64)), plan.memory, None, None
@@ -138,7 +139,7 @@ def test_the_dense_set_up_fills_the_gpu_in_short_launches():
 
 @pytest.mark.parametrize("name", ["G1", "G70"])
 def test_default_starts_fill_a_gpu_of_any_size(name):
-    inputs = local.inputs_for(Presolved(model_of(load(name)), Options()).space, Options(), 1)
+    inputs = local.inputs_for(formulation_of(load(name)).problem, Options(), 1)
     for multiprocessors in (40, 108):
         driver = EmulatedDriver(multiprocessors=multiprocessors)
         shape = best_shape(colour_bounds(inputs.layout()), filling_starts(inputs, driver), driver)
@@ -150,8 +151,8 @@ def test_default_starts_fill_a_gpu_of_any_size(name):
 def test_the_shape_of_a_launch_changes_nothing(monkeypatch, shift, threads):
     monkeypatch.setattr("gpu_ddts.backends.wide.gpu_shapes.product", lambda *_: [(shift, threads)])
     random = np.random.default_rng(shift)
-    inputs = check.random_input(check.random_graph(random, *check.SHAPES[1]))
-    check.compare([EmulatedDriver()], inputs, [check.random_plan(random, inputs.size, 75, 2, 3)])
+    inputs = samples.with_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[1]))
+    check.compare([EmulatedDriver()], inputs, [samples.random_plan(random, inputs.size, 75, 2, 3)])
 
 
 def test_a_wide_round_does_not_wait_for_its_children(monkeypatch):
@@ -199,8 +200,11 @@ def test_doctor_times_every_kind_of_kernel(monkeypatch, capsys):
     monkeypatch.setattr(cupy_driver, "CupyDriver", lambda number: EmulatedDriver(multiprocessors=1))
     monkeypatch.setattr(check, "cross_check", lambda driver, thorough: None)
     monkeypatch.setattr(display, "show_log", lambda quiet: None)
-    small = {"SPARSE": (90, 4, 1), "DENSE": (40, 20, 9), "LARGE": (200, 4, 1), "ROW_SIDE": 4}
-    for name, value in {**small, "PLAN_SECONDS": 0, "RUN_SECONDS": 2, "RUN_INSTANCE": "G11"}.items():
+    monkeypatch.setattr("gpu_ddts.backends.wide.conformance.TIMED_SPARSE", (90, 4, 1))
+    monkeypatch.setattr("gpu_ddts.backends.wide.conformance.TIMED_DENSE", (40, 20, 9))
+    monkeypatch.setattr("gpu_ddts.backends.deep.conformance.TIMED", (200, 4, 1))
+    monkeypatch.setattr("gpu_ddts.backends.constrained.conformance.TIMED", ("knapsacks", 4, 50))
+    for name, value in {"PLAN_SECONDS": 0, "RUN_SECONDS": 2, "RUN_INSTANCE": "G11"}.items():
         monkeypatch.setattr(rates, name, value)
     doctor.doctor(as_json=True)
     (gpu,) = json.loads(capsys.readouterr().out)["gpus"]

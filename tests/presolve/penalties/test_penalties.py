@@ -10,12 +10,10 @@ from hypothesis import strategies as st
 
 from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
-from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.presolve.graphs.encoding import encode
 from gpu_ddts.presolve.penalties.conflicts import lowered
 
-from ...helpers import SEEDS, all_sides, cli, cuts
+from ...helpers import SEEDS, all_sides, cli, cuts, formulation_of
 
 KNAPSACK = Path(__file__).parents[2] / "data" / "cases" / "knapsack.lp"
 SEARCH = {"rounds": 16, "starts": 64, "device": "cpu"}
@@ -31,8 +29,8 @@ def squares(rows, totals, penalty):
 
 
 def census(problem):
-    presolved = Presolved(model_of(problem), Options())
-    return presolved.space and presolved.recovered and presolved.recovered.census()
+    recovered = formulation_of(problem).recovered
+    return recovered and recovered.census()
 
 
 @settings(max_examples=300)
@@ -140,8 +138,8 @@ def test_64_bit_gains_keep_what_presolve_has_removed():
     }
     alone = solve(Problem.maxcut(edges), seed=1, **SEARCH).objective
     problem = Problem.maxcut(edges | {(i, i + 1): 1 for i in range(core - 1, core + 99)})
-    space = Presolved(model_of(problem), Options()).space
-    assert space.steered and space.size < core
+    searched = formulation_of(problem).problem
+    assert searched.constrained and searched.size < core
     result = solve(problem, seed=2, **SEARCH)
     assert result.objective == alone + 100 and not result.warnings
     assert solve(problem, initial=result.solution, rounds=1).objective == result.objective

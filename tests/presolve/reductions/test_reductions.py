@@ -3,9 +3,9 @@ from hypothesis import given, settings
 
 from gpu_ddts import load
 from gpu_ddts._problem import model_of
-from gpu_ddts.presolve.exact.enumerator import best_cut
 from gpu_ddts.presolve.graphs.edges import Edges, contract
 from gpu_ddts.presolve.graphs.encoding import encode
+from gpu_ddts.presolve.graphs.enumerator import best_cut
 from gpu_ddts.presolve.reductions.blocks import solve_easy_blocks
 from gpu_ddts.presolve.reductions.eliminate import eliminate, restore
 from gpu_ddts.presolve.reductions.pipeline import presolve

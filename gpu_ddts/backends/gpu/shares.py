@@ -1,0 +1,19 @@
+"""How a plan is shared among GPUs, and a GPU among the rounds in flight."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ..contract import HostBatch, Plan, Task
+
+MEMORY_SHARE = 0.8
+STREAMS = 2  # one for each round in flight
+
+Split = tuple[Any, list[tuple[int, Task]]]  # a batch, and the tasks that fill it, each with its GPU's place
+
+
+def in_equal_shares(programs: Sequence[Any], plan: Plan, size: int, earlier: object) -> Split:
+    """For trajectories whose results come straight to the host, by `program.run(plan, batch, rows)`."""
+    batch, share = HostBatch(len(plan.rules), size), -(-len(plan.rules) // len(programs))
+    shares = [slice(first, first + share) for first in range(0, len(plan.rules), share)]
+    return batch, [(gpu, partial(programs[gpu].run, plan, batch, rows)) for gpu, rows in enumerate(shares)]

@@ -1,0 +1,45 @@
+"""The kernels. One that is listed here runs on every device, is compiled ahead of the clock, is held to its
+plain form by the tests and to the CPU by the check before a GPU run, and is timed by `doctor`."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, Literal, NamedTuple
+
+from .contract import KernelInput
+
+
+class Kernel(NamedTuple):
+    """Its package, beside this file, has three modules:
+
+    - `cpu`: `Runner(inputs, stop, threads).tasks(plan, batch, earlier)` on the tuned form, and `warm_ups`.
+    - `gpu`: `Program(inputs, driver, stop)` on the CUDA form, and `split`, which shares a plan among those.
+    - `conformance`: `plainly` on the plain form, a `case` for each of `SHAPES` and `RARE_SHAPES`, and
+      `workloads`.
+    """
+
+    name: str  # of that package, and the `kind` of its plans
+    is_needed: Callable[[KernelInput], bool]
+    sources: tuple[str, ...]  # each may use what those before it define, those of earlier kernels included
+    entry_points: tuple[str, ...]
+
+    def module(self, name: Literal["cpu", "gpu", "conformance"]) -> Any:
+        """A run imports only the forms that it uses."""
+        return import_module(f".{self.name}.{name}", __package__)
+
+
+_SEARCHES = ("sparse8", "sparse16", "sparse32", "dense8", "dense32")
+_KERNELS = (
+    Kernel(
+        "wide",
+        lambda inputs: inputs.graph.size > 0 and (inputs.deep is None or inputs.layout is not None),
+        ("start.cu", "anneal.cu", "sparse.cu", "dense.cu"),
+        (
+            *("inherit", "perturb", "anneal_shared", "anneal_global"),
+            *(f"begin_{search}" for search in _SEARCHES),
+            *(f"search_{search}_{memory}" for search in _SEARCHES for memory in ("shared", "global")),
+        ),
+    ),
+    Kernel("deep", lambda inputs: inputs.deep is not None, ("deep.cu",), ("anneal_deep",)),
+    Kernel("constrained", lambda inputs: bool(inputs.row_models), ("rows.cu",), ("search_rows",)),
+)
+KERNELS = {kernel.name: kernel for kernel in _KERNELS}

@@ -1,0 +1,102 @@
+"""Made-up inputs and plans, on which kernels are compiled, checked and timed."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_reference.anneal.wide_layout import lay_out
+from cpu_reference.support.graph import Graph, strengths
+from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, RANDOM, SCHEDULE, TRAJECTORY
+from cpu_reference.support.start import Memory
+
+from ..presolve.graphs.adjacency import Pinned
+from ..presolve.graphs.edges import Edges, contract
+from .contract import KernelInput, Plan
+
+HUB_SIZE = 128  # above this, a hub has the degree that the CUDA annealer takes for one
+# Size, mean degree and largest weight of graphs that between them need every width of gain, sparse and dense.
+GRAPH_SHAPES = ((150, 3, 1), (230, 4, 100), (230, 4, 10**6), (140, 20, 1), (45, 20, 10**6))
+
+
+class Effort(NamedTuple):
+    """Of a case that checks a kernel."""
+
+    trajectories: int
+    moves: int
+    sweeps: int
+
+
+class Workload(NamedTuple):
+    """What times a kernel."""
+
+    kernel: str
+    unit: str  # an update is one vertex of one trajectory in one sweep
+    inputs: KernelInput
+    plan: Callable[[int, int], Plan]  # for so many starts, and so many moves or sweeps of each
+
+
+def one_edge(weight: int) -> Graph:
+    offsets, neighbours = np.arange(3, dtype=np.uint32), np.array([1, 0], np.uint32)
+    return Graph(offsets, neighbours, np.full(2, weight, np.int32), np.zeros(2, np.int32))
+
+
+def random_graph(random: np.random.Generator, size: int, degree: int, largest: int) -> Graph:
+    """With a field on some vertices and, unless all weights are 1 or -1, a hub."""
+    tails, heads = random.integers(size + 1, size=(2, size * degree // 2), dtype=np.int32)
+    if largest > 1 and size > HUB_SIZE:
+        spokes = np.arange(1, size, dtype=np.int32)
+        tails, heads = np.append(tails, 0 * spokes), np.append(heads, spokes)
+    _, firsts = np.unique(np.sort([tails, heads], axis=0), axis=1, return_index=True)
+    weights = random.integers(1, largest + 1, len(firsts)) * random.choice([-1, 1], len(firsts))
+    drawn = Edges(size + 1, tails[firsts], heads[firsts], weights)
+    everyone = np.arange(size + 1, dtype=np.int32)
+    return Pinned(contract(drawn, everyone, size + 1, np.zeros(size + 1, np.uint8)), size).graph
+
+
+def with_layout(graph: Graph) -> KernelInput:
+    strength, spread = strengths(graph)
+    layout = lay_out(graph, strength, np.outer([0.6, 0.2, 0], spread))
+    return KernelInput(graph, lambda: layout, int(strength.max()))
+
+
+def with_deep_layout(graph: Graph) -> KernelInput:
+    from cpu_reference.anneal.deep_layout import heated, lay_out_deep
+
+    strength, _ = strengths(graph)
+    cold, block_strength = lay_out_deep(graph, strength)
+    return KernelInput(
+        graph, None, int(strength.max()), heated(cold, np.outer([0.3, 0.1, 0], block_strength))
+    )
+
+
+def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:
+    """Every kind of start, with varied tenures and both ways for a search to end."""
+    rules, schedules = np.zeros(count, TRAJECTORY), np.zeros(-(-count // LANES), SCHEDULE)
+    for records in (rules, schedules):
+        records["key"] = random.integers(1 << 64, size=len(records), dtype=np.uint64)
+    rules["start"] = np.arange(count) % 4
+    rules["parent"], rules["mate"], rules["mirror"] = random.integers([5, 5, 2], size=(count, 3)).T
+    rules["flips"] = random.integers(size // 3 + 1, size=count)
+    rules["tenure_base"] = random.integers(size // 2, size=count)
+    rules["tenure_span"] = random.integers(size // 2, size=count) + 1
+    rules["patience"] = random.integers(moves // 2, moves + 1, count)
+    rules["move_limit"] = random.integers(moves // 2, moves + 1, count) * 2
+    schedules["sweeps"] = sweeps
+    schedules["quench"] = sweeps // 3
+    schedules["first"] = 30
+    schedules["last"] = 300
+    elites = random.integers(2, size=(5, size), dtype=np.uint8)
+    return Plan(rules, schedules, Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites)))
+
+
+def deep_plan(random: np.random.Generator, size: int, count: int, sweeps: int) -> Plan:
+    wide = random_plan(random, size, LANES * count, 1, sweeps)
+    rules = wide.rules[wide.rules["start"] != PERTURB][:count]
+    return Plan(rules, wide.schedules, wide.memory, "deep")
+
+
+def of_length(plan: Plan, moves: int) -> Plan:
+    """Each trajectory starts at random, and makes just so many moves."""
+    plan.rules["start"], plan.rules["patience"], plan.rules["move_limit"] = RANDOM, MAX_MOVES, moves
+    return plan

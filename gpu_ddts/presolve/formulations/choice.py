@@ -1,0 +1,57 @@
+"""Which formulation a problem gets: the first that takes it, judging by its numbers alone."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...core.compilation import loading
+from ..penalties.detection import hides_rows, needs_64_bits
+from .formulation import Formulation, ReducedFormulation
+from .presolved import Presolved
+from .search_problem import SearchProblem
+
+# A constrained move scans every variable, so beyond this only the user's own rows get such moves.
+MAX_MIXED_SIZE = 20_000
+
+
+def _with_rows() -> Any:
+    """It needs scipy, which most runs do not."""
+    with loading():
+        from . import with_rows
+    return with_rows
+
+
+def stated_rows(presolved: Presolved) -> Formulation | None:
+    return None if presolved.rows is None else _with_rows().stated(presolved)
+
+
+def hidden_rows(presolved: Presolved) -> Formulation | None:
+    model = presolved.model
+    if model.size > MAX_MIXED_SIZE or not presolved.options.reduces:
+        return None
+    has_squares = (
+        model.rows is None and model.kind != "maxcut" and hides_rows(presolved.unlowered, model.size)
+    )
+    return _with_rows().hidden(presolved, has_squares) if has_squares or presolved.conflicts else None
+
+
+def gains_of_64_bits(presolved: Presolved) -> Formulation | None:
+    if presolved.reduction.remainder.size > MAX_MIXED_SIZE or not presolved.options.reduces:
+        return None
+    is_needed = needs_64_bits(presolved.pinned, presolved.encoding.exact)
+    return _with_rows().with_64_bits(presolved) if is_needed else None
+
+
+def reduced_graph(presolved: Presolved) -> Formulation:
+    return ReducedFormulation(presolved, SearchProblem(presolved.pinned))
+
+
+FORMULATIONS: tuple[Callable[[Presolved], Formulation | None], ...] = (
+    stated_rows,
+    hidden_rows,
+    gains_of_64_bits,
+    reduced_graph,
+)
+
+
+def formulate(presolved: Presolved) -> Formulation:
+    return next(filter(None, (attempt(presolved) for attempt in FORMULATIONS)))

@@ -1,0 +1,42 @@
+"""Every solution of a small problem, without compiled code. Variable v is bit v of a solution's number."""
+
+import numpy as np
+
+from cpu_reference.support.jit import Array
+from cpu_reference.support.rng import draw
+
+from .edges import Edges
+
+
+def sides_of(numbers: Array, size: int) -> Array:
+    return (numbers[..., None] >> np.arange(size) & 1).astype(np.uint8)
+
+
+def all_values(linear: Array, couplings: Array) -> Array:
+    """Of linear . x plus couplings[i, j] x_i x_j for each i < j, by number. Each variable in turn doubles the
+    table, so a value costs a few additions however many couplings there are."""
+    size = len(linear)
+    values, gains = np.zeros(1 << size, linear.dtype), linear[:, None]
+    for variable in range(size):  # `gains` is [this variable or a later one, solution so far]
+        known, later = 1 << variable, gains[1:]
+        values[known : 2 * known] = values[:known] + gains[0]
+        gains = np.concatenate([later, later + couplings[variable, variable + 1 : size, None]], axis=1)
+    return values
+
+
+def all_cuts(edges: Edges, free: int) -> Array:
+    """With only the first `free` vertices free, and any others on side 0."""
+    weights = np.zeros((edges.size, edges.size), np.int64)
+    weights[edges.tails, edges.heads] = weights[edges.heads, edges.tails] = edges.weights
+    return all_values(weights[:free].sum(axis=1), -2 * weights)
+
+
+def best_of(values: Array, key: int) -> Array:
+    """The number of a solution with the greatest value. The key breaks ties."""
+    optima = np.flatnonzero(values == values.max())
+    return optima[draw.py_func(key, optima).argmax() if len(optima) > 1 else 0]
+
+
+def best_cut(edges: Edges, key: int) -> Array:
+    """An optimum, with the last vertex on side 0."""
+    return sides_of(best_of(all_cuts(edges, max(edges.size - 1, 0)), key), edges.size)

@@ -1,0 +1,53 @@
+"""The exact solvers of a run. Brief ones go before the search, and each other one has a thread beside it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from ..core.background import in_background
+from ..core.control import Control
+from ..presolve.exact.enumeration import EmptyRemainder, Enumeration
+from ..presolve.exact.solver import BRIEF_WORK, Budget, ExactSolver, Finding
+from ..presolve.formulations.presolved import Presolved
+from ..relaxation.solver import SemidefiniteBound
+
+SOLVERS: tuple[ExactSolver, ...] = (Enumeration(), EmptyRemainder(), SemidefiniteBound())
+POLL_SECONDS = 0.01
+
+
+def _findings(presolved: Presolved, budget: Budget, brief: bool) -> Iterator[Iterator[Finding]]:
+    for solver in SOLVERS:
+        work = solver.work(presolved)
+        if work is not None and (work <= BRIEF_WORK) == brief:
+            yield solver.findings(presolved, budget)
+
+
+def brief_findings(presolved: Presolved, control: Control) -> list[Finding]:
+    return [finding for own in _findings(presolved, Budget(control), brief=True) for finding in own]
+
+
+@contextmanager
+def solving_beside(
+    presolved: Presolved, control: Control, report: Callable[[Finding], None]
+) -> Iterator[None]:
+    """When the search ends early, a solver gets to its last finding, as far as time and the user allow."""
+    budget = Budget(control)
+
+    def follow(findings: Iterator[Finding]) -> None:
+        for finding in findings:
+            if not budget.stop[0]:
+                report(finding)
+
+    beside = _findings(presolved, budget, brief=False)
+    outcomes = [in_background(partial(follow, own), "gpu-ddts-exact") for own in beside]
+    try:
+        yield
+        budget.is_search_over = control.reason != "rounds"
+        while not all(outcome.done() for outcome in outcomes) and control.seconds_left() > 0:
+            if control.reason in ("callback", "optimal") or control.interrupted.wait(POLL_SECONDS):
+                break
+    finally:
+        budget.stop[0] = 1
+    for outcome in outcomes:
+        if outcome.done():
+            outcome.result()

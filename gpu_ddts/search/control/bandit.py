@@ -1,0 +1,46 @@
+"""Who gets the next turn. The arm with the best result leads, and each other gets a share of its work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ...backends.contract import UNFINISHED
+
+NO_RESULT = int(UNFINISHED)
+
+
+@dataclass(frozen=True)
+class Bandit:
+    trailing_share: float
+    work: tuple[float, ...]
+    peaks: tuple[int, ...]  # each arm's best score
+    favourite: int | None = None  # it leads alone where it ties. Without one, all that tie lead
+
+    @staticmethod
+    def of(arms: int, trailing_share: float, favourite: int | None = None) -> "Bandit":
+        return Bandit(trailing_share, (0.0,) * arms, (NO_RESULT,) * arms, favourite)
+
+    def after(self, arm: int, work: float = 0.0, score: int = NO_RESULT) -> "Bandit":
+        totals, peaks = list(self.work), list(self.peaks)
+        totals[arm] += work
+        peaks[arm] = max(peaks[arm], score)
+        return replace(self, work=tuple(totals), peaks=tuple(peaks))
+
+    def leaders(self) -> list[int]:
+        tied = [arm for arm, peak in enumerate(self.peaks) if peak == max(self.peaks)]
+        return [self.favourite] if self.favourite in tied else tied
+
+    def credit(self, arm: int) -> float | None:
+        """The work that a trailing arm is owed. None for a leader."""
+        leaders = self.leaders()
+        return None if arm in leaders else self.trailing_share * self.work[leaders[0]] - self.work[arm]
+
+    def choose(self, least_work: Sequence[float] | None = None) -> int:
+        """The arm that is furthest behind its share. A trailing one waits until it is owed its least work."""
+        leaders = self.leaders()
+
+        def position(arm: int) -> tuple[float, bool]:
+            if arm in leaders:
+                return self.work[arm], False
+            return (self.work[arm] + (least_work[arm] if least_work else 0)) / self.trailing_share, True
+
+        return min(range(len(self.work)), key=position)
