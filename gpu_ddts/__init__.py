@@ -2,8 +2,7 @@
 
 The names in `__all__`, and `gpu_ddts.dimod.DDTSSampler`, are public. Every other module is internal.
 
-May import: nothing.
-"""
+May import: nothing."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -17,19 +16,6 @@ if TYPE_CHECKING:
     from ._result import Progress, Result
     from ._solve import solve
 
-__all__ = [
-    "Bound",
-    "DDTSError",
-    "DeviceError",
-    "InputError",
-    "Problem",
-    "Progress",
-    "Result",
-    "bound",
-    "load",
-    "solve",
-]
-
 # Imported on first use, so that `gpu-ddts --help` does not wait for numpy and numba.
 _HOMES = {
     "Bound": "._bound",
@@ -40,6 +26,8 @@ _HOMES = {
     "Result": "._result",
     "solve": "._solve",
 }
+__all__ = ["Bound", "Problem", "Progress", "Result", "bound", "load", "solve"]
+__all__ += ["DDTSError", "DeviceError", "InputError"]
 
 
 def __getattr__(name: str) -> Any:
@@ -49,4 +37,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return sorted(__all__)

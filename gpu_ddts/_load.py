@@ -41,10 +41,8 @@ def load_with_format(
 ) -> tuple[str, Model]:
     is_dimod_model = hasattr(source, "variables") and hasattr(source, "vartype")
     if not isinstance(source, str | os.PathLike) and not is_dimod_model:
-        raise InputError(
-            f"expected a Problem, a name, a path or a dimod model, not {type(source).__name__}:"
-            " pass it to Problem.maxcut, Problem.qubo or Problem.ising first"
-        )
+        expected = f"expected a Problem, a name, a path or a dimod model, not {type(source).__name__}"
+        raise InputError(f"{expected}: pass it to Problem.maxcut, Problem.qubo or Problem.ising first")
     if sense not in (None, "max", "min") or request.kind not in (None, "maxcut", "qubo", "ising"):
         raise InputError("the sense must be 'max' or 'min', and the kind 'maxcut', 'qubo' or 'ising'")
     if request.problem is not None:

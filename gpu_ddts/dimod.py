@@ -32,16 +32,10 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        shared = (
-            "initial_states",
-            "initial_states_generator",
-            "num_reads",
-            "seed",
-            "timeout",
-            "num_restarts",
-        )
-        own = ("energy_threshold", "device", "starts", "threads")
-        return {name: [] for name in (*shared, *own, *_TABU_SAMPLER_TUNING)}
+        starting = ("initial_states", "initial_states_generator", "num_reads", "seed")
+        ending = ("timeout", "num_restarts", "energy_threshold")
+        own = ("device", "starts", "threads")
+        return {name: [] for name in (*starting, *ending, *own, *_TABU_SAMPLER_TUNING)}
 
     def sample(
         self,
@@ -94,23 +88,16 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
             raise InputError(f"invalid initial states or num_reads: {error}") from None
         given = 0 if initial_states is None else len(dimod.as_samples(initial_states)[0])
         states = generated.record.sample[:, [generated.variables.index(label) for label in order]]
-        rounds = None if num_restarts is None else num_restarts + 1
+        settings: dict[str, Any] = {"device": device, "starts": starts, "threads": threads}
+        settings["time_limit"] = math.inf if timeout is None else max(timeout, 1) / 1000
+        usual_rounds = _UNTIMED_ROUNDS if timeout is None else None
+        settings["rounds"] = usual_rounds if num_restarts is None else num_restarts + 1
 
         results = []
         for read, own_seed in enumerate(seeds.generate_state(len(states), np.uint64).tolist()):
-            result = solve(
-                problem,
-                time_limit=math.inf if timeout is None else max(timeout, 1) / 1000,
-                rounds=rounds or (_UNTIMED_ROUNDS if timeout is None else None),
-                target=energy_threshold,
-                seed=own_seed,
-                initial=states[read]
-                if read < given or (given and initial_states_generator == "tile")
-                else None,
-                device=device,
-                starts=starts,
-                threads=threads,
-            )
+            is_warm = read < given or (given and initial_states_generator == "tile")
+            initial = states[read] if is_warm else None
+            result = solve(problem, seed=own_seed, target=energy_threshold, initial=initial, **settings)
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
             results.append(result)

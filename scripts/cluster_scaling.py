@@ -15,17 +15,10 @@ from gpu_ddts import solve
 @contextmanager
 def local_cluster(workers: int) -> Iterator[Client]:
     """On the loopback address alone, with no dashboard."""
-    with (
-        LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    no_dashboard = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    cluster = LocalCluster(n_workers=workers, threads_per_worker=1, scheduler_kwargs=no_dashboard, **local)
+    with cluster, Client(cluster, set_as_default=False) as client:
         yield client
 
 

@@ -58,11 +58,8 @@ def cp_sat(record: Record) -> float | None:
             cp_model.LinearExpr.weighted_sum(members, own), *(int(np.clip(b, -1e15, 1e15)) for b in bounds)
         )
     lean, values = {**NO_PRESOLVE, "num_workers": usable_cores()}, [-model.sign * math.inf]
-    portfolio = (
-        {**lean, "linearization_level": 0}
-        if (model.terms.tails != model.terms.heads).any()
-        else {"num_workers": 8}
-    )
+    is_quadratic = (model.terms.tails != model.terms.heads).any()
+    portfolio = {**lean, "linearization_level": 0} if is_quadratic else {"num_workers": 8}
     for settings in ({**lean, "use_ls_only": True}, portfolio):
         solver = cp_model.CpSolver()
         for name, value in {"max_time_in_seconds": seconds_for(record), **settings}.items():

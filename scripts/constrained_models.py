@@ -30,9 +30,8 @@ def knapsack(path: Path) -> Problem:
     numbers = np.array(path.read_text().split()[2 : 4 + size * (size + 3) // 2], float)
     profits = np.diag(numbers[:size])
     profits[np.triu_indices(size, 1)] = numbers[size : -size - 2]
-    return Problem.qubo(profits, sense="max").subject_to(
-        LinearConstraint(numbers[-size:], ub=numbers[-size - 1])
-    )
+    capacity = LinearConstraint(numbers[-size:], ub=numbers[-size - 1])
+    return Problem.qubo(profits, sense="max").subject_to(capacity)
 
 
 def diversity(path: Path) -> Problem:
@@ -52,14 +51,10 @@ def colouring(path: Path, colours: int) -> Problem:
     """Whether so many colours suffice. It has no objective."""
     graph = model_of(load(path))
     problem = Problem.qubo({((v, c), (v, c)): 0 for v in range(graph.variables) for c in range(colours)})
-    return problem.subject_to(
-        [({(v, c): 1 for c in range(colours)}, 1, 1) for v in range(graph.variables)],
-        [
-            ({(u, c): 1, (v, c): 1}, None, 1)
-            for u, v in np.column_stack(graph.terms[:2]).tolist()
-            for c in range(colours)
-        ],
-    )
+    one_each = [({(v, c): 1 for c in range(colours)}, 1, 1) for v in range(graph.variables)]
+    edges = np.column_stack(graph.terms[:2]).tolist()
+    unlike = [({(u, c): 1, (v, c): 1}, None, 1) for u, v in edges for c in range(colours)]
+    return problem.subject_to(one_each, unlike)
 
 
 def constrained(path: Path, best_known: float) -> tuple[Problem, float]:

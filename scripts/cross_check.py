@@ -17,7 +17,7 @@ from gpu_ddts._problem import model_of
 from gpu_ddts.backends import samples
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver
-from gpu_ddts.backends.gpu.driver import Driver
+from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 from gpu_ddts.core.options import Options
 from gpu_ddts.presolve.formulations.choice import formulate
@@ -32,7 +32,7 @@ STARTS, ROUNDS, LARGE_ROUNDS = 8, 12, 2
 PLAN_MOVES, PLAN_SWEEPS = 300, 4
 
 
-def drivers() -> dict[str, Driver]:
+def drivers() -> dict[str, CupyDriver]:
     try:
         cupy_driver.count_devices()
     except DeviceError as error:
@@ -53,7 +53,7 @@ def run(problem: Problem, device: Device, seed: int) -> Result:
     return supervise(Job(model_of(problem), Options(starts=STARTS, rounds=rounds, seed=seed), device=device))
 
 
-def check_every_start(problem: Problem, driver: Driver, seed: int) -> None:
+def check_every_start(problem: Problem, driver: CupyDriver, seed: int) -> None:
     searched, random = formulate(Presolved(model_of(problem), Options())).problem, np.random.default_rng(seed)
     if searched.pinned is not None and searched.size < DEEP_SIZE * 2:
         plans = [

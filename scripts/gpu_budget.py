@@ -27,6 +27,7 @@ from gpu_ddts._problem import model_of
 from gpu_ddts.backends.contract import Batch, KernelInput, Plan
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
 from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
 from gpu_ddts.backends.wide.gpu_program import Program
 from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
@@ -48,10 +49,13 @@ ROUNDS = 12  # the survey, and a whole epoch after it
 A100 = ARCHITECTURES[80]
 
 
-class IdleDriver:
+class IdleDriver(CupyDriver):
     """An A100 whose kernels take no time and do nothing. Copies cost what they cost in the host's memory."""
 
     name, multiprocessors, shared_limit = "idle", 108, A100.shared - A100.reserved
+
+    def __init__(self) -> None:
+        """It opens no GPU."""
 
     def free_memory(self) -> int:
         return 40 << 30
@@ -62,7 +66,7 @@ class IdleDriver:
     def upload(self, array: Array) -> Any:
         return SimpleNamespace(array=array.copy())
 
-    def launch(self, *arguments: Any) -> Any:
+    def launch(self, *arguments: Any, **named: Any) -> Any:
         return SimpleNamespace(seconds=lambda: 1e-6)
 
     def wait(self) -> None:
@@ -122,12 +126,8 @@ def host_times(formulation: Formulation, inputs: KernelInput, starts: int) -> tu
     model.objective(formulation.lift(np.zeros(problem.size, np.uint8)))
     with TimedThread() as core, TimedThread() as feeder, TimedThread() as helper:
         backend = BothBackends(inputs, core, feeder, control.stop)
-        search = Search(
-            Host(problem, inputs, starts, helper, control.stop),
-            backend,
-            first_state(problem, "auto", 1, None),
-            tracker,
-        )
+        host = Host(problem, inputs, starts, helper, control.stop)
+        search = Search(host, backend, first_state(problem, "auto", 1, None), tracker)
         began = time.thread_time()
         search.run(ROUNDS)
         loop = time.thread_time() - began - backend.seconds
@@ -137,18 +137,13 @@ def host_times(formulation: Formulation, inputs: KernelInput, starts: int) -> tu
 def main(names: list[str]) -> None:
     loops, usage = row_loops(instructions(compiled(80)[0], "anneal_shared")), compile_for(80)["anneal_shared"]
     spilled = sum(own.spilled for architecture in ARCHITECTURES for own in compile_for(architecture).values())
-    print(
-        f"8 updates: {loops['narrow'].fixed} + {loops['narrow'].per_entry / 2} * degree instructions on sm_80"
-    )
+    narrow = loops["narrow"]
+    print(f"8 updates: {narrow.fixed} + {narrow.per_entry / 2} * degree instructions on sm_80")
     print(f"Spilled, by all kernels on sm_{', sm_'.join(map(str, ARCHITECTURES))}: {spilled} bytes\n")
-    counted = (
-        "Instructions for 8 updates",
-        "120 + 10 * degree",
-        "Starts",
-        "Warp slots filled",
-        "Threads with work",
-    )
-    heading("Graph", *counted, "A round on one core", "Critical path", "Recombination beside it", "Ratio")
+    counted = ("Instructions for 8 updates", "120 + 10 * degree")
+    calculated = ("Starts", "Warp slots filled", "Threads with work")
+    measured = ("A round on one core", "Critical path", "Recombination beside it", "Ratio")
+    heading("Graph", *counted, *calculated, *measured)
     for name in names:
         formulation, driver = formulate(Presolved(model_of(load(name)), Options())), IdleDriver()
         inputs = inputs_for(formulation.problem, Options(), GPU_THREADS)
@@ -156,20 +151,15 @@ def main(names: list[str]) -> None:
         layout, starts = inputs.layout(), filling_starts(inputs, driver)
         shape = best_shape(colour_bounds(layout), starts, driver)
         assert shape.in_shared
-        blocks = min(
-            shape.blocks / driver.multiprocessors, resident(80, usage, shape.threads, shape.state_bytes)
-        )
+        fitting = resident(80, usage, shape.threads, shape.state_bytes)
+        blocks = min(shape.blocks / driver.multiprocessors, fitting)
         slots = blocks * shape.threads / 32 / A100.warps
         allowed = 120 + 10 * len(layout.neighbours) / inputs.size
         times = host_times(formulation, inputs, starts)
-        counts = (
-            f"{mean_instructions(loops, layout):.0f}",
-            f"{allowed:.0f}",
-            starts,
-            f"{slots:.0%}",
-            f"{shape.busy:.0%}",
-        )
-        row(name, *counts, *(f"{1000 * own:.1f} ms" for own in times), f"{times[0] / times[1]:.0f}")
+        counts = f"{mean_instructions(loops, layout):.0f}", f"{allowed:.0f}"
+        shares = f"{slots:.0%}", f"{shape.busy:.0%}"
+        milliseconds = (f"{1000 * own:.1f} ms" for own in times)
+        row(name, *counts, starts, *shares, *milliseconds, f"{times[0] / times[1]:.0f}")
 
 
 if __name__ == "__main__":

@@ -18,9 +18,8 @@ from gpu_ddts._problem import model_of
 
 def _solve(folder: Path, record: dict[str, Any]) -> tuple[bool, float]:
     """Whether the record was met and no proven optimum exceeded, and when."""
-    problem = load(
-        folder / record["file"], problem=int(record["problem"] or 0) or None, sense=record["sense"]
-    )
+    number = int(record["problem"] or 0) or None
+    problem = load(folder / record["file"], problem=number, sense=record["sense"])
     known, proven = float(record["best_known"]), record["proven_optimal"] == "yes"
     # Real-valued optima were computed on weights rounded to 1e-6.
     slack = 0 if known.is_integer() else 0.5e-6 * len(model_of(problem).terms.weights)
@@ -31,9 +30,8 @@ def _solve(folder: Path, record: dict[str, Any]) -> tuple[bool, float]:
         print(
             f"{record['file']} {record['problem']}: found {result.objective}, listed {record['best_known']}"
         )
-    return excess >= -slack and not (
-        proven and excess > slack
-    ) and result.time_to_best <= limit, result.time_to_best
+    is_right = excess >= -slack and not (proven and excess > slack)
+    return is_right and result.time_to_best <= limit, result.time_to_best
 
 
 def main() -> int:

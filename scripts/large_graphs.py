@@ -52,6 +52,5 @@ def graph(family: str, size: int, degree: int, seed: int = 1) -> Problem:
         weights = (
             random.choice([-1, 1], len(keys)) if family == "lattice" else random.standard_normal(len(keys))
         )
-    return problem_of(
-        build("maxcut", "max", range(int(ends.max()) + 1), Terms(keys >> 32, keys & 0xFFFFFFFF, weights))
-    )
+    terms = Terms(keys >> 32, keys & 0xFFFFFFFF, weights)
+    return problem_of(build("maxcut", "max", range(int(ends.max()) + 1), terms))

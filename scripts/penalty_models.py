@@ -90,12 +90,8 @@ def cases(options: Any) -> Iterator[tuple[str, Problem, float, float]]:
         problem, target = constrained(record.path, record.best_known)
         native = ours(problem, target, seconds_for(record), options.seeds).objective
         sign = -model_of(problem).sign
-        yield (
-            record.name,
-            penalised(problem),
-            sign * (target if abs(native - target) < 1 else native),
-            seconds_for(record),
-        )
+        goal = sign * (target if abs(native - target) < 1 else native)
+        yield record.name, penalised(problem), goal, seconds_for(record)
     tour = Record(options.data / "formats/qbsolv/TSP48cities.qubo", "TSP48cities", TOUR_TARGET, "")
     if re.search(options.only, tour.name):
         yield tour.name, load(tour.path), tour.best_known, SECONDS

@@ -39,13 +39,8 @@ class Runner:
         self.journal = journal
 
     def run(self, problem: Problem, seconds: float, seed: int, **more: Any) -> Run:
-        settings = {
-            "time_limit": seconds,
-            "seed": seed,
-            "target": problem.best_known,
-            "device": "cpu",
-            **more,
-        }
+        usual = {"time_limit": seconds, "seed": seed, "target": problem.best_known, "device": "cpu"}
+        settings: dict[str, Any] = usual | more
         run = self.journal.find(model_of(problem), settings)
         if run is None:
             options = Options(**{**settings, "without": frozenset(settings.get("without", ()))})
@@ -87,11 +82,8 @@ def table_gset(runner: Runner) -> None:
 def table_main(runner: Runner) -> None:
     heading("Instance", "Default starts", "`--starts 1024`")
     for problem in map(load, SAMPLE):
-        row(
-            problem.name,
-            shown(*runner.medians(problem, 10)),
-            shown(*runner.medians(problem, 10, starts=1024)),
-        )
+        default, wide = runner.medians(problem, 10), runner.medians(problem, 10, starts=1024)
+        row(problem.name, shown(*default), shown(*wide))
 
 
 def table_paper(runner: Runner) -> None:

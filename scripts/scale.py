@@ -77,17 +77,13 @@ def beside_the_peer() -> None:
 def _write(path: Path, size: int) -> None:
     ends = np.sort(np.random.default_rng(size).integers(1, size + 1, (4 * size, 2)))
     keys = np.sort((ends[:, 0] << 32 | ends[:, 1])[ends[:, 0] < ends[:, 1]])
-    keys = np.random.default_rng(0).permutation(keys[np.diff(keys, prepend=0) != 0])[
-        : EDGES_PER_VERTEX * size
-    ]
+    distinct = keys[np.diff(keys, prepend=0) != 0]
+    keys = np.random.default_rng(0).permutation(distinct)[: EDGES_PER_VERTEX * size]
     with path.open("w") as file:
         file.write(f"{size} {len(keys)}\n")
         for part in np.array_split(keys, 100):
-            file.write(
-                "%d %d 1\n"
-                * len(part)
-                % tuple(np.column_stack([part >> 32, part & 0xFFFFFFFF]).ravel().tolist())
-            )
+            ends = np.column_stack([part >> 32, part & 0xFFFFFFFF])
+            file.write("%d %d 1\n" * len(part) % tuple(ends.ravel().tolist()))
 
 
 def whole_command(size: int, seconds: int) -> None:

@@ -57,11 +57,8 @@ def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
     inputs, random = unreduced(name), np.random.default_rng(0)
     graph, rules = inputs.graph, trajectories(random, 1, moves, moves)
     set_tenure(rules, graph.size, *published_tenure(graph.size))
-    batch, gains, work = (
-        HostBatch(1, graph.size),
-        Runner(inputs, GO, 1).structure(),
-        search.workspace(graph.size),
-    )
+    batch, gains = HostBatch(1, graph.size), Runner(inputs, GO, 1).structure()
+    work = search.workspace(graph.size)
     results = search.Results(batch.sides, batch.frequency, batch.scores, batch.moves)
 
     def run() -> float:
@@ -113,12 +110,8 @@ def bench_threads() -> None:
         ("the main job", {"starts": 1024, "rounds": 24}),
         ("`--strategy paper` on G70", {"strategy": "paper", "starts": 64, "rounds": 1}),
     ):
-        compare(
-            f"Two threads against one, {label}",
-            moves(2, **options),
-            moves(1, **options),
-            "moves",
-        )
+        two, one = moves(2, **options), moves(1, **options)
+        compare(f"Two threads against one, {label}", two, one, "moves")
 
 
 def bench_limits() -> None:
@@ -129,10 +122,8 @@ def bench_limits() -> None:
             _, megabytes, output = command("run", name, *options)
             overruns.append(json.loads(output)["elapsed"] - limit)
             memory += [megabytes] * (name == "G81")
-    report(
-        "Worst overrun of a time limit, 1024 starts, G63, G81, p3000.1",
-        f"{max(overruns):.2f} s",
-    )
+    worst = f"{max(overruns):.2f} s"
+    report("Worst overrun of a time limit, 1024 starts, G63, G81, p3000.1", worst)
     report("Peak memory, G81 with 1024 starts", f"{max(memory):.0f} MB")
     delays = [command("run", "G81", "--starts", "1024", interrupt_after=after)[0] for after in (2, 3, 4)]
     report("From Ctrl-C to exit, G81 with 1024 starts", f"{max(delays):.2f} s")

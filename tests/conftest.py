@@ -5,7 +5,6 @@ from hypothesis import HealthCheck, settings
 
 from gpu_ddts import DeviceError
 from gpu_ddts.backends.devices import Device, choose_device
-
 from .emulator import EmulatedDriver
 from .helpers import need_compiler
 

@@ -17,7 +17,6 @@ from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.presolve.graphs.edges import Edges
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
-
 from .emulator import has_compiler
 
 COMMAND = [sys.executable, "-m", "gpu_ddts"]

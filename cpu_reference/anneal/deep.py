@@ -16,7 +16,7 @@ from ..support.jit import Array, kernel, step
 from ..support.rules import LANES
 from ..support.vector import bitmask, convert, is_raised, load, prefetch, splat
 from .deep_layout import PADDING, DeepLayout
-from .wide_layout import Sweep, noise_offset, plan_sweep, temperature
+from .noise import Sweep, noise_offset, plan_sweep, temperature
 
 DRAWN, DONE = 0, 16  # places among the tickets' counters, a cache line apart
 CHUNKS_PER_THREAD, MAX_CHUNK_BLOCKS = 3, 128
@@ -81,9 +81,8 @@ def _refusals(
     for thread in range(1, len(fields)):
         field = field + load(fields[thread], at, HALF)
     gain = convert(field, np.int32)
-    threshold = convert(load(layout.noise, noise_at, HALF), np.int32) * splat(heat, HALF) >> splat(
-        shift, HALF
-    )
+    noise = convert(load(layout.noise, noise_at, HALF), np.int32)
+    threshold = noise * splat(heat, HALF) >> splat(shift, HALF)
     return bitmask(splat(np.int32(0), HALF) - gain > threshold), bitmask(gain > threshold)
 
 

@@ -8,7 +8,7 @@ from ..support.graph import Graph
 from ..support.jit import Array, compiled, kernel
 from ..support.rules import LANES
 from ..support.vector import prefetch
-from .wide_layout import MAX_WIDE_TEMPERATURE, noise_table
+from .noise import MAX_WIDE_TEMPERATURE, noise_table
 
 PADDING = np.iinfo(np.uint32).max
 MAX_SHIFT = 30

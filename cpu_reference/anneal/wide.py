@@ -9,15 +9,8 @@ from ..support.jit import Array, kernel, step
 from ..support.rules import LANES
 from ..support.vector import convert, is_raised, join, load, maximum, minimum, reinterpret, repeat, splat
 from .lanes import HAS_MASKS, PLACES, pack, unpack
-from .wide_layout import (
-    MAX_NARROW_TEMPERATURE,
-    MAX_WIDE_TEMPERATURE,
-    Sweep,
-    SweepLayout,
-    noise_offset,
-    plan_sweep,
-    temperature,
-)
+from .noise import MAX_NARROW_TEMPERATURE, MAX_WIDE_TEMPERATURE, Sweep, noise_offset, plan_sweep, temperature
+from .wide_layout import SweepLayout
 
 COUNTS = not HAS_MASKS  # on a Skylake, adding under a mask beat counting by a tenth
 QUARTER_SHIFT = np.arange(4, dtype=np.uint64)

@@ -1,21 +1,16 @@
 """A graph laid out for annealing: rows in colour order, each in the narrowest lanes that hold its gain."""
 
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..support.graph import Graph
-from ..support.jit import Array, kernel, step
-from ..support.rng import ANNEAL_DRAWS, draw
-from ..support.rules import LANES
+from ..support.jit import Array, kernel
+from .noise import MAX_WIDE_TEMPERATURE, noise_table
 
 NARROW = 127  # a row whose strength is at most this is exact in int8 lanes
 WIDE = 32767  # any other is rescaled to at most this, for int16 lanes; tabu search repairs the rounding
 COUNTED_DEGREE = 7  # from here on, counting the edges of a row with equal |weights| beats adding them up
-NOISE_BITS = 12
-MAX_NARROW_TEMPERATURE = 65535  # in 1/256 of a weight
-MAX_WIDE_TEMPERATURE = (1 << 19) - 1  # in rescaled weights; times any noise it fits int32
 
 
 class SweepLayout(NamedTuple):
@@ -33,14 +28,6 @@ class SweepLayout(NamedTuple):
     unit_bias: Array  # int32: the gain on side 0 when no edge of such a row is satisfied
     ladder: Array  # int32 [rung, position]: temperatures, in the row's own unit
     noise: Array  # uint16: 256 times exponential deviates; a word reads 64 in a row from a random offset
-
-
-@cache
-def noise_table() -> Array:
-    count = 1 << NOISE_BITS
-    quantiles = np.round(-256 * np.log((np.arange(count) + 0.5) / count)).astype(np.uint16)
-    shuffled = quantiles[np.argsort(np.random.PCG64(0).random_raw(count))]
-    return np.concatenate([shuffled, shuffled[:LANES]])
 
 
 @kernel
@@ -108,34 +95,3 @@ def lay_out(graph: Graph, strength: Array, temperatures: Array) -> SweepLayout:
     )
     _fill_rows(graph, layout, np.argsort(vertex), factor)
     return layout
-
-
-class Sweep(NamedTuple):
-    """What all vertices of one sweep share."""
-
-    rung: int
-    descent: int  # towards the next rung, in 1/256
-    multiplier: Any  # a multiply-shift hash of the position gives the offset into the noise
-    increment: Any
-
-
-@step
-def plan_sweep(layout: Any, schedule: Any, sweep: int) -> Sweep:
-    slow, bottom = schedule.sweeps - schedule.quench, 256 * (len(layout.ladder) - 1) - 1
-    if sweep < slow:
-        place = schedule.first + (schedule.last - schedule.first) * sweep // slow
-    else:
-        place = schedule.last + (bottom - schedule.last) * (sweep - slow + 1) // schedule.quench
-    bits = draw(schedule.key, ANNEAL_DRAWS + sweep)
-    return Sweep(place >> 8, place & 255, np.uint32(bits | np.uint64(1)), np.uint32(bits >> np.uint64(32)))
-
-
-@step
-def temperature(layout: Any, sweep: Sweep, row: Any) -> int:
-    here, below = layout.ladder[np.uint64(sweep.rung), row], layout.ladder[np.uint64(sweep.rung + 1), row]
-    return here + (np.int32((below - here) * sweep.descent) >> 8)
-
-
-@step
-def noise_offset(sweep: Sweep, row: Any) -> Any:
-    return np.uint32(sweep.multiplier * np.uint32(row) + sweep.increment) >> np.uint32(32 - NOISE_BITS)

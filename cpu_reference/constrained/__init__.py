@@ -1,4 +1,3 @@
 """Tabu search under linear rows, and the merging of its solutions.
 
-May import: cpu_reference.support.
-"""
+May import: cpu_reference.support."""

@@ -5,16 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..support.graph import find
 from ..support.jit import Array, compiled, step
 from .model import RowModel
-
-
-@step
-def _root(parent: Array, node: Any) -> Any:
-    while parent[node] != node:
-        parent[node] = parent[parent[node]]
-        node = parent[node]
-    return node
 
 
 @step
@@ -35,25 +28,22 @@ def _flip_part(model: RowModel, side: Array, following: Array, first: Any) -> in
 def merge(model: RowModel, side: Array, other: Array) -> int:
     """Give `side` each part of `other` that lowers its energy. Return by how much that has fallen."""
     size, groups, rows = len(side), len(model.tangled), len(model.limits)
-    parent = np.empty(
-        size + rows + 2 * groups, np.int64
-    )  # variables, rows, groups, and a permutation's places
+    parent = np.empty(size + rows + 2 * groups, np.int64)  # variables, rows, groups, and places
     for node in range(len(parent)):
         parent[node] = node
     for variable in range(size):
         if side[variable] != other[variable]:
             for entry in range(model.column_offsets[variable], model.column_offsets[variable + 1]):
-                parent[_root(parent, size + model.rows[entry])] = _root(parent, variable)
+                parent[find(parent, size + model.rows[entry])] = find(parent, variable)
             if model.group[variable] >= 0:
-                parent[_root(parent, size + rows + model.group[variable])] = _root(parent, variable)
+                parent[find(parent, size + rows + model.group[variable])] = find(parent, variable)
                 if model.is_permutation:
-                    parent[_root(parent, size + rows + groups + model.place[variable])] = _root(
-                        parent, variable
-                    )
+                    place = size + rows + groups + model.place[variable]
+                    parent[find(parent, place)] = find(parent, variable)
     first, following = np.full(size, -1, np.int64), np.empty(size, np.int64)
     for variable in range(size):
         if side[variable] != other[variable]:
-            root = _root(parent, variable)
+            root = find(parent, variable)
             first[root], following[variable] = variable, first[root]
     fallen = 0
     for head in first:

@@ -17,10 +17,6 @@ from ..support.rng import PERTURB_DRAWS, draw, high_below, low_below
 LOW, HIGH, SHIFT, BASE, SAFE_LOW, SAFE_HIGH = range(6)  # between the last two, no single flip breaks the row
 UNIT = 1 << 18
 
-NO_ENERGY = 1 << 62
-PENALTY_RANGE = 2.0**20  # on either side of its first value
-KICKS_REMEMBERED = 16  # after so many kicks, each variable's count falls by one
-
 
 class RowModel(NamedTuple):
     linear: Array  # int64
@@ -54,39 +50,6 @@ def violation(model: RowModel, row: Any, activity: Any) -> Any:
     return -(-excess >> model.limits[row, SHIFT])
 
 
-@step
-def first_penalty(model: RowModel, style: Any, total_gain: int) -> float:
-    """`total_gain` is the sum of |change of energy| over all flips."""
-    return (total_gain + 1) / (len(model.linear) * UNIT * style.first_weight * 16) * style.penalty
-
-
-@step
-def next_penalty(style: Any, penalty: float, first: float, is_broken: bool) -> float:
-    if not style.inertia:
-        return penalty
-    changed = penalty + penalty / style.inertia * (1.0 if is_broken else -2.0)
-    return min(max(changed, first / PENALTY_RANGE), first * PENALTY_RANGE)
-
-
-@step
-def tie_lot(bits: Any, move: int) -> Any:
-    """32 bits that differ for each move: a flip is numbered by its variable, and trades come after those."""
-    mixed = np.uint32((bits | u64(1)) * u64(move) + (bits >> u64(32)))
-    return np.int64(np.uint32((mixed ^ (mixed >> np.uint32(15))) * np.uint32(0x2C1B3C6D)))
-
-
-@step
-def tenures(rule: Any, style: Any, bits: Any, broken: int, units: int) -> tuple[int, int]:
-    """After a flip to 0, and after one to 1."""
-    tenure = (
-        rule.tenure_base
-        + 1
-        + high_below(bits, rule.tenure_span)
-        + (style.broken_tenure * min(broken, units) >> 4)
-    )
-    return tenure, tenure * style.set_tenure >> 4
-
-
 @compiled
 def settle(model: RowModel, rule: Any, side: Array) -> None:
     """Make any bits a start: one 1 in each group and place, and `rule.flips` in 256 of them drawn anew."""
@@ -103,9 +66,8 @@ def settle(model: RowModel, rule: Any, side: Array) -> None:
     for may_be_any in (False, True):  # those that keep a 1 of their own choose first
         for turn in range(groups):
             group, best_lot, counter = (first + turn) % groups, u64(0), counter + 1
-            if chosen[group] >= 0 or (
-                not may_be_any and low_below(draw(rule.key, counter), 256) < rule.flips
-            ):
+            is_drawn_anew = low_below(draw(rule.key, counter), 256) < rule.flips
+            if chosen[group] >= 0 or (is_drawn_anew and not may_be_any):
                 continue
             for variable in model.grouped[model.group_offsets[group] : model.group_offsets[group + 1]]:
                 counter += 1

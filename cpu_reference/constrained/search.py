@@ -10,28 +10,9 @@ from ..support.jit import Array, kernel, step
 from ..support.rng import draw
 from ..support.rules import INFEASIBLE, LEAST_KICKED, NEWEST, OLDEST
 from ..support.vector import is_raised
-from .model import (
-    KICKS_REMEMBERED,
-    NO_ENERGY,
-    RowModel,
-    first_penalty,
-    next_penalty,
-    tenures,
-    tie_lot,
-    violation,
-)
-from .state import (
-    ACTIVITY,
-    BROKEN,
-    ENERGY,
-    EXCESS,
-    WEIGHT,
-    WEIGHTED_VIOLATION,
-    RowState,
-    begin,
-    flip,
-    raise_weights,
-)
+from .model import RowModel, violation
+from .penalty import KICKS_REMEMBERED, NO_ENERGY, first_penalty, next_penalty, tenures, tie_lot
+from .state import ACTIVITY, BROKEN, ENERGY, EXCESS, WEIGHT, WEIGHTED, RowState, begin, flip, raise_weights
 
 Choice = tuple[float, Any, Any]  # its value, its rank among equals, and the move. A `delta` is of violation
 
@@ -52,7 +33,7 @@ def _better(
     value = cost + turn.penalty * delta
     if value > best[0]:
         return best
-    if until > turn.number and (cost >= turn.aspiration or state.totals[WEIGHTED_VIOLATION] + delta != 0):
+    if until > turn.number and (cost >= turn.aspiration or state.totals[WEIGHTED] + delta != 0):
         return best
     rank = np.int64(state.priority[entering]) << 32 | tie_lot(turn.bits, move)
     return (value, rank, np.int64(move)) if value < best[0] or rank > best[1] else best
@@ -72,9 +53,8 @@ def _swap_delta(model: RowModel, state: RowState, leaving: Any, entering: Any) -
             out = model.column_coefficients[entry]
             into = model.column_coefficients[at]
             apart = violation(model, row, now - out) + violation(model, row, now + into)
-            delta += state.rows[row, WEIGHT] * (
-                violation(model, row, now - out + into) + violation(model, row, now) - apart
-            )
+            together = violation(model, row, now - out + into) + violation(model, row, now)
+            delta += state.rows[row, WEIGHT] * (together - apart)
     return delta
 
 
@@ -115,13 +95,8 @@ def _choose_trade(model: RowModel, state: RowState, turn: Turn, best: Choice) ->
             to, back = model.cell[group, u64(model.place[theirs])], model.cell[other, place]
             if min(to, back) < 0 or u64(to) == own:
                 continue
-            cost = (
-                state.field[u64(to)]
-                + state.field[u64(back)]
-                - leaving
-                - state.field[theirs]
-                + state.pair[group, other]
-            )
+            entering = state.field[u64(to)] + state.field[u64(back)]
+            cost = entering - leaving - state.field[theirs] + state.pair[group, other]
             delta = 0
             if len(model.limits):
                 delta = _swap_delta(model, state, own, u64(back)) + _swap_delta(model, state, theirs, u64(to))
@@ -137,16 +112,8 @@ def _choose(model: RowModel, state: RowState, turn: Turn) -> Choice:
     best = (np.inf, 0, -1)
     for variable in model.free:
         cost = state.field[variable] * (1 - 2 * np.int64(state.side[variable]))
-        best = _better(
-            state,
-            turn,
-            best,
-            variable,
-            variable,
-            cost,
-            state.violation_delta[variable],
-            state.expiry[variable],
-        )
+        delta, until = state.violation_delta[variable], state.expiry[variable]
+        best = _better(state, turn, best, variable, variable, cost, delta, until)
     for group in range(0 if model.is_permutation else len(state.current)):
         own = u64(state.current[group])
         field, delta, until = state.field[own], state.violation_delta[own], state.expiry[own]
@@ -155,14 +122,10 @@ def _choose(model: RowModel, state: RowState, turn: Turn) -> Choice:
         for at in range(u64(model.group_offsets[group]), u64(model.group_offsets[group + 1])):
             to = u64(model.grouped[at])
             if to != own:
-                both = (
-                    _swap_delta(model, state, own, to)
-                    if model.tangled[group]
-                    else delta + state.violation_delta[to]
-                )
-                best = _better(
-                    state, turn, best, to, to, state.field[to] - field, both, max(until, state.expiry[to])
-                )
+                apart = delta + state.violation_delta[to]
+                both = _swap_delta(model, state, own, to) if model.tangled[group] else apart
+                free_from = max(until, state.expiry[to])
+                best = _better(state, turn, best, to, to, state.field[to] - field, both, free_from)
     return _choose_trade(model, state, turn, best)
 
 
@@ -173,12 +136,8 @@ def _flips_of(model: RowModel, state: RowState, move: int) -> tuple[Any, Any, An
         return (np.int64(state.current[model.group[move]]) if model.group[move] >= 0 else -1), -1, move, -1
     group, other = divmod(move - len(state.side), len(model.cell))
     own, theirs = np.int64(state.current[group]), np.int64(state.current[other])
-    return (
-        own,
-        theirs,
-        np.int64(model.cell[group, model.place[theirs]]),
-        np.int64(model.cell[other, model.place[own]]),
-    )
+    to, back = model.cell[group, model.place[theirs]], model.cell[other, model.place[own]]
+    return own, theirs, np.int64(to), np.int64(back)
 
 
 @step

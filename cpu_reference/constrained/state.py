@@ -9,8 +9,8 @@ from ..support.jit import Array, step
 from .model import BASE, SAFE_HIGH, SAFE_LOW, UNIT, RowModel, violation
 
 ACTIVITY, WEIGHT, SLOT = range(3)  # the columns of `rows`. A weight includes the row's base
-# In `totals`: EXCESS is the violation weighted by bases alone, and GAINED what weights have gained.
-ENERGY, WEIGHTED_VIOLATION, EXCESS, BROKEN, GAINED = range(5)
+# In `totals`: the violation is WEIGHTED, and as EXCESS weighted by bases alone; GAINED is by the weights.
+ENERGY, WEIGHTED, EXCESS, BROKEN, GAINED = range(5)
 
 
 class RowState(NamedTuple):
@@ -59,7 +59,7 @@ def add_weight(model: RowModel, state: RowState, row: Any, weight: int) -> None:
     activity = state.rows[row, ACTIVITY]
     now = violation(model, row, activity)
     state.rows[row, WEIGHT] += weight
-    state.totals[WEIGHTED_VIOLATION] += weight * now
+    state.totals[WEIGHTED] += weight * now
     for entry in range(u64(model.row_offsets[row]), u64(model.row_offsets[row + u64(1)])):
         member = model.members[entry]
         change = model.coefficients[entry] * (1 - 2 * np.int64(state.side[member]))
@@ -105,7 +105,7 @@ def begin(model: RowModel, state: RowState, side: Array, first_weight: int) -> N
 @step
 def _shift_row(model: RowModel, state: RowState, row: Any, variable: Any, old: int, new: int) -> None:
     weight, before, after = state.rows[row, WEIGHT], violation(model, row, old), violation(model, row, new)
-    state.totals[WEIGHTED_VIOLATION] += weight * (after - before)
+    state.totals[WEIGHTED] += weight * (after - before)
     state.totals[EXCESS] += model.limits[row, BASE] * (after - before)
     if (before == 0) != (after == 0):
         _mark(state, row, after != 0)
@@ -113,9 +113,8 @@ def _shift_row(model: RowModel, state: RowState, row: Any, variable: Any, old: i
     for entry in range(u64(model.row_offsets[row]), u64(model.row_offsets[row + u64(1)])):
         member = model.members[entry]
         change = model.coefficients[entry] * (1 - 2 * np.int64(state.side[member]))
-        state.violation_delta[member] += weight * (
-            violation(model, row, new + change) - after - violation(model, row, old + change) + before
-        )
+        now, earlier = violation(model, row, new + change), violation(model, row, old + change)
+        state.violation_delta[member] += weight * (now - after - earlier + before)
     state.violation_delta[variable] = own - 2 * weight * (after - before)
 
 
@@ -136,7 +135,7 @@ def flip(model: RowModel, state: RowState, variable: Any) -> None:
             continue
         change = sign * state.rows[row, WEIGHT]
         if state.side[u64(partner)]:
-            state.totals[WEIGHTED_VIOLATION] += change
+            state.totals[WEIGHTED] += change
             state.totals[EXCESS] += sign * UNIT
             state.violation_delta[variable] -= 2 * change
             _mark(state, row, sign > 0)

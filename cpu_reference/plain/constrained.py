@@ -6,17 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..constrained.model import (
-    BASE,
-    KICKS_REMEMBERED,
-    NO_ENERGY,
-    RowModel,
-    first_penalty,
-    next_penalty,
-    tenures,
-    tie_lot,
-    violation,
-)
+from ..constrained.model import BASE, RowModel, violation
+from ..constrained.penalty import KICKS_REMEMBERED, NO_ENERGY, first_penalty, next_penalty, tenures, tie_lot
 from ..support.jit import Array, compiled
 from ..support.rng import draw
 from ..support.rules import INFEASIBLE, LEAST_KICKED, NEWEST, OLDEST
@@ -92,9 +83,8 @@ def search_rows(model: RowModel, rule: Any, best: Array) -> tuple[int, int]:
             break
         (energy, violations), found = _measure(model, side), list(_candidates(model, side, delta, expiry))
         numbers, units = np.array([move for move, *_ in found], int), len(model.free) + len(model.tangled)
-        lots, tenure = _lots_and_tenures(
-            rule, model.styles[rule["style"]], moves, numbers, np.count_nonzero(violations), units
-        )
+        broken = np.count_nonzero(violations)
+        lots, tenure = _lots_and_tenures(rule, model.styles[rule["style"]], moves, numbers, broken, units)
         admissible = [
             (cost(flips) + penalty * change, -priority[flips[-1]], -lot, flips)
             for (_, flips, change, until), lot in zip(found, lots)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..anneal.deep_layout import PADDING, DeepLayout
-from ..anneal.wide_layout import noise_offset, plan_sweep, temperature
+from ..anneal.noise import noise_offset, plan_sweep, temperature
 from ..support.graph import Graph
 from ..support.jit import Array, compiled
 from ..support.rules import LANES

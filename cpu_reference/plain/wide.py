@@ -4,14 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..anneal.wide_layout import (
-    MAX_NARROW_TEMPERATURE,
-    MAX_WIDE_TEMPERATURE,
-    SweepLayout,
-    noise_offset,
-    plan_sweep,
-    temperature,
-)
+from ..anneal.noise import MAX_NARROW_TEMPERATURE, MAX_WIDE_TEMPERATURE, noise_offset, plan_sweep, temperature
+from ..anneal.wide_layout import SweepLayout
 from ..support.jit import Array, compiled
 
 

@@ -1,4 +1,3 @@
 """What all kernels share: compiling and caching, vectors, random numbers, the graph, rules and starts.
 
-May import: nothing.
-"""
+May import: nothing."""

@@ -18,9 +18,8 @@ def count_up(_: Any, counters: Any, index: Any) -> Any:
     """Add 1, and return the value before. Whoever reads the new value sees all that this thread wrote."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.atomic_rmw(
-            "add", _pointer(context, builder, signature, values), ir.IntType(64)(1), "acq_rel"
-        )
+        counter = _pointer(context, builder, signature, values)
+        return builder.atomic_rmw("add", counter, ir.IntType(64)(1), "acq_rel")
 
     return types.int64(counters, types.intp), build
 

@@ -64,3 +64,12 @@ def strengths(graph: Graph) -> tuple[Array, Array]:
     strength, squares = np.empty(graph.size, np.int64), np.empty(graph.size, np.int64)
     _fill_strengths(graph, strength, squares)
     return strength, np.sqrt(squares)
+
+
+@step
+def find(parent: Array, vertex: int) -> int:
+    """The root in a union-find forest, with path halving."""
+    while parent[np.uint32(vertex)] != vertex:
+        parent[np.uint32(vertex)] = parent[np.uint32(parent[np.uint32(vertex)])]
+        vertex = parent[np.uint32(vertex)]
+    return vertex

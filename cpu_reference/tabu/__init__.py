@@ -1,4 +1,3 @@
 """One-flip tabu search, and the three structures that find its moves.
 
-May import: cpu_reference.support.
-"""
+May import: cpu_reference.support."""

@@ -96,14 +96,9 @@ def choose(buckets: Buckets, offset: int, aspiration: int) -> tuple[int, int]:
         return _first_from(buckets, free, offset), (free >> 1) - buckets.reach
     vertex = _first_from(buckets, tabu, offset)
     if tabu == free + 1:
-        vertex = nearer(vertex, _first_from(buckets, free, offset), offset)
+        other = _first_from(buckets, free, offset)
+        vertex = vertex if u64(vertex - offset) < u64(other - offset) else other  # the nearer, cyclically
     return vertex, (tabu >> 1) - buckets.reach
-
-
-@step
-def nearer(first: int, second: int, offset: int) -> int:
-    """Whichever vertex comes first, counting cyclically from `offset`."""
-    return first if u64(first - offset) < u64(second - offset) else second
 
 
 @step

@@ -72,9 +72,8 @@ def begin(dense: Dense, graph: Graph, side: Array) -> int:
         sums = splat(np.int32(0), WIDTH)
         for at in range(0, len(dense.key), WIDTH):
             prefetch(row, at + AHEAD)
-            sums = sums + convert(
-                load(row, at, WIDTH) & convert(load(dense.mask, at, WIDTH), row.dtype.type), np.int32
-            )
+            is_on_one = convert(load(dense.mask, at, WIDTH), row.dtype.type)
+            sums = sums + convert(load(row, at, WIDTH) & is_on_one, np.int32)
         on_one, total = np.int64(reduce_add(sums)), dense.total[vertex] + graph.field[vertex]
         dense.key[vertex] = BIAS + (total - 2 * on_one) * (1 - 2 * own)
         score += own * (total - on_one)

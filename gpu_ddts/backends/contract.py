@@ -9,9 +9,9 @@ import numpy as np
 
 from cpu_reference.anneal.wide_layout import SweepLayout
 from cpu_reference.support.graph import Graph
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import LANES
 from cpu_reference.support.start import Memory
+from .._terms import Array
 
 if TYPE_CHECKING:  # a run imports only the kernels that it uses
     from cpu_reference.anneal.deep_layout import DeepLayout
@@ -54,11 +54,9 @@ class Kept(NamedTuple):
     rows: Array
 
     def solutions(self) -> Array:
-        return (
-            self.source[self.rows]
-            if isinstance(self.source, np.ndarray)
-            else self.source.solutions(self.rows)
-        )
+        if isinstance(self.source, np.ndarray):
+            return self.source[self.rows]
+        return self.source.solutions(self.rows)
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,7 @@
 from concurrent.futures import Executor
 from typing import Any
 
-from cpu_reference.support.jit import Array
-
+from .._terms import Array
 from .contract import Batch, HostBatch, KernelInput, Plan
 from .registry import KERNELS
 

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from .._errors import DeviceError
 from ..core.log import log
-from .gpu.driver import Driver, has_nvidia_driver
+from .gpu.cupy_driver import CupyDriver, has_nvidia_driver
 
 _lock = threading.Lock()
 
 
 class Device(NamedTuple):
     name: str
-    drivers: tuple[Driver, ...] = ()  # none for the CPU
+    drivers: tuple[CupyDriver, ...] = ()  # none for the CPU
 
 
 @cache
-def _trusted(number: int) -> Driver:
+def _trusted(number: int) -> CupyDriver:
     from .gpu import cupy_driver
     from .gpu.check import cross_check
 

@@ -9,7 +9,6 @@ from cpu_reference.anneal.wide_layout import lay_out
 from cpu_reference.support.graph import Graph, strengths
 from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, RANDOM, SCHEDULE, TRAJECTORY
 from cpu_reference.support.start import Memory
-
 from ..presolve.graphs.adjacency import Pinned
 from ..presolve.graphs.edges import Edges, contract
 from .contract import KernelInput, Plan
@@ -17,6 +16,9 @@ from .contract import KernelInput, Plan
 HUB_SIZE = 128  # above this, a hub has the degree that the CUDA annealer takes for one
 # Size, mean degree and largest weight of graphs that between them need every width of gain, sparse and dense.
 GRAPH_SHAPES = ((150, 3, 1), (230, 4, 100), (230, 4, 10**6), (140, 20, 1), (45, 20, 10**6))
+
+
+Case = tuple[KernelInput, list[Plan]]
 
 
 class Effort(NamedTuple):
@@ -65,9 +67,8 @@ def with_deep_layout(graph: Graph) -> KernelInput:
 
     strength, _ = strengths(graph)
     cold, block_strength = lay_out_deep(graph, strength)
-    return KernelInput(
-        graph, None, int(strength.max()), heated(cold, np.outer([0.3, 0.1, 0], block_strength))
-    )
+    layout = heated(cold, np.outer([0.3, 0.1, 0], block_strength))
+    return KernelInput(graph, None, int(strength.max()), layout)
 
 
 def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:

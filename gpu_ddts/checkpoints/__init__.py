@@ -1,4 +1,3 @@
 """Checkpoint files of every released version. docs/checkpoints.md has the schema.
 
-May import: _errors, _result, _terms, backends, core, presolve, search.
-"""
+May import: _errors, _result, _terms, backends, core, presolve, search."""

@@ -12,6 +12,7 @@ from .._terms import Array
 from ..backends.contract import Kept
 from ..presolve.formulations.search_problem import SearchProblem
 from ..search.engine.state import REVISION, State
+from .archive import rebuilt
 from .schema import Engine
 
 
@@ -57,20 +58,6 @@ def _flatten(value: Any, arrays: dict[str, Array]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _rebuild(value: Any, arrays: Any) -> Any:
-    if isinstance(value, list):
-        return [_rebuild(item, arrays) for item in value]
-    if not isinstance(value, dict):
-        return value
-    if "array" in value:
-        array = arrays[value["array"]]
-        return array if value["bits"] is None else np.unpackbits(array, axis=-1, count=value["bits"])
-    if "tuple" in value:
-        return tuple(_rebuild(value["tuple"], arrays))
-    fields = {name: _rebuild(item, arrays) for name, item in value["fields"].items()}
-    return _classes()[value["class"]](**fields)
-
-
 def store(state: State, own_identity: dict[str, Any]) -> Engine:
     arrays: dict[str, Array] = {}
     return Engine({**own_identity, "state": _flatten(state, arrays)}, arrays)
@@ -79,4 +66,4 @@ def store(state: State, own_identity: dict[str, Any]) -> Engine:
 def restore(engine: Engine, own_identity: dict[str, Any]) -> State | None:
     if any(engine.description.get(name) != value for name, value in own_identity.items()):
         return None
-    return _rebuild(engine.description["state"], engine.arrays)
+    return rebuilt(engine.description["state"], engine.arrays, lambda name, own: _classes()[name](**own))

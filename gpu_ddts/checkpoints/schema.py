@@ -59,14 +59,6 @@ def save(path: FilePath, saved: Checkpoint) -> None:
     write_archive(path, manifest, arrays)
 
 
-def _upgraded(manifest: Any, arrays: dict[str, Array], model: Model) -> tuple[Any, dict[str, Array]]:
-    if manifest["format_version"] == 1:
-        from .version1 import upgrade
-
-        return upgrade(manifest, arrays, model)
-    return manifest, arrays
-
-
 def _parse(manifest: Any, arrays: dict[str, Array]) -> Checkpoint:
     size, settings, counters = manifest["problem"]["variables"], manifest["settings"], manifest["counters"]
     own = {name.removeprefix("engine/"): array for name, array in arrays.items() if "/" in name}
@@ -92,8 +84,12 @@ def read(path: FilePath, model: Model) -> Checkpoint:
     try:
         manifest, arrays = read_archive(path)
         version = manifest["format_version"] if manifest["format"] == FORMAT else None
+        if version == 1:
+            from .version1 import upgrade
+
+            manifest, arrays = upgrade(manifest, arrays, model)
         if version in range(1, FORMAT_VERSION + 1):
-            saved = _parse(*_upgraded(manifest, arrays, model))
+            saved = _parse(manifest, arrays)
     except PermissionError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except MemoryError:
@@ -115,8 +111,7 @@ def resumable(path: FilePath | None, model: Model, options: Options) -> Checkpoi
         return None
     saved = read(path, model)
     for name in ("strategy", "seed", "starts"):
-        if getattr(options, name) not in (None, getattr(saved, name)):
-            raise InputError(
-                f"{path} was made with {name} {getattr(saved, name)}, not {getattr(options, name)}"
-            )
+        then, now = getattr(saved, name), getattr(options, name)
+        if now not in (None, then):
+            raise InputError(f"{path} was made with {name} {then}, not {now}")
     return saved

@@ -7,24 +7,11 @@ import numpy as np
 from .._terms import Array
 from ..core.model import Model
 from ..presolve.graphs.edges import Edges, vertex_totals
+from .archive import rebuilt
 from .presolve1.encoding import encode
 from .presolve1.pipeline import presolve
 
 PIN_RATIO = 3
-
-
-def _plain(value: Any, arrays: dict[str, Array]) -> Any:
-    """With a dict for each class, and a list for each tuple."""
-    if isinstance(value, list):
-        return [_plain(item, arrays) for item in value]
-    if not isinstance(value, dict):
-        return value
-    if "array" in value:
-        array = arrays[value["array"]]
-        return array if value["bits"] is None else np.unpackbits(array, axis=-1, count=value["bits"])
-    if "tuple" in value:
-        return _plain(value["tuple"], arrays)
-    return {name: _plain(item, arrays) for name, item in value["fields"].items()}
 
 
 def _pinned_vertex(remainder: Edges) -> int:
@@ -49,7 +36,7 @@ def _lifted(model: Model, strategy: str, sides: Array) -> Array:
 
 def upgrade(manifest: Any, arrays: dict[str, Array], model: Model) -> tuple[Any, dict[str, Array]]:
     """The manifest and arrays of version 2, with an engine part that no revision takes."""
-    old = _plain(manifest["content"], arrays)
+    old = rebuilt(manifest["content"], arrays, lambda _, fields: fields)
     state, elites = old["state"] or {"moves": 0, "sweeps": 0}, np.zeros((0, len(old["best"])), np.uint8)
     if old["state"] and old["problem_digest"] == model.digest and len(state["strategy"]["elites"]["sides"]):
         elites = _lifted(model, old["strategy"], state["strategy"]["elites"]["sides"])

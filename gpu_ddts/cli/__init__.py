@@ -1,8 +1,7 @@
 """The `gpu-ddts` command. Commands import numpy and numba only when they run.
 
 May import: cpu_reference, _bound, _errors, _load, _problem, _result, _solve, backends, core, formats,
-instances, presolve, run.
-"""
+instances, presolve, run."""
 
 import gc
 import os
@@ -13,11 +12,6 @@ from .._errors import DDTSError
 from .display import INTERRUPTED, complain
 
 
-def _fail(message: str) -> int:
-    complain(message)
-    return 1
-
-
 def _dispatch() -> int:
     from .app import app_for
 
@@ -26,19 +20,20 @@ def _dispatch() -> int:
             app_for(sys.argv[1:])(prog_name="gpu-ddts")
         finally:
             sys.stdout.flush()
+        return 0
     except SystemExit as ending:
         return int(ending.code or 0)
     except DDTSError as error:
-        return _fail(str(error))
+        complain(str(error))
     except MemoryError:
-        return _fail("out of memory: try fewer --starts, or a machine with more")
+        complain("out of memory: try fewer --starts, or a machine with more")
     except BrokenPipeError:
-        return 1
+        pass
     except OSError as error:
-        return _fail(f"{error.filename or 'output'}: {error.strerror}")
+        complain(f"{error.filename or 'output'}: {error.strerror}")
     except KeyboardInterrupt:
         return INTERRUPTED
-    return 0
+    return 1
 
 
 def main() -> None:

@@ -10,20 +10,6 @@ from .._errors import DeviceError, InputError
 from . import display
 from . import options as shared
 
-_HEADINGS = (
-    "instance",
-    "runs",
-    "best known",
-    "target",
-    "best",
-    "median",
-    "mean",
-    "gap %",
-    "hit rate",
-    "to target, s",
-    "feasible",
-)
-
 
 def _cell(value: Any) -> str:
     return "-" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -46,7 +32,7 @@ def bench(
     from .._solve import solve
     from ..core.files import check_writable
     from ..instances.catalogue import entries, suites
-    from .journal import Journal, summarise, write_csv
+    from .journal import COLUMNS, Journal, summarise, write_csv
 
     display.show_log(quiet)
     sources = [name for item in instances for name in suites().get(item.lower(), [item])]
@@ -82,7 +68,7 @@ def bench(
             rows.append(summarise(problem, runs, own_goal))
     except KeyboardInterrupt:
         status = display.INTERRUPTED
-    display.show_table(_HEADINGS, [[_cell(value) for value in row.values()] for row in rows])
+    display.show_table(list(COLUMNS.values()), [[_cell(value) for value in row.values()] for row in rows])
     if csv is not None and rows:
         write_csv(csv, rows)
     raise typer.Exit(status)

@@ -1,4 +1,4 @@
-"""Everything that reaches the terminal. Users' text passes through `printable` and is never markup."""
+"""Everything that is shown to a user. Their text passes through `printable` and is never markup."""
 
 import logging
 import sys
@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from ..core.log import log
-from ..core.text import printable
 
 if TYPE_CHECKING:
     from .._result import Progress, Result
@@ -27,6 +26,17 @@ _ENDINGS = {
     "device_error": "device error",
     "scheduler_lost": "scheduler lost",
 }
+
+
+def printable(text: str) -> str:
+    """Control characters, escape sequences among them, are spelled out."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def csv_text(text: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def tell(message: str) -> None:
@@ -131,7 +141,7 @@ def broken(violations: dict[str, int | float]) -> str:
 
 
 def _device(name: str) -> str:
-    from ..backends.gpu.driver import has_nvidia_driver
+    from ..backends.gpu.cupy_driver import has_nvidia_driver
 
     return name if name != "cpu" or has_nvidia_driver() else "cpu, as this machine has no NVIDIA driver"
 
@@ -158,11 +168,7 @@ def show_summary(problem: "Model", result: "Result") -> None:
     if result.sweeps:
         work += f", {count(result.sweeps / seconds)}sweeps/s"
     ending = _ENDINGS.get(result.stop_reason, result.stop_reason)
-    show_facts(
-        [
-            *facts,
-            ("device", _device(result.device)),
-            ("search", f"{work}, seed {result.seed}"),
-            ("stopped", f"{ending}, after {result.elapsed:.2f} s"),
-        ]
-    )
+    facts.append(("device", _device(result.device)))
+    facts.append(("search", f"{work}, seed {result.seed}"))
+    facts.append(("stopped", f"{ending}, after {result.elapsed:.2f} s"))
+    show_facts(facts)

@@ -9,17 +9,8 @@ from . import display
 from . import options as shared
 from .inspect import JSON_FORMAT_VERSION
 
-_PACKAGES = (
-    "gpu-ddts",
-    "numpy",
-    "numba",
-    "scipy",
-    "cupy-cuda12x",
-    "cupy-cuda13x",
-    "dimod",
-    "matplotlib",
-    "distributed",
-)
+_REQUIRED = ("gpu-ddts", "numpy", "numba", "scipy")
+_OPTIONAL = ("cupy-cuda12x", "cupy-cuda13x", "dimod", "matplotlib", "distributed")
 
 
 def _installed(package: str) -> str | None:
@@ -37,12 +28,11 @@ def _environment() -> dict[str, Any]:
     from ..core.options import usable_cores
 
     features = binding.get_host_cpu_features()
-    vectors = next(
-        (name for name in ("avx512bw", "avx2", "neon", "sse2") if features.get(name)), "no known SIMD"
-    )
+    known = (name for name in ("avx512bw", "avx2", "neon", "sse2") if features.get(name))
+    vectors = next(known, "no known SIMD")
     return {
         "python": f"{platform.python_version()} on {platform.system()} {platform.machine()}",
-        "packages": {package: _installed(package) for package in _PACKAGES},
+        "packages": {package: _installed(package) for package in _REQUIRED + _OPTIONAL},
         "cpu": f"{binding.get_host_cpu_name()}, {usable_cores()} cores, {vectors}",
     }
 
@@ -53,15 +43,10 @@ def _examined(number: int) -> dict[str, Any]:
 
     driver = cupy_driver.CupyDriver(number)
     check.cross_check(driver, thorough=True)
-    kernels = [
-        {
-            "kernel": own.kernel,
-            "unit": own.unit,
-            "gpu_per_second": rates.rate(own, driver),
-            "cpu_per_second": rates.rate(own, None),
-        }
-        for own in rates.workloads()
-    ]
+    kernels = []
+    for own in rates.workloads():
+        measured = {"gpu_per_second": rates.rate(own, driver), "cpu_per_second": rates.rate(own, None)}
+        kernels.append({"kernel": own.kernel, "unit": own.unit, **measured})
     facts = {"number": number, "name": driver.name, "multiprocessors": driver.multiprocessors}
     return {**facts, "cross_check": "passed", "kernels": kernels, "busy_share": rates.busy_share(driver)}
 
@@ -73,15 +58,8 @@ def _show(gpu: dict[str, Any]) -> None:
     rows = []
     for own in gpu["kernels"]:
         there, here = own["gpu_per_second"], own["cpu_per_second"]
-        rows.append(
-            (
-                own["kernel"],
-                f"{own['unit']}/s",
-                display.count(there),
-                display.count(here),
-                f"{there / here:.3g}",
-            )
-        )
+        figures = display.count(there), display.count(here), f"{there / here:.3g}"
+        rows.append((own["kernel"], f"{own['unit']}/s", *figures))
     display.show_table(("kernel", "unit", "GPU", "CPU", "ratio"), rows)
 
 
@@ -97,11 +75,8 @@ def doctor(as_json: shared.Json = False) -> None:
         reason = str(error)
     if as_json:
         gpus = list(map(_examined, range(count)))
-        print(
-            json.dumps(
-                {"format_version": JSON_FORMAT_VERSION, **about, "gpus": gpus, "no_gpu_because": reason}
-            )
-        )
+        report = {"format_version": JSON_FORMAT_VERSION, **about, "gpus": gpus, "no_gpu_because": reason}
+        print(json.dumps(report))
         return
     packages = [(name, version or "not installed") for name, version in about["packages"].items()]
     absence = [("gpu", f"none, because {reason}")] if reason else []

@@ -99,9 +99,8 @@ def info(
     if as_json:
         print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, "notes": problem.notes}))
     else:
-        facts["recovered_constraints"] = recovered and ", ".join(
-            f"{n} {k}" for k, n in recovered.census().items()
-        )
+        kinds = recovered.census().items() if recovered else ()
+        facts["recovered_constraints"] = ", ".join(f"{count} {kind}" for kind, count in kinds) or None
         known = [(name.replace("_", " "), value) for name, value in facts.items() if value is not None]
         display.show_facts([*known, *(("note", note) for note in problem.notes)])
 
@@ -127,14 +126,10 @@ def bound(
     found = _bound.bound(problem_of(problem), presolve=presolve, time_limit=time_limit, iterations=iterations)
     if as_json:
         about = {"format_version": JSON_FORMAT_VERSION, "instance": problem.name, "sense": problem.sense}
-        print(
-            json.dumps(
-                {**about, "bound": found.value, "converged": found.converged, "elapsed": found.elapsed}
-            )
-        )
+        outcome = {"bound": found.value, "converged": found.converged, "elapsed": found.elapsed}
+        print(json.dumps({**about, **outcome}))
         return
     state = "converged" if found.converged else "not converged, so it is loose"
     side = "upper bound" if problem.sense == "max" else "lower bound"
-    display.show_facts(
-        [("instance", problem.name), (side, found.value), ("proven", f"after {found.elapsed:.2f} s, {state}")]
-    )
+    proof = f"after {found.elapsed:.2f} s, {state}"
+    display.show_facts([("instance", problem.name), (side, found.value), ("proven", proof)])

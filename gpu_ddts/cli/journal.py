@@ -12,24 +12,24 @@ from .._errors import InputError
 from .._result import Result
 from ..core.files import FilePath, atomically, check_writable
 from ..core.model import Model
-from ..core.text import csv_text
+from .display import csv_text
 
 JOURNAL_FORMAT = "gpu-ddts bench journal"
 JOURNAL_VERSION = 1
 CSV_VERSION = 1
-COLUMNS = (
-    "instance",
-    "runs",
-    "best_known",
-    "target",
-    "best",
-    "median",
-    "mean",
-    "gap_percent",
-    "hit_rate",
-    "time_to_target",
-    "feasible_runs",
-)
+COLUMNS = {  # as the CSV file names them, and as the terminal does
+    "instance": "instance",
+    "runs": "runs",
+    "best_known": "best known",
+    "target": "target",
+    "best": "best",
+    "median": "median",
+    "mean": "mean",
+    "gap_percent": "gap %",
+    "hit_rate": "hit rate",
+    "time_to_target": "to target, s",
+    "feasible_runs": "feasible",
+}
 
 Run = dict[str, Any]
 
@@ -53,24 +53,18 @@ class Journal:
             except (ValueError, KeyError, TypeError, AttributeError):
                 usable = False
             if not usable:
-                raise InputError(
-                    f"{path} is damaged, or is not a journal that this version reads; it was left as it is"
-                )
+                cause = "is damaged, or is not a journal that this version reads"
+                raise InputError(f"{path} {cause}; it was left as it is")
 
     def find(self, problem: Model, settings: dict[str, Any]) -> Run | None:
         key = {"problem": problem.digest, **settings}
         return next((run for run in self._runs if run["key"] == key), None)
 
     def add(self, problem: Model, settings: dict[str, Any], result: Result) -> Run:
-        run = {
-            "key": {"problem": problem.digest, **settings},
-            **{
-                name: getattr(result, name)
-                for name in ("instance", "objective", "elapsed", "device", "history")
-            },
-            "feasible": result.feasible,
-            "solution": (problem.bits(result.solution) + ord("0")).tobytes().decode(),
-        }
+        copied = ("instance", "objective", "elapsed", "device", "history", "feasible")
+        run: Run = {"key": {"problem": problem.digest, **settings}}
+        run |= {name: getattr(result, name) for name in copied}
+        run["solution"] = (problem.bits(result.solution) + ord("0")).tobytes().decode()
         self._runs.append(run)
         if self._path is not None:
             with atomically(self._path) as file:
@@ -89,40 +83,30 @@ def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str
     Without a target or a record, the best run sets the target.
     """
     sign, objectives = problem.sign, [run["objective"] for run in runs if run.get("feasible", True)]
+    row: dict[str, Any] = dict.fromkeys(COLUMNS)
+    row.update(instance=problem.name, runs=len(runs), best_known=problem.best_known, target=target)
+    row.update(hit_rate=0.0, feasible_runs=len(objectives))
     if not objectives:
-        known = (problem.name, len(runs), problem.best_known, target)
-        return dict.fromkeys(COLUMNS) | dict(zip(COLUMNS, known)) | {"hit_rate": 0.0, "feasible_runs": 0}
+        return row
     best, mean = sign * max(sign * objective for objective in objectives), statistics.fmean(objectives)
     reference = best if problem.best_known is None else problem.best_known
     target = reference if target is None else target
     times = [seconds_to(run["history"], target, sign) for run in runs]
     median_time = statistics.median(times)
-    gap = round(100 * sign * (reference - mean) / abs(reference), 5) + 0.0 if reference else None
-    hit_rate = round(sum(map(math.isfinite, times)) / len(runs), 3)
-    values = (
-        problem.name,
-        len(runs),
-        problem.best_known,
-        target,
-        best,
-        statistics.median(objectives),
-        mean,
-        gap,
-        hit_rate,
+    row.update(target=target, best=best, median=statistics.median(objectives), mean=mean)
+    row["gap_percent"] = (
+        round(100 * sign * (reference - mean) / abs(reference), 5) + 0.0 if reference else None
     )
-    return dict(
-        zip(
-            COLUMNS, (*values, round(median_time, 3) if math.isfinite(median_time) else None, len(objectives))
-        )
-    )
+    row["hit_rate"] = round(sum(map(math.isfinite, times)) / len(runs), 3)
+    row["time_to_target"] = round(median_time, 3) if math.isfinite(median_time) else None
+    return row
 
 
 def write_csv(path: FilePath, rows: list[dict[str, Any]]) -> None:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, (*COLUMNS[:-1], "format_version", COLUMNS[-1]), lineterminator="\n")
+    text, (*first, last) = io.StringIO(), COLUMNS
+    writer = csv.DictWriter(text, (*first, "format_version", last), lineterminator="\n")
     writer.writeheader()
-    writer.writerows(
-        {**row, "instance": csv_text(row["instance"]), "format_version": CSV_VERSION} for row in rows
-    )
+    for row in rows:
+        writer.writerow({**row, "instance": csv_text(row["instance"]), "format_version": CSV_VERSION})
     with atomically(path) as file:
         file.write(text.getvalue().encode())

@@ -13,18 +13,10 @@ if TYPE_CHECKING:
     from ..core.model import Model
 
 Instance = Annotated[str, Argument(help="A name such as G70, a file, or - for standard input.")]
-Format = Annotated[
-    str | None,
-    Option(
-        "--format",
-        metavar="NAME",
-        help="Overrides detection: gset, edgelist, matrix, mqlib, and the others in docs/formats.md.",
-    ),
-]
-Kind = Annotated[
-    str | None,
-    Option("--kind", metavar="maxcut|qubo|ising", help="What the entries are, if the file does not say."),
-]
+_FORMAT_HELP = "Overrides detection: gset, edgelist, matrix, mqlib, and the others in docs/formats.md."
+_KIND_HELP = "What the entries are, if the file does not say."
+Format = Annotated[str | None, Option("--format", metavar="NAME", help=_FORMAT_HELP)]
+Kind = Annotated[str | None, Option("--kind", metavar="maxcut|qubo|ising", help=_KIND_HELP)]
 Minimize = Annotated[bool, Option("--minimize", help="Minimise, whatever the format's own sense.")]
 Maximize = Annotated[bool, Option("--maximize", help="Maximise, whatever the format's own sense.")]
 Number = Annotated[int | None, Option("--problem", metavar="K", help="Which problem of an OR-Library file.")]

@@ -6,7 +6,7 @@ from typing import Any
 from .._errors import InputError
 from .._result import Result
 from ..core.files import FilePath, atomically, check_writable
-from ..core.text import printable
+from .display import printable
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -43,9 +43,8 @@ def draw(result: Result) -> Any:
     values = [float(objective) for _, objective in result.history]
     marks = {"marker": "o", "markersize": 3, "markevery": list(range(len(values)))}
     if values:
-        axes.step(
-            times, [*values, values[-1]], where="post", label=f"best found: {result.objective:.12g}", **marks
-        )
+        label = f"best found: {result.objective:.12g}"
+        axes.step(times, [*values, values[-1]], where="post", label=label, **marks)
     else:
         axes.plot([], [], " ", label="no feasible solution was found")
     for name, level, style in (("best known", result.best_known, "C2--"), ("bound", result.bound, "C3:")):

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from cpu_reference.support.rules import LANES
-
 from .._load import as_model
 from ..backends.contract import Backend, ended
 from ..backends.cpu import CpuBackend
 from ..backends.devices import Device
 from ..backends.gpu.backend import GpuBackend
-from ..backends.gpu.driver import Driver, Launch
+from ..backends.gpu.cupy_driver import CupyDriver, Launch
 from ..backends.registry import KERNELS
 from ..backends.samples import Workload
 from ..backends.wide.gpu_shapes import filling_starts
@@ -44,7 +43,7 @@ def _per_second(workload: Workload, backend: Backend, starts: int) -> float:
         steps *= 3
 
 
-def rate(workload: Workload, driver: Driver | None) -> float:
+def rate(workload: Workload, driver: CupyDriver | None) -> float:
     """With the starts that fill the GPU, or else all the CPU's cores."""
     inputs, stop, cores = workload.inputs, np.zeros(1, np.uint8), usable_cores()
     with ThreadPoolExecutor(cores) as executor:
@@ -65,7 +64,7 @@ def covered_share(launches: list[Launch]) -> float:
     return covered / (reached - spans[0][0])
 
 
-def busy_share(driver: Driver) -> float:
+def busy_share(driver: CupyDriver) -> float:
     """The share of a default run in which some kernel is running, by the GPU's own clock."""
     launches: list[Launch] = []
 

@@ -111,9 +111,8 @@ class Coordinator:
         self, problem: SearchProblem, options: Options, before: State, pool: Pool, observer: Observer
     ) -> None:
         """The islands cannot be resumed, so the state is that of a new search from their elites."""
-        state = first_state(
-            problem, options.strategy, before.seed, (pool.scores, pool.sides) if pool else None
-        )
+        warm = (pool.scores, pool.sides) if pool else None
+        state = first_state(problem, options.strategy, before.seed, warm)
         for name in ("rounds", "moves", "sweeps"):
             setattr(state, name, sum(getattr(part, name) for part in (before, *self._reports.values())))
         self.starts = self.starts or max((report.starts for report in self._reports.values()), default=0)
@@ -138,15 +137,8 @@ class Coordinator:
             for worker in busy:
                 if worker not in self._visits:
                     own = self._island_options(options, worker, state)
-                    self._visits[worker] = self._submit(
-                        worker,
-                        island.visit,
-                        self._run,
-                        self._sent,
-                        own,
-                        self._migrants(pool),
-                        self._visit_seconds(),
-                    )
+                    arguments = self._run, self._sent, own, self._migrants(pool), self._visit_seconds()
+                    self._visits[worker] = self._submit(worker, island.visit, *arguments)
             time.sleep(POLL_SECONDS)
 
     def _migrants(self, pool: Pool) -> Any:

@@ -3,16 +3,15 @@
 import threading
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from distributed import get_worker
 
-from cpu_reference.support.jit import Array
-
+from .._terms import Array
 from ..backends.devices import choose_device
-from ..core.background import in_background
 from ..core.compilation import warm_up
-from ..core.control import Control
+from ..core.control import Control, in_background
 from ..core.options import Options
 from ..presolve.formulations.search_problem import SearchProblem
 from ..search.engine.local import LocalSearcher, inputs_for
@@ -52,9 +51,8 @@ class _Island:
         self._best, self._work = Pool.empty(problem.size, migrants.symmetric), (0, 0)
         self._watchdog = threading.Timer(IDLE_SECONDS, self.close)
         self._control.clock.start()
-        self._outcome = in_background(
-            lambda: self._searcher.search(problem, options, self._state, self), "gpu-ddts-island"
-        )
+        search = partial(self._searcher.search, problem, options, self._state, self)
+        self._outcome = in_background(search, "gpu-ddts-island")
 
     def found(self, score: int, side: Array, settled: bool) -> None:
         self._best, _ = self._best.admit(np.array([score]), side[None], 1)
@@ -98,9 +96,8 @@ def visit(run: str, problem: SearchProblem, options: Options, migrants: Pool, se
     key = run, worker.address
     with _lock:
         if key not in _islands:
-            _islands[key] = _Island(
-                key, problem, replace(options, threads=options.threads or worker.state.nthreads), migrants
-            )
+            own = replace(options, threads=options.threads or worker.state.nthreads)
+            _islands[key] = _Island(key, problem, own, migrants)
         island = _islands[key]
     return island.visit(migrants, seconds)
 

@@ -4,11 +4,11 @@ A warm-up is a picklable call that makes some kernels compile. Once a run has mi
 processes take over the warm-ups that it has not come to yet, and it finds their kernels in the cache.
 """
 
+import operator
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cache, partial
 from typing import Any
@@ -16,9 +16,8 @@ from typing import Any
 from numba import config, njit
 from numba.core import event
 
-from .background import in_background
 from .compile_worker import CompileWorker
-from .control import Clock
+from .control import Clock, in_background
 from .log import log
 
 WarmUps = dict[str, Callable[[], None]]  # by a name that tells them apart, the slowest to compile first
@@ -39,7 +38,7 @@ class Compilation:
         self.clock, self._lock = clock, threading.Lock()
         self._spare_cores = cores - 1 if sys.executable and not hasattr(sys, "frozen") else 0
         self._waiting: WarmUps = {}
-        self._taken: dict[str, Future[None]] = {}
+        self._ended: dict[str, threading.Event] = {}  # for each warm-up that has begun
         self._workers: list[CompileWorker] = []
         self._compiled, self._began, self._reported = 0, 0.0, 0.0
 
@@ -58,42 +57,34 @@ class Compilation:
     def expect(self, warm_ups: WarmUps) -> None:
         """Spare cores may begin with these, though the run may turn out not to need them."""
         with self._lock:
-            self._waiting = {name: call for name, call in warm_ups.items() if name not in self._taken}
+            self._waiting = {name: call for name, call in warm_ups.items() if name not in self._ended}
 
-    def _take(self) -> tuple[Callable[[], None], Future[None]] | None:
+    def _do_next(self, run: Callable[[Callable[[], None]], object]) -> bool:
+        """Whether a warm-up was waiting."""
         with self._lock:
-            if not self._waiting:
-                return None
-            name = next(iter(self._waiting))
-            self._taken[name] = Future()
-            return self._waiting.pop(name), self._taken[name]
+            if (name := next(iter(self._waiting), None)) is None:
+                return False
+            call, self._ended[name] = self._waiting.pop(name), threading.Event()
+        try:
+            run(call)
+        finally:
+            self._ended[name].set()
+        return True
 
     def _feed(self, worker: CompileWorker) -> None:
-        """Until the worker is killed. One with nothing to do waits, since presolve may yet ask for more."""
+        """One with nothing to do waits, since presolve may yet ask for more."""
         worker.run(_load_compiler)
-        while worker in self._workers:
-            if not (taken := self._take()):
+        while worker.is_alive():
+            if not self._do_next(worker.run):
                 time.sleep(0.02)
-                continue
-            call, outcome = taken
-            try:
-                if not worker.run(call):
-                    return
-            finally:
-                outcome.set_result(None)
 
     def finish(self, warm_ups: WarmUps) -> None:
         self.expect(warm_ups)
-        own = []
-        while taken := self._take():
-            call, outcome = taken
-            outcome.set_result(None)
-            own.append(call)
+        while self._do_next(operator.call):
+            pass
+        for name, call in warm_ups.items():  # which loads what the workers have compiled
+            self._ended[name].wait()
             call()
-        for name, call in warm_ups.items():
-            if call not in own:
-                self._taken[name].result()
-                call()
         self.end()
 
     def end(self) -> None:

@@ -15,23 +15,24 @@ class CompileWorker:
     """Nothing depends on it. Whatever it fails to leave in the cache, the run compiles itself."""
 
     def __init__(self, cache_folder: str) -> None:
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        path = os.pathsep.join(map(os.path.abspath, sys.path))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**environment, "NUMBA_CACHE_DIR": cache_folder},
+            env={**os.environ, "PYTHONPATH": path, "NUMBA_CACHE_DIR": cache_folder},
         )
 
-    def run(self, warm_up: Callable[[], None]) -> bool:
-        """Whether it has done that, and can do more."""
+    def run(self, warm_up: Callable[[], None]) -> None:
         assert self._process.stdin and self._process.stdout
         with suppress(OSError, ValueError):  # it has died, or has been killed
             self._process.stdin.write(pickle.dumps(pickle.dumps(warm_up)))
             self._process.stdin.flush()
-            return self._process.stdout.readline().endswith(b"done\n")
-        return False
+            self._process.stdout.readline()
+
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
 
     def kill(self) -> None:
         with suppress(OSError), self._process:

@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 
 import numpy as np
@@ -62,3 +63,18 @@ class Control:
         if message not in self.warnings:
             self.warnings.append(message)
             log.warning(message)
+
+
+def in_background(work: Callable[[], None], name: str) -> Future[None]:
+    """Python waits for an executor's threads when it exits, but not for this one."""
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            work()
+            outcome.set_result(None)
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name=name, daemon=True).start()
+    return outcome

@@ -38,6 +38,5 @@ def objective(integers: Integers, values: Array) -> int | float:
         return int((weights.astype(object) * products).sum())
     mantissas, exponents = np.frexp(weights)
     whole, least = np.ldexp(mantissas, 53).astype(np.int64).astype(object), int(exponents.min())
-    return float(
-        int((whole * products << (exponents - least).astype(object)).sum()) * Fraction(2) ** (least - 53)
-    )
+    total = int((whole * products << (exponents - least).astype(object)).sum())
+    return float(total * Fraction(2) ** (least - 53))

@@ -92,17 +92,13 @@ class Model:
         """A checked solution as uint8, with 1 for the spin +1."""
         if is_frame(solution) and 1 in solution.shape:
             is_row = len(solution) == 1 and set(self.labels) <= set(solution.columns)
-            solution = (
-                solution.iloc[0][list(self.labels)]
-                if is_row
-                else solution.squeeze(int(solution.shape[1] == 1))
-            )
+            long_axis = int(solution.shape[1] == 1)
+            solution = solution.iloc[0][list(self.labels)] if is_row else solution.squeeze(long_axis)
         if is_series(solution):
             index = solution.index.tolist()
             is_unlabelled = index == list(range(len(index))) and set(index) != set(self.labels)
-            solution = (
-                solution.tolist() if is_unlabelled or len(index) != self.variables else dict(solution.items())
-            )
+            is_sequence = is_unlabelled or len(index) != self.variables
+            solution = solution.tolist() if is_sequence else dict(solution.items())
         if isinstance(solution, Mapping):
             missing = [label for label in self.labels if label not in solution]
             if missing:
@@ -121,9 +117,8 @@ class Model:
             is_whole = values.dtype.kind in "biuf" and (abs(values * 1.0) <= MAX_INTEGER).all()
             bits = integer.to_bits(self.integers, values.astype(np.int64) if is_whole else self.integers.low)
             if not (is_whole and np.array_equal(self.values(bits), values)):
-                raise InputError(
-                    "each value of a solution must be a whole number within its variable's bounds"
-                )
+                allowed = "a whole number within its variable's bounds"
+                raise InputError(f"each value of a solution must be {allowed}")
             return bits
         low = -1 if self.kind == "ising" else 0
         if values.size and (values.dtype.kind not in "biuf" or not np.isin(values, (low, 1)).all()):
@@ -152,17 +147,14 @@ class Model:
 
 def _order_notes(labels: Sequence[Hashable]) -> list[str]:
     def natural(label: str) -> list[Any]:
-        return [
-            (len(part), part) if at % 2 else part for at, part in enumerate(re.split(r"0*([0-9]+)", label))
-        ]
+        parts = re.split(r"0*([0-9]+)", label)
+        return [(len(part), part) if at % 2 else part for at, part in enumerate(parts)]
 
     texts = [label for label in labels[:ORDER_SAMPLE] if isinstance(label, str)]
     for first, second in pairwise(texts):
         if natural(first)[0] == natural(second)[0] and natural(first) > natural(second):
-            return [
-                f"labels sort as text, so {first!r} comes before {second!r} in a solution:"
-                " use its labels, or `assignment`"
-            ]
+            order = f"labels sort as text, so {first!r} comes before {second!r} in a solution"
+            return [f"{order}: use its labels, or `assignment`"]
     return []
 
 

@@ -11,6 +11,7 @@ from .._errors import InputError
 from .limits import MAX_STARTS, MAX_THREADS, MAX_TOP
 
 DEFAULT_SECONDS = 10.0
+_DEVICE = re.compile(r"auto|cpu|gpu(:\d{1,4}(,\d{1,4})*)?")
 
 
 def usable_cores() -> int:
@@ -18,11 +19,8 @@ def usable_cores() -> int:
 
 
 def check_whole(name: str, value: Any, lowest: int, highest: int) -> None:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Integral)
-        or not lowest <= int(value) <= highest
-    ):
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not (is_whole and lowest <= int(value) <= highest):
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
 
 
@@ -60,18 +58,14 @@ class Options:
         check_whole("top", self.top, 1, MAX_TOP)
         if self.time_limit is not None:
             check_seconds("the time limit", self.time_limit)
-        if self.target is not None and not (
-            isinstance(self.target, numbers.Real) and abs(self.target) < math.inf
-        ):
+        is_finite = isinstance(self.target, numbers.Real) and abs(self.target) < math.inf
+        if self.target is not None and not is_finite:
             raise InputError(f"the target must be a finite number or 'best', not {self.target!r}")
         if self.strategy not in ("auto", "paper"):
             raise InputError(f"the strategy must be 'auto' or 'paper', not {self.strategy!r}")
-        if not isinstance(self.device, str) or not re.fullmatch(
-            r"auto|cpu|gpu(:\d{1,4}(,\d{1,4})*)?", self.device
-        ):
-            raise InputError(
-                f"the device must be 'auto', 'cpu', 'gpu' or like 'gpu:0,1', not {self.device!r}"
-            )
+        if not (isinstance(self.device, str) and _DEVICE.fullmatch(self.device)):
+            choices = "'auto', 'cpu', 'gpu' or like 'gpu:0,1'"
+            raise InputError(f"the device must be {choices}, not {self.device!r}")
 
     @property
     def reduces(self) -> bool:

@@ -18,19 +18,15 @@ def by_row(rows: Rows, operation: np.ufunc, numbers: Array) -> Array:
     counts = np.bincount(rows.entries.tails, minlength=len(rows.names))
     combined = np.zeros((*numbers.shape[:-1], len(counts)), numbers.dtype)
     if counts.any():
-        combined[..., counts > 0] = operation.reduceat(
-            numbers, (np.cumsum(counts) - counts)[counts > 0], axis=-1
-        )
+        begins = (np.cumsum(counts) - counts)[counts > 0]
+        combined[..., counts > 0] = operation.reduceat(numbers, begins, axis=-1)
     return combined
 
 
 def tolerances(rows: Rows) -> Array:
     weights = rows.entries.weights
-    is_real = (
-        by_row(rows, np.logical_or, _is_fractional(weights))
-        | _is_fractional(rows.lower)
-        | _is_fractional(rows.upper)
-    )
+    has_real_bound = _is_fractional(rows.lower) | _is_fractional(rows.upper)
+    is_real = by_row(rows, np.logical_or, _is_fractional(weights)) | has_real_bound
     return TOLERANCE * is_real * by_row(rows, np.maximum, abs(weights)).astype(np.float64)
 
 

@@ -1,5 +1,6 @@
 """Which format a file is in. Content decides, and the extension only where content leaves a choice."""
 
+import re
 from collections.abc import Callable
 
 from .._errors import InputError
@@ -28,13 +29,14 @@ _TABLE_READERS: dict[str, Callable[[Table, Request], Model]] = {
     "mqlib": counted.read_mqlib,
     "matrix": matrix.read_matrix,
 }
-_TEXT_READERS: dict[str, Callable[[str, Request], Model]] = {
-    "lp": lp.read_lp,
-    "mps": mps.read_mps,
-    "opb": opb.read_opb,
-    "json": serialised.read_json,
-    "graphml": markup.read_graphml,
-    "gml": markup.read_gml,
+# Each with what shows that a text is in its format. They are tried in this order.
+_TEXT_READERS: dict[str, tuple[Callable[[str, Request], Model], re.Pattern[str] | None]] = {
+    "lp": (lp.read_lp, None),
+    "graphml": (markup.read_graphml, markup.GRAPHML),
+    "gml": (markup.read_gml, markup.GML),
+    "json": (serialised.read_json, serialised.OPENING),
+    "mps": (mps.read_mps, mps.SECTIONS),
+    "opb": (opb.read_opb, opb.OPENING),
 }
 _BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz, "bqm": dimod_models.read_file}
 FORMATS = (*_TABLE_READERS, *_TEXT_READERS, *_BINARY_READERS, "xlsx")
@@ -83,9 +85,8 @@ def _has_count_line(table: Table, first: int, request: Request) -> bool:
         request.notes.append(f"read line {table.line_numbers[first]} as the numbers of vertices and edges")
         return True
     if (covers and (count >= len(rows) or count > size)) or count == len(rows) > max(size, _TINY):
-        table.fail(
-            first, "this may be a header or the first edge: say which with --format gset or --format edgelist"
-        )
+        remedy = "say which with --format gset or --format edgelist"
+        table.fail(first, f"this may be a header or the first edge: {remedy}")
     return False
 
 
@@ -100,11 +101,8 @@ def _by_shape(table: Table, request: Request) -> str:
     if request.suffix not in (*counted.GRAPH_SUFFIXES, *_METIS_SUFFIXES) and matrix.is_matrix(table, request):
         return "matrix"
     first = next((row for row in range(min(len(table), 10)) if is_number(table.fields(row)[0])), None)
-    is_below_header = (
-        first
-        and names_the_ends(table.fields(first - 1))
-        and len(table.fields(first)) == len(table.fields(-1))
-    )
+    has_header = first and names_the_ends(table.fields(first - 1))
+    is_below_header = first and has_header and len(table.fields(first)) == len(table.fields(-1))
     if first is None or not table.is_numeric(first) or is_below_header or _numbers_columns(table, first):
         return "edgelist"
     widths = [len(table.fields(row)) for row in range(first, min(first + 50, len(table)))]
@@ -114,23 +112,16 @@ def _by_shape(table: Table, request: Request) -> str:
     if request.suffix == ".sparse":
         return "biqmac"
     sizes = [table.number(first, word) for word in table.fields(first)[:2]]
-    if (
-        len(sizes) == 2
-        and following <= sizes[0]
-        and (len(set(widths)) > 1 or following == sizes[0])
-        and _is_metis(table)
-    ):
+    has_a_line_each = len(sizes) == 2 and following <= sizes[0]
+    if has_a_line_each and (len(set(widths)) > 1 or following == sizes[0]) and _is_metis(table):
         return "metis"
     if request.suffix in _METIS_SUFFIXES and len(set(widths[1:])) > 1:
         return "metis"
     if widths[0] != 2:
         return "edgelist"
     if following == 0:
-        return (
-            "gset"
-            if sizes[1] == 0 or request.suffix in counted.GRAPH_SUFFIXES
-            else _lone_line(table, first, request)
-        )
+        is_header = sizes[1] == 0 or request.suffix in counted.GRAPH_SUFFIXES
+        return "gset" if is_header else _lone_line(table, first, request)
     return "gset" if widths[1] > 2 or _has_count_line(table, first, request) else "edgelist"
 
 
@@ -138,9 +129,8 @@ def _lone_line(table: Table, row: int, request: Request) -> str:
     if request.header is None:
         size, count = table.sizes(row, "n m")
         table.check_claim(row, size, count)
-        table.fail(
-            row, "this may be the header of a truncated file, or an edge: if so, add --format edgelist"
-        )
+        remedy = "if so, add --format edgelist"
+        table.fail(row, f"this may be the header of a truncated file, or an edge: {remedy}")
     return "gset" if request.header else "edgelist"
 
 
@@ -171,14 +161,8 @@ def _text_format(text: str, request: Request) -> str | None:
     head = text[:100_000]
     if request.suffix == ".lp" or (lp.SENSE.match(head) and "\nend" in text[-200:].lower()):
         return "lp"
-    for name, signature in (
-        ("graphml", markup.GRAPHML),
-        ("gml", markup.GML),
-        ("json", serialised.OPENING),
-        ("mps", mps.SECTIONS),
-        ("opb", opb.OPENING),
-    ):
-        if signature.search(head) or request.suffix == f".{name}" in (".mps", ".opb"):
+    for name, (_, signature) in _TEXT_READERS.items():
+        if (signature and signature.search(head)) or request.suffix == f".{name}" in (".mps", ".opb"):
             return name
     unsupported.check_text(head)
     return None
@@ -213,5 +197,5 @@ def read(data: bytes, format: str | None, request: Request) -> tuple[str, Model]
         raise InputError("it is empty")
     format = format or _text_format(text, request)
     if format in _TEXT_READERS:
-        return format, _TEXT_READERS[format](text, request)
+        return format, _TEXT_READERS[format][0](text, request)
     return _read_table(Table(text), format, request)

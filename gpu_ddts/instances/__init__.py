@@ -1,4 +1,3 @@
 """The named benchmarks and their records. The search never imports this package.
 
-May import: cpu_reference, _terms, core.
-"""
+May import: cpu_reference, _terms, core."""

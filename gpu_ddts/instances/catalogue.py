@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
+_SUITES = ("gset", "palubeckis")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -20,7 +22,7 @@ class Entry:
 def entries() -> dict[str, Entry]:
     """By lower-case name."""
     found = {}
-    for suite in ("gset", "palubeckis"):
+    for suite in _SUITES:
         for row in csv.DictReader((files(__package__) / f"{suite}.csv").read_text().splitlines()):
             variables, terms, best = (int(row[column]) for column in ("variables", "terms", "best_known"))
             found[row["name"].lower()] = Entry(row["name"], suite, variables, terms, best, row)
@@ -30,6 +32,4 @@ def entries() -> dict[str, Entry]:
 def suites() -> dict[str, list[str]]:
     """G23b is the second graph that circulates as G23. It is not one of the 71 of Gset."""
     named = [entry for entry in entries().values() if entry.name != "G23b"]
-    return {
-        suite: [entry.name for entry in named if entry.suite == suite] for suite in ("gset", "palubeckis")
-    }
+    return {suite: [entry.name for entry in named if entry.suite == suite] for suite in _SUITES}

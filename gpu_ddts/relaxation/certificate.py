@@ -10,7 +10,7 @@ completion, ||E|| <= gamma(n + 1) trace / (1 - gamma(n + 1)) (Demmel; Higham 200
 import numpy as np
 from scipy import linalg, sparse
 
-from cpu_reference.support.jit import Array
+from .._terms import Array
 
 MAX_DENSE = 12_000  # rows of the dense Cholesky: 1.2 GB, and 6e11 operations
 DENSE_ENOUGH = 0.03  # the share of entries from which sparse elimination no longer pays

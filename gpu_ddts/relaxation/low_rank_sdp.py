@@ -6,22 +6,19 @@ minimise <W, VV'> suggest such a y; `certificate` repairs and proves it.
 """
 
 import math
+from functools import partial
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
-from cpu_reference.support.cache import with_cache
-from cpu_reference.support.jit import Array
-
+from cpu_reference.support.jit import Array, compiled
 from ..presolve.graphs.edges import Edges
 
 MAX_RANK = 48  # on Gset the optimum has a rank of 25 at most; too low a rank only loosens the bound
 OVER_RELAXATION = 1.8  # lattices converge several times faster than with 1, and random graphs no slower
 
 
-@with_cache
-@njit(nogil=True, fastmath=True, error_model="numpy")
+@partial(compiled, fastmath=True)
 def _sweep(
     offsets: Array, neighbours: Array, weights: Array, vectors: Array, dual: Array, step: float
 ) -> None:
@@ -56,17 +53,12 @@ class Relaxation:
     def __init__(self, edges: Edges) -> None:
         self.scale = 1 << int(np.abs(edges.weights).max()).bit_length()
         ends = np.append(edges.tails, edges.heads), np.append(edges.heads, edges.tails)
-        self.matrix = sparse.csr_array(
-            (np.tile(edges.weights / self.scale, 2), ends), (edges.size, edges.size)
-        )
+        entries = np.tile(edges.weights / self.scale, 2)
+        self.matrix = matrix = sparse.csr_array((entries, ends), (edges.size, edges.size))
         rank = min(8 * math.ceil((math.sqrt(2 * edges.size) + 1) / 8), MAX_RANK)
         self.vectors = np.random.default_rng(0).standard_normal((edges.size, rank))
         self.vectors /= np.linalg.norm(self.vectors, axis=1, keepdims=True)
-        self._rows = (
-            self.matrix.indptr.astype(np.int64),
-            self.matrix.indices.astype(np.uint32),
-            self.matrix.data,
-        )
+        self._rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data
         self._dual = np.zeros(edges.size)
 
     def sweep(self) -> None:

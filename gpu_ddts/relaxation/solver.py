@@ -20,6 +20,5 @@ class SemidefiniteBound:
             load_kernels()
         model, encoding, reduction = presolved.model, presolved.encoding, presolved.relaxation
         bounds = cut_bounds(reduction.remainder, budget.stop, budget.is_spent)
-        return (
-            Finding(bound=in_user_units(model, encoding, reduction, own.cut, whole=True)) for own in bounds
-        )
+        values = (in_user_units(model, encoding, reduction, own.cut, whole=True) for own in bounds)
+        return (Finding(bound=value) for value in values)

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cpu_reference.support.jit import Array
-
 from .._result import Number
+from .._terms import Array
 from ..core.model import Model
 from ..presolve.graphs.edges import Edges, cut_weight
 from ..presolve.graphs.encoding import Encoding
@@ -61,11 +60,8 @@ def cut_bounds(
             continue
         due, dual = 2 * done, relaxation.dual()
         # The shift at which the bound would be within the tolerance of the relaxation's value.
-        allowed = (
-            TOLERANCE
-            * max(4 * float(half_total) / relaxation.scale + dual.sum(), dual.sum() / 20)
-            / len(dual)
-        )
+        value = 4 * float(half_total) / relaxation.scale + dual.sum()
+        allowed = TOLERANCE * max(value, dual.sum() / 20) / len(dual)
         if stop[0]:
             return
         needed = -lowest_eigenvalue(relaxation.matrix + sparse.diags_array(dual), relaxation.vectors)
@@ -73,9 +69,8 @@ def cut_bounds(
         if not (close or is_last):
             continue
         try:
-            feasible = _certified(
-                relaxation, dual, max(allowed, 1.5 * needed), MAX_ATTEMPTS if is_last else 1, stop
-            )
+            shift, attempts = max(allowed, 1.5 * needed), MAX_ATTEMPTS if is_last else 1
+            feasible = _certified(relaxation, dual, shift, attempts, stop)
         except TooLarge:
             return
         if feasible is not None:

@@ -43,10 +43,9 @@ class Checkpointer:
         if saved and saved.engine:
             if state := engine.restore(saved.engine, engine.identity(problem)):
                 return state
-            monitor.control.warn(
-                f"{self._path} was written by another revision of the search, so this run goes on from"
-                " its best solution and elites, and may differ from an unbroken one"
-            )
+            going_on = "goes on from its best solution and elites, and may differ from an unbroken one"
+            cause = f"{self._path} was written by another revision of the search"
+            monitor.control.warn(f"{cause}, so this run {going_on}")
         known = [*initial, *([saved.best] if saved else []), *self.elites]
         sides = np.array([formulation.project(bits) for bits in known])
         warm = (problem.scores(sides), sides) if known else None

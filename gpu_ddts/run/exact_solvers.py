@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from ..core.background import in_background
-from ..core.control import Control
+from ..core.control import Control, in_background
 from ..presolve.exact.enumeration import EmptyRemainder, Enumeration
 from ..presolve.exact.solver import BRIEF_WORK, Budget, ExactSolver, Finding
 from ..presolve.formulations.presolved import Presolved

@@ -23,7 +23,7 @@ from ..presolve.formulations.choice import formulate
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved, is_tiny
 from ..search.engine.local import LocalSearcher
-from ..search.engine.searcher import Searcher
+from ..search.engine.loop import Searcher
 from ..search.engine.warm_ups import likely_warm_ups
 from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
@@ -33,14 +33,6 @@ from .outcome import result_of
 from .tracker import Tracker
 
 GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having
-ROUNDED = (
-    "the search has the weights rounded to multiples of about {:.2g}, and may miss smaller differences;"
-    " the objective is still that of your own weights"
-)
-WEAK_PENALTY = (
-    "the best solution breaks {} of the constraints that this model seems to hold as penalties:"
-    " the penalty may be too weak"
-)
 
 
 class Job:
@@ -108,7 +100,9 @@ class Job:
         formulation = None if control.stop[0] else formulate(presolved)
         step = formulation.rounding() if formulation else presolved.encoding.rounding
         if step and (formulation or self._is_exhausted):
-            control.warn(ROUNDED.format(float(step)))
+            rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
+            cost = "may miss smaller differences; the objective is still that of your own weights"
+            control.warn(f"{rounded}, and {cost}")
         with solving_beside(presolved, control, report):
             if formulation and not control.stop[0]:
                 self._search(searcher, formulation)
@@ -117,7 +111,8 @@ class Job:
         if model.rows is None and (step or not presolved.encoding.exact):
             monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
         if formulation and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
-            control.warn(WEAK_PENALTY.format(broken))
+            rows = f"{broken} of the constraints that this model seems to hold as penalties"
+            control.warn(f"the best solution breaks {rows}: the penalty may be too weak")
 
     def _report(self, is_exact: bool, finding: Finding) -> None:
         """A best solution ends the run. It is a proof only if the solver had the user's weights exactly."""

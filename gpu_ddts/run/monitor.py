@@ -1,5 +1,6 @@
 """How far a run has come, in the user's terms: the best solution, its history, the bound and the counters."""
 
+import math
 import threading
 from dataclasses import dataclass, field
 
@@ -63,14 +64,10 @@ class Monitor:
 
     def _check_goals(self) -> None:
         best, sign = self.best, self.model.sign
+        goal = math.inf if self.target is None else sign * self.target
         if self.is_optimal():
             self.control.end("optimal")
-        elif (
-            best
-            and not best.violations
-            and self.target is not None
-            and sign * best.objective >= sign * self.target
-        ):
+        elif best and not best.violations and sign * best.objective >= goal:
             self.control.end("target")
 
     def progress(self) -> Progress | None:
@@ -78,6 +75,5 @@ class Monitor:
         if best is None:
             return None
         solution = self.model.values(best.bits)
-        return Progress(
-            best.objective, solution, self.elapsed(), self.rounds, self.moves, self.bound, not best.violations
-        )
+        counters = self.elapsed(), self.rounds, self.moves
+        return Progress(best.objective, solution, *counters, self.bound, not best.violations)

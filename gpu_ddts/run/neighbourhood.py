@@ -8,7 +8,6 @@ import numpy as np
 
 from cpu_reference.support.jit import TINY, unless_tiny
 from cpu_reference.support.terms import FACTORS, fill_flip_gains, fill_greedily
-
 from .._result import Number
 from .._terms import Array
 from ..core.model import Model
@@ -75,11 +74,8 @@ def best_distinct(problem: Model, known: Iterable[Array], count: int) -> list[tu
         heapq.heappush(heap, (-problem.sign * problem.objective(bits), len(heap), bits, -1, False))
     found: dict[bytes, tuple[Number, Array]] = {}
     order, is_symmetric = len(heap), problem.kind == "maxcut" and problem.rows is None
-    detours = (
-        _DETOUR_WORK // (len(problem.terms.weights) + len(problem.rows.entries.tails) + 2000)
-        if problem.rows
-        else 0
-    )
+    entries = len(problem.rows.entries.tails) if problem.rows else 0
+    detours = _DETOUR_WORK // (len(problem.terms.weights) + entries + 2000)
     while heap and len(found) < count:
         _, _, bits, flip, from_feasible = heapq.heappop(heap)
         if flip >= 0 and problem.rows and (detours := detours - 1) < 0:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 
 from .._result import Progress, Result
-from ..core.background import in_background
+from ..core.control import in_background
 from .job import Job
 
 Callback = Callable[[Progress], bool | None]

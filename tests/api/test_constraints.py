@@ -13,7 +13,6 @@ from scipy.optimize import LinearConstraint, linear_sum_assignment
 from gpu_ddts import InputError, Problem, bound, solve
 from gpu_ddts.cli.plot import draw
 from gpu_ddts.dimod import DDTSSampler
-
 from ..helpers import cli, models, never_tiny, random_graph
 
 SEARCH = {"rounds": 12, "starts": 64, "seed": 1, "device": "cpu"}

@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_ddts.dimod import DDTSSampler
-
 from ..helpers import SEEDS
 
 LARGE = dimod.generators.ran_r(1, 80, seed=1)

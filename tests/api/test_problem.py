@@ -10,7 +10,6 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from gpu_ddts import InputError, Problem
-
 from ..helpers import REALS, models
 
 MATRICES = arrays(np.int64, (4, 4), elements=st.integers(-9, 9))

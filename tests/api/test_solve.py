@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from scipy.optimize import linear_sum_assignment
 
 from gpu_ddts import InputError, Problem, solve
-
 from ..helpers import REALS, models, never_tiny, random_edges, random_graph
 
 HARD = random_graph(1, 120, 600)
@@ -37,10 +36,12 @@ def test_the_paper_strategy_finds_small_optima(model):
     )
 
 
+@pytest.mark.parametrize("path", [nullcontext, never_tiny], ids=["enumeration", "presolve"])
 @settings(max_examples=200)
 @given(models(REALS))
-def test_real_weights_are_reported_exactly_and_optimal_is_never_wrong(model):
-    result, best = solve(model.problem()), model.ranked()[0]
+def test_real_weights_are_reported_exactly_and_optimal_is_never_wrong(path, model):
+    with path():
+        result, best = solve(model.problem()), model.ranked()[0]
     found = model.value(result.solution.tolist())
     assert result.objective == float(found) == pytest.approx(float(best), abs=1e-7)
     assert result.rounds == 0 and (found == best or not result.optimal)

@@ -15,7 +15,6 @@ from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.registry import KERNELS
-
 from ..helpers import random_graph, solve_on
 
 CONFORMANCE = {name: kernel.module("conformance") for name, kernel in KERNELS.items()}

@@ -9,7 +9,6 @@ import pytest
 from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import schema
-
 from ..helpers import DATA, cli, random_edges, random_graph
 
 RELEASES = {"1": "f5aeb5a", "2": "2838e8c"}  # by the number that their files begin with

@@ -9,7 +9,6 @@ import pytest
 from gpu_ddts import InputError, Problem, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import engine, schema
-
 from ..helpers import random_graph
 
 SPARSE = random_graph(1, 300, 1500)

@@ -13,7 +13,6 @@ import pytest
 
 from gpu_ddts import Problem, load, solve
 from gpu_ddts.cli.plot import draw
-
 from ..helpers import COMMAND, cli
 
 DATA = Path(__file__).parents[1] / "data"

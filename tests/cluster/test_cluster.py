@@ -9,7 +9,6 @@ from gpu_ddts import DeviceError, Problem, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import schema
 from scripts.cluster_scaling import local_cluster
-
 from ..helpers import cli, random_graph
 
 PROBLEM = random_graph(1, 1500, 6000)

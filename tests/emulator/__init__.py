@@ -2,7 +2,6 @@
 
 from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS, source
-
 from .binary import SANITIZERS, build, has_compiler
 from .stand_in import StandIn
 

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from gpu_ddts import Problem, bound, solve
 from gpu_ddts.relaxation import certificate, tighten
-
 from ..helpers import INTEGERS, REALS, models, random_edges, random_graph
 
 

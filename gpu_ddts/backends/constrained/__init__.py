@@ -1,4 +1,3 @@
 """Constrained trajectories on each device: a tabu search under rows.
 
-May import: cpu_reference, backends.contract, backends.gpu, backends.samples, core, presolve.
-"""
+May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.samples, core, presolve."""

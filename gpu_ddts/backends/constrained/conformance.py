@@ -6,14 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from cpu_reference.plain.constrained import search_rows
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import PERTURB, STYLE
-
+from ..._terms import Array
 from ...presolve.constraints.constrained_model import constrained_model
 from ...presolve.constraints.energy import Energy
 from ...presolve.constraints.integer_rows import IntegerRows, tidied
 from ..contract import HostBatch, KernelInput, Plan
-from ..samples import Effort, Workload, of_length, one_edge, random_plan
+from ..samples import Case, Effort, Workload, of_length, one_edge, random_plan
 from .cpu import first_solutions
 
 # A kind of rows, the root of the number of variables, and the largest weight.
@@ -21,15 +20,12 @@ _KINDS = ("knapsacks", "conflicts", "groups", "colouring", "places", "permutatio
 SHAPES = tuple((kind, 5, 50) for kind in _KINDS)
 RARE_SHAPES = tuple((kind, *size) for kind in _KINDS for size in ((3, 9), (4, 10**12)))
 TIMED = ("knapsacks", 20, 50)
-STYLES = np.array(
-    [
-        (16, 16, 1, 0, 0, 0, 8, 0),
-        (16, 64, 8, 1, 1, 10, 0, 0),
-        (16, 0, 1, 0, 2, 0, 16, 0),
-        (24, 0, 2, 9, 3, 0, 5, 2),
-    ],
-    STYLE,
-)
+_STYLES = [
+    (16, 16, 1, 0, 0, 0, 8, 0),
+    (16, 64, 8, 1, 1, 10, 0, 0),
+    (16, 0, 1, 0, 2, 0, 16, 0),
+    (24, 0, 2, 9, 3, 0, 5, 2),
+]
 
 
 def _rows(random: np.random.Generator, shape: str, side: int) -> list[tuple[Array, int, int]]:
@@ -52,21 +48,20 @@ def _rows(random: np.random.Generator, shape: str, side: int) -> list[tuple[Arra
 def _input(random: np.random.Generator, shape: str, side: int, largest: int) -> KernelInput:
     """Of `side` squared variables."""
     size = side * side
-    entries = random.integers(-largest, largest, (size, size)) * (
-        random.random((size, size)) < random.choice([0.15, 0.9])
-    )
+    entries = random.integers(-largest, largest, (size, size))
+    entries *= random.random((size, size)) < random.choice([0.15, 0.9])
     entries *= shape != "colouring"
     energy = Energy(entries.diagonal().copy(), sparse.csr_array(np.triu(entries, 1) + np.triu(entries, 1).T))
     matrix, low, high = map(np.array, zip(*_rows(random, shape, side)))
     rows = tidied(IntegerRows(sparse.csr_array(matrix), low, high, np.ones(len(low))))
-    model = constrained_model(energy, rows).model._replace(styles=STYLES)
+    model = constrained_model(energy, rows).model._replace(styles=np.array(_STYLES, STYLE))
     return KernelInput(one_edge(1), None, 0, row_models=(model,))
 
 
 def _plan(random: np.random.Generator, size: int, count: int, moves: int) -> Plan:
     wide = random_plan(random, size, count, moves, 0)
     rules = wide.rules
-    rules["start"], rules["style"] = np.arange(count) % PERTURB, np.arange(count) % len(STYLES)
+    rules["start"], rules["style"] = np.arange(count) % PERTURB, np.arange(count) % len(_STYLES)
     rules["tenure_base"], rules["tenure_span"], rules["flips"] = random.integers(1, [4, 5, 100], (count, 3)).T
     return Plan(rules, wide.schedules[:0], wide.memory, "constrained", 0)
 
@@ -77,9 +72,7 @@ def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array)
         batch.scores[row], batch.moves[row] = search_rows(inputs.row_models[0], rule, side)
 
 
-def case(
-    random: np.random.Generator, shape: tuple[str, int, int], effort: Effort
-) -> tuple[KernelInput, list[Plan]]:
+def case(random: np.random.Generator, shape: tuple[str, int, int], effort: Effort) -> Case:
     """Few trajectories, since the plain form is Python's."""
     inputs = _input(random, *shape)
     return inputs, [_plan(random, inputs.size, min(effort.trajectories, 8), effort.moves)]

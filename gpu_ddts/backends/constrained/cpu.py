@@ -9,10 +9,9 @@ from cpu_reference.constrained.merge import merge
 from cpu_reference.constrained.model import RowModel, settle
 from cpu_reference.constrained.search import search_rows
 from cpu_reference.constrained.state import allocate
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import TRAJECTORY
 from cpu_reference.support.start import inherit
-
+from ..._terms import Array
 from ...core.compilation import WarmUps
 from ..contract import HostBatch, KernelInput, Plan, Task
 

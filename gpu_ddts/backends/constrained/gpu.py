@@ -5,31 +5,19 @@ from typing import Any
 import numpy as np
 
 from cpu_reference.constrained.model import RowModel
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import INFEASIBLE
-
+from ..._terms import Array
 from ..contract import HostBatch, KernelInput, Plan
-from ..gpu.driver import Driver, Launch, as_records
+from ..gpu.cupy_driver import CupyDriver, Launch, as_records
 from ..gpu.launch_budget import LaunchBudget, moves_left
 from ..gpu.shares import MEMORY_SHARE, STREAMS, in_equal_shares
 from ..gpu.source import BLOCK
 from .cpu import first_solutions
 
 VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
+_TOTALS = ("energy", "weighted_violation", "excess", "broken", "gained", "total_gain", "best_score", "lowest")
 ROW_PROGRESS = np.dtype(
-    [
-        (name, "i8")
-        for name in (
-            "energy",
-            "weighted_violation",
-            "excess",
-            "broken",
-            "gained",
-            "total_gain",
-            "best_score",
-            "lowest",
-        )
-    ]
+    [(name, "i8") for name in _TOTALS]
     + [(name, "f8") for name in ("penalty", "first_penalty")]
     + [(name, "i4") for name in ("moves", "best_at", "lowest_at", "newest", "kicks", "has_begun")]
 )
@@ -61,7 +49,7 @@ split = in_equal_shares
 
 
 class Program:
-    def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
+    def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
         (model,) = inputs.row_models
         self._model, self._driver, self._stop, self._budget = model, driver, stop, LaunchBudget(16)
         self._arrays = list(map(driver.upload, _arrays(model)))

@@ -6,11 +6,10 @@ import numpy as np
 
 from cpu_reference.plain.deep import anneal_deep
 from cpu_reference.support.graph import score
-from cpu_reference.support.jit import Array
 from cpu_reference.support.start import inherit
-
+from ..._terms import Array
 from ..contract import HostBatch, KernelInput, Plan
-from ..samples import GRAPH_SHAPES, Effort, Workload, deep_plan, random_graph, with_deep_layout
+from ..samples import GRAPH_SHAPES, Case, Effort, Workload, deep_plan, random_graph, with_deep_layout
 
 SHAPES, RARE_SHAPES = GRAPH_SHAPES, ((2, 9, 1), (3000, 5, 2), (700, 3, 126))
 TIMED = (500_000, 6, 1)
@@ -23,9 +22,7 @@ def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array)
         batch.scores[row] = score(inputs.graph, side)
 
 
-def case(
-    random: np.random.Generator, shape: tuple[int, int, int], effort: Effort
-) -> tuple[KernelInput, list[Plan]]:
+def case(random: np.random.Generator, shape: tuple[int, int, int], effort: Effort) -> Case:
     """Three trajectories, and then one that all threads share."""
     inputs = with_deep_layout(random_graph(random, *shape))
     return inputs, [deep_plan(random, inputs.size, count, effort.sweeps) for count in (3, 1)]
@@ -33,6 +30,5 @@ def case(
 
 def workloads(random: np.random.Generator) -> Iterator[Workload]:
     inputs = with_deep_layout(random_graph(random, *TIMED))
-    yield Workload(
-        "deep annealing", "updates", inputs, lambda _, sweeps: deep_plan(random, inputs.size, 1, sweeps)
-    )
+    size = inputs.size
+    yield Workload("deep annealing", "updates", inputs, lambda _, sweeps: deep_plan(random, size, 1, sweeps))

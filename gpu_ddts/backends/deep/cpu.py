@@ -7,9 +7,8 @@ import numpy as np
 
 from cpu_reference.anneal import deep
 from cpu_reference.anneal.deep_layout import DeepLayout
-from cpu_reference.support.jit import Array
 from cpu_reference.support.start import inherit
-
+from ..._terms import Array
 from ...core.compilation import WarmUps
 from ..contract import HostBatch, KernelInput, Plan, Task
 from ..samples import deep_plan, one_edge, with_deep_layout

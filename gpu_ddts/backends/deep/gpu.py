@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from cpu_reference.anneal import deep
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import LANES
 from cpu_reference.support.start import inherit
-
+from ..._terms import Array
 from ..contract import HostBatch, KernelInput, Plan
-from ..gpu.driver import Buffer, Driver, Launch
+from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
 from ..gpu.launch_budget import LaunchBudget
 from ..gpu.shares import in_equal_shares
 from ..gpu.source import BLOCK
@@ -24,7 +23,7 @@ split = in_equal_shares
 
 
 class Program:
-    def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
+    def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
         assert inputs.deep is not None
         layout, weights = inputs.deep, 2 * inputs.deep.weights.astype(np.int32)
         self._layout, self._driver, self._stop, self._budget = layout, driver, stop, LaunchBudget(1)

@@ -5,17 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from cpu_reference.support.jit import Array
-
 from ..._errors import DeviceError
+from ..._terms import Array
 from ..contract import Batch, KernelInput, Plan
 from ..registry import KERNELS
-from .driver import Driver
+from .cupy_driver import CupyDriver
 from .shares import STREAMS
 
 
 class GpuBackend:
-    def __init__(self, inputs: KernelInput, drivers: Sequence[Driver], stop: Array) -> None:
+    def __init__(self, inputs: KernelInput, drivers: Sequence[CupyDriver], stop: Array) -> None:
         self._inputs, self._drivers, self._stop = inputs, drivers, stop
         self._feeders = [ThreadPoolExecutor(STREAMS, "gpu-ddts-gpu") for _ in drivers]
         self._programs: dict[tuple[str, int | None], list[Any]] = {}

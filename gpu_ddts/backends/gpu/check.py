@@ -13,12 +13,12 @@ from ..cpu import CpuBackend
 from ..registry import KERNELS
 from ..samples import Effort
 from .backend import GpuBackend
-from .driver import Driver
+from .cupy_driver import CupyDriver
 
 QUICK, THOROUGH = Effort(4, 24, 3), Effort(70, 300, 12)
 
 
-def without_shared_memory(driver: Driver) -> Driver:
+def without_shared_memory(driver: CupyDriver) -> CupyDriver:
     """The same GPU, on which the back end takes the global-memory path."""
     driver = copy.copy(driver)
     driver.shared_limit = 0
@@ -40,19 +40,18 @@ def outcomes(backend: Backend, plans: list[Plan]) -> Iterator[tuple[str, np.ndar
         backend.stop()
 
 
-def compare(drivers: list[Driver], inputs: KernelInput, plans: list[Plan]) -> None:
+def compare(drivers: list[CupyDriver], inputs: KernelInput, plans: list[Plan]) -> None:
     with ThreadPoolExecutor(1) as executor:
         expected = list(outcomes(CpuBackend(inputs, executor, np.zeros(1, np.uint8)), plans))
     on_gpu = list(outcomes(GpuBackend(inputs, drivers, np.zeros(1, np.uint8)), plans))
     for (what, right), (_, found) in zip(expected, on_gpu):
         if not np.array_equal(right, found):
             kernel = f"{plans[0].kind}, on {inputs.size} variables"
-            raise DeviceError(
-                f"{drivers[0].name} fails its cross-check: {what} differ from the CPU's ({kernel})"
-            )
+            difference = f"{what} differ from the CPU's ({kernel})"
+            raise DeviceError(f"{drivers[0].name} fails its cross-check: {difference}")
 
 
-def cross_check(driver: Driver, thorough: bool = False) -> None:
+def cross_check(driver: CupyDriver, thorough: bool = False) -> None:
     """Every kernel, on each memory path that it has. Raises DeviceError at the first difference."""
     random = np.random.default_rng(1)
     for kernel in KERNELS.values():

@@ -1,24 +1,34 @@
-"""A real GPU, through CuPy."""
+"""The thinnest layer over one GPU, through CuPy: allocate, copy, launch."""
 
+import ctypes
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
-
 from ..._errors import DeviceError
-from .driver import has_nvidia_driver
+from ..._terms import Array
 from .source import ENTRY_POINTS, OPTIONS, source
 
 _NO_DRIVER = "no NVIDIA driver for CuPy's CUDA version was found: install or update it"
 _DRIVER_STATUSES = (34, 35)  # cudaErrorStubLibrary, cudaErrorInsufficientDriver
 _NO_DEVICE = "no CUDA device is visible: check nvidia-smi and CUDA_VISIBLE_DEVICES"
 _DEFAULT_SHARED = 48 * 1024
+
+
+@cache
+def has_nvidia_driver() -> bool:
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
 
 
 def _first_line(error: BaseException) -> str:
@@ -45,8 +55,13 @@ def count_devices() -> int:
     return count
 
 
+def as_records(table: Array) -> Array:
+    """A row of bytes for each row of the table, as a kernel's struct has them."""
+    return np.ascontiguousarray(table).view([("bytes", f"V{table.shape[1] * table.itemsize}")]).ravel()
+
+
 @dataclass(frozen=True)
-class _Buffer:
+class Buffer:
     """CuPy arrays hold no records, so records travel as rows of bytes."""
 
     array: Any
@@ -54,7 +69,9 @@ class _Buffer:
 
 
 @dataclass(frozen=True)
-class _Launch:
+class Launch:
+    """Asking for its times, which are the GPU's own, waits for its end."""
+
     between: Callable[[Any, Any], float]
     start: Any
     end: Any
@@ -62,11 +79,13 @@ class _Launch:
     def seconds(self) -> float:
         return self.between(self.start, self.end)
 
-    def began_after(self, other: "_Launch") -> float:
+    def began_after(self, other: "Launch") -> float:
         return self.between(other.start, self.start)
 
 
 class CupyDriver:
+    """Each thread has a stream, in which its calls take effect in order. They raise DeviceError."""
+
     def __init__(self, number: int, options: tuple[str, ...] = OPTIONS, cupy: Any = None) -> None:
         self._cupy, self._number, self._local = cupy or import_module("cupy"), number, threading.local()
         with self._working():
@@ -74,6 +93,7 @@ class CupyDriver:
             self.name = f"{properties['name'].decode()} (sm_{properties['major']}{properties['minor']})"
             attributes = self._cupy.cuda.Device(number).attributes
             self.multiprocessors = int(attributes["MultiProcessorCount"])
+            # The bytes of shared memory that a block may ask for.
             self.shared_limit = max(int(attributes["MaxSharedMemoryPerBlockOptin"]), _DEFAULT_SHARED)
             module = self._cupy.RawModule(code=source(), options=options)
             self._kernels = {name: module.get_function(name) for name in ENTRY_POINTS}
@@ -118,41 +138,43 @@ class CupyDriver:
         return array
 
     def free_memory(self) -> int:
+        """After giving back all that is cached."""
         with self._working():
             self._cupy.get_default_memory_pool().free_all_blocks()
             return int(self._cupy.cuda.runtime.memGetInfo()[0])
 
-    def allocate(self, shape: tuple[int, ...], dtype: Any) -> _Buffer:
+    def allocate(self, shape: tuple[int, ...], dtype: Any) -> Buffer:
         with self._working():
             own = np.dtype(dtype)
             plain = ((*shape, own.itemsize), np.uint8) if own.names else (shape, own)
-            return _Buffer(self._cupy.empty(*plain), own)
+            return Buffer(self._cupy.empty(*plain), own)
 
-    def upload(self, array: Array) -> _Buffer:
+    def upload(self, array: Array) -> Buffer:
         plain = np.ascontiguousarray(array)
         if array.dtype.names:
             plain = plain.view(np.uint8).reshape(len(array), array.dtype.itemsize)
         with self._working() as stream:
-            return _Buffer(self._on_device(plain, stream), array.dtype)
+            return Buffer(self._on_device(plain, stream), array.dtype)
 
     def launch(
         self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0
-    ) -> _Launch:
-        values = tuple(value.array if isinstance(value, _Buffer) else value for value in arguments)
+    ) -> Launch:
+        """Returns at once. Each argument is a buffer or a numpy scalar of exactly the parameter's type."""
+        values = tuple(value.array if isinstance(value, Buffer) else value for value in arguments)
         with self._working() as stream:
             start = self._mark(stream)
             self._kernels[kernel]((blocks,), (threads,), values, shared_mem=shared)
-            return _Launch(self._between, start, self._mark(stream))
+            return Launch(self._between, start, self._mark(stream))
 
     def wait(self) -> None:
+        """Until this thread's stream is empty, so that other threads may use what it has made."""
         with self._working() as stream:
             self._mark(stream).synchronize()
 
-    def download(self, buffer: _Buffer, rows: Array | None = None) -> Array:
+    def download(self, buffer: Buffer, rows: Array | None = None) -> Array:
         with self._working() as stream:
-            chosen = (
-                buffer.array if rows is None else buffer.array.take(self._on_device(rows, stream), axis=0)
-            )
+            whole = buffer.array
+            chosen = whole if rows is None else whole.take(self._on_device(rows, stream), axis=0)
             self._mark(stream).synchronize()
             plain = chosen.get(stream)
         return plain.view(buffer.dtype).ravel() if buffer.dtype.names else plain

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
-
-from .driver import Launch
+from ..._terms import Array
+from .cupy_driver import Launch
 
 LAUNCH_SECONDS = 0.05  # beyond its fixed cost; a display's watchdog allows 2 s
 MAX_BUDGET = 1 << 20

@@ -15,6 +15,5 @@ def source() -> str:
     """One text, so that CuPy's cache of compiled code notices a change in any file."""
     own = [f"{kernel.name}/{name}" for kernel in KERNELS.values() for name in kernel.sources]
     folder = files("gpu_ddts.backends")
-    return "".join(
-        f'#line 1 "{name}"\n{(folder / name).read_text("utf-8")}' for name in ("gpu/common.cu", *own)
-    )
+    texts = {name: (folder / name).read_text("utf-8") for name in ("gpu/common.cu", *own)}
+    return "".join(f'#line 1 "{name}"\n{text}' for name, text in texts.items())

@@ -7,12 +7,11 @@ import numpy as np
 
 from cpu_reference.plain.tabu import tabu_search
 from cpu_reference.plain.wide import anneal
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import LANES
 from cpu_reference.support.start import rank_distribution, start
-
+from ..._terms import Array
 from ..contract import HostBatch, KernelInput, Plan
-from ..samples import GRAPH_SHAPES, Effort, Workload, of_length, random_graph, random_plan, with_layout
+from ..samples import GRAPH_SHAPES, Case, Effort, Workload, of_length, random_graph, random_plan, with_layout
 
 SHAPES, RARE_SHAPES = GRAPH_SHAPES, ((2, 9, 1), (32, 9, 3), (2100, 3, 2), (1100, 70, 5))
 TIMED_SPARSE, TIMED_DENSE = (5000, 6, 1), (1000, 200, 100)
@@ -26,9 +25,7 @@ def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array)
         batch.scores[row], batch.moves[row] = tabu_search(inputs.graph, rule, side, batch.frequency[row])
 
 
-def case(
-    random: np.random.Generator, shape: tuple[int, int, int], effort: Effort
-) -> tuple[KernelInput, list[Plan]]:
+def case(random: np.random.Generator, shape: tuple[int, int, int], effort: Effort) -> Case:
     """A round that anneals, and one that does not."""
     inputs, count = with_layout(random_graph(random, *shape)), effort.trajectories if shape[0] < 1000 else 5
     return inputs, [random_plan(random, shape[0], count, effort.moves, own) for own in (effort.sweeps, 0)]

@@ -1,20 +1,46 @@
 """Wide trajectories on the CPU: a task is a word that anneals, or a few tabu searches."""
 
 import threading
+from collections.abc import Callable
 from functools import cache, partial
+from typing import Any, Literal
 
 import numpy as np
 
 from cpu_reference.anneal.wide import anneal
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import LANES, PERTURB, TRAJECTORY
 from cpu_reference.support.start import rank_distribution, start
+from cpu_reference.tabu import buckets, dense, tiles
 from cpu_reference.tabu.search import Results, search_each, workspace
-
+from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import Batch, HostBatch, KernelInput, Plan, Task
+from ..contract import Batch, HostBatch, KernelInput, Plan, Task, is_dense
 from ..samples import one_edge, random_plan, with_layout
-from .structures import Structure, best_structure, maker
+
+Structure = Literal["buckets", "tiles", "dense8", "dense32"]  # each is a kernel of its own to compile
+
+# Buckets step over empty gain levels one by one. Beyond this reach, tiles are faster unless n is large.
+BUCKET_REACH = 128
+BUCKET_BYTES = 64 << 20
+
+
+def best_structure(inputs: KernelInput) -> Structure:
+    size, reach = inputs.graph.size, inputs.reach
+    if is_dense(inputs.graph):
+        return "dense8" if dense.matrix_type(inputs.graph).itemsize == 1 else "dense32"
+    fits = reach <= max(BUCKET_REACH, size // 8) and reach * size // 2 <= BUCKET_BYTES
+    return "buckets" if fits else "tiles"
+
+
+def maker(inputs: KernelInput, structure: Structure) -> Callable[[], Any]:
+    """Gives each thread its own instance. They share a dense graph's matrix."""
+    if structure == "buckets":
+        return lambda: buckets.allocate(inputs.graph.size, inputs.reach)
+    if structure == "tiles":
+        return lambda: tiles.allocate(inputs.graph.size)
+    matrix = dense.weight_matrix(inputs.graph)
+    return lambda: dense.allocate(matrix)
+
 
 TASK_MOVES = 50_000  # enough moves in a task to hide its overhead in Python
 

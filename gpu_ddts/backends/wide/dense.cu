@@ -14,7 +14,7 @@ struct Bid {
 
 constexpr int BID_BYTES = 2 * (BLOCK / WARP) * sizeof(Bid);  // two rounds of them, at the start of shared memory
 
-// A trajectory's state, in one stretch of memory. layout.py computes the same size.
+// A trajectory's state, in one stretch of memory. gpu_layout.py computes the same size.
 struct Vertices {
   int quads;
   Quad<int>* gain;

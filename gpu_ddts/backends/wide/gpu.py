@@ -6,11 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import LANES, PERTURB
-
+from ..._terms import Array
 from ..contract import Batch, Plan, Task, TaskBatch
-from ..gpu.driver import Buffer
+from ..gpu.cupy_driver import Buffer
 from ..gpu.shares import Split
 from .gpu_layout import unpack
 from .gpu_program import Program, Wave

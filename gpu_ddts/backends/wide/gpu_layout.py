@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_reference.anneal.wide_layout import SweepLayout
-from cpu_reference.support.jit import Array
 from cpu_reference.tabu.dense import matrix_type
-
+from ..._terms import Array
 from ..contract import KernelInput, is_dense
-from ..gpu.driver import as_records
+from ..gpu.cupy_driver import as_records
 from ..gpu.source import BLOCK, WARP
 
 PROGRESS = np.dtype([("score", "i8"), ("best_score", "i8"), ("moves", "i4"), ("best_at", "i4")])
@@ -70,9 +69,8 @@ def _hubs(layout: SweepLayout) -> Array:
 
 def colour_bounds(layout: SweepLayout) -> Array:
     begins, ends = layout.colours[:-1].astype(np.intp), layout.colours[1:]
-    wide, hubs = (
-        ends - np.add.reduceat(own.astype(np.int64), begins) for own in (layout.wide, _hubs(layout))
-    )
+    wide = ends - np.add.reduceat(layout.wide.astype(np.int64), begins)
+    hubs = ends - np.add.reduceat(_hubs(layout).astype(np.int64), begins)
     return _records(np.int32, begin=begins, wide=wide, hubs=hubs, end=ends)
 
 
@@ -91,14 +89,12 @@ def _rows_and_entries(layout: SweepLayout) -> tuple[Array, Array]:
     weight = (layout.weights >> 1 & half_range - 1) - half_range * (layout.signed_neighbours >= size)
     at = begin[row] + stride[row] * np.where(is_wide, place, place // 2)
     entries = np.zeros((slices.sum() + count[hub].sum() + 1, 2), np.uint32)
-    entries[at, place % 2 * ~is_wide] = np.where(
-        is_wide, layout.neighbours, layout.neighbours << 8 | weight & 255
-    )
+    packed = layout.neighbours << 8 | weight & 255
+    entries[at, place % 2 * ~is_wide] = np.where(is_wide, layout.neighbours, packed)
     entries[at[is_wide], 1] = weight[is_wide]
 
-    bias = np.where(
-        wide, (layout.bias + (1 << 15)) * np.int64(0x10001), (layout.bias + 128) * np.int64(0x1010101)
-    )
+    wide_bias = (layout.bias + (1 << 15)) * np.int64(0x10001)
+    bias = np.where(wide, wide_bias, (layout.bias + 128) * np.int64(0x1010101))
     rows = _records(np.uint32, begin=begin, end=begin + stride * count, bias=bias, vertex=layout.vertex)
     return rows, as_records(entries)
 

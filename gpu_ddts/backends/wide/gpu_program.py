@@ -1,23 +1,24 @@
 """A graph on one GPU, and the launches that take a wave of trajectories from start to finish."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
+from cpu_reference.anneal.wide_layout import SweepLayout
 from cpu_reference.support.rules import LANES, PERTURB
 from cpu_reference.support.start import Memory, rank_distribution
 from cpu_reference.tabu.dense import weight_matrix
-
+from ..._terms import Array
 from ..contract import UNFINISHED, KernelInput, is_dense
-from ..gpu.driver import Buffer, Driver, Launch
+from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
 from ..gpu.launch_budget import LaunchBudget, moves_left
 from ..gpu.shares import MEMORY_SHARE, STREAMS
 from ..gpu.source import BLOCK
-from .gpu_annealer import Annealer
-from .gpu_layout import PROGRESS, pack, tabu_layout, words_for
+from .gpu_layout import PROGRESS, annealing_arrays, pack, tabu_layout, words_for
+from .gpu_shapes import Shape, best_shape
 
 # What each multiprocessor may read in a launch that cannot be resumed: 33 ms of a T4's nominal bandwidth.
 LAUNCH_BYTES = 1 << 28
@@ -33,12 +34,45 @@ class Wave:
     schedules: Array
     scores: Array
     moves: Array
-    sides: Buffer = None
-    flip_frequency: Buffer = None
+    sides: Any = None  # buffers, while the device holds them
+    flip_frequency: Any = None
+
+
+class Annealer:
+    """The launches that anneal a wave."""
+
+    def __init__(self, layout: SweepLayout, driver: CupyDriver, stop: Array) -> None:
+        arrays = annealing_arrays(layout)
+        self._driver, self._stop, self._budget, self._colours = driver, stop, LaunchBudget(1), arrays[0]
+        self._arrays, self._size, self._rungs = list(map(driver.upload, arrays)), *layout.ladder.shape[::-1]
+        self._shapes: dict[int, Shape] = {}
+
+    def run(self, schedules: Array, count: int, sides: Buffer) -> Callable[[], None]:
+        """It does not wait for its last launch. Call what it returns once that has ended."""
+        driver, budgets, done, sweeps = self._driver, self._budget, 0, int(schedules["sweeps"].max())
+        if count not in self._shapes:
+            self._shapes[count] = best_shape(self._colours, count, driver)
+        shape = self._shapes[count]
+        scratch = driver.allocate((1,) if shape.in_shared else (shape.blocks, shape.state_bytes), np.uint8)
+        sizes = map(np.int32, (self._size, count, shape.shift, self._rungs, len(self._colours)))
+        fixed = (*sizes, driver.upload(schedules), *self._arrays, scratch, sides)
+
+        def launch(budget: Any) -> Launch:
+            kernel, shared = ("anneal_shared", shape.state_bytes) if shape.in_shared else ("anneal_global", 0)
+            arguments = (np.int32(done), budget, *fixed)
+            return driver.launch(kernel, shape.blocks, shape.threads, arguments, shared)
+
+        while True:
+            budget = min(budgets.budget(len(schedules), launch), sweeps - done)
+            last, steps = launch(np.int32(budget)), np.clip(schedules["sweeps"] - done, 0, budget)
+            done += budget
+            if done == sweeps or self._stop[0]:
+                return partial(budgets.learn, last, steps)
+            budgets.learn(last, steps)
 
 
 class Program:
-    def __init__(self, inputs: KernelInput, driver: Driver, stop: Array) -> None:
+    def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
         graph, self._dense = inputs.graph, is_dense(inputs.graph)
         self.driver, self.stop, self._size = driver, stop, graph.size
         self._layout, self._budget = tabu_layout(inputs, driver.shared_limit), LaunchBudget(16)
@@ -52,12 +86,11 @@ class Program:
 
         room = int(MEMORY_SHARE * driver.free_memory())
         self._sort_bytes = min(SORT_BYTES, room // 8)
-        each = STREAMS * (self._layout.state_bytes + 5 * graph.size) + LIVE_BATCHES * (
-            17 * graph.size // 8 + 100
-        )
+        working, results = self._layout.state_bytes + 5 * graph.size, 17 * graph.size // 8 + 100
+        each = STREAMS * working + LIVE_BATCHES * results
         self.capacity = max((room - STREAMS * self._sort_bytes) // each // LANES, 1) * LANES
 
-    def run(self, wave: Wave, memory: Memory, earlier_sides: Buffer, earlier_frequency: Buffer) -> None:
+    def run(self, wave: Wave, memory: Memory, earlier_sides: Any, earlier_frequency: Any) -> None:
         """`earlier_sides` is needed only by parents below 0, and `earlier_frequency` only by perturbation."""
         driver, count = self.driver, len(wave.rules)
         rules, progress = driver.upload(wave.rules), driver.upload(np.zeros(count, PROGRESS))
@@ -100,15 +133,10 @@ class Program:
     def _search(self, wave: Wave, rules: Buffer, progress: Buffer) -> None:
         driver, layout, count = self.driver, self._layout, len(wave.rules)
         sizes = np.int32(self._size), np.int32(layout.state_bytes)
-        state = (
-            driver.allocate((count, layout.state_bytes), np.uint8),
-            wave.sides,
-            wave.flip_frequency,
-            progress,
-        )
-        for first, blocks in self._chunks(
-            count * self._begin_blocks, self._blocks_at_once(self._begin_bytes)
-        ):
+        scratch = driver.allocate((count, layout.state_bytes), np.uint8)
+        state = scratch, wave.sides, wave.flip_frequency, progress
+        at_once = self._blocks_at_once(self._begin_bytes)
+        for first, blocks in self._chunks(count * self._begin_blocks, at_once):
             arguments = (first, *sizes, *self._adjacency, self._field, *state)
             driver.launch(f"begin_{layout.family}", blocks, BLOCK, arguments)
         if self.stop[0]:

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import LANES
-
+from ..._terms import Array
 from ..contract import KernelInput, is_dense
-from ..gpu.driver import Driver
+from ..gpu.cupy_driver import CupyDriver
 from ..gpu.source import WARP
 from .gpu_layout import GROUP, colour_bounds
 
@@ -35,7 +34,7 @@ class Shape(NamedTuple):
     busy: float  # the share of those turns in which a thread has an item
 
 
-def _shape(colours: Array, count: int, driver: Driver, shift: int, threads: int) -> Shape:
+def _shape(colours: Array, count: int, driver: CupyDriver, shift: int, threads: int) -> Shape:
     state = 4 * int(colours["end"][-1]) << shift
     in_shared, resident = state >> shift <= driver.shared_limit, RESIDENT_THREADS // threads
     if in_shared:
@@ -45,7 +44,7 @@ def _shape(colours: Array, count: int, driver: Driver, shift: int, threads: int)
     return Shape(shift, threads, blocks, state, in_shared, resident, passes, items.sum() / (passes * threads))
 
 
-def best_shape(colours: Array, count: int, driver: Driver) -> Shape:
+def best_shape(colours: Array, count: int, driver: CupyDriver) -> Shape:
     """The one that takes the fewest passes for `count` trajectories, then the one that idles least."""
     shapes = [_shape(colours, count, driver, *own) for own in product(range(4), (128, 256, 512, 1024))]
 
@@ -56,16 +55,14 @@ def best_shape(colours: Array, count: int, driver: Driver) -> Shape:
     return min((shape for shape in shapes if shape.resident), key=cost)
 
 
-def filling_starts(inputs: KernelInput, driver: Driver) -> int:
+def filling_starts(inputs: KernelInput, driver: CupyDriver) -> int:
     """The fewest that keep this GPU's threads busy. More would only make each round longer."""
     each = BLOCK_STARTS if inputs.row_models or is_dense(inputs.graph) else WARP_STARTS[0]
     if inputs.layout and not inputs.row_models:
         colours = colour_bounds(inputs.layout())
         for each in WARP_STARTS:
             shape = best_shape(colours, each * driver.multiprocessors, driver)
-            if (
-                shape.busy >= BUSY_SHARE
-                and shape.blocks * shape.threads >= RESIDENT_THREADS * driver.multiprocessors
-            ):
+            is_full = shape.blocks * shape.threads >= RESIDENT_THREADS * driver.multiprocessors
+            if is_full and shape.busy >= BUSY_SHARE:
                 break
     return LANES * int(np.ceil(each * driver.multiprocessors / LANES))

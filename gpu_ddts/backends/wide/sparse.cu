@@ -6,7 +6,7 @@ struct Graph {
   const int* weights;
 };
 
-// A trajectory's state, in one stretch of memory. layout.py computes the same size.
+// A trajectory's state, in one stretch of memory. gpu_layout.py computes the same size.
 template <class Gain> struct Tiles {
   static constexpr int NONE = int(-(1ll << (8 * sizeof(Gain) - 1)));  // below every gain; padding has it
   int count;

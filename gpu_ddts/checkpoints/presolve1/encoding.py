@@ -11,6 +11,7 @@ from ...presolve.graphs.edges import Edges
 from ...presolve.scaling.scaler import common_divisor
 
 MAX_TOTAL, MAX_MULTIPLE, RESOLUTION, TOLERANCE = 1 << 54, 1 << 24, 1 << 36, 1e-13
+FACTORS = {"maxcut": (1, 0, 0), "qubo": (-1, 2, 1), "ising": (-1, 1, 0)}
 
 
 def _largest_as_multiple(ratios: Array) -> int | None:
@@ -52,9 +53,7 @@ def summed(size: int, tails: Array, heads: Array, weights: Array) -> Edges:
 
 def encode(model: Model) -> Edges:
     """Linear terms become edges to one more vertex, and come last."""
-    pair_factor, own_factor, share = {"maxcut": (1, 0, 0), "qubo": (-1, 2, 1), "ising": (-1, 1, 0)}[
-        model.kind
-    ]
+    pair_factor, own_factor, share = FACTORS[model.kind]
     (tails, heads, _), size = model.terms, model.variables
     weights, is_pair = model.sign * _integers(model.terms.weights), tails != heads
     field = np.zeros(size, np.int64)
@@ -62,5 +61,5 @@ def encode(model: Model) -> Edges:
     np.add.at(field, heads, weights * is_pair * share)
     pairs = summed(size, tails[is_pair], heads[is_pair], pair_factor * weights[is_pair])
     linear = np.flatnonzero(field).astype(np.int32)
-    to_reference = linear, np.full_like(linear, size), field[linear]
-    return Edges(size + bool(len(linear)), *map(np.append, pairs[1:], to_reference))
+    tails, heads = np.append(pairs.tails, linear), np.append(pairs.heads, np.full_like(linear, size))
+    return Edges(size + bool(len(linear)), tails, heads, np.append(pairs.weights, field[linear]))

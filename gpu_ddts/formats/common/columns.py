@@ -10,13 +10,10 @@ _TAIL = re.compile(rf"(source|src|from|tail|start|origin|row){_NODE}|(?=..){_NOD
 _HEAD = re.compile(
     rf"(target|dst|dest|destination|to|head|end|col|column){_NODE}|(?=..){_NODE}(2|b|to|head)|[vj]"
 )
-_WEIGHTS = [
-    re.compile(names)  # the first that matches wins
-    for names in (
-        r"(edge)?(weights?|wt|wgt)|w",
-        r"bias|coeff?|coefficient|coupling|q|[qj]ij",
-        r"value|val|cost",
-    )
+_WEIGHTS = [  # the first that matches wins
+    re.compile(r"(edge)?(weights?|wt|wgt)|w"),
+    re.compile(r"bias|coeff?|coefficient|coupling|q|[qj]ij"),
+    re.compile(r"value|val|cost"),
 ]
 _NEVER = re.compile(
     r"|unnamed\d*|(edge|row)?(id|idx|index|key|label|name|type|kind|no|nr|num|number)|level0|uuid"

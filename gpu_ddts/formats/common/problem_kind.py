@@ -13,9 +13,8 @@ USUAL_SENSE: dict[Kind, Sense] = {"maxcut": "max", "qubo": "min", "ising": "min"
 
 
 def ambiguous(reason: str) -> InputError:
-    return InputError(
-        f"{reason}, so it may be a graph or a QUBO: say which with --kind maxcut or --kind qubo"
-    )
+    remedy = "say which with --kind maxcut or --kind qubo"
+    return InputError(f"{reason}, so it may be a graph or a QUBO: {remedy}")
 
 
 def graph_unless_told(terms: Terms, request: Request) -> Kind:

@@ -15,12 +15,8 @@ def shape_by_evidence(square: Array, kind: str | None, usual: Shape) -> Shape | 
     """None if both readings make sense. `usual` is what the container holds more often."""
     square, is_graph = square.astype(np.float64), kind in (None, "maxcut")
     ends, size = square[:, :2], len(square)
-    if (
-        size not in (2, 3)
-        or (ends < 0).any()
-        or (ends != np.rint(ends)).any()
-        or (size == 2 and not is_graph)
-    ):
+    are_indices = (ends >= 0).all() and (ends == np.rint(ends)).all()
+    if size not in (2, 3) or not are_indices or (size == 2 and not is_graph):
         return "matrix"
     pairs = [tuple(pair) for pair in ends.tolist()]
     is_symmetric = bool((square == square.T).all())
@@ -31,11 +27,8 @@ def shape_by_evidence(square: Array, kind: str | None, usual: Shape) -> Shape | 
     if usual == "matrix":
         might_be_terms = kind != "maxcut" and size == 3 and not repeats and ends.max() <= LARGEST_INDEX
         return None if (is_graph and is_simple) or (might_be_terms and not is_adjacency) else "matrix"
-    if (
-        is_graph
-        and not is_adjacency
-        and (kind == "maxcut" or (is_simple + (size == 2) + (not is_orderly) > 1))
-    ):
+    signs_of_edges = is_simple + (size == 2) + (not is_orderly)
+    if is_graph and not is_adjacency and (kind == "maxcut" or signs_of_edges > 1):
         return "edges"
     if is_orderly and (repeats or (is_graph and is_adjacency and size == 3 and not is_simple)):
         return "matrix"

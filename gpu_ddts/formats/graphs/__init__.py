@@ -1,4 +1,3 @@
 """Files that list edges: Gset and its QUBO relatives, edge lists, DIMACS, METIS, GraphML and GML.
 
-May import: _errors, _terms, core, formats.common, formats.python, formats.text.
-"""
+May import: _errors, _terms, core, formats.common, formats.python, formats.text."""

@@ -32,9 +32,8 @@ def _split(table: Table) -> tuple[int, list[int]]:
 def _check_count(table: Table, header: int, found: int, announced: int) -> None:
     if found != announced:
         trouble = "the file is truncated" if found < announced else "too many entries"
-        table.fail(
-            -1, f"{trouble}: line {table.line_numbers[header]} announces {announced}, and {found} follow"
-        )
+        line = table.line_numbers[header]
+        table.fail(-1, f"{trouble}: line {line} announces {announced}, and {found} follow")
 
 
 def read_dimacs(table: Table, request: Request) -> Model:

@@ -17,6 +17,7 @@ from ..text.table import Table, as_terms
 
 _INTEGER = re.compile(r"-?[0-9]{1,30}")
 _WHOLE = re.compile(r"-?[0-9]{1,15}\.0+")
+_SAY_WHICH = "say which with --header or --no-header"
 _TITLES = 10  # lines at the top that may be titles
 _FEW = 5  # edges; in a list this short, names that occur once are no sign of a header
 _SAMPLE = 1000  # rows that show what a column holds
@@ -38,11 +39,8 @@ def _is_edge(table: Table, row: int, request: Request) -> bool:
     if table.is_numeric(row):
         return True
     has_no_numbers = not any(map(is_number, words))
-    if (
-        len(words) > 2
-        and has_no_numbers
-        and (names_the_ends(words) or (names_a_column(words) and len(table) > 1))
-    ):
+    could_be_names = len(words) > 2 and has_no_numbers
+    if could_be_names and (names_the_ends(words) or (names_a_column(words) and len(table) > 1)):
         return False
     if len(words) != len(last) or any(is_number(b) and not is_number(a) for a, b in zip(words[2:], last[2:])):
         return is_number(words[0])  # then it is a faulty edge, and is reported as one
@@ -56,7 +54,7 @@ def _is_edge(table: Table, row: int, request: Request) -> bool:
         return False
     is_over_numbers = has_no_numbers and names_a_column(words) and any(map(is_number, last))
     if numbered or is_over_numbers or (len(table) > _FEW and later.total() > 1.5 * len(later)):
-        table.fail(row, "this may be a header or the first edge: say which with --header or --no-header")
+        table.fail(row, f"this may be a header or the first edge: {_SAY_WHICH}")
     return True
 
 
@@ -65,12 +63,9 @@ def _doubt_first_edge(table: Table, row: int, request: Request) -> None:
     words = table.fields(row)
     later = [table.fields(other) for other in range(row + 1, min(len(table), _SAMPLE))]
     if any(own[:2] == ["0", "1"] or not is_number(own[0]) for own in later) or len(words) == 3:
-        table.fail(
-            row, "this may be pandas' column numbers or an edge: say which with --header or --no-header"
-        )
-    request.notes.append(
-        f"read line {table.line_numbers[row]} as an edge; if it numbers the columns, add --header"
-    )
+        table.fail(row, f"this may be pandas' column numbers or an edge: {_SAY_WHICH}")
+    line = table.line_numbers[row]
+    request.notes.append(f"read line {line} as an edge; if it numbers the columns, add --header")
 
 
 def _first_edge(table: Table, request: Request) -> tuple[int, list[str] | None]:
@@ -92,12 +87,8 @@ def _first_edge(table: Table, request: Request) -> tuple[int, list[str] | None]:
         return row, header if len(header) == width and names_the_ends(header) else None
     if len(header) == width - 1 and (table.is_indented(row - 1) or '"' in table.lines[row - 1]):
         return row, ["", *header]  # pandas leaves the index's cell blank, and R leaves it out
-    if (
-        len(header) < width
-        and names_the_ends(header)
-        and table.separator
-        and table.lines[row - 1].endswith(table.separator)
-    ):
+    ends_in_blanks = table.separator and table.lines[row - 1].endswith(table.separator)
+    if len(header) < width and names_the_ends(header) and ends_in_blanks:
         return row, header + [""] * (width - len(header))
     if len(header) < width and names_the_ends(header):
         table.fail(row - 1, f"the header names {len(header)} of {width} columns: give each a name")
@@ -122,9 +113,8 @@ def _columns(table: Table, rows: range, header: list[str] | None, request: Reque
         filled = filled[1:]
     if len(filled) not in (2, 3):
         remedy = ": add a header that names the columns source, target and weight" * (len(filled) > 3)
-        table.fail(
-            rows[0], f"expected two vertices and perhaps a weight, but found {len(filled)} fields{remedy}"
-        )
+        found = f"found {len(filled)} fields{remedy}"
+        table.fail(rows[0], f"expected two vertices and perhaps a weight, but {found}")
     return filled
 
 

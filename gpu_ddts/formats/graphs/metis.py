@@ -29,9 +29,8 @@ def _vertex_rows(table: Table, header: int, size: int) -> dict[int, int]:
 def read_metis(table: Table, request: Request) -> Model:
     header = table.skip_titles(request)
     words = table.fields(header)
-    size, count, code, constraints = table.sizes(
-        header, "n m format constraints", words + ["0", "1"][max(len(words) - 2, 0) :]
-    )
+    defaults = ["0", "1"][max(len(words) - 2, 0) :]
+    size, count, code, constraints = table.sizes(header, "n m format constraints", words + defaults)
     table.check_claim(header, size, count)
     if set(str(code)) - {"0", "1"} or code > 111:
         table.fail(header, f"{code} is not a METIS format code")

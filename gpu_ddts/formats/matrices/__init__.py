@@ -1,4 +1,3 @@
 """Files that hold a matrix or its entries: text, numpy, MatrixMarket, COO and JSON.
 
-May import: _errors, _terms, core, formats.common, formats.graphs, formats.python, formats.text.
-"""
+May import: _errors, _terms, core, formats.common, formats.graphs, formats.python, formats.text."""

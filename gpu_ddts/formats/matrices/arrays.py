@@ -26,9 +26,8 @@ def _parse(data: bytes) -> Array:
     stream, header = io.BytesIO(data), np.lib.format
     try:
         version = header.read_magic(stream)
-        shape, _, dtype = (
-            header.read_array_header_1_0 if version == (1, 0) else header.read_array_header_2_0
-        )(stream)
+        read_header = header.read_array_header_1_0 if version == (1, 0) else header.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
     except Exception:  # numpy lets the errors of its tokenizer through
         raise InputError("it is not a numpy array, or is damaged") from None
     if dtype.hasobject:

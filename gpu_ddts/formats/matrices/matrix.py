@@ -26,9 +26,8 @@ class _Grid(NamedTuple):
 
 
 def either_shape() -> InputError:
-    return InputError(
-        "it may be a matrix or a list of edges: say which with --format matrix or --format edgelist"
-    )
+    remedy = "say which with --format matrix or --format edgelist"
+    return InputError(f"it may be a matrix or a list of edges: {remedy}")
 
 
 def from_matrix(matrix: Any, request: Request) -> Model:
@@ -62,11 +61,8 @@ def _grid_from(table: Table, first: int, request: Request) -> _Grid | None:
         is_corner = len(top) < width or not is_number(top[0])
         if is_corner and {table.fields(row)[0] for row in below} == set(header):
             return _Grid(below, header, True)
-        if (
-            is_corner
-            and not (top[0] and len(top) == width)
-            and not (names_the_ends(header) or names_a_column(header))
-        ):
+        has_blank_corner = is_corner and not (top[0] and len(top) == width)
+        if has_blank_corner and not (names_the_ends(header) or names_a_column(header)):
             index = [table.fields(row)[0] for row in below]
             if is_numbered_header(index) or is_numbered_header(header):  # one axis was left unnamed
                 return _Grid(below, header if is_numbered_header(index) else index, True)

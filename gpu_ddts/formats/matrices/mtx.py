@@ -41,6 +41,5 @@ def read_mtx(table: Table, request: Request) -> Model:
         rows = range(header + 1, header + 1 + len(terms.weights))
     labels, terms = table.numbered(rows, terms, size)
     kind = graph_unless_told(terms, request)
-    return problem_of(
-        kind, labels, both_triangles(terms, request) if symmetric and kind != "maxcut" else terms
-    )
+    is_triangle = symmetric and kind != "maxcut"
+    return problem_of(kind, labels, both_triangles(terms, request) if is_triangle else terms)

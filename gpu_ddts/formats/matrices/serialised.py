@@ -34,9 +34,8 @@ def _from_bqpjson(stored: dict[str, Any]) -> Model:
     if any(tail == head for tail, head, _ in pairs):
         raise InputError("a quadratic term couples a variable to itself, which bqpjson forbids")
     is_spin = {"spin": True, "boolean": False}[stored["variable_domain"]]
-    model = build(
-        "ising" if is_spin else "qubo", "min", *from_triples(triples + pairs, stored["variable_ids"])
-    )
+    labels, terms = from_triples(triples + pairs, stored["variable_ids"])
+    model = build("ising" if is_spin else "qubo", "min", labels, terms)
     scale, offset = (coefficients([stored[name]]).tolist()[0] for name in ("scale", "offset"))
     return scaled(model, scale, offset)
 
@@ -56,7 +55,6 @@ def read_json(text: str, request: Request) -> Model:
         raise
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"its model is incomplete or damaged, at {error}") from None
-    what = (
-        "node-link JSON" if "nodes" in keys else "a result" if "solution" in keys else "JSON of another kind"
-    )
+    other = "a result" if "solution" in keys else "JSON of another kind"
+    what = "node-link JSON" if "nodes" in keys else other
     raise InputError(f"it is {what}; of JSON, dimod's models and bqpjson are read")

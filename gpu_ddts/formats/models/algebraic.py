@@ -73,13 +73,11 @@ def _in_bits(sense: Sense, labels: Labels, objective: Terms, ranges: list[tuple[
         (i, j, w * (a * b)) for tail, head, w in pairs for i, a in parts[tail] for j, b in parts[head]
     ]
     ends = np.array([entry[:2] for entry in expanded], np.int32).reshape(-1, 2)
-    model = _from_products(
-        sense, range(len(steps)), Terms.of_pairs(ends, coefficients([entry[2] for entry in expanded]))
-    )
+    in_bits = Terms.of_pairs(ends, coefficients([entry[2] for entry in expanded]))
+    model = _from_products(sense, range(len(steps)), in_bits)
     owner = np.repeat(np.arange(len(ranges)), [len(own) for _, own in ranges])
-    integers = Integers(
-        np.array([low for low, _ in ranges], np.int64), owner, np.array(steps, np.int64), objective
-    )
+    lows = np.array([low for low, _ in ranges], np.int64)
+    integers = Integers(lows, owner, np.array(steps, np.int64), objective)
     return replace(model, labels=labels, integers=integers)
 
 
@@ -87,22 +85,14 @@ def _from_products(sense: Sense, labels: Labels, terms: Terms) -> Model:
     """Of bits, where -1 stands for the constant 1."""
     tails, heads = np.maximum(terms.tails, terms.heads), np.minimum(terms.tails, terms.heads)
     variable = Terms(tails, np.where(heads < 0, tails, heads), terms.weights).select(tails >= 0)
-    return build(
-        "qubo",
-        sense,
-        labels,
-        variable._replace(weights=coefficients(variable.weights)),
-        exact_sum(terms.weights[tails < 0]),
-    )
+    variable = variable._replace(weights=coefficients(variable.weights))
+    return build("qubo", sense, labels, variable, exact_sum(terms.weights[tails < 0]))
 
 
 def stated(statement: Statement) -> Model:
     """A fixed continuous variable, which is how some tools write a constant, is replaced by its value."""
-    fixed = {
-        name: low
-        for name in statement.continuous
-        if (low := statement.bounds[name][0]) == statement.bounds[name][1]
-    }
+    continuous = {name: statement.bounds[name] for name in statement.continuous}
+    fixed = {name: low for name, (low, high) in continuous.items() if low == high}
     statement = _substituted(statement, fixed) if fixed else statement
     labels = tuple(sorted_labels(statement.bounds))
     number = {label: index for index, label in enumerate(labels)}

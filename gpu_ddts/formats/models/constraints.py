@@ -5,6 +5,7 @@ import numbers
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,10 @@ class Row(NamedTuple):
     lower: Any = None
     upper: Any = None
     name: Any = None
+
+    @staticmethod
+    def related(entries: Iterable[tuple[Hashable, Any]], relation: str, bound: Any, name: Any) -> "Row":
+        return Row(entries, None if relation == "<=" else bound, None if relation == ">=" else bound, name)
 
 
 def _numbers(values: list[Any]) -> Array:
@@ -62,17 +67,13 @@ def with_rows(model: Model, added: list[Row]) -> Model:
         try:
             entries += [(index, number[label], weight) for label, weight in row.coefficients]
         except KeyError as error:
-            raise InputError(
-                f"the constraint {names[index]!r} has the variable {error}, which the problem lacks:"
-                " give it a term, if only 0"
-            ) from None
+            lacking = f"the constraint {names[index]!r} has the variable {error}, which the problem lacks"
+            raise InputError(f"{lacking}: give it a term, if only 0") from None
     if len(names) > MAX_ROWS or len(entries) + len(old.entries.tails) > MAX_ROW_ENTRIES:
-        raise InputError(
-            f"the limits are {MAX_ROWS:,} constraints and {MAX_ROW_ENTRIES:,} coefficients in them"
-        )
-    tails, heads = (
-        np.append(old.entries[part], [entry[part] for entry in entries]).astype(np.int32) for part in (0, 1)
-    )
+        limits = f"{MAX_ROWS:,} constraints and {MAX_ROW_ENTRIES:,} coefficients in them"
+        raise InputError(f"the limits are {limits}")
+    tails = np.append(old.entries.tails, [entry[0] for entry in entries]).astype(np.int32)
+    heads = np.append(old.entries.heads, [entry[1] for entry in entries]).astype(np.int32)
     weights = _numbers([entry[2] for entry in entries])
     lower = _numbers([-math.inf if row.lower is None else row.lower for row in added])
     upper = _numbers([math.inf if row.upper is None else row.upper for row in added])
@@ -94,18 +95,14 @@ def _from_scipy(model: Model, constraint: Any, name: Any) -> list[Row]:
 
     matrix = sparse.csr_array(constraint.A)
     if matrix.shape[1] != model.variables:
-        raise InputError(
-            f"the constraint has {matrix.shape[1]} columns, but the problem {model.variables} variables"
-        )
+        columns, variables = matrix.shape[1], model.variables
+        raise InputError(f"the constraint has {columns} columns, but the problem {variables} variables")
     labels = [model.labels[column] for column in matrix.indices.tolist()]
     entries, ends = list(zip(labels, matrix.data.tolist())), matrix.indptr.tolist()
     bounds = (np.broadcast_to(bound, matrix.shape[0]).tolist() for bound in (constraint.lb, constraint.ub))
-    return [
-        Row(
-            entries[ends[index] : ends[index + 1]], lower, upper, None if name is None else f"{name}[{index}]"
-        )
-        for index, (lower, upper) in enumerate(zip(*bounds))
-    ]
+    members = (entries[begin:end] for begin, end in pairwise(ends))
+    names = (None if name is None else f"{name}[{index}]" for index in range(matrix.shape[0]))
+    return list(map(Row, members, *bounds, names))
 
 
 def _is_labelled(value: Any) -> bool:

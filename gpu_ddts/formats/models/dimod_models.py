@@ -18,12 +18,7 @@ def _row(name: Any, constraint: Any) -> Row:
     if not left.is_linear():
         raise quadratic_row(name)
     bound = constraint.rhs - left.offset
-    return Row(
-        list(left.iter_linear()),
-        None if relation == "<=" else bound,
-        None if relation == ">=" else bound,
-        name,
-    )
+    return Row.related(list(left.iter_linear()), relation, bound, name)
 
 
 def statement_of(model: Any) -> Statement:
@@ -32,17 +27,12 @@ def statement_of(model: Any) -> Statement:
     if constraints and model.num_soft_constraints():
         raise InputError("the model has soft constraints: make them hard, or add them to the objective")
     types = {name: model.vartype(name).name for name in model.variables}
+    biases = chain(objective.iter_linear(), objective.iter_quadratic())
     return Statement(
         bounds={name: (model.lower_bound(name), model.upper_bound(name)) for name in types},
         continuous={name for name in types if types[name] == "REAL"},
         spins={name for name in types if types[name] == "SPIN"},
-        terms=[
-            ((), objective.offset),
-            *(
-                (tuple(names), bias)
-                for *names, bias in chain(objective.iter_linear(), objective.iter_quadratic())
-            ),
-        ],
+        terms=[((), objective.offset), *((tuple(names), bias) for *names, bias in biases)],
         rows=[_row(name, constraint) for name, constraint in constraints.items()],
     )
 

@@ -18,6 +18,7 @@ _COMMENT = re.compile(r"\\.*")
 _BRACKETED = re.compile(
     r"(?<![^\s+\-*:\[])[A-Za-z_][^\s+\-*^:<>=\[\]]*(?:\[[^\s\[\]*^]*\][^\s+\-*^:<>=\[\]/]*)+"
 )
+_UNSOLVED = re.compile(r"^\s*(sos|semi-continuous|semis?)\s*\n\s*(?!end\s*$|gen|bin|sos)\S", re.I | re.M)
 _ALIAS = "bracketed.name.{}"
 
 
@@ -25,22 +26,13 @@ def _renamed(statement: Statement, names: dict[Hashable, Hashable], sign: int, w
     def own(name: Hashable) -> Hashable:
         return names.get(name, name)
 
-    return Statement(
-        "min" if sign > 0 else "max",
-        {own(name): bounds for name, bounds in statement.bounds.items()},
-        set(map(own, statement.continuous)),
-        set(),
-        [(tuple(map(own, variables)), sign * weight) for variables, weight in statement.terms],
-        [
-            Row(
-                [(own(name), a) for name, a in row.coefficients],
-                row.lower,
-                row.upper,
-                own(row.name) if row.name in words else None,
-            )
-            for row in statement.rows
-        ],
-    )
+    renamed = Statement("min" if sign > 0 else "max", continuous=set(map(own, statement.continuous)))
+    renamed.bounds = {own(name): bounds for name, bounds in statement.bounds.items()}
+    renamed.terms = [(tuple(map(own, variables)), sign * weight) for variables, weight in statement.terms]
+    for row in statement.rows:
+        entries = [(own(name), weight) for name, weight in row.coefficients]
+        renamed.rows.append(Row(entries, row.lower, row.upper, own(row.name) if row.name in words else None))
+    return renamed
 
 
 def read_lp(text: str, request: Request) -> Model:
@@ -49,9 +41,7 @@ def read_lp(text: str, request: Request) -> Model:
         raise InputError("an LP file must begin with Minimize or Maximize")
     if not _END.search(text):
         raise InputError("the file is truncated: 'End' is missing")
-    if section := re.search(
-        r"^\s*(sos|semi-continuous|semis?)\s*\n\s*(?!end\s*$|gen|bin|sos)\S", text, re.I | re.M
-    ):
+    if section := _UNSOLVED.search(text):
         raise InputError(f"it has a {section[1]} section, and only binary and integer variables are solved")
     aliases: dict[str, str] = {}
     text = _COMMENT.sub("", text)
@@ -60,13 +50,9 @@ def read_lp(text: str, request: Request) -> Model:
     try:
         model = dimod.lp.loads(text)
     except (ValueError, RuntimeError) as error:
-        raise InputError(
-            f"dimod cannot parse it as an LP file: {error}".removesuffix(
-                ": File not existent or illegal file format."
-            )
-        ) from None
+        message = f"dimod cannot parse it as an LP file: {error}"
+        raise InputError(message.removesuffix(": File not existent or illegal file format.")) from None
     words = set(re.findall(r"([^\s:]+)\s*:", text))  # dimod invents a random name for a row that has none
     sign = -1 if sense[1].lower() == "max" else 1  # dimod negates a maximum
-    return stated(
-        _renamed(statement_of(model), {alias: name for name, alias in aliases.items()}, sign, words)
-    )
+    names: dict[Hashable, Hashable] = {alias: name for name, alias in aliases.items()}
+    return stated(_renamed(statement_of(model), names, sign, words))

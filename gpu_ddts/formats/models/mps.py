@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,19 +18,15 @@ SECTIONS = re.compile(r"^ROWS\s*\n\s+[NELG]\s", re.M)
 
 def _entries(starts: list[int], indices: list[int], values: list[float]) -> list[tuple[int, int, float]]:
     """Of a matrix that is stored by column: the column, the row and the value."""
-    return [
-        (j, indices[at], values[at]) for j in range(len(starts) - 1) for at in range(starts[j], starts[j + 1])
-    ]
+    spans = enumerate(pairwise(starts))
+    return [(column, indices[at], values[at]) for column, span in spans for at in range(*span)]
 
 
 def _parsed(highspy: Any, text: str) -> Any:
     highs = highspy.Highs()
-    for option, value in (
-        ("output_flag", False),
-        ("small_matrix_value", 1e-12),
-        ("large_matrix_value", 1e300),
-    ):
-        highs.setOptionValue(option, value)
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("large_matrix_value", 1e300)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.mps").write_text(text, "utf-8")
         if highs.readModel(str(Path(folder, "model.mps"))) == highspy.HighsStatus.kError:
@@ -53,20 +50,15 @@ def read_mps(text: str, request: Request) -> Model:
     rows: list[list[tuple[Any, float]]] = [[] for _ in range(linear.num_row_)]
     for column, row, value in _entries(matrix.start_, matrix.index_, matrix.value_):
         rows[row].append((names[column], value))
-    is_integer = [kind == highspy.HighsVarType.kInteger for kind in linear.integrality_] or [False] * len(
-        names
-    )
+    kinds = dict(zip(names, linear.integrality_))
+    row_names = list(linear.row_names_) or [None] * len(rows)
     products = _entries(hessian.start_, hessian.index_, hessian.value_)  # one triangle of H, in x'Hx / 2
     statement = Statement(
         sense="max" if linear.sense_ == highspy.ObjSense.kMaximize else "min",
         bounds=dict(zip(names, zip(linear.col_lower_, linear.col_upper_))),
-        continuous={name for name, whole in zip(names, is_integer) if not whole},
+        continuous={name for name in names if kinds.get(name) != highspy.HighsVarType.kInteger},
         terms=[((), linear.offset_), *(((name,), cost) for name, cost in zip(names, linear.col_cost_))],
-        rows=list(
-            map(
-                Row, rows, linear.row_lower_, linear.row_upper_, list(linear.row_names_) or [None] * len(rows)
-            )
-        ),
+        rows=list(map(Row, rows, linear.row_lower_, linear.row_upper_, row_names)),
     )
     statement.terms += [((names[i], names[j]), value / 2 if i == j else value) for i, j, value in products]
     return stated(statement)

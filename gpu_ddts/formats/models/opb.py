@@ -37,9 +37,8 @@ def _terms(text: str) -> list[Term]:
     terms: list[Term] = []
     for literals, weight in read:
         if len({literal.lstrip("~") for literal in literals}) > 2:
-            raise InputError(
-                f"the term {' '.join(literals[:6])} is above degree 2, and only quadratic ones are solved"
-            )
+            term = " ".join(literals[:6])
+            raise InputError(f"the term {term} is above degree 2, and only quadratic ones are solved")
         factors = [[(None, 1), (name[1:], -1)] if name[0] == "~" else [(name, 1)] for name in set(literals)]
         for chosen in product(*factors):
             sign = (-1) ** sum(own < 0 for _, own in chosen)
@@ -59,9 +58,7 @@ def _row(text: str, name: str) -> Row:
             weights[names[0]] += weight
         else:
             bound -= weight
-    return Row(
-        list(weights.items()), None if parts[1] == "<=" else bound, None if parts[1] == ">=" else bound, name
-    )
+    return Row.related(list(weights.items()), parts[1], bound, name)
 
 
 def read_opb(text: str, request: Request) -> Model:
@@ -77,9 +74,8 @@ def read_opb(text: str, request: Request) -> Model:
     statement.rows = [_row(sentence, f"c{number}") for number, sentence in enumerate(sentences)]
     announced = re.search(r"#constraint= *(\d+)", text[:1000])
     if announced and int(announced[1]) > len(statement.rows):
-        raise InputError(
-            f"the file is truncated: it announces {announced[1]} constraints, and {len(sentences)} follow"
-        )
+        counts = f"it announces {announced[1]} constraints, and {len(sentences)} follow"
+        raise InputError(f"the file is truncated: {counts}")
     names = [name for own, _ in statement.terms for name in own]
     names += [name for row in statement.rows for name, _ in row.coefficients]
     statement.bounds = dict.fromkeys(names, (0, 1))

@@ -32,13 +32,8 @@ class _Cursor:
     def _value(self, row: int, text: str) -> Any:
         """The format's infinity is often just beyond a double."""
         is_infinite = re.fullmatch(r"[+-]?(inf(inity)?|[\d.]+e\+?30[89])", text, re.I)
-        return (
-            -math.inf
-            if is_infinite and text[0] == "-"
-            else math.inf
-            if is_infinite
-            else self.table.number(row, text)
-        )
+        infinity = -math.inf if text.startswith("-") else math.inf
+        return infinity if is_infinite else self.table.number(row, text)
 
     def number(self) -> Any:
         self.row += 1
@@ -79,15 +74,12 @@ def _read_limits(cursor: _Cursor, statement: Statement, variables: str, size: in
     infinity = cursor.number()
 
     def bounds(length: int) -> list[Any]:
-        return [
-            value if abs(value) < infinity else math.copysign(math.inf, value)
-            for value in cursor.vector(length)
-        ]
+        values = cursor.vector(length)
+        return [value if abs(value) < infinity else math.copysign(math.inf, value) for value in values]
 
     if count:
-        statement.rows = list(
-            map(Row, members, bounds(count), bounds(count), (f"c{n + 1}" for n in range(count)))
-        )
+        names = (f"c{n + 1}" for n in range(count))
+        statement.rows = list(map(Row, members, bounds(count), bounds(count), names))
     if variables != "B":
         statement.bounds = dict(enumerate(zip(bounds(size), bounds(size)), 1))
         types = cursor.vector(size) if variables in "MG" else [int(variables == "I")] * size

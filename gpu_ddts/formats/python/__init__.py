@@ -1,4 +1,3 @@
 """Arrays, frames, graphs, dicts and lists as problems.
 
-May import: _errors, _terms, core, formats.common.
-"""
+May import: _errors, _terms, core, formats.common."""

@@ -23,9 +23,8 @@ def _reading(what: str) -> Iterator[None]:
     except InputError:
         raise
     except (ValueError, TypeError, OverflowError) as error:
-        raise InputError(
-            f"{what} cannot be read ({error}): pass a square array or {{(u, v): weight}}"
-        ) from None
+        remedy = "pass a square array or {(u, v): weight}"
+        raise InputError(f"{what} cannot be read ({error}): {remedy}") from None
 
 
 def _one_triangle(terms: Terms) -> Terms:
@@ -64,11 +63,8 @@ def _add_linear(pairs: Pairs, linear: Mapping[Any, Any]) -> None:
 
 def vartype_of(model: Any) -> Kind | None:
     """Of a dimod binary quadratic model, or of the networkx graph that dimod makes of one."""
-    name = (
-        None
-        if is_frame(model) or is_series(model)
-        else getattr(getattr(model, "vartype", None), "name", None)
-    )
+    vartype = None if is_frame(model) or is_series(model) else getattr(model, "vartype", None)
+    name = getattr(vartype, "name", None)
     return "ising" if name == "SPIN" else "qubo" if name == "BINARY" else None
 
 
@@ -77,11 +73,9 @@ def _as_other_kind(pairs: Pairs, kind: Kind) -> None:
     (tails, heads, weights), (factor, shift) = pairs.terms, (2, -1) if kind == "qubo" else (0.5, 0.5)
     linear, couplings = (pairs.terms.select(which) for which in (tails == heads, tails != heads))
     sides = [Terms(end, end, couplings.weights * (factor * shift)) for end in couplings[:2]]
-    pairs.terms = joined(
-        linear._replace(weights=linear.weights * factor),
-        couplings._replace(weights=couplings.weights * factor**2),
-        *sides,
-    )
+    linear = linear._replace(weights=linear.weights * factor)
+    couplings = couplings._replace(weights=couplings.weights * factor**2)
+    pairs.terms = joined(linear, couplings, *sides)
     constants = np.where(tails == heads, shift, shift**2) * weights
     pairs.offset = exact_sum(coefficients(constants), coefficients([pairs.offset]))
 

@@ -68,27 +68,20 @@ def _from_frame(frame: Any, kind: Kind) -> Pairs:
     is_numeric = all(dtype.kind in "biuf" for dtype in frame.infer_objects().dtypes)
     if not is_numeric or (names_the_ends(names) and not set(rows) & set(columns)):
         return _edge_table(frame, names)
-    if (
-        len(rows) != len(columns)
-        and len(columns) in (2, 3)
-        and counted[0]
-        and (counted[1] or not set(rows) & set(columns))
-    ):
+    has_an_edge_a_row = len(rows) != len(columns) and len(columns) in (2, 3) and counted[0]
+    if has_an_edge_a_row and (counted[1] or not set(rows) & set(columns)):
         return _edge_table(frame, [f"column{name}" for name in names] if counted[1] else names)
     if frame.isna().any(axis=None):
         raise InputError("the matrix has missing values: use fillna(0) if they stand for zeros")
     dense = coefficients(frame.to_numpy(object if frame.dtypes.nunique() > 1 else None))
     if len(rows) == len(columns) and counted[0] and shape_by_evidence(dense, kind, "matrix") is None:
-        raise InputError(
-            "this frame could be a matrix or a table of edges: pass frame.to_numpy() for a matrix,"
-            " or name the columns source, target and weight"
-        )
+        remedy = "pass frame.to_numpy() for a matrix, or name the columns source, target and weight"
+        raise InputError(f"this frame could be a matrix or a table of edges: {remedy}")
     if len(rows) == len(columns) and counted[0] != counted[1] and set(rows) != set(columns):
         rows = columns = columns if counted[0] else rows  # one axis was left unnamed
     elif set(rows) != set(columns) and (any(counted) or kind == "maxcut"):
-        raise InputError(
-            "the frame's rows and columns have different labels: reindex both, or pass frame.stack()"
-        )
+        remedy = "reindex both, or pass frame.stack()"
+        raise InputError(f"the frame's rows and columns have different labels: {remedy}")
     tails, heads = np.nonzero(dense)
     return Pairs(*relabelled(Terms(tails, heads, dense[tails, heads]), rows, columns), rows)
 
@@ -96,9 +89,7 @@ def _from_frame(frame: Any, kind: Kind) -> Pairs:
 def _weight(data: Any) -> Any:
     if not isinstance(data, Mapping):
         return data
-    if any(isinstance(value, Mapping) for value in data.values()) or not all(
-        isinstance(k, str) for k in data
-    ):
+    if any(isinstance(value, Mapping) or not isinstance(key, str) for key, value in data.items()):
         raise InputError("a dict of dicts is not read: pass {(u, v): weight}, or a networkx graph")
     return data.get("weight", data.get("bias", 1))
 
@@ -171,9 +162,8 @@ def _from_rows(model: Any, kind: Kind) -> Pairs:
             if shape is None or not isinstance(rows[0], tuple):
                 raise InputError(f"a square {type(model).__name__} of rows {_EITHER}")
         elif isinstance(model, list) and square[:, :2].min() < 0:
-            raise InputError(
-                "these rows could be a matrix or terms: pass numpy.array(...) or {(u, v): weight}"
-            )
+            remedy = "pass numpy.array(...) or {(u, v): weight}"
+            raise InputError(f"these rows could be a matrix or terms: {remedy}")
     for row in rows:
         if isinstance(row, str | Mapping) or not hasattr(row, "__len__") or len(row) not in (2, 3):
             raise InputError(f"an edge must be (u, v) or (u, v, weight), not {row!r}")
@@ -189,12 +179,11 @@ def read_pairs(model: Any, kind: Kind) -> Pairs:
         return _from_mapping(model.items(), kind)
     if hasattr(model, "nodes") and hasattr(model, "edges"):
         return _from_graph(model)
-    if isinstance(model, Mapping):  # networkx's edge views are mappings that can be called
-        return (
-            _from_edge_data(list(model(data=True))) if callable(model) else _from_mapping(model.items(), kind)
-        )
+    if isinstance(model, Mapping) and callable(model):  # one of networkx's edge views
+        return _from_edge_data(list(model(data=True)))
+    if isinstance(model, Mapping):
+        return _from_mapping(model.items(), kind)
     if isinstance(model, str | bytes) or not isinstance(model, Iterable):
-        raise InputError(
-            f"expected an array, a frame, a dict, an edge list or a graph, not {type(model).__name__}"
-        )
+        expected = "an array, a frame, a dict, an edge list or a graph"
+        raise InputError(f"expected {expected}, not {type(model).__name__}")
     return _from_rows(model, kind)

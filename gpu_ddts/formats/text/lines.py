@@ -64,9 +64,8 @@ def _separator(lines: Sequence[str]) -> str | None:
             continue
         words = using[-1].split()
         only_in_weights = len(words) > 2 and separator not in "".join(words[:2]) and is_number(words[-1])
-        is_blank = separator == "\t" and all(
-            all(map(is_number, line.split()[1:])) for line in using[len(using) // 2 :]
-        )
+        later = using[len(using) // 2 :]
+        is_blank = separator == "\t" and all(all(map(is_number, line.split()[1:])) for line in later)
         if not (is_blank and '"' not in using[-1]) and not (separator == "," and only_in_weights):
             return separator
     return None
@@ -78,9 +77,8 @@ def _without_comment(line: str, separator: str | None) -> str:
     if comment is None:
         return line
     kept, whole = split(line[: comment.start()], separator), split(line, separator)
-    is_edge = not _LOOSE.match(comment[0].lstrip()) and (
-        len(whole) == 2 or (len(whole) == 3 and is_number(whole[2]))
-    )
+    has_edge_form = len(whole) == 2 or (len(whole) == 3 and is_number(whole[2]))
+    is_edge = has_edge_form and not _LOOSE.match(comment[0].lstrip())
     if len(kept) == 1 and is_edge and (len(whole) == 3 or not is_number(kept[0])):
         return line
     if comment[0].startswith("\t") and not _LOOSE.match(comment[0].lstrip()):
@@ -104,30 +102,19 @@ def _marked_data(lines: list[str], marked: list[int], kept: Array) -> list[int]:
 
     def is_data(at: int) -> bool:
         words = loosely_split(lines[at], separator)
-        if (
-            len(words) != len(form)
-            or len(form) < 2
-            or list(map(is_number, words[2:])) != list(map(is_number, form[2:]))
-        ):
+        has_like_numbers = list(map(is_number, words[2:])) == list(map(is_number, form[2:]))
+        if len(words) != len(form) or len(form) < 2 or not has_like_numbers:
             return False
         is_first = not len(plain) or at < plain[0]
         if words[0] in names:
             return True
         if is_numbered:  # unless it is a row that was commented out, or a remark
-            return (
-                bool(separator)
-                and not is_number(words[0].lstrip("#%!/"))
-                and (not is_first or is_number(words[1]))
-            )
+            is_commented_out = is_number(words[0].lstrip("#%!/"))
+            return bool(separator) and not is_commented_out and (not is_first or is_number(words[1]))
         if names_the_ends(words) and is_first and not any(map(is_number, words)):
             return False
-        return (
-            len(words) > 2
-            or bool(separator)
-            or not is_first
-            or not others
-            or any(words[1] in row for row in others)
-        )
+        could_be_a_title = is_first and len(words) == 2 and not separator and bool(others)
+        return not could_be_a_title or any(words[1] in row for row in others)
 
     return list(filter(is_data, tight))
 

@@ -39,9 +39,8 @@ def with_declared(model: Model, table: Table, request: Request) -> Model:
     offset, scale = coefficients([found.get("offset", 0)]), coefficients([found.get("scale", 1)]).tolist()[0]
     if not offset.any() and scale == 1:
         return model
-    request.notes += [
-        f"applied the {name} {value:.15g} that a comment declares" for name, value in found.items()
-    ]
+    for name, value in found.items():
+        request.notes.append(f"applied the {name} {value:.15g} that a comment declares")
     return scaled(model, scale, offset.tolist()[0])
 
 

@@ -37,9 +37,8 @@ _LOOKALIKES = {
 
 def check_expansion(expanded: int, compressed: int) -> None:
     if expanded > max(COMPRESSION_GRACE_BYTES, MAX_COMPRESSION_RATIO * compressed):
-        raise InputError(
-            f"it expands more than {MAX_COMPRESSION_RATIO} times; unpack it first if it is genuine"
-        )
+        remedy = "unpack it first if it is genuine"
+        raise InputError(f"it expands more than {MAX_COMPRESSION_RATIO} times; {remedy}")
     if expanded > MAX_TEXT_BYTES:
         raise InputError(f"it is larger than the limit of {MAX_TEXT_BYTES >> 30} GiB")
 

@@ -104,10 +104,8 @@ class Table:
             announced = f"line {self.line_numbers[header]} announces {count} entries"
             self.fail(-1, f"the file is truncated: {announced}, and {found} follow")
         if found > count and last:
-            self.fail(
-                header + 1 + count,
-                f"more entries than the {count} that line {self.line_numbers[header]} announces",
-            )
+            line = self.line_numbers[header]
+            self.fail(header + 1 + count, f"more entries than the {count} that line {line} announces")
         return range(header + 1, header + 1 + count)
 
     def weights(self, rows: Sequence[int], texts: Sequence[str]) -> Array:

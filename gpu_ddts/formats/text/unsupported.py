@@ -63,10 +63,8 @@ def check_text(head: str) -> None:
 def check_clauses(rows: list[list[str]]) -> None:
     """The newer WCNF has no header. Each line is a weight or `h`, literals, and a 0."""
     rows = [words for words in rows if words[0] != "c"]
-    is_clause = [
-        len(w) > 2 and w[-1] == "0" and all(re.fullmatch(r"h|-?[1-9]\d*", x) for x in w[:-1]) for w in rows
-    ]
+    clause = re.compile(r"((h|-?[1-9]\d*) ){2,}0")
+    is_clause = [clause.fullmatch(" ".join(words)) for words in rows]
     if rows and all(is_clause) and max(map(len, rows)) > 3:
-        raise InputError(
-            f"it looks like the WCNF (MaxSAT) format, which is not read: {_CONVERT}, or add --format matrix"
-        )
+        remedy = f"{_CONVERT}, or add --format matrix"
+        raise InputError(f"it looks like the WCNF (MaxSAT) format, which is not read: {remedy}")

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from cpu_reference.constrained.model import UNIT, RowModel
 from cpu_reference.support.rules import STYLE
-
 from ..._terms import Array
 from .energy import Energy
 from .groups import Groups, find_groups
@@ -76,9 +75,8 @@ def constrained_model(energy: Energy, rows: IntegerRows) -> ConstrainedModel:
     is_conflict, partners = rows.are_conflicts()[columns.indices], np.full(columns.nnz, -1, np.int32)
     pair = rows.matrix.indices[first[is_conflict]] + rows.matrix.indices[first[is_conflict] + 1]
     partners[is_conflict] = pair - owners[is_conflict]
-    membership = sparse.csr_array(
-        (np.ones(len(grouped), np.int64), (group[grouped], grouped)), (count, len(group))
-    )
+    ones = np.ones(len(grouped), np.int64)
+    membership = sparse.csr_array((ones, (group[grouped], grouped)), (count, len(group)))
     tangled = ((membership @ (columns != 0).astype(np.int64)) > 1).sum(axis=1) > 0
     model = RowModel(
         energy.linear,

@@ -33,11 +33,8 @@ def _disjoint(rows: IntegerRows, candidates: list[int]) -> tuple[Array, list[int
 def _cells(group: Array, place: Array) -> Array | None:
     """None unless each grouped variable has a place, and no other of its group has the same."""
     grouped = np.flatnonzero(group >= 0)
-    if (
-        not len(grouped)
-        or place[grouped].min() < 0
-        or (group.max() + 1.0) * (place.max() + 1) > 16 * len(grouped)
-    ):
+    cells = (group.max(initial=0) + 1.0) * (place.max(initial=0) + 1)
+    if not len(grouped) or place[grouped].min() < 0 or cells > 16 * len(grouped):
         return None
     cell = np.full((group.max() + 1, place.max() + 1), -1, np.int32)
     cell[group[grouped], place[grouped]] = grouped
@@ -55,8 +52,7 @@ def find_groups(rows: IntegerRows) -> Groups:
     rest = rows.select(np.delete(everything, taken))
     columns, place, cell = rest.matrix.tocsc(), np.full_like(group, -1), None
     if 1 < len(taken) <= MAX_TRADERS and (np.diff(columns.indptr)[group >= 0] == 1).all():
-        place[group >= 0] = np.unique(columns.indices[columns.indptr[:-1][group >= 0]], return_inverse=True)[
-            1
-        ]
+        only_row = columns.indices[columns.indptr[:-1][group >= 0]]
+        place[group >= 0] = np.unique(only_row, return_inverse=True)[1]
         cell = _cells(group, place)
     return Groups(group, place, np.zeros((0, 0), np.int32) if cell is None else cell, False, rest)

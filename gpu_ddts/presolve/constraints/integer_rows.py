@@ -35,21 +35,15 @@ class IntegerRows(NamedTuple):
         """How many rows there are of each kind."""
         (least, most), lengths = self.reach(), np.diff(self.matrix.indptr)
         is_count = (least == 0) & (most == lengths)
-        kinds = np.select(
-            [~is_count, self.high > 1, self.low == 1], ["weighted", "cardinality", "one-hot"], "at-most-one"
-        )
+        tests = [~is_count, self.high > 1, self.low == 1]
+        kinds = np.select(tests, ["weighted", "cardinality", "one-hot"], "at-most-one")
         return dict(Counter(kinds.tolist()))
 
     def are_conflicts(self) -> Array:
         """Whether each row is x + y <= 1."""
         least, most = self.reach()
-        return (
-            (np.diff(self.matrix.indptr) == 2)
-            & (least == 0)
-            & (most == 2)
-            & (self.low <= 0)
-            & (self.high == 1)
-        )
+        is_pair = (np.diff(self.matrix.indptr) == 2) & (least == 0) & (most == 2)
+        return is_pair & (self.low <= 0) & (self.high == 1)
 
 
 def tidied(rows: IntegerRows) -> IntegerRows:
@@ -75,9 +69,8 @@ def _expansion(model: Model) -> tuple[Any, Array]:
         low, owner, steps, _ = model.integers
         return sparse.csr_array((steps, (owner, np.arange(model.size))), (model.variables, model.size)), low
     is_spin = model.kind == "ising"
-    return sparse.eye_array(model.size, dtype=np.int64, format="csr") * (1 + is_spin), np.full(
-        model.size, -is_spin
-    )
+    identity = sparse.eye_array(model.size, dtype=np.int64, format="csr")
+    return identity * (1 + is_spin), np.full(model.size, -is_spin)
 
 
 def integer_rows(model: Model) -> IntegerRows:

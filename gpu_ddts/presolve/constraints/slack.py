@@ -46,25 +46,20 @@ def _gapless(steps: Array, costs: Array) -> Array:
 def without_slack(energy: Energy, rows: IntegerRows) -> tuple[Energy, IntegerRows, list[Slack]]:
     matrix, linear, found = sparse.csr_array(rows.matrix, copy=True), energy.linear.copy(), []
     low, high = rows.low.copy(), rows.high.copy()
-    is_private = (np.bincount(matrix.indices, minlength=len(linear)) == 1) & (
-        np.diff(energy.couplings.indptr) == 0
-    )
+    is_in_one_row = np.bincount(matrix.indices, minlength=len(linear)) == 1
+    is_private = is_in_one_row & (np.diff(energy.couplings.indptr) == 0)
     is_one_hot = (high == 1) & (abs(matrix).sum(axis=1) == np.diff(matrix.indptr)) & (rows.reach()[0] == 0)
     for row in np.flatnonzero((low == high) & ~is_one_hot & (abs(matrix) @ is_private > 0)).tolist():
-        members, weights = (
-            part[matrix.indptr[row] : matrix.indptr[row + 1]] for part in (matrix.indices, matrix.data)
-        )
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        members, weights = matrix.indices[entries], matrix.data[entries]
         private = np.flatnonzero(is_private[members])
         chosen = private[_gapless(weights[private], linear[members[private]])]
         price = int(linear[members[chosen[-1]]] * weights[chosen[-1]]) if len(chosen) else 0
         if not len(chosen) or abs(price) * int(np.abs(weights).sum()) >= 1 << 58:
             continue
         steps = weights[chosen]
-        found.append(
-            Slack(
-                np.delete(members, chosen), np.delete(weights, chosen), int(low[row]), members[chosen], steps
-            )
-        )
+        others = np.delete(members, chosen), np.delete(weights, chosen)
+        found.append(Slack(*others, int(low[row]), members[chosen], steps))
         linear[members] -= price * weights  # which is constant wherever the row holds
         low[row] -= steps[steps > 0].sum()
         high[row] -= steps[steps < 0].sum()

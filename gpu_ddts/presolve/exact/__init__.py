@@ -1,4 +1,3 @@
 """Exact solvers. `solver` is the seam, and `run.exact_solvers` lists them.
 
-May import: _result, _terms, core, presolve.formulations, presolve.graphs.
-"""
+May import: _result, _terms, core, presolve.formulations, presolve.graphs."""

@@ -1,7 +1,7 @@
 """An exact solver may hand a run a solution, a bound or a proof."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -26,9 +26,7 @@ class Budget:
 
     control: Control
     is_search_over: bool = False
-
-    def __post_init__(self) -> None:
-        self.stop = np.zeros(1, np.uint8)  # once it is raised, no finding counts
+    stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))  # once raised, no finding counts
 
     def is_spent(self) -> bool:
         """Whether it is time for a last finding, from what the solver has."""

@@ -1,6 +1,5 @@
 """Which formulation a problem gets: the first that takes it, judging by its numbers alone."""
 
-from collections.abc import Callable
 from typing import Any
 
 from ...core.compilation import loading
@@ -28,9 +27,8 @@ def hidden_rows(presolved: Presolved) -> Formulation | None:
     model = presolved.model
     if model.size > MAX_MIXED_SIZE or not presolved.options.reduces:
         return None
-    has_squares = (
-        model.rows is None and model.kind != "maxcut" and hides_rows(presolved.unlowered, model.size)
-    )
+    is_bare = model.rows is None and model.kind != "maxcut"
+    has_squares = is_bare and hides_rows(presolved.unlowered, model.size)
     return _with_rows().hidden(presolved, has_squares) if has_squares or presolved.conflicts else None
 
 
@@ -45,12 +43,7 @@ def reduced_graph(presolved: Presolved) -> Formulation:
     return ReducedFormulation(presolved, SearchProblem(presolved.pinned))
 
 
-FORMULATIONS: tuple[Callable[[Presolved], Formulation | None], ...] = (
-    stated_rows,
-    hidden_rows,
-    gains_of_64_bits,
-    reduced_graph,
-)
+FORMULATIONS = (stated_rows, hidden_rows, gains_of_64_bits, reduced_graph)
 
 
 def formulate(presolved: Presolved) -> Formulation:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from .presolved import Presolved
 from .search_problem import SearchProblem
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpu_reference.support.jit import TINY, Array
-
 from ...core.compilation import loading
 from ...core.model import Model
 from ...core.options import Options

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpu_reference.support.graph import Graph, score
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import INFEASIBLE
-
+from ..._terms import Array
 from ..graphs.adjacency import Pinned
 
 if TYPE_CHECKING:  # these need scipy, which most runs do not

@@ -22,22 +22,19 @@ def stated(presolved: Presolved) -> Formulation:
 
 def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]:
     count, size, ends = len(conflicts.weaker), len(energy.linear), np.column_stack(conflicts).ravel()
-    matrix = sparse.csr_array(
-        (np.ones(2 * count, np.int64), (np.arange(2 * count) // 2, ends)), (count, size)
-    )
+    ones = np.ones(2 * count, np.int64)
+    matrix = sparse.csr_array((ones, (np.arange(2 * count) // 2, ends)), (count, size))
     couplings = sparse.csr_array(energy.couplings - energy.couplings.multiply((matrix.T @ matrix) != 0))
     couplings.eliminate_zeros()
-    return Energy(energy.linear, couplings), IntegerRows(
-        matrix, np.zeros(count, np.int64), np.ones(count, np.int64), np.ones(count)
-    )
+    rows = IntegerRows(matrix, np.zeros(count, np.int64), np.ones(count, np.int64), np.ones(count))
+    return Energy(energy.linear, couplings), rows
 
 
 def hidden(presolved: Presolved, has_squares: bool) -> Formulation | None:
     """The ordinary search on the unreduced graph, beside one under its hidden rows. None without any."""
     size, conflicts = presolved.model.size, presolved.conflicts
-    recovery = (
-        recover(energy_of(presolved.unlowered, size), presolved.encoding.lossy) if has_squares else None
-    )
+    is_rounded = presolved.encoding.lossy
+    recovery = recover(energy_of(presolved.unlowered, size), is_rounded) if has_squares else None
     is_packing = conflicts is not None and 2 * len(np.unique(np.concatenate(conflicts))) > size
     if not (recovery or is_packing):
         return None
@@ -45,9 +42,8 @@ def hidden(presolved: Presolved, has_squares: bool) -> Formulation | None:
     models = [constrained_model(*(recovery or _as_rows(energy, conflicts)))]  # type: ignore[arg-type]
     if not pinned.exact:
         models.append(constrained_model(energy, no_rows(size)))
-    return Formulation(
-        presolved, SearchProblem(pinned, tuple(models), energy), recovery.rows if recovery else None
-    )
+    problem = SearchProblem(pinned, tuple(models), energy)
+    return Formulation(presolved, problem, recovery.rows if recovery else None)
 
 
 def with_64_bits(presolved: Presolved) -> Formulation:

@@ -1,4 +1,3 @@
 """A problem as a signed graph: its encoding, edge list, adjacency, and the one enumerator.
 
-May import: cpu_reference, core, presolve.scaling.
-"""
+May import: cpu_reference, _terms, core, presolve.scaling."""

@@ -4,7 +4,6 @@ import numpy as np
 
 from cpu_reference.support.graph import MAX_STRENGTH, Graph
 from cpu_reference.support.jit import Array, kernel
-
 from ..scaling.scaler import to_fit
 from .edges import Edges, vertex_totals
 

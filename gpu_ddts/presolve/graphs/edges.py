@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.jit import Array, kernel, step
+from cpu_reference.support.graph import find
+from cpu_reference.support.jit import Array, kernel
 
 
 class Edges(NamedTuple):
@@ -48,15 +49,6 @@ def vertex_totals(edges: Edges) -> Array:
     totals = np.zeros((3, edges.size), np.int64)
     _add_totals(edges, *totals)
     return totals
-
-
-@step
-def find(parent: Array, vertex: int) -> int:
-    """The root in a union-find forest, with path halving."""
-    while parent[np.uint32(vertex)] != vertex:
-        parent[np.uint32(vertex)] = parent[np.uint32(parent[np.uint32(vertex)])]
-        vertex = parent[np.uint32(vertex)]
-    return vertex
 
 
 @kernel

@@ -9,7 +9,6 @@ from fractions import Fraction
 import numpy as np
 
 from cpu_reference.support.jit import Array, kernel, unless_tiny
-
 from ...core.model import Model
 from ..scaling.scaler import to_integers
 from .edges import Edges

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rng import draw
-
+from ..._terms import Array
 from .edges import Edges
 
 

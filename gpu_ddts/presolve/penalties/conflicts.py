@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpu_reference.support.jit import Array, compiled
-
 from ..graphs.edges import Edges
 
 
@@ -64,9 +63,8 @@ def lowered(edges: Edges, size: int, forbidden: Array | None = None) -> tuple[Ed
         np.add.at(field, ends[changed], (weights - least)[changed])
     weights, own = np.where(changed, least, weights), np.flatnonzero(field).astype(np.int32)
     columns = ((tails, own), (heads, np.full_like(own, size)), (weights, field[own]))
-    result = Edges(
-        size + (len(own) > 0), *(np.append(pairs[weights != 0], single) for pairs, single in columns)
-    )
+    joined = (np.append(pairs[weights != 0], single) for pairs, single in columns)
+    result = Edges(size + (len(own) > 0), *joined)
     tails, heads = tails[changed], heads[changed]
     is_weaker = enough[tails] <= enough[heads]
     return result, Conflicts(np.where(is_weaker, tails, heads), np.where(is_weaker, heads, tails))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from cpu_reference.support.jit import Array, compiled
-
 from ..graphs.adjacency import Pinned
 from ..graphs.edges import Edges
 
@@ -29,9 +28,8 @@ def hides_rows(edges: Edges, size: int) -> bool:
     """In a squared row, the couplings of every triangle multiply to a positive number."""
     coupling, rows = _heaviest_pairs_rows(edges, size)
     evidence = np.abs(rows[:, :size]).min(axis=0) ** 2
-    return bool(
-        evidence @ (coupling * rows[0, :size] * rows[1, :size] > 0) > CONSISTENT_SHARE * evidence.sum()
-    )
+    is_consistent = coupling * rows[0, :size] * rows[1, :size] > 0
+    return bool(evidence @ is_consistent > CONSISTENT_SHARE * evidence.sum())
 
 
 def needs_64_bits(pinned: Pinned, exact: bool) -> bool:

@@ -66,9 +66,8 @@ class _Residue:
     def matrix(self) -> sparse.csr_array:
         columns, values = zip(*self.rows)
         offsets = np.cumsum([0, *map(len, columns)])
-        return sparse.csr_array(
-            (np.concatenate(values), np.concatenate(columns), offsets), (len(columns),) * 2
-        )
+        shape = len(columns), len(columns)
+        return sparse.csr_array((np.concatenate(values), np.concatenate(columns), offsets), shape)
 
 
 def _weighted_median(values: Array, weights: Array) -> float:
@@ -130,9 +129,8 @@ def _find_row(residue: _Residue, pivot: int) -> _Row | None:
         return None
     # A slack bit has w exactly. Otherwise a value near it will do: the square is 0 where the row holds.
     sample = np.argsort(-np.abs(coefficients), kind="stable")
-    sample = sample[
-        np.unique(np.append(np.linspace(0, len(sample) - 1, 24), np.arange(4) % len(sample)).astype(int))
-    ]
+    spread = np.append(np.linspace(0, len(sample) - 1, 24), np.arange(4) % len(sample))
+    sample = sample[np.unique(spread.astype(int))]
     couplings = [np.delete(residue[members[at]][members], at) for at in sample]
     products = [np.delete(coefficients * float(coefficients[at]), at) for at in sample]
     ratios = np.array(couplings) / products
@@ -170,9 +168,8 @@ def _right_sides(linear: Array, found: list[_Row], size: int) -> Array:
     misfits = np.ones(size)
     for _ in range(REWEIGHTINGS):  # towards the least absolute misfit, since the objective has outliers
         own = trust / np.sqrt(misfits)
-        products = lsqr(
-            sparse.diags_array(own) @ matrix.T, -left * own, atol=1e-14, btol=1e-14, iter_lim=300
-        )[0]
+        weighted = sparse.diags_array(own) @ matrix.T
+        products = lsqr(weighted, -left * own, atol=1e-14, btol=1e-14, iter_lim=300)[0]
         misfits = np.maximum(np.abs(matrix.T @ products + left), weights.min() / 20)
     return products / weights
 
@@ -185,9 +182,8 @@ def _matrix(found: list[_Row], size: int) -> sparse.csr_array:
 
 def _stands_out(residue: _Residue, row: _Row) -> bool:
     left = np.abs(np.concatenate([residue.rows[member][1] for member in row.members[:8]]))
-    return not len(left) or row.weight * np.median(np.abs(row.coefficients)) ** 2 >= STANDS_OUT * np.median(
-        left
-    )
+    typical = row.weight * np.median(np.abs(row.coefficients)) ** 2
+    return not len(left) or typical >= STANDS_OUT * np.median(left)
 
 
 def _squares(residue: _Residue) -> list[_Row]:

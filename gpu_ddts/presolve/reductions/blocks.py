@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cpu_reference.support.graph import find
 from cpu_reference.support.jit import Array, compiled, kernel
-
-from ..graphs.edges import Edges, connected_groups, find
+from ..graphs.edges import Edges, connected_groups
 from ..graphs.enumerator import best_cut
 
 EXACT_SIZE = 20  # enumerating 2^19 cuts takes a few milliseconds

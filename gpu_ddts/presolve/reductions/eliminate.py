@@ -12,8 +12,7 @@ import numpy as np
 
 from cpu_reference.support.jit import Array, kernel, step
 from cpu_reference.support.rng import draw
-
-from ..graphs.edges import Edges, vertex_totals
+from ..graphs.edges import Edges
 
 
 class Elimination(NamedTuple):
@@ -78,11 +77,8 @@ def _add(graph: _DynamicGraph, first: int, second: int, weight: int) -> None:
         edge = graph.table[slot] = graph.counts[2]
         graph.counts[2] += 1
         for end, vertex in ((2 * edge, low), (2 * edge + 1, high)):
-            graph.end_vertex[end], graph.next_end[end], graph.first_end[vertex] = (
-                vertex,
-                graph.first_end[vertex],
-                end,
-            )
+            graph.end_vertex[end], graph.next_end[end] = vertex, graph.first_end[vertex]
+            graph.first_end[vertex] = end
     _set_weight(graph, edge, graph.weight[edge] + weight)
 
 
@@ -156,11 +152,6 @@ def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array) -> int:
             _star_to_triangle(graph, vertex, log[steps])
             steps += 1
     return steps
-
-
-def is_reducible(edges: Edges) -> bool:
-    degree, strength, heaviest = vertex_totals(edges)
-    return bool(((degree <= 3) | (2 * heaviest > strength)).any())
 
 
 def eliminate(edges: Edges) -> tuple[Edges, Elimination]:

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ..graphs.edges import Edges, contract, vertex_totals
 from ..scaling.scaler import common_divisor
 from .blocks import has_frustrated_core, solve_easy_blocks
-from .eliminate import Elimination, eliminate, is_reducible, restore
+from .eliminate import Elimination, eliminate, restore
 
 MAX_PASSES = 6  # each may double the weights, which the scaler's MAX_TOTAL leaves room for
 DENSE_DEGREE = 40  # above this mean degree, the search for blocks costs much and finds nothing
@@ -51,12 +50,13 @@ class Reduction:
         return side
 
 
-def _worth_eliminating(edges: Edges) -> bool:
+def _worth_eliminating(edges: Edges, at_any_cost: bool = False) -> bool:
     """On a large graph, a few removable vertices do not pay for the hash table of all edges."""
-    if len(edges.weights) < LARGE_EDGES:
-        return is_reducible(edges)
     degree, strength, heaviest = vertex_totals(edges)
-    removable = np.count_nonzero((degree > 0) & ((degree <= 3) | (2 * heaviest > strength)))
+    is_removable = (degree <= 3) | (2 * heaviest > strength)
+    if at_any_cost or len(edges.weights) < LARGE_EDGES:
+        return bool(is_removable.any())
+    removable = np.count_nonzero(is_removable & (degree > 0))
     return bool(removable * EDGES_PER_REMOVAL > len(edges.weights) or 4 * removable > edges.size)
 
 
@@ -81,6 +81,6 @@ def presolve(edges: Edges, key: int = 0) -> Reduction:
         if count < edges.size:
             edges = contract(edges, group, count, base)
             steps.append(Contraction(group, base))
-        elif not is_reducible(edges):
+        elif not _worth_eliminating(edges, at_any_cost=True):
             break
     return Reduction(edges, tuple(steps), unit, key)

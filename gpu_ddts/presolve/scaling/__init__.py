@@ -1,4 +1,3 @@
 """The one scaler, from any numbers to integers.
 
-May import: cpu_reference.
-"""
+May import: _terms."""

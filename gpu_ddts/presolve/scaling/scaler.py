@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
+from ..._terms import Array
 
 MAX_TOTAL = 1 << 54  # the sum of |weight| that presolve can double and add up in int64
 MAX_MULTIPLE = 1 << 24  # real weights count as multiples of a unit only if none is a larger multiple
@@ -84,9 +84,8 @@ def _binary_scale(weights: Array) -> int | None:
     """A small power of two that makes all whole, as it does the halves and quarters of a change to spins."""
     total = np.abs(weights).sum()
     for scale in (1 << bits for bits in range(9)):
-        if total * scale < MAX_TOTAL and all(
-            (part * scale % 1 == 0).all() for part in (weights[:99], weights)
-        ):
+        are_whole = ((part * scale % 1 == 0).all() for part in (weights[:99], weights))
+        if total * scale < MAX_TOTAL and all(are_whole):
             return scale
     return None
 

@@ -1,4 +1,3 @@
 """The ways to spend a round. `arm` is the seam.
 
-May import: cpu_reference, backends, presolve, search.plans, search.population.
-"""
+May import: cpu_reference, _terms, backends, presolve, search.plans, search.population."""

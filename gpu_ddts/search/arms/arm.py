@@ -7,8 +7,7 @@ their arrays, and never change one in place.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ...backends.contract import Batch, KernelInput, Plan
 from ..plans.rules import Random
 from ..plans.sizing import costs

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpu_reference.support.rules import COPY, CROSS, INFEASIBLE, RANDOM
-
 from ...backends.contract import Batch, Plan
 from ..plans.rules import Random, best_rows, choose_mates, copy_each, schedules, trajectories
 from ..plans.styles import styles_for, units_of

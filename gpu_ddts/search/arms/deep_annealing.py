@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpu_reference.support.rules import COPY, LANES, RANDOM
-
 from ...backends.contract import Batch, Plan
 from ..plans.rules import Random, best_rows, schedules, trajectories
 from ..plans.sizing import is_planar
@@ -46,9 +45,8 @@ class DeepAnnealing(Epoch):
     def before_wide_rounds(host: Host, best: Pool) -> "DeepAnnealing":
         limit = PLANAR_HANDOVER_SWEEPS if is_planar(host.graph) else HANDOVER_SWEEPS
         left = host.seconds_left()
-        return DeepAnnealing(
-            best, sweep_limit=limit, ends_at=(1 - DEEP_SHARE) * left if left < math.inf else -math.inf
-        )
+        ends_at = (1 - DEEP_SHARE) * left if left < math.inf else -math.inf
+        return DeepAnnealing(best, sweep_limit=limit, ends_at=ends_at)
 
     def exhausted(self) -> bool:
         next_end = self.planned_at - (1 + GROWTH / 2) * self.longest * self.seconds_per_sweep

@@ -10,8 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cpu_reference.support.graph import Graph
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ...backends.contract import KernelInput
 from ...presolve.formulations.search_problem import SearchProblem
 from ..plans.rules import Random
@@ -20,6 +19,8 @@ from ..population.pool import Pool
 
 # From this width on, a few children matter little to the next round, and a GPU would idle meanwhile.
 LAGGING_STARTS = 512
+
+Child = Future[tuple[int, Array]]  # its score and its sides
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +47,13 @@ class Host:
     stop: Array  # one uint8: raised when the run ends, which cuts recombination short
     recombining: bool = True
     seconds_left: Callable[[], float] = lambda: math.inf  # infinite in a run that must be repeatable
-    _children: "WeakKeyDictionary[CrossoverTask, Future[tuple[int, Array]]]" = field(
-        default_factory=WeakKeyDictionary
-    )
+    _children: WeakKeyDictionary[CrossoverTask, Child] = field(default_factory=WeakKeyDictionary)
 
     @property
     def graph(self) -> Graph:
         return self.inputs.graph
 
-    def _child(self, task: CrossoverTask) -> "Future[tuple[int, Array]]":
+    def _child(self, task: CrossoverTask) -> Child:
         if task not in self._children:
             assert self.problem.pinned is not None
             arguments = self.problem.pinned, task.parents.sides, np.random.default_rng(task.seed), self.stop

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpu_reference.support.rules import CROSS, PERTURB
-
 from ...backends.contract import Batch, Plan
 from ..plans.rules import Random, best_rows, choose_mates, copy_each, schedules, set_tenure, trajectories
 from ..population.crossover import PARENTS

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import PERTURB
-
+from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ..plans.rules import Random, best_rows, copy_each, schedules, set_tenure, trajectories
 from ..population.pool import Pool

@@ -4,19 +4,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import COPY, CROSS, LANES
-
+from ..._terms import Array
 from ...backends.contract import Batch, Kept, Plan
 from ..plans.rules import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
-from ..plans.temperatures import COLD, place
+from ..plans.temperatures import COLD, START_TEMPERATURES, place
 from ..population.crossover import PARENTS
 from ..population.pool import Pool
 from .arm import Epoch
 from .host import Host
 
-# The best start ranges from 0.14 (G63) to 0.45 (G22).
-START_TEMPERATURES = (0.52, 0.41, 0.32, 0.25, 0.19, 0.15, 0.11)
 SURVEY_ORDER = (2, 4, 0, 6, 3, 1, 5)
 FIRST_SWEEPS = 24  # of the very first round, which is there to answer early
 SURVEY_SWEEPS = 128
@@ -60,9 +57,8 @@ class _Annealing(Epoch):
             self.families = PARENTS if paying else FAMILIES
         heads = np.flatnonzero(offspring.scores[:families] >= scores[: min(len(offspring.scores), families)])
         scores[heads], sides[heads] = offspring.scores[heads], offspring.sides[heads]
-        self.admit(
-            np.append(scores[:families], offspring.scores), np.vstack([sides[:families], offspring.sides])
-        )
+        candidates = Pool(scores, sides, False)[:families] + Pool(offspring.scores, offspring.sides, False)
+        self.admit(candidates.scores, candidates.sides)
         if paying:
             offspring = host.recombine(random, [self.best])
             self.crossovers += offspring.waiting

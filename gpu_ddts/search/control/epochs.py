@@ -8,16 +8,10 @@ import numpy as np
 from ..arms.arm import Epoch
 from ..arms.host import Host
 from ..arms.memetic_tabu import MemeticTabu
-from ..arms.wide_annealing import (
-    START_TEMPERATURES,
-    IndependentAnneals,
-    PopulationAnnealing,
-    TemperatureSurvey,
-    annealing_rounds,
-)
+from ..arms.wide_annealing import IndependentAnneals, PopulationAnnealing, TemperatureSurvey, annealing_rounds
 from ..plans.rules import Random
 from ..plans.sizing import costs
-from ..plans.temperatures import COLD
+from ..plans.temperatures import COLD, START_TEMPERATURES
 from ..population.crossover import PARENTS
 from ..population.pool import Pool
 
@@ -43,9 +37,7 @@ class EpochKind(ABC):
         return 0
 
     @abstractmethod
-    def next_epoch(
-        self, host: Host, random: Random, elites: Pool, done: float, credit: float | None
-    ) -> Epoch:
+    def begin(self, host: Host, random: Random, elites: Pool, done: float, credit: float | None) -> Epoch:
         """`done` is its work so far, and `credit` what it is owed, or None if it leads."""
 
     @abstractmethod
@@ -60,9 +52,7 @@ class AnnealingEpochs(EpochKind):
     length: float = 1.0  # as a multiple of the first
     unseeded: int = 0  # epochs of population annealing from random starts so far
 
-    def next_epoch(
-        self, host: Host, random: Random, elites: Pool, done: float, credit: float | None
-    ) -> Epoch:
+    def begin(self, host: Host, random: Random, elites: Pool, done: float, credit: float | None) -> Epoch:
         if self.hot is None:
             return TemperatureSurvey(elites[:0])
         sweeps, survivors = int(self.length * FIRST_SWEEPS), None
@@ -101,9 +91,7 @@ class TabuEpochs(EpochKind):
     def least_work(self, host: Host, done: float) -> float:
         return max(MIN_TABU_ROUNDS * self._round_cost(host), done)
 
-    def next_epoch(
-        self, host: Host, random: Random, elites: Pool, done: float, credit: float | None
-    ) -> Epoch:
+    def begin(self, host: Host, random: Random, elites: Pool, done: float, credit: float | None) -> Epoch:
         if host.inputs.layout is None:  # no other kind waits for its end
             rounds = 1 << 30
         elif credit is None:

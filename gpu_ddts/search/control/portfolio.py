@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cpu_reference.support.graph import score
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ..arms.arm import Arm, Strategy
 from ..arms.constrained_tabu import ConstrainedTabu

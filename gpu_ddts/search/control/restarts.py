@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ...backends.contract import Batch, KernelInput, Plan
 from ..arms.arm import Epoch, Strategy
 from ..arms.deep_annealing import DeepAnnealing
@@ -105,4 +104,4 @@ class Restarts(Strategy):
         least_work = [kind.least_work(host, done) for kind, done in zip(self.kinds, self.bandit.work)]
         self.kind = TABU if host.inputs.layout is None else self.bandit.choose(least_work)
         done, credit = self.bandit.work[self.kind], self.bandit.credit(self.kind)
-        return self.kinds[self.kind].next_epoch(host, random, self.elites, done, credit)
+        return self.kinds[self.kind].begin(host, random, self.elites, done, credit)

@@ -9,7 +9,6 @@ import numpy as np
 
 from cpu_reference.support.graph import Graph
 from cpu_reference.support.rules import LANES
-
 from ..._errors import InputError
 from ...backends.contract import Backend, KernelInput
 from ...backends.cpu import CpuBackend
@@ -95,9 +94,8 @@ class LocalSearcher:
             return
         with ThreadPoolExecutor(self._threads, "gpu-ddts") as executor:
             backend = self._backend(inputs, executor)
-            host = Host(
-                problem, inputs, starts, executor, control.stop, "recombination" not in options.without
-            )
+            recombining = "recombination" not in options.without
+            host = Host(problem, inputs, starts, executor, control.stop, recombining)
             if options.rounds is None:
                 host = replace(host, seconds_left=control.seconds_left)
             try:

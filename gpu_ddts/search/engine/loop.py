@@ -5,10 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import PERTURB
-
+from ..._terms import Array
 from ...backends.contract import UNFINISHED, Backend, Batch, Plan, ended
+from ...core.options import Options
+from ...presolve.formulations.search_problem import SearchProblem
 from ..arms.host import Host
 from ..plans.rules import Random
 from .state import Pending, State
@@ -25,6 +26,16 @@ class Observer(Protocol):
 
     def reached(self, state: State) -> None:
         """A boundary between rounds. Nothing changes this copy of the state, and it would resume there."""
+
+
+class Searcher(Protocol):
+    """It is made with the run's `Control`."""
+
+    name: str  # the result's `device`
+    starts: int  # in each round; 0 while that is unknown
+
+    def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
+        """Go on from `state` until the control ends the run, or the rounds are done and this ends it."""
 
 
 def _random(state: State, round_number: int, purpose: int) -> Random:
@@ -87,9 +98,8 @@ class Search:
             best = np.array([batch.scores.argmax()])
             if batch.scores[best[0]] > self._seen.get(plan.model, UNFINISHED):
                 self._seen[plan.model] = int(batch.scores[best[0]])
-                scores, sides = self.host.problem.judged(
-                    batch.scores[best], batch.solutions(best), plan.model
-                )
+                results = batch.scores[best], batch.solutions(best)
+                scores, sides = self.host.problem.judged(*results, plan.model)
                 self.observer.found(int(scores[0]), sides[0], settled=False)
         moves = self.state.moves + sum(int(batch.moves.sum()) for _, batch in self._running)
         self.observer.worked(moves, self.state.sweeps)

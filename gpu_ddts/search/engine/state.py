@@ -4,8 +4,7 @@ import copy
 from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any
 
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ...presolve.formulations.search_problem import SearchProblem
 from ..arms.arm import Strategy

@@ -1,24 +1,12 @@
 """The kernels that a search will call, so that all are compiled or loaded before it begins."""
 
-from functools import cache
-
-import numpy as np
-
-from cpu_reference.support.graph import score
-
 from ...backends.contract import KernelInput
 from ...backends.registry import KERNELS
-from ...backends.samples import one_edge
 from ...core.compilation import WarmUps
 from ...core.model import Model
 from ...core.options import Options
 from ..plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE
 from ..population import crossover
-
-
-@cache
-def _warm_up_scores() -> None:
-    score(one_edge(1), np.zeros(2, np.uint8))
 
 
 def needed_warm_ups(inputs: KernelInput) -> WarmUps:
@@ -28,8 +16,6 @@ def needed_warm_ups(inputs: KernelInput) -> WarmUps:
             warm_ups |= kernel.module("cpu").warm_ups(inputs)
     if inputs.layout is not None and crossover.can_recombine(inputs.graph):
         warm_ups |= crossover.WARM_UPS
-    if inputs.row_models and inputs.graph.size:
-        warm_ups["scores"] = _warm_up_scores
     return warm_ups
 
 

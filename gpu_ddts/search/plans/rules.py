@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.rules import COPY, CROSS, LANES, MAX_MOVES, SCHEDULE, TRAJECTORY
-
+from ..._terms import Array
 from ...backends.contract import Batch
 
 Random = np.random.Generator

@@ -4,7 +4,6 @@ import numpy as np
 
 from cpu_reference.support.graph import Graph
 from cpu_reference.support.rules import LANES
-
 from ...backends.contract import is_dense
 
 # A sweep costs every edge, flipped or not, so tabu search wins on large dense problems.

@@ -54,6 +54,5 @@ def styles_for(model: "RowModel") -> tuple[Style, ...]:
 
 
 def styled(model: "RowModel") -> "RowModel":
-    return model._replace(
-        styles=np.array([style[: len(STYLE.names or ())] for style in styles_for(model)], STYLE)
-    )
+    fields = len(STYLE.names or ())
+    return model._replace(styles=np.array([style[:fields] for style in styles_for(model)], STYLE))

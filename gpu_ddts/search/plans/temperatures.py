@@ -6,14 +6,15 @@ import numpy as np
 
 from cpu_reference.anneal.wide_layout import lay_out
 from cpu_reference.support.graph import Graph, strengths
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ...backends.contract import KernelInput
 
 # Temperatures are in units of the median over vertices of sqrt(sum of weight^2), and fall evenly to 0.
 HOTTEST = 0.6
 RUNGS = 20
 COLD = 0.06  # below this, hardly anything moves on any family of Gset
+# The best start ranges from 0.14 (G63) to 0.45 (G22).
+START_TEMPERATURES = (0.52, 0.41, 0.32, 0.25, 0.19, 0.15, 0.11)
 
 # A vertex's temperature is multiplied by (its strength / the median)^tilt, or hubs would freeze first.
 # Scans of mean cuts on G35, G55, G61, G63 and G64 were best near these values, and flat around them.

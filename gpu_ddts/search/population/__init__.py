@@ -1,4 +1,3 @@
 """Elite pools, crossover by contraction, and the selection of operators.
 
-May import: cpu_reference, backends, core, presolve, search.plans.
-"""
+May import: cpu_reference, _terms, backends, core, presolve, search.plans."""

@@ -10,11 +10,9 @@ from functools import cache
 import numpy as np
 
 from cpu_reference.support.graph import Graph, score
-from cpu_reference.support.jit import Array
-
+from ..._terms import Array
 from ...backends.contract import Plan
-from ...backends.wide.cpu import run_here, warm_ups_with
-from ...backends.wide.structures import Structure
+from ...backends.wide.cpu import Structure, run_here, warm_ups_with
 from ...core.compilation import WarmUps
 from ...presolve.graphs.adjacency import Pinned
 from ...presolve.graphs.edges import Edges, connected_groups, contract, cut_weight

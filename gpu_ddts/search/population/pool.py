@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpu_reference.support.jit import Array
 from cpu_reference.support.start import Memory
+from ..._terms import Array
 
 MAX_VOTERS = 32  # keeps the perturbation's integer scores within 32 bits
 
@@ -42,9 +42,8 @@ class Pool:
 
     def __add__(self, other: "Pool") -> "Pool":
         """One after the other, so not in order."""
-        return Pool(
-            np.append(self.scores, other.scores), np.vstack([self.sides, other.sides]), self.symmetric
-        )
+        scores, sides = np.append(self.scores, other.scores), np.vstack([self.sides, other.sides])
+        return Pool(scores, sides, self.symmetric)
 
     def admit(self, scores: Array, sides: Array, capacity: int, radius: int = 1) -> tuple["Pool", Array]:
         """The best of old and new that are `radius` or more from every better one, and which new ones those

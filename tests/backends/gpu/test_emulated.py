@@ -7,7 +7,6 @@ from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver, launch_budget
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS
 from gpu_ddts.backends.wide import gpu_program
-
 from ...emulator import SANITIZERS, EmulatedDriver
 from ...helpers import need_compiler, random_graph, solve_on
 

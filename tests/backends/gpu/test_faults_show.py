@@ -6,7 +6,6 @@ import pytest
 from gpu_ddts import DeviceError
 from gpu_ddts.backends.gpu.check import cross_check
 from gpu_ddts.backends.gpu.source import source
-
 from ...emulator import SANITIZERS, EmulatedDriver, binary
 from ...helpers import need_compiler
 

@@ -21,7 +21,6 @@ from gpu_ddts.cli import display, doctor, rates
 from gpu_ddts.core.options import Options
 from gpu_ddts.search.arms import host
 from gpu_ddts.search.engine import local
-
 from ...emulator import EmulatedDriver
 from ...helpers import formulation_of, need_compiler, random_graph, solve_on
 

@@ -14,7 +14,6 @@ from cpu_reference.support.graph import score_and_gains, strengths
 from cpu_reference.support.rules import SCHEDULE
 from gpu_ddts.backends.samples import random_graph, with_layout
 from gpu_ddts.presolve.graphs.adjacency import Pinned
-
 from ...helpers import SEEDS, all_sides, cuts, random_edges
 
 GO = np.zeros(1, np.uint8)

@@ -4,7 +4,6 @@ from hypothesis import given
 
 from cpu_reference.support.rules import COPY, CROSS, PERTURB, RANDOM, TRAJECTORY
 from cpu_reference.support.start import Memory, diversity_scores, draw_ranks, rank_distribution, start
-
 from ...helpers import SEEDS
 
 

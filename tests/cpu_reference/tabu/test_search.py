@@ -9,7 +9,6 @@ from cpu_reference.support.rules import TRAJECTORY
 from cpu_reference.tabu import buckets, dense, search, tiles
 from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.presolve.graphs.edges import Edges
-
 from ...helpers import SEEDS, cuts, random_edges
 
 STRUCTURES = {

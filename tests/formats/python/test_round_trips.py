@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from gpu_ddts import InputError, Problem, bound, load, solve
-
 from ...helpers import all_sides
 
 REMEDY = re.compile(r"--\w+|pass |names? the|write each")

@@ -5,7 +5,6 @@ from hypothesis import given, settings
 from gpu_ddts._problem import model_of
 from gpu_ddts.presolve.graphs.encoding import encode
 from gpu_ddts.presolve.scaling.scaler import MAX_TOTAL, to_integers
-
 from ...helpers import all_sides, cuts, models
 
 

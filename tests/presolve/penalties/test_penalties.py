@@ -12,7 +12,6 @@ from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.presolve.graphs.encoding import encode
 from gpu_ddts.presolve.penalties.conflicts import lowered
-
 from ...helpers import SEEDS, all_sides, cli, cuts, formulation_of
 
 KNAPSACK = Path(__file__).parents[2] / "data" / "cases" / "knapsack.lp"

@@ -9,7 +9,6 @@ from gpu_ddts.presolve.graphs.enumerator import best_cut
 from gpu_ddts.presolve.reductions.blocks import solve_easy_blocks
 from gpu_ddts.presolve.reductions.eliminate import eliminate, restore
 from gpu_ddts.presolve.reductions.pipeline import presolve
-
 from ...helpers import SEEDS, all_sides, cuts, random_edges, small_edges
 
 

@@ -8,8 +8,7 @@ from gpu_ddts import Problem, load, solve
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.search.population.crossover import recombine
-from gpu_ddts.search.population.selection import OperatorSelection
-
+from gpu_ddts.search.population.memetic import OperatorSelection
 from ...helpers import SEEDS, all_sides, cuts, random_edges, random_graph, torus
 
 GO = np.zeros(1, np.uint8)

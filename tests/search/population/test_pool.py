@@ -3,7 +3,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_ddts.search.population.pool import Pool
-
 from ...helpers import SEEDS
 
 
