@@ -1,66 +1,92 @@
-"""Start-up beside that of another checkout, with an empty and a warm cache of kernels, and two time limits.
+"""This checkout beside another, in turns: first runs, warm start-up, and the time to three records.
 
-python scripts/start_up.py --against FOLDER
+python scripts/start_up.py --against FOLDER [first] [warm] [records] [overruns]
 """
 
 import argparse
 import json
+import math
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
+from hard_sets import heading, row
 from measure import command
 
-EXAMPLE = 'from gpu_ddts import *; solve(Problem.qubo({("a", "a"): -1, ("b", "b"): -2, ("a", "b"): 3}))'
-RUN = ("-m", "gpu_ddts", "run")
-REPEATS = 9
+MAIN_JOB = ("G70", "--starts", "1024")
+FIRST_REPEATS, WARM_REPEATS, SEEDS, RECORD_SECONDS = 3, 9, range(1, 16), "30"
 
 
-def seconds(checkout: Path, cache: str, arguments: tuple[str, ...]) -> float:
-    began, environment = time.perf_counter(), {**os.environ, "NUMBA_CACHE_DIR": cache}
-    subprocess.run(
-        [sys.executable, *arguments], cwd=checkout, env=environment, check=True, capture_output=True
-    )
-    return time.perf_counter() - began
+class Checkout:
+    def __init__(self, folder: Path, scratch: str) -> None:
+        self._folder, self._scratch, self._cache = folder, scratch, tempfile.mkdtemp(dir=scratch)
+
+    def output(self, *arguments: str, cache: str | None = None) -> str:
+        environment = {**os.environ, "NUMBA_CACHE_DIR": cache or self._cache}
+        words = [sys.executable, "-m", "gpu_ddts", "run", *arguments]
+        return subprocess.check_output(
+            words, cwd=self._folder, env=environment, stderr=subprocess.DEVNULL, text=True
+        )
+
+    def seconds(self, *arguments: str, is_first: bool = False) -> float:
+        """Of the whole command."""
+        began = time.perf_counter()
+        self.output(*arguments, cache=tempfile.mkdtemp(dir=self._scratch) if is_first else None)
+        return time.perf_counter() - began
+
+    def seconds_to_record(self, seed: int, name: str) -> float:
+        options = ("--target", "best", "--time-limit", RECORD_SECONDS, "--seed", str(seed), "--json")
+        result = json.loads(self.output(name, *options))
+        return result["time_to_best"] if result["stop_reason"] == "target" else math.inf
 
 
-def row(what: str, ours: float, theirs: float) -> None:
-    print(f"| {what} | {ours:.2f} s | {theirs:.2f} s | {ours / theirs:.2f} |", flush=True)
+def compare(
+    what: str, both: list[Checkout], measure: Callable[[Checkout, int], float], turns: Iterable[int]
+) -> None:
+    """Who goes first changes with each turn."""
+    times: dict[Checkout, list[float]] = {checkout: [] for checkout in both}
+    for turn in turns:
+        for checkout in both[:: 1 if turn % 2 else -1]:
+            times[checkout].append(measure(checkout, turn))
+    ours, theirs = map(statistics.median, times.values())
+    row(what, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--against", type=Path, required=True)
-    checkouts = Path(__file__).parents[1], parser.parse_args().against
-    print("| What | This checkout | The other | Ratio |\n|---|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as folder:
-        for cache, what, arguments in (
-            ("example", "Empty cache: the README's Python example", ("-c", EXAMPLE)),
-            (
-                "main",
-                "Empty cache: the main job's first round",
-                (*RUN, "G70", "--starts", "1024", "--rounds", "1"),
-            ),
-        ):
-            row(what, *(seconds(checkout, f"{folder}/{cache}", arguments) for checkout in checkouts))
-        short = (*RUN, "G1", "--time-limit", "0.1")
-        turns = [
-            [seconds(checkout, f"{folder}/main", short) for checkout in checkouts] for _ in range(REPEATS)
-        ]
-        row("Warm cache: `run G1 --time-limit 0.1`", *map(statistics.median, zip(*turns)))
-    for name, limit, *more in (
-        ("G35", "3", "--bound"),
-        *(("p7000.1", s) for s in ("0.1", "0.5", "1", "1.8")),
-    ):
+    parser.add_argument("parts", nargs="*", default=["first", "warm", "records", "overruns"])
+    options = parser.parse_args()
+    heading("What", "This checkout", "The other", "Ratio")
+    with tempfile.TemporaryDirectory() as scratch:
+        both = [Checkout(folder, scratch) for folder in (Path(__file__).parents[1], options.against)]
+        (triangle := Path(scratch, "triangle.mc")).write_text("3 3\n1 2 1\n2 3 1\n1 3 1\n")
+
+        def time_command(what: str, repeats: int, *arguments: str, is_first: bool = False) -> None:
+            compare(what, both, lambda own, _: own.seconds(*arguments, is_first=is_first), range(repeats))
+
+        if "first" in options.parts:
+            time_command("Empty cache: the main job", FIRST_REPEATS, *MAIN_JOB, is_first=True)
+            time_command(
+                "Empty cache: its first round", FIRST_REPEATS, *MAIN_JOB, "--rounds", "1", is_first=True
+            )
+            time_command("Empty cache: a triangle", WARM_REPEATS, str(triangle), is_first=True)
+        if "warm" in options.parts:
+            time_command("Full cache: a triangle", WARM_REPEATS, str(triangle))
+            time_command("Full cache: `run G1 --time-limit 0.1`", WARM_REPEATS, "G1", "--time-limit", "0.1")
+        for name in ("G22", "G55", "G70") if "records" in options.parts else ():
+            compare(f"To the record of {name}", both, partial(Checkout.seconds_to_record, name=name), SEEDS)
+    limits = [("G35", "3", "--bound"), *(("p7000.1", limit) for limit in ("0.1", "0.5", "1", "1.8"))]
+    for name, limit, *more in limits if "overruns" in options.parts else ():
         result = json.loads(command("run", name, "--time-limit", limit, "--json", *more)[2])
-        overrun = result["elapsed"] - float(limit)
-        print(
-            f"{name} --time-limit {limit}", *more, f"overruns by {overrun:.2f} s, with {result['objective']}"
-        )
+        overrun = f"overruns by {result['elapsed'] - float(limit):.2f} s, with {result['objective']}"
+        print(f"{name} --time-limit {limit}", *more, overrun)
 
 
 if __name__ == "__main__":

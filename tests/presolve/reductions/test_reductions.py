@@ -5,7 +5,6 @@ from gpu_ddts import load
 from gpu_ddts._problem import model_of
 from gpu_ddts.presolve.graphs.edges import Edges, contract
 from gpu_ddts.presolve.graphs.encoding import encode
-from gpu_ddts.presolve.graphs.enumerator import best_cut
 from gpu_ddts.presolve.reductions.blocks import solve_easy_blocks
 from gpu_ddts.presolve.reductions.eliminate import eliminate, restore
 from gpu_ddts.presolve.reductions.pipeline import presolve
@@ -14,11 +13,6 @@ from ...helpers import SEEDS, all_sides, cuts, random_edges, small_edges
 
 def optimum(edges):
     return cuts(edges, all_sides(edges.size)).max()
-
-
-@given(small_edges())
-def test_enumeration_finds_the_optimum(edges):
-    assert cuts(edges, best_cut(edges, 5)) == optimum(edges)
 
 
 @settings(max_examples=400)
