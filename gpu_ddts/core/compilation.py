@@ -103,7 +103,7 @@ class Compilation:
             log.info(f"Compiling the CPU kernels that this problem needs. That {once}, and is not timed.")
         elif now - self._reported >= REPORT_SECONDS:
             self._reported = now
-            name = kernel.__module__.rpartition(".")[2].replace("_", " ")
+            name = ".".join(kernel.__module__.split(".")[-2:])
             status = f"Compiling: {now - self._began:.0f} s, at kernel {self._compiled + 1} ({name})"
             log.info(status, extra={"is_status": True})
         self._compiled += 1

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 from gpu_ddts import solve
+from gpu_ddts.core.options import usable_cores
 from ..helpers import COMMAND, random_graph
 
 # It needs few kernels, and yet has more than one warm-up.

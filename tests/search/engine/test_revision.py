@@ -18,7 +18,7 @@ from gpu_ddts.checkpoints import schema
 from gpu_ddts.search.arms.arm import Arm
 from gpu_ddts.search.engine.state import REVISION
 from scripts.large_graphs import graph
-from ...helpers import DATA, random_graph, torus
+from ...helpers import DATA, random_graph
 
 PACKAGE = Path(gpu_ddts.__file__).parent
 WHOLE = np.random.default_rng(0).integers(-9, 10, (60, 60))
@@ -28,7 +28,7 @@ ONE_HOTS = [({8 * i + j: 1 for j in range(8)}, 1, 1) for i in range(7)]
 RUNS = {
     "sparse": (random_graph(1, 300, 1500), {}, (3, 40, 400)),
     "reduced": (random_graph(2, 600, 1000, 5), {"starts": 512}, (3, 14)),
-    "lattice": (torus(70, 1), {"starts": 64}, (4, 12, 18)),
+    "lattice": (load("G32"), {"starts": 512}, (3, 9)),
     "dense": (Problem.qubo(WHOLE), {}, (2, 40)),
     "warm": (random_graph(1, 100, 400), {"initial": [0, 1] * 50}, (2, 20)),
     "deep": (graph("random", 13_000, 10), {}, (4,)),
