@@ -40,10 +40,9 @@ from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.run.monitor import Monitor
 from gpu_ddts.run.tracker import Tracker
 from gpu_ddts.search.arms.host import Host
-from gpu_ddts.search.engine.local import GPU_THREADS, inputs_for
+from gpu_ddts.search.engine.local import GPU_THREADS, inputs_for, needed_warm_ups
 from gpu_ddts.search.engine.loop import Search
 from gpu_ddts.search.engine.state import first_state
-from gpu_ddts.search.engine.warm_ups import needed_warm_ups
 
 ROUNDS = 12  # the survey, and a whole epoch after it
 A100 = ARCHITECTURES[80]

@@ -77,8 +77,9 @@ def lay_out(graph: Graph, strength: Array, temperatures: Array) -> SweepLayout:
     room = WIDE / np.maximum(strength, 1)
     factor = np.where(wide, np.where(room >= 1, np.floor(room), room), 1.0)
     ladder, scale = np.empty(temperatures.shape, np.int32), np.where(wide, factor, 256)
-    for rung, level in zip(ladder, temperatures):
-        rung[:] = np.minimum(level * scale, MAX_WIDE_TEMPERATURE).astype(np.int32).take(vertex)
+    for rungs in [slice(None)] if graph.size < 1 << 14 else range(len(ladder)):  # a large graph's one by one
+        levels = np.minimum(temperatures[rungs] * scale, MAX_WIDE_TEMPERATURE)
+        ladder[rungs] = levels.astype(np.int32).take(vertex, axis=-1)
     layout = SweepLayout(
         vertex.astype(np.uint32),
         np.concatenate([[0], np.cumsum(np.bincount(colour))]).astype(np.uint32),

@@ -12,19 +12,14 @@ from numba.core.compiler import Compiler
 _PRIVATE = ("_optimize_functions", "_optimize_final_module", "_get_module_for_linking")
 
 
-def _set_linkage(module: Any, linkage: str) -> None:
-    for function in module.functions:
-        if not function.is_declaration:
-            function.linkage = linkage
-
-
 class _StepLibrary(JITCodeLibrary):
     """A step is only ever inlined, so it needs no machine code and no optimised module of its own."""
 
     def _optimize_final_module(self) -> None:
         self._shared_module = self._final_module.clone()
-        _set_linkage(self._shared_module, "linkonce_odr")
-        _set_linkage(self._final_module, "available_externally")
+        for to_link, to_run in zip(self._shared_module.functions, self._final_module.functions):
+            if not to_run.is_declaration:
+                to_link.linkage, to_run.linkage = "linkonce_odr", "available_externally"
 
 
 class _KernelLibrary(JITCodeLibrary):

@@ -39,9 +39,7 @@ def fill_gains(graph: Graph, side: Array, gain: Array) -> int:
     return twice_score // 2
 
 
-@kernel
-def score_and_gains(graph: Graph, side: Array, gain: Array) -> int:
-    return fill_gains(graph, side, gain)
+score_and_gains = kernel(fill_gains.py_func)
 
 
 def score(graph: Graph, side: Array) -> int:

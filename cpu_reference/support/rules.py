@@ -1,4 +1,4 @@
-"""The settings of one trajectory, as records that numba and CUDA read alike."""
+"""Records and constants that the host, numba and CUDA read alike. Importing them does not import numba."""
 
 import numpy as np
 
@@ -55,3 +55,10 @@ STYLE = np.dtype(
 MAX_MOVES = 1 << 30  # move numbers plus a tenure must fit int32
 MAX_FLIP_COUNT = 65535  # flip frequencies saturate in uint16
 INFEASIBLE = -(1 << 61)  # a solution that breaks a row scores this less its violation, and any other more
+
+# What a user's weight is multiplied by, indexed by 4 * [the term is linear] + 2 * tail's bit + head's bit.
+FACTORS = {
+    "maxcut": np.array([0, 1, 1, 0, 0, 0, 0, 0]),
+    "qubo": np.array([0, 0, 0, 1, 0, 0, 0, 1]),
+    "ising": np.array([1, -1, -1, 1, -1, 0, 0, 1]),
+}

@@ -52,7 +52,7 @@ def perturb(rule: Any, memory: Memory, flip_frequency: Array, distribution: Arra
     scores = diversity_scores(memory.elite_frequency, memory.voters, flip_frequency)
     is_drawn = np.zeros(len(side), bool)
     offset = draw_ranks(rule["key"], rule["flips"], distribution, is_drawn)
-    ranking = np.argsort(-np.roll(scores, -offset), kind="stable")
+    ranking = np.argsort(-np.concatenate([scores[offset:], scores[:offset]]), kind="stable")
     side[(ranking[is_drawn] + offset) % len(side)] ^= 1
 
 

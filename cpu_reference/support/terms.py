@@ -6,13 +6,7 @@ from typing import Any
 import numpy as np
 
 from .jit import Array, kernel
-
-# What a weight is multiplied by, indexed by 4 * [the term is linear] + 2 * tail's bit + head's bit.
-FACTORS = {
-    "maxcut": np.array([0, 1, 1, 0, 0, 0, 0, 0]),
-    "qubo": np.array([0, 0, 0, 1, 0, 0, 0, 1]),
-    "ising": np.array([1, -1, -1, 1, -1, 0, 0, 1]),
-}
+from .rules import FACTORS
 
 
 @kernel

@@ -84,6 +84,11 @@ def is_raised(_: Any, flag: Any) -> Any:
     return _emit(types.boolean, (flag,), build)
 
 
+@intrinsic
+def popcount(_: Any, word: Any) -> Any:
+    return _emit(types.int64, (types.uint64,), lambda _, builder, value: builder.ctpop(value))
+
+
 def _splat(builder: Any, value: Any, lanes: int) -> Any:
     first = builder.insert_element(ir.VectorType(value.type, lanes)(ir.Undefined), value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes)(None))
@@ -92,9 +97,8 @@ def _splat(builder: Any, value: Any, lanes: int) -> Any:
 @intrinsic(prefer_literal=True)
 def splat(_: Any, scalar: Any, lanes: Any) -> Any:
     result = Vector(types.unliteral(scalar), lanes.literal_value)
-    return _emit(
-        result, (result.dtype, lanes), lambda _, builder, value, __: _splat(builder, value, result.lanes)
-    )
+    count, types_given = result.lanes, (result.dtype, lanes)
+    return _emit(result, types_given, lambda _, builder, value, __: _splat(builder, value, count))
 
 
 @intrinsic

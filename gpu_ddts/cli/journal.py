@@ -94,9 +94,8 @@ def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str
     times = [seconds_to(run["history"], target, sign) for run in runs]
     median_time = statistics.median(times)
     row.update(target=target, best=best, median=statistics.median(objectives), mean=mean)
-    row["gap_percent"] = (
-        round(100 * sign * (reference - mean) / abs(reference), 5) + 0.0 if reference else None
-    )
+    if reference:
+        row["gap_percent"] = round(100 * sign * (reference - mean) / abs(reference), 5) + 0.0
     row["hit_rate"] = round(sum(map(math.isfinite, times)) / len(runs), 3)
     row["time_to_target"] = round(median_time, 3) if math.isfinite(median_time) else None
     return row

@@ -20,22 +20,18 @@ Kind = Annotated[str | None, Option("--kind", metavar="maxcut|qubo|ising", help=
 Minimize = Annotated[bool, Option("--minimize", help="Minimise, whatever the format's own sense.")]
 Maximize = Annotated[bool, Option("--maximize", help="Maximise, whatever the format's own sense.")]
 Number = Annotated[int | None, Option("--problem", metavar="K", help="Which problem of an OR-Library file.")]
-Header = Annotated[
-    bool | None, Option("--header/--no-header", help="Whether the first line is a header, if unclear.")
-]
+_HEADER_HELP = "Whether the first line is a header, if unclear."
+Header = Annotated[bool | None, Option("--header/--no-header", help=_HEADER_HELP)]
 
-Starts = Annotated[
-    int | None, Option(metavar="N", help="Trajectories in each round. The default suits the device.")
-]
+_STARTS_HELP = "Trajectories in each round. The default suits the device."
+Starts = Annotated[int | None, Option(metavar="N", help=_STARTS_HELP)]
 Device = Annotated[str, Option(metavar="auto|cpu|gpu", help="gpu:0,1 uses several GPUs.")]
 Strategy = Annotated[str, Option(metavar="auto|paper", help="paper is DDTS as published, with no additions.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="10 by default, or none with --rounds.")]
-Rounds = Annotated[
-    int | None, Option(metavar="N", help="Stop after N rounds. With --seed, this is repeatable.")
-]
-Target = Annotated[
-    str | None, Option(metavar="VALUE|best", help="Stop at this objective, or at the best known.")
-]
+_ROUNDS_HELP = "Stop after N rounds. With --seed, this is repeatable."
+Rounds = Annotated[int | None, Option(metavar="N", help=_ROUNDS_HELP)]
+_TARGET_HELP = "Stop at this objective, or at the best known."
+Target = Annotated[str | None, Option(metavar="VALUE|best", help=_TARGET_HELP)]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads. One for each core by default.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print the result and any warnings only.")]

@@ -17,7 +17,7 @@ from ..core.options import Options
 from ..presolve.formulations.search_problem import SearchProblem
 from ..search.engine.loop import Observer
 from ..search.engine.state import State, first_state
-from ..search.population.pool import Pool
+from ..search.population.pool import Pool, warm_up_pool
 
 try:
     import distributed
@@ -160,6 +160,7 @@ class Coordinator:
         self._heard = time.monotonic()  # presolve may have taken long
         try:
             with self._control.clock.paused():
+                warm_up_pool()
                 self._prepare_workers(problem, options)
             self._exchange(problem, options, state, observer)
             for worker in self._numbers.keys() & self._workers:

@@ -14,9 +14,8 @@ from ..core.compilation import warm_up
 from ..core.control import Control, in_background
 from ..core.options import Options
 from ..presolve.formulations.search_problem import SearchProblem
-from ..search.engine.local import LocalSearcher, inputs_for
+from ..search.engine.local import LocalSearcher, inputs_for, needed_warm_ups
 from ..search.engine.state import State, first_state
-from ..search.engine.warm_ups import needed_warm_ups
 from ..search.population.pool import Pool
 
 MIGRANTS = 8

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from cpu_reference.support.rules import FACTORS
 from .._errors import InputError
 from .._terms import Array, Integers, Rows, Terms, canonical, coefficients, exact_sum, undirected
 from . import integers as integer
@@ -66,8 +67,8 @@ class Model:
             from cpu_reference.support.terms import exact_objective
 
             return exact_objective(self.kind, self.terms, bits, self.offset)
-        products = weights * self._factors(bits.take(tails), bits.take(heads), tails == heads)
-        return exact_sum(products, np.array([self.offset]))
+        factors = FACTORS[self.kind].take(4 * (tails == heads) + 2 * bits.take(tails) + bits.take(heads))
+        return exact_sum(weights * factors, np.array([self.offset]))
 
     @cached_property
     def tolerances(self) -> Array:
@@ -81,12 +82,6 @@ class Model:
         broken = np.flatnonzero(excess)
         amounts = (int(amount) if amount == int(amount) else amount for amount in excess[broken].tolist())
         return dict(zip(map(self.rows.names.__getitem__, broken.tolist()), amounts))
-
-    def _factors(self, tail_bits: Array, head_bits: Array, linear: Array) -> Array:
-        """What the weights of some terms are multiplied by."""
-        if self.kind == "ising":
-            return 1 - 2 * np.where(linear, 1 - tail_bits, tail_bits ^ head_bits).astype(np.int8)
-        return tail_bits & head_bits if self.kind == "qubo" else tail_bits ^ head_bits
 
     def bits(self, solution: Any) -> Array:
         """A checked solution as uint8, with 1 for the spin +1."""

@@ -22,14 +22,12 @@ from ..presolve.exact.solver import Finding
 from ..presolve.formulations.choice import formulate
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved, is_tiny
-from ..search.engine.local import LocalSearcher
+from ..search.engine.local import LocalSearcher, likely_warm_ups
 from ..search.engine.loop import Searcher
-from ..search.engine.warm_ups import likely_warm_ups
 from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
-from .monitor import Monitor
+from .monitor import Monitor, result_of
 from .neighbourhood import greedy, polish
-from .outcome import result_of
 from .tracker import Tracker
 
 GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having

@@ -1,13 +1,17 @@
-"""How far a run has come, in the user's terms: the best solution, its history, the bound and the counters."""
+"""How far a run has come, in the user's terms: the best solution, the bound, the counters, the result."""
 
 import math
 import threading
 from dataclasses import dataclass, field
 
-from .._result import Number, Progress
+import numpy as np
+
+from .._result import Number, Progress, Result
 from .._terms import Array
 from ..core.control import Control
 from ..core.model import Model
+from ..core.options import Options
+from .neighbourhood import best_distinct
 
 
 @dataclass(frozen=True)
@@ -77,3 +81,42 @@ class Monitor:
         solution = self.model.values(best.bits)
         counters = self.elapsed(), self.rounds, self.moves
         return Progress(best.objective, solution, *counters, self.bound, not best.violations)
+
+
+def result_of(monitor: Monitor, options: Options, device: str, starts: int, elites: list[Array]) -> Result:
+    model, control = monitor.model, monitor.control
+    with monitor.lock:
+        if monitor.best is None:
+            control.warn("the run ended before its first result, so the solution is the trivial one")
+            monitor.offer(np.zeros(model.size, np.uint8))
+        assert monitor.best is not None and options.seed is not None
+        top = [(monitor.best.objective, monitor.best.bits)]
+        if options.top > 1 and not monitor.best.violations:
+            top = best_distinct(model, [monitor.best.bits, *elites], options.top)
+            monitor.offer(top[0][1])
+        top = [(objective, model.values(bits)) for objective, bits in top]
+        return Result(
+            instance=model.name,
+            sense=model.sense,
+            labels=model.labels,
+            objective=top[0][0],
+            solution=top[0][1],
+            best_known=model.best_known,
+            optimal=monitor.is_optimal(),
+            bound=monitor.bound,
+            device=device,
+            strategy=options.strategy,
+            seed=options.seed,
+            starts=starts,
+            rounds=monitor.rounds,
+            moves=monitor.moves,
+            sweeps=monitor.sweeps,
+            elapsed=monitor.elapsed(),
+            time_to_best=monitor.found_at,
+            stop_reason=control.reason or "rounds",
+            history=list(monitor.history),
+            top=top,
+            warnings=list(control.warnings),
+            feasible=not monitor.best.violations,
+            violations=monitor.best.violations,
+        )

@@ -7,7 +7,8 @@ from itertools import islice
 import numpy as np
 
 from cpu_reference.support.jit import TINY, unless_tiny
-from cpu_reference.support.terms import FACTORS, fill_flip_gains, fill_greedily
+from cpu_reference.support.rules import FACTORS
+from cpu_reference.support.terms import fill_flip_gains, fill_greedily
 from .._result import Number
 from .._terms import Array
 from ..core.model import Model

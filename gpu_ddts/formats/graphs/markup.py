@@ -8,8 +8,7 @@ from typing import Any
 
 from ..._errors import InputError
 from ...core.model import Model
-from ..common.extras import library
-from ..common.request import Request
+from ..common.request import Request, library
 from ..python import objects
 from ..text.source import check_archive
 from .edgelist import labels_for

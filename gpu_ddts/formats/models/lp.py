@@ -5,8 +5,7 @@ from collections.abc import Hashable
 
 from ..._errors import InputError
 from ...core.model import Model
-from ..common.extras import library
-from ..common.request import Request
+from ..common.request import Request, library
 from .algebraic import Statement, stated
 from .constraints import Row
 from .dimod_models import statement_of

@@ -8,8 +8,7 @@ from typing import Any
 
 from ..._errors import InputError
 from ...core.model import Model
-from ..common.extras import library
-from ..common.request import Request
+from ..common.request import Request, library
 from .algebraic import Statement, quadratic_row, stated
 from .constraints import Row
 

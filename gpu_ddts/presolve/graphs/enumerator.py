@@ -38,4 +38,6 @@ def best_of(values: Array, key: int) -> Array:
 
 def best_cut(edges: Edges, key: int) -> Array:
     """An optimum, with the last vertex on side 0."""
-    return sides_of(best_of(all_cuts(edges, max(edges.size - 1, 0)), key), edges.size)
+    if edges.size < 2:  # as most remainders in recombination are
+        return np.zeros(edges.size, np.uint8)
+    return sides_of(best_of(all_cuts(edges, edges.size - 1), key), edges.size)

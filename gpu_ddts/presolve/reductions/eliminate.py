@@ -19,7 +19,7 @@ class Elimination(NamedTuple):
     """How to get from a solution of the remainder back to one of the whole."""
 
     size: int
-    kept: Array  # the vertex of the whole for each vertex of the remainder
+    kept: Array  # int32: the vertex of the whole for each vertex of the remainder
     log: Array  # int64 [step, 7]: a vertex, then three (neighbour, weight) pairs that decide its side
 
 
@@ -154,6 +154,20 @@ def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array) -> int:
     return steps
 
 
+@kernel
+def _fill_remainder(graph: _DynamicGraph, kept: Array, out: Edges) -> tuple[int, int]:
+    number, count, live = graph.first_end, 0, 0
+    for vertex in range(len(kept)):
+        kept[count], number[vertex] = vertex, count
+        count += graph.degree[vertex] > 0
+    for edge in range(graph.counts[2]):
+        out.tails[live] = number[graph.end_vertex[2 * edge]]
+        out.heads[live] = number[graph.end_vertex[2 * edge + 1]]
+        out.weights[live] = graph.weight[edge]
+        live += graph.weight[edge] != 0
+    return count, live
+
+
 def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
     """The remainder, with doubled weights, and the way back. Call again if it is still reducible."""
     size, room = edges.size, 2 * len(edges.weights) + 3 * edges.size
@@ -172,11 +186,9 @@ def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
     )
     log = np.zeros((size, 7), np.int64)
     steps = _run_rules(edges, graph, log)
-
-    is_kept, live = graph.degree > 0, np.flatnonzero(graph.weight[: graph.counts[2]])
-    number, kept = np.cumsum(is_kept, dtype=np.int32) - 1, np.flatnonzero(is_kept)
-    tails, heads = (number.take(graph.end_vertex.take(2 * live + end)) for end in (0, 1))
-    return Edges(len(kept), tails, heads, graph.weight.take(live)), Elimination(size, kept, log[:steps])
+    kept, out = np.empty(size, np.int32), Edges.with_room(size, graph.counts[2])
+    count, live = _fill_remainder(graph, kept, out)
+    return out.select(slice(live))._replace(size=count), Elimination(size, kept[:count], log[:steps])
 
 
 @kernel

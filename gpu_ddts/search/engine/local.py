@@ -13,17 +13,20 @@ from ..._errors import InputError
 from ...backends.contract import Backend, KernelInput
 from ...backends.cpu import CpuBackend
 from ...backends.devices import Device
-from ...core.compilation import warm_up
+from ...backends.registry import KERNELS
+from ...core.compilation import WarmUps, warm_up
 from ...core.control import Control
+from ...core.model import Model
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
 from ..arms.host import Host
-from ..plans.sizing import affordable_starts, can_anneal, deep_and_wide
+from ..plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE, affordable_starts, can_anneal, deep_and_wide
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
+from ..population import crossover
+from ..population.pool import warm_up_pool
 from .loop import Observer, Search
 from .state import State
-from .warm_ups import needed_warm_ups
 
 GPU_THREADS = 32  # what a GPU is taken to be worth, in choosing between deep and wide; not a measurement
 BYTES_PER_START_AND_VERTEX = 9  # a solution and its flip frequencies, in each of three batches
@@ -52,6 +55,24 @@ def inputs_for(problem: SearchProblem, options: Options, threads: int) -> Kernel
     if wide and not row_models:
         deep, wide = deep_and_wide(graph, threads, options.seconds if options.rounds is None else math.inf)
     return kernel_input(graph, wide, deep)._replace(row_models=row_models)
+
+
+def needed_warm_ups(inputs: KernelInput) -> WarmUps:
+    """For every kernel that the search will call, so that none is compiled or loaded once it has begun."""
+    warm_ups: WarmUps = {}
+    for kernel in KERNELS.values():
+        if kernel.is_needed(inputs):
+            warm_ups |= kernel.module("cpu").warm_ups(inputs)
+    if inputs.layout is not None and crossover.can_recombine(inputs.graph):
+        warm_ups |= crossover.WARM_UPS
+    return {**warm_ups, "pool": warm_up_pool}
+
+
+def likely_warm_ups(model: Model, options: Options) -> WarmUps:
+    """Before presolve has told more: a sparse graph is annealed and recombined, unless presolve solves it."""
+    is_sparse = 2 * len(model.terms.weights) <= crossover.MAX_DEGREE * model.size
+    is_annealed = options.strategy == "auto" and MIN_ANNEALED_SIZE <= model.size < 2 * DEEP_SIZE
+    return crossover.WARM_UPS if is_sparse and is_annealed and model.rows is None else {}
 
 
 class LocalSearcher:

@@ -42,8 +42,8 @@ def can_recombine(graph: Graph) -> bool:
 def _patterns(parents: Array) -> Array:
     """Per vertex, a bit for each parent that differs from the first. An edge is cut in all or in none
     exactly if its ends have the same pattern."""
-    differences = (parents[1:] ^ parents[0]) << np.arange(len(parents) - 1, dtype=np.uint8)[:, None]
-    return np.bitwise_or.reduce(differences).astype(np.uint64)
+    bits = 1 << np.arange(len(parents) - 1, dtype=np.uint8)
+    return np.bitwise_or.reduce((parents[1:] ^ parents[0]) * bits[:, None]).astype(np.uint64)
 
 
 def _search(edges: Edges, random: Random, stop: Array) -> Array:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpu_reference.support.jit import kernel
 from cpu_reference.support.start import Memory
+from cpu_reference.support.vector import popcount
 from ..._terms import Array
 
 MAX_VOTERS = 32  # keeps the perturbation's integer scores within 32 bits
@@ -13,12 +15,28 @@ MAX_VOTERS = 32  # keeps the perturbation's integer scores within 32 bits
 def packed(sides: Array) -> Array:
     """Rows of 0s and 1s as rows of uint64."""
     octets = np.packbits(sides, axis=-1)
-    return np.pad(octets, ((0, 0), (0, -octets.shape[1] % 8))).view(np.uint64)
+    return np.hstack([octets, np.zeros((len(sides), -octets.shape[1] % 8), np.uint8)]).view(np.uint64)
 
 
-def distances(first: Array, second: Array) -> Array:
-    """Hamming distances between packed rows."""
-    return np.bitwise_count(first ^ second).sum(axis=-1, dtype=np.int64)
+@kernel
+def _spread_out(words: Array, order: Array, whole: int, radius: int, kept: Array, is_far: Array) -> int:
+    """Keep each solution that is `radius` from those kept so far, and from their complements if `whole`, the
+    distance of a complement, is not 0. Note which are nearer the first one's complement. Return how many."""
+    count = 0
+    for candidate in order:
+        is_apart, other = count < len(kept), 0
+        while is_apart and other < count:
+            distance = 0
+            for word in range(words.shape[1]):
+                distance += popcount(words[candidate, word] ^ words[kept[other], word])
+            is_apart = distance >= radius and (whole == 0 or whole - distance >= radius)
+            if other == 0:
+                is_far[count] = 0 < whole < 2 * distance
+            other += 1
+        if is_apart:
+            kept[count] = candidate
+            count += 1
+    return count
 
 
 @dataclass(frozen=True)
@@ -49,19 +67,17 @@ class Pool:
         """The best of old and new that are `radius` or more from every better one, and which new ones those
         are. An elite keeps its place against a newcomer of equal score."""
         scores, sides = np.concatenate([self.scores, scores]), np.concatenate([self.sides, sides])
-        size, words = sides.shape[1], packed(sides)
-        kept: list[int] = []
-        waiting = np.argsort(-scores, kind="stable")
-        while len(waiting) and len(kept) < capacity:
-            kept.append(waiting[0])
-            apart = distances(words[waiting], words[waiting[0]])
-            waiting = waiting[(np.minimum(apart, size - apart) if self.symmetric else apart) >= radius]
-        chosen = np.array(kept, np.intp)
-        elites = sides[chosen]
-        if self.symmetric and kept:
-            elites ^= (2 * distances(words[chosen], words[kept[0]]) > size)[:, None]
-        return Pool(scores[chosen], elites, self.symmetric), chosen[chosen >= len(self)] - len(self)
+        order, whole = np.argsort(-scores, kind="stable"), sides.shape[1] * self.symmetric
+        kept, is_far = np.empty(capacity, np.intp), np.zeros(capacity, np.uint8)
+        count = _spread_out(packed(sides), order, whole, radius, kept, is_far)
+        chosen = kept[:count]
+        elites = Pool(scores[chosen], sides[chosen] ^ is_far[:count, None], self.symmetric)
+        return elites, chosen[chosen >= len(self)] - len(self)
 
     def memory(self) -> Memory:
         voters = self.sides[:MAX_VOTERS]
         return Memory(self.sides, voters.sum(axis=0, dtype=np.int32), len(voters))
+
+
+def warm_up_pool() -> None:
+    Pool.empty(1, False).admit(np.zeros(1, np.int64), np.zeros((1, 1), np.uint8), 1)
