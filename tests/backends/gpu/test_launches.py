@@ -37,7 +37,9 @@ def after_a_run():
     need_compiler()
     with ThreadPoolExecutor(1) as fresh_thread:
         driver = fresh_thread.submit(EmulatedDriver, number=1).result()
-    result = solve_on(Device("gpu:1", (driver,)), PROBLEM, starts=40, rounds=14, seed=1)
+    with pytest.MonkeyPatch.context() as patch:  # or the number of launches would follow the host's speed
+        patch.setattr("gpu_ddts.backends.gpu.launch_budget.LAUNCH_SECONDS", 1000)
+        result = solve_on(Device("gpu:1", (driver,)), PROBLEM, starts=40, rounds=14, seed=1)
     assert result.stop_reason == "rounds"
     return driver.cupy
 
