@@ -20,7 +20,7 @@ from hard_sets import heading, row
 from measure import command
 
 MAIN_JOB = ("G70", "--starts", "1024")
-FIRST_REPEATS, WARM_REPEATS, SEEDS, RECORD_SECONDS = 3, 9, range(1, 16), "30"
+FIRST_REPEATS, WARM_REPEATS, SEEDS, RECORD_SECONDS = 5, 9, range(1, 16), "30"
 
 
 class Checkout:
