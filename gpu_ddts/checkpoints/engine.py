@@ -66,4 +66,5 @@ def store(state: State, own_identity: dict[str, Any]) -> Engine:
 def restore(engine: Engine, own_identity: dict[str, Any]) -> State | None:
     if any(engine.description.get(name) != value for name, value in own_identity.items()):
         return None
-    return rebuilt(engine.description["state"], engine.arrays, lambda name, own: _classes()[name](**own))
+    classes = _classes()
+    return rebuilt(engine.description["state"], engine.arrays, lambda name, own: classes[name](**own))

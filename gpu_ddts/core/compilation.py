@@ -59,17 +59,17 @@ class Compilation:
         with self._lock:
             self._waiting = {name: call for name, call in warm_ups.items() if name not in self._ended}
 
-    def _do_next(self, run: Callable[[Callable[[], None]], object]) -> bool:
-        """Whether a warm-up was waiting."""
+    def _do_next(self, run: Callable[[Callable[[], None]], object]) -> str | None:
+        """The name of the warm-up, if one was waiting."""
         with self._lock:
             if (name := next(iter(self._waiting), None)) is None:
-                return False
+                return None
             call, self._ended[name] = self._waiting.pop(name), threading.Event()
         try:
             run(call)
         finally:
             self._ended[name].set()
-        return True
+        return name
 
     def _feed(self, worker: CompileWorker) -> None:
         """One with nothing to do waits, since presolve may yet ask for more."""
@@ -80,9 +80,10 @@ class Compilation:
 
     def finish(self, warm_ups: WarmUps) -> None:
         self.expect(warm_ups)
-        while self._do_next(operator.call):
-            pass
-        for name, call in warm_ups.items():  # which loads what the workers have compiled
+        of_workers = dict(warm_ups)
+        while name := self._do_next(operator.call):
+            del of_workers[name]
+        for name, call in of_workers.items():  # which loads what they have compiled
             self._ended[name].wait()
             call()
         self.end()
