@@ -162,7 +162,8 @@ def _text_format(text: str, request: Request) -> str | None:
     if request.suffix == ".lp" or (lp.SENSE.match(head) and "\nend" in text[-200:].lower()):
         return "lp"
     for name, (_, signature) in _TEXT_READERS.items():
-        if (signature and signature.search(head)) or request.suffix == f".{name}" in (".mps", ".opb"):
+        has_its_suffix = name in ("mps", "opb") and request.suffix == f".{name}"
+        if has_its_suffix or (signature and signature.search(head)):
             return name
     unsupported.check_text(head)
     return None
