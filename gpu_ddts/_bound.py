@@ -12,6 +12,8 @@ from .core.compilation import Compilation
 from .core.control import Clock
 from .core.files import FilePath
 from .core.options import check_seconds, check_whole
+from .core.rational import rounded_towards
+from .presolve.constraints.narrowing import narrowed
 from .presolve.graphs.encoding import encode
 from .presolve.reductions import pipeline
 from .relaxation.low_rank_sdp import load_kernels
@@ -41,7 +43,7 @@ def bound(
         time_limit: Seconds of iteration. The proof, one or a few factorisations, comes after them.
         iterations: Stop after this many sweeps over the variables.
     """
-    model = as_model(problem)
+    model = narrowed(as_model(problem))
     check_seconds("the time limit", time_limit)
     if iterations is not None:
         check_whole("iterations", iterations, 1, 2**62)
@@ -54,4 +56,4 @@ def bound(
     deadline, sweeps = clock.seconds() + time_limit, iterations or MAX_SWEEPS
     found = list(cut_bounds(reduction.remainder, never, lambda: clock.seconds() > deadline, sweeps))
     value = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
-    return Bound(value, found[-1].converged, clock.seconds())
+    return Bound(rounded_towards(value, model.sign), found[-1].converged, clock.seconds())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from ._terms import Integers, Rows, Terms
+from ._terms import Integers, Rows, Terms, Unrounded
 from .core.model import Kind, Model, Sense
 
 
@@ -31,6 +31,7 @@ class Problem:
     notes: tuple[str, ...] = ()  # what had to be interpreted, such as merged duplicates
     _rows: Rows | None = field(default=None, repr=False)
     _integers: Integers | None = field(default=None, repr=False)
+    _unrounded: Unrounded | None = field(default=None, repr=False)
 
     @staticmethod
     def maxcut(graph: Any, *, sense: Sense = "max", offset: float = 0) -> "Problem":
@@ -56,10 +57,10 @@ class Problem:
             rows: Each is {label: coefficient}, for which the keywords hold; or a tuple (coefficients, lower,
                 upper[, name]); or a dict with those keys; or scipy's `LinearConstraint`; or a list of these.
         """
-        from .formats.models.constraints import rows_of, with_rows
+        from .formats.models.constraints import rows_of, subject_to
 
         stated = [row for part in rows for row in rows_of(self._model, part, lower, upper, name)]
-        return problem_of(with_rows(self._model, stated))
+        return problem_of(subject_to(self._model, stated))
 
     def violations(self, solution: Any) -> dict[str, int | float]:
         """The name of each constraint that a solution breaks, and by how much. Empty if it is feasible."""

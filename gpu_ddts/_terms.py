@@ -3,6 +3,7 @@
 import math
 import numbers
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,25 +27,53 @@ class Terms(NamedTuple):
     def of_pairs(pairs: Array, weights: Array) -> "Terms":
         return Terms(pairs[:, 0], pairs[:, 1], weights)
 
-    def select(self, which: Array) -> "Terms":
+    @staticmethod
+    def none() -> "Terms":
+        return Terms(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
+
+    def select(self, which: Array | slice) -> "Terms":
         return Terms(self.tails[which], self.heads[which], self.weights[which])
 
 
+def spans(begins: Array, lengths: Array) -> Array:
+    """The ranges that begin there, one after the other."""
+    return np.repeat(begins - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
+
+
+def fraction(value: Any) -> Fraction:
+    """Of any real number, numpy's included."""
+    if isinstance(value, numbers.Integral | np.bool_):
+        return Fraction(int(value))
+    return Fraction(*(value if hasattr(value, "as_integer_ratio") else float(value)).as_integer_ratio())
+
+
 def _from_objects(values: Array) -> Array:
-    for value in values.flat:
-        if not isinstance(value, numbers.Real | Decimal | np.bool_):
-            raise InputError(f"a coefficient must be a real number, not {value!r}")
+    """Integers if all are whole, doubles if those hold them all, and otherwise fractions."""
+    types = set(map(type, values.flat))
+    if strange := {own for own in types if not issubclass(own, numbers.Real | Decimal | np.bool_)}:
+        first = next(value for value in values.flat if type(value) in strange)
+        raise InputError(f"a coefficient must be a real number, not {first!r}")
     try:
         floats = values.astype(np.float64)
     except OverflowError:
         raise InputError("a coefficient is beyond the range of a double") from None
-    if np.isfinite(floats).all() and all(value == int(value) for value in values.flat):
+    if not np.isfinite(floats).all():
+        return floats
+    if all(value == int(value) for value in values.flat):
         return np.array([int(value) for value in values.flat], object).reshape(values.shape)
-    return floats
+    doubtful = (abs(floats) >= 2.0**53) | any(issubclass(own, Fraction | Decimal) for own in types)
+    if all(fraction(value) == near for value, near in zip(values[doubtful], floats[doubtful].tolist())):
+        return floats
+    return np.array(list(map(fraction, values.flat)), object).reshape(values.shape)
+
+
+def has_fractions(checked: Array) -> bool:
+    return checked.dtype == object and any(isinstance(value, Fraction) for value in checked.flat)
 
 
 def coefficients(values: Any) -> Array:
-    """As int64 if they are integers and no sum can overflow, as Python's integers if one can, or float64."""
+    """In a type that holds them exactly: int64 if they are integers and no sum can overflow, Python's
+    integers if one can, float64, or fractions."""
     array = np.asarray(values, object) if isinstance(values, list | tuple) else np.asarray(values)
     if array.dtype == object:
         array = _from_objects(array)
@@ -59,21 +88,26 @@ def coefficients(values: Any) -> Array:
         if largest >= 2.0**53 or (array != np.rint(array)).any():
             return array.astype(np.float64, copy=False)
         array = array.astype(np.int64)
-    return array.astype(np.int64 if largest * array.size < _SAFE_TOTAL else object, copy=False)
+    is_small = largest * array.size < _SAFE_TOTAL and not has_fractions(array)
+    return array.astype(np.int64 if is_small else object, copy=False)
 
 
 def joined(*parts: Terms) -> Terms:
+    if any(part.weights.dtype == np.int64 and abs(part.weights).max(initial=0) > 2**53 for part in parts):
+        parts = tuple(part._replace(weights=part.weights.astype(object)) for part in parts)
     tails, heads, weights = map(np.concatenate, zip(*parts))
     return Terms(tails, heads, coefficients(weights))
 
 
-def exact_sum(*parts: Array) -> int | float:
-    """The exact sum of integers, or the correctly rounded sum if there are floats."""
-    whole = sum(int(part.sum()) for part in parts if part.dtype != np.float64)
+def exact_sum(*parts: Array) -> Any:
+    """The exact sum of integers and fractions, or the correctly rounded sum if there are floats."""
+    whole = sum(
+        part.sum() if part.dtype == object else int(part.sum()) for part in parts if part.dtype != float
+    )
     floats = [part for part in parts if part.dtype == np.float64]
     if not floats:
         return whole
-    return math.fsum([*np.concatenate(floats).tolist(), float(whole), whole - int(float(whole))])
+    return math.fsum([*np.concatenate(floats).tolist(), float(whole), whole - Fraction(float(whole))])
 
 
 def _pair_keys(tails: Array, heads: Array) -> Array:
@@ -135,7 +169,7 @@ def undirected(terms: Terms) -> tuple[Terms, list[str]]:
 class Rows(NamedTuple):
     """Linear constraints on the variables' own values: lower <= sum of coefficient * value <= upper."""
 
-    names: tuple[str, ...]
+    names: tuple[Any, ...]  # distinct strings, once the rows are a model's
     entries: Terms  # a row's number, a variable's, and a coefficient; in the order of the rows
     lower: Array  # like the coefficients, of objects wherever a double would not be exact
     upper: Array
@@ -147,4 +181,13 @@ class Integers(NamedTuple):
     low: Array  # int64, by variable
     owner: Array  # by bit: its variable
     steps: Array  # int64, by bit
-    objective: Terms  # as the user stated it. The variable -1 stands for the constant 1
+    objective: Terms  # as the user stated it, times `denominator`. The variable -1 stands for the constant 1
+    denominator: int = 1
+
+
+class Unrounded(NamedTuple):
+    """An objective exactly: (terms + offset) / denominator."""
+
+    terms: Terms  # canonical
+    offset: int | Fraction
+    denominator: int = 1

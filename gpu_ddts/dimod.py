@@ -23,6 +23,28 @@ _UNTIMED_ROUNDS = 100
 _TABU_SAMPLER_TUNING = ("tenure", "coefficient_z_first", "coefficient_z_restart", "lower_bound_z")
 
 
+def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
+    """With the continuous variables, which are fixed or are slack, each as near 0 as its rows allow."""
+    ranges = {
+        name: (cqm.lower_bound(name), cqm.upper_bound(name)) for name in cqm.variables if name not in sample
+    }
+    sample = sample | {name: min(max(0.0, low), high) for name, (low, high) in ranges.items()}
+    rows = [(dict(row.lhs.iter_linear()), row) for row in cqm.constraints.values()] if ranges else []
+    for weights, row in sorted(rows, key=lambda pair: len(pair[0]) > 1):  # those of one variable are bounds
+        for name in (name for name in weights if name in ranges and weights[name]):
+            (low, high), relation = ranges[name], row.sense.value
+            gap = row.rhs - row.lhs.offset - sum(weight * sample[own] for own, weight in weights.items())
+            tight = min(max(sample[name] + gap / weights[name], low), high)
+            if relation == "==" or (gap < 0) == (relation == "<="):
+                sample[name] = tight
+            if len(weights) == 1:
+                is_upper = (weights[name] > 0) == (relation == "<=")
+                ranges[name] = (
+                    (tight, tight) if relation == "==" else (low, tight) if is_upper else (tight, high)
+                )
+    return sample
+
+
 class DDTSSampler(dimod.Sampler, dimod.Initialized):
     """Each read is one independent run of `gpu_ddts.solve`."""
 
@@ -126,7 +148,5 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         result = solve(cqm, seed=seed, device=device, starts=starts, threads=threads, **limits)
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
-        searched = set(result.labels)
-        fixed = {name: cqm.lower_bound(name) for name in cqm.variables if name not in searched}
-        samples = [dict(zip(result.labels, values.tolist())) | fixed for _, values in result.top]
+        samples = [_completed(dict(zip(result.labels, values.tolist())), cqm) for _, values in result.top]
         return dimod.SampleSet.from_samples_cqm(samples, cqm)

@@ -32,16 +32,14 @@ def _sum_by_exponent(
         sums[max(exponent, 1), 1] += factor * (mantissa & (1 << 26) - 1)
 
 
-def exact_objective(kind: str, terms: Any, bits: Array, offset: int | float) -> int | float:
-    """Exact for integers, and correctly rounded otherwise."""
+def exact_objective(kind: str, terms: Any, bits: Array) -> int | Fraction:
     tails, heads, weights = terms
     if weights.dtype == np.int64:
-        total = int(_sum_integers(tails, heads, weights, FACTORS[kind], bits))
-        return total + offset if isinstance(offset, int) else float(total + Fraction(offset))
+        return int(_sum_integers(tails, heads, weights, FACTORS[kind], bits))
     sums = np.zeros((2048, 2), np.int64)
     _sum_by_exponent(tails, heads, weights.view(np.int64), FACTORS[kind], bits, sums)
     total = sum(((high << 26) + low) << exponent for exponent, (high, low) in enumerate(sums.tolist()))
-    return float(Fraction(total, 1 << 1075) + Fraction(offset))
+    return Fraction(total, 1 << 1075)
 
 
 @kernel

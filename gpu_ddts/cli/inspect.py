@@ -60,18 +60,20 @@ def info(
     from ..core.compilation import Compilation
     from ..core.control import Control
     from ..core.options import Options
+    from ..presolve.constraints.narrowing import narrowed
     from ..presolve.formulations.choice import formulate
     from ..presolve.formulations.presolved import Presolved
+    from ..presolve.formulations.rounding import rounding_step
     from ..run.exact_solvers import brief_findings
 
     display.show_log(quiet=False)
     format, problem = reading.read(instance)
     control = Control(math.inf)
     with Compilation(control.clock).on_this_thread():
-        presolved = Presolved(problem, Options())
+        presolved = Presolved(narrowed(problem), Options())
         is_solved = any(finding.best is not None for finding in brief_findings(presolved, control))
         formulation = None if is_solved else formulate(presolved)
-    step = formulation.rounding() if formulation else presolved.encoding.rounding
+    step = rounding_step(presolved, formulation)
     recovered = formulation.recovered if formulation else None
     tails, heads, weights = problem.terms
     facts = {
@@ -84,9 +86,9 @@ def info(
         "pair_terms": int((tails != heads).sum()),
         "linear_terms": int((tails == heads).sum()),
         "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
-        "weights_rounded": step is not None or not presolved.encoding.exact,
+        "weights_rounded": step is not None,
         "rounding_step": step and float(step),
-        "integer_bits": None if problem.integers is None else problem.size,
+        "integer_bits": None if problem.integers is None else presolved.model.size,
         "constraints": 0 if problem.rows is None else len(problem.rows.names),
         "constraint_terms": None if problem.rows is None else len(problem.rows.entries.tails),
         "lowered_conflicts": len(presolved.conflicts.weaker) if presolved.conflicts else None,

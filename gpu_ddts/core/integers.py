@@ -4,39 +4,85 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._terms import Array, Integers
+from .._terms import Array, Integers, Terms, spans
+from .limits import check_size
+from .rational import Exact, as_whole
 
 
-def steps_for(span: int) -> list[int]:
-    """Powers of two and a remainder, whose sums are exactly 0 to `span`."""
-    powers = [1 << bit for bit in range(span.bit_length() - 1)]
-    return [*powers, span - sum(powers)] if span else []
+def with_bits(low: Array, high: Array, is_spin: Array, objective: Terms, denominator: int) -> Integers:
+    """A variable's steps are powers of two and a remainder, whose sums are exactly its range."""
+    ranges = (high - low).astype(np.int64)
+    counts = np.where(is_spin, 1, np.frexp(ranges)[1])
+    check_size(int(counts.sum()))
+    owner, places = np.repeat(np.arange(len(low)), counts), spans(np.zeros_like(counts), counts)
+    steps = np.where(places == counts[owner] - 1, ranges[owner] - (1 << places) + 1, 1 << places)
+    return Integers(low.astype(np.int64), owner, steps, objective, denominator)
+
+
+def domains(integers: Integers) -> tuple[Array, Array, Array]:
+    """Each variable's low and high, and whether it is a spin, which has no value between them."""
+    counts = np.bincount(integers.owner, minlength=len(integers.low))
+    high = to_values(integers, np.ones(len(integers.steps), np.uint8))
+    return integers.low, high, (counts == 1) & (high - integers.low == 2)
 
 
 def to_values(integers: Integers, bits: Array) -> Array:
     values = np.tile(integers.low, (*bits.shape[:-1], 1))
-    np.add.at(values.T, integers.owner, (bits * integers.steps).T)
+    firsts = np.flatnonzero(np.diff(integers.owner, prepend=-1))
+    if len(firsts):
+        values[..., integers.owner[firsts]] += np.add.reduceat(bits * integers.steps, firsts, axis=-1)
     return values
 
 
 def to_bits(integers: Integers, values: Array) -> Array:
-    """The largest steps first. Values that no bits make come back as other values."""
-    bits, rest = np.zeros(len(integers.steps), np.uint8), values - integers.low
-    for bit in np.argsort(-integers.steps, kind="stable").tolist():
-        if rest[integers.owner[bit]] >= integers.steps[bit]:
-            bits[bit] = 1
-            rest[integers.owner[bit]] -= integers.steps[bit]
-    return bits
+    """The remainder is used only where the powers do not suffice. A value out of range gets the nearest."""
+    owner, steps = integers.owner, integers.steps
+    first, end = np.searchsorted(owner, owner), np.searchsorted(owner, owner, "right")
+    powers, remainder = (1 << end - first - 1) - 1, steps[end - 1]
+    rest = np.clip((values - integers.low)[..., owner], 0, powers + remainder)
+    is_used, bit = rest > powers, np.arange(len(owner))
+    return np.where(bit == end - 1, is_used, rest - is_used * remainder >> bit - first & 1).astype(np.uint8)
 
 
-def objective(integers: Integers, values: Array) -> int | float:
-    """Exact for integer coefficients, and correctly rounded for real ones."""
-    tails, heads, weights = integers.objective
+def in_whole_numbers(integers: Integers) -> Integers:
+    """With the same objective, whose weights are Python's integers."""
+    weights, denominator = as_whole(integers.objective.weights, as_decimals=False)
+    objective = integers.objective._replace(weights=weights)
+    return integers._replace(objective=objective, denominator=integers.denominator * denominator)
+
+
+def value(whole: Integers, values: Array) -> Exact:
+    """The objective, of what `in_whole_numbers` returns."""
+    tails, heads, weights = whole.objective
     values = np.append(values, 1)
-    products = (values[tails] * values[heads]).astype(object)
+    products = values[tails] * values[heads]
+    return Fraction(int(weights[products != 0] @ products[products != 0].astype(object)), whole.denominator)
+
+
+def expanded(integers: Integers, objective: Terms) -> Terms:
+    """In bits, with -1 for the constant 1. Each variable is a sum of parts: its low, and its bits."""
+    tails, heads, weights = objective
+    shifted = np.flatnonzero(integers.low)
+    owners = np.concatenate([shifted, integers.owner, [len(integers.low)]])
+    order = np.argsort(owners, kind="stable")
+    bits = np.concatenate([np.full(len(shifted), -1), np.arange(len(integers.steps)), [-1]])[order]
+    factors = np.concatenate([integers.low[shifted], integers.steps, [1]])[order]
+    counts = np.bincount(owners)
+    begins, sizes = np.cumsum(counts) - counts, counts[tails] * counts[heads]
+    check_size(len(integers.steps), int(sizes.sum()))
+    term = np.repeat(np.arange(len(weights)), sizes)
+    of_tail, of_head = np.divmod(spans(np.zeros_like(sizes), sizes), counts[heads][term])
+    of_tail, of_head = of_tail + begins[tails][term], of_head + begins[heads][term]
+    products = factors[of_tail] * factors[of_head]
     if weights.dtype != np.float64:
-        return int((weights.astype(object) * products).sum())
-    mantissas, exponents = np.frexp(weights)
-    whole, least = np.ldexp(mantissas, 53).astype(np.int64).astype(object), int(exponents.min())
-    total = int((whole * products << (exponents - least).astype(object)).sum())
-    return float(total * Fraction(2) ** (least - 53))
+        is_small = int(abs(weights).max(initial=0)) * int(abs(products).max(initial=1)) * len(term) < 1 << 61
+        weights = weights.astype(np.int64 if is_small and len(term) else object)
+    with np.errstate(over="ignore"):
+        return Terms(bits[of_tail], bits[of_head], weights[term] * products)
+
+
+def without_constants(terms: Terms) -> tuple[Terms, Array]:
+    """Of bits, where -1 stands for the constant 1: the linear and quadratic terms, and the constants."""
+    tails, heads = np.maximum(terms.tails, terms.heads), np.minimum(terms.tails, terms.heads)
+    variable = Terms(tails, np.where(heads < 0, tails, heads), terms.weights).select(tails >= 0)
+    return variable, terms.weights[tails < 0]

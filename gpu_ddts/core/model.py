@@ -1,9 +1,11 @@
 """A problem as the packages see it. `Problem` is its public face, and they never look behind that."""
 
 import hashlib
+import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
@@ -12,15 +14,27 @@ import numpy as np
 
 from cpu_reference.support.rules import FACTORS
 from .._errors import InputError
-from .._terms import Array, Integers, Rows, Terms, canonical, coefficients, exact_sum, undirected
+from .._terms import (
+    Array,
+    Integers,
+    Rows,
+    Terms,
+    Unrounded,
+    canonical,
+    coefficients,
+    has_fractions,
+    undirected,
+)
 from . import integers as integer
 from .limits import MAX_INTEGER, check_size
-from .rows import excesses, tolerances
+from .rational import Exact, as_whole, compact, exact_total
+from .rows import RowCheck
 
 Kind = Literal["maxcut", "qubo", "ising"]
 Sense = Literal["max", "min"]
 
 COMPILED_TERMS = 1 << 17  # from here on, a kernel pays for the time that loading it takes
+MAX_DENOMINATOR_BITS = 4096  # common to all coefficients. Any doubles and decimals need less
 ORDER_SAMPLE = 5000  # labels; where text order and natural order differ, they do so early
 
 
@@ -44,6 +58,7 @@ class Model:
     notes: tuple[str, ...] = ()
     rows: Rows | None = None
     integers: Integers | None = None  # if there are any, `terms` and `offset` are in their bits
+    unrounded: Unrounded | None = None  # without integers, where `terms` and `offset` hold only near doubles
 
     @property
     def variables(self) -> int:
@@ -59,26 +74,59 @@ class Model:
         """Objective times this is to be maximised."""
         return 1 if self.sense == "max" else -1
 
-    def objective(self, bits: Array) -> int | float:
+    @cached_property
+    def _whole_integers(self) -> Integers:
+        assert self.integers is not None
+        return integer.in_whole_numbers(self.integers)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every coefficient is a whole number."""
         if self.integers is not None:
-            return integer.objective(self.integers, self.values(bits))
-        tails, heads, weights = self.terms
+            return self._whole_integers.denominator == 1
+        terms, offset, denominator = self.exact
+        return terms.weights.dtype != np.float64 and offset.denominator == denominator == 1
+
+    @cached_property
+    def exact(self) -> Unrounded:
+        """The objective in bits, on which every proof rests."""
+        if self.integers is None or self.is_whole:
+            return self.unrounded or Unrounded(self.terms, Fraction(self.offset))
+        whole = self._whole_integers
+        terms, constants = integer.without_constants(integer.expanded(whole, whole.objective))
+        return Unrounded(canonical(terms), exact_total(constants), whole.denominator)
+
+    def value(self, bits: Array) -> Exact:
+        """The objective, exactly."""
+        if self.integers is not None:
+            return integer.value(self._whole_integers, self.values(bits))
+        (tails, heads, weights), offset, denominator = self.exact
         if len(weights) >= COMPILED_TERMS and weights.dtype != object:
             from cpu_reference.support.terms import exact_objective
 
-            return exact_objective(self.kind, self.terms, bits, self.offset)
-        factors = FACTORS[self.kind].take(4 * (tails == heads) + 2 * bits.take(tails) + bits.take(heads))
-        return exact_sum(weights * factors, np.array([self.offset]))
+            total = exact_objective(self.kind, self.exact.terms, bits)
+        else:
+            factors = FACTORS[self.kind].take(4 * (tails == heads) + 2 * bits.take(tails) + bits.take(heads))
+            total = exact_total(weights * factors)
+        return Fraction(total + offset, denominator)
+
+    def reported(self, value: Exact) -> int | float:
+        """A value of the objective as a user sees it: exact for whole coefficients, or correctly rounded."""
+        return int(value) if self.is_whole else float(value)
+
+    def objective(self, bits: Array) -> int | float:
+        return self.reported(self.value(bits))
 
     @cached_property
-    def tolerances(self) -> Array:
-        return np.zeros(0) if self.rows is None else tolerances(self.rows)
+    def row_check(self) -> RowCheck:
+        assert self.rows is not None
+        return RowCheck(self.rows)
 
     def violations(self, bits: Array) -> dict[str, int | float]:
         """Each broken row's name, and how far it is from its bound."""
         if self.rows is None:
             return {}
-        excess = excesses(self.rows, self.tolerances, self.values(bits))
+        excess = self.row_check.excesses(self.values(bits)[None])[0]
         broken = np.flatnonzero(excess)
         amounts = (int(amount) if amount == int(amount) else amount for amount in excess[broken].tolist())
         return dict(zip(map(self.rows.names.__getitem__, broken.tolist()), amounts))
@@ -109,16 +157,23 @@ class Model:
             found = f"{len(values)} values" if values.ndim == 1 else f"the shape {values.shape}"
             raise InputError(f"the solution has {found}, but the problem has {self.variables} variables")
         if self.integers is not None:
-            is_whole = values.dtype.kind in "biuf" and (abs(values * 1.0) <= MAX_INTEGER).all()
-            bits = integer.to_bits(self.integers, values.astype(np.int64) if is_whole else self.integers.low)
-            if not (is_whole and np.array_equal(self.values(bits), values)):
-                allowed = "a whole number within its variable's bounds"
-                raise InputError(f"each value of a solution must be {allowed}")
-            return bits
+            return self._integer_bits(self.integers, values)
         low = -1 if self.kind == "ising" else 0
         if values.size and (values.dtype.kind not in "biuf" or not np.isin(values, (low, 1)).all()):
             raise InputError(f"each value of a solution must be {low} or 1")
         return (values == 1).astype(np.uint8)
+
+    def _integer_bits(self, integers: Integers, values: Array) -> Array:
+        allowed = "each value of a solution must be a whole number within its variable's bounds"
+        if values.dtype.kind not in "biuf" or not (abs(values * 1.0) <= MAX_INTEGER).all():
+            raise InputError(allowed)
+        bits = integer.to_bits(integers, values.astype(np.int64))
+        for at in np.flatnonzero(self.values(bits) != values)[:1].tolist():
+            low, high, _ = integer.domains(integers)
+            raise InputError(
+                f"{allowed}, but {self.labels[at]!r}, from {low[at]} to {high[at]}, is {values[at]}"
+            )
+        return bits
 
     def values(self, bits: Array) -> Array:
         if self.integers is not None:
@@ -153,6 +208,15 @@ def _order_notes(labels: Sequence[Hashable]) -> list[str]:
     return []
 
 
+def _in_whole_numbers(terms: Terms, offset: Any) -> Unrounded | None:
+    common = 1
+    for denominator in {weight.denominator for weight in terms.weights}:
+        if (common := math.lcm(common, denominator)).bit_length() > MAX_DENOMINATOR_BITS:
+            return None
+    weights, common = as_whole(terms.weights, as_decimals=False)
+    return Unrounded(canonical(terms._replace(weights=compact(weights))), Fraction(offset) * common, common)
+
+
 def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, offset: Any = 0) -> Model:
     """`terms` has checked coefficients, and indices into `labels`."""
     if sense not in ("max", "min"):
@@ -161,5 +225,13 @@ def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, of
     notes: list[str] = []
     if kind == "maxcut":
         terms, notes = undirected(terms)
-    constant = coefficients(np.fromiter([offset], object)).tolist()[0]
-    return Model(kind, sense, labels, constant, canonical(terms), notes=(*notes, *_order_notes(labels)))
+    constant, unrounded = coefficients(np.fromiter([offset], object)).tolist()[0], None
+    if has_fractions(terms.weights):
+        unrounded = _in_whole_numbers(terms, constant)
+        notes += [] if unrounded else ["took the fractions as doubles: their denominators are too many"]
+        terms = terms._replace(weights=terms.weights.astype(np.float64))
+    elif isinstance(constant, Fraction):
+        unrounded = Unrounded(canonical(terms), constant)
+    constant = constant if isinstance(constant, int) else float(constant)
+    notes += _order_notes(labels)
+    return Model(kind, sense, labels, constant, canonical(terms), notes=tuple(notes), unrounded=unrounded)

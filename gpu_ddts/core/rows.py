@@ -1,38 +1,104 @@
-"""Which of a user's constraints a solution breaks."""
+"""The one rule that decides feasibility, on the user's own numbers. docs/constraints.md states it.
+
+Doubles decide wherever their error bound lets them, and exact arithmetic decides the rest.
+"""
 
 import numpy as np
 
-from .._terms import Array, Rows
+from .._terms import Array, Rows, spans
+from .rational import EPSILON, as_whole
 
-TOLERANCE = 1e-9  # of a row's largest |coefficient|. A row of whole numbers has none
+TOLERANCE = 1e-6  # as MIP solvers have it. Eight digits and single precision are both within a tenth of it
+MOST_OF_SMALLEST = 1e-3  # of a row's smallest coefficient, so that no variable's step is lost in a tolerance
+PLAIN_DIGITS, PLAIN_PLACES = 6, 2  # a coefficient within either, as a price is, was not rounded
+AMOUNT_ERROR = 1e-6  # the share by which a violation in doubles may be off, at worst
+SIDES = np.array([[-1], [1]])  # of a row's lower and upper bound
 
 
-def _is_fractional(numbers: Array) -> Array:
+def _is_fractional(numbers: Array, doubles: Array) -> Array:
+    is_fractional = doubles != np.rint(doubles)
     if numbers.dtype == object:
-        return np.array([abs(number) < np.inf and number != int(number) for number in numbers], bool)
-    return numbers != np.rint(numbers)
+        large = np.flatnonzero(np.isfinite(doubles) & (abs(doubles) >= 2.0**40))
+        is_fractional[large] = numbers[large] % 1 != 0
+    return is_fractional
 
 
-def by_row(rows: Rows, operation: np.ufunc, numbers: Array) -> Array:
-    """Combine a number for each entry, along the last axis. An empty row gives 0."""
-    counts = np.bincount(rows.entries.tails, minlength=len(rows.names))
-    combined = np.zeros((*numbers.shape[:-1], len(counts)), numbers.dtype)
-    if counts.any():
-        begins = (np.cumsum(counts) - counts)[counts > 0]
-        combined[..., counts > 0] = operation.reduceat(numbers, begins, axis=-1)
-    return combined
+def _looks_rounded(magnitudes: Array) -> Array:
+    digits_before_point = np.searchsorted(10.0 ** np.arange(PLAIN_DIGITS), magnitudes, "right")
+    scale = 10.0 ** np.maximum(PLAIN_DIGITS - digits_before_point, PLAIN_PLACES)
+    small = np.minimum(magnitudes, 2.0**40)
+    return np.rint(small * scale) / scale != small
 
 
-def tolerances(rows: Rows) -> Array:
-    weights = rows.entries.weights
-    has_real_bound = _is_fractional(rows.lower) | _is_fractional(rows.upper)
-    is_real = by_row(rows, np.logical_or, _is_fractional(weights)) | has_real_bound
-    return TOLERANCE * is_real * by_row(rows, np.maximum, abs(weights)).astype(np.float64)
+class RowCheck:
+    """Arrays of two rows hold the lower bounds' side, and then the upper bounds'."""
 
+    def __init__(self, rows: Rows) -> None:
+        self.rows = rows
+        self.lengths = np.bincount(rows.entries.tails, minlength=len(rows.names))
+        self.begins = np.cumsum(self.lengths) - self.lengths
+        self.weights = rows.entries.weights.astype(np.float64, copy=False)
+        self.bounds = np.array([rows.lower, rows.upper], np.float64)
+        self.is_whole = ~self.by_row(np.logical_or, _is_fractional(rows.entries.weights, self.weights))
+        for numbers, doubles in zip((rows.lower, rows.upper), self.bounds):
+            self.is_whole &= ~_is_fractional(numbers, doubles)
+        self.tolerances = np.zeros(len(rows.names)) if self.is_whole.all() else self._tolerances()
 
-def excesses(rows: Rows, allowed: Array, values: Array) -> Array:
-    """By how much each row is broken, for one solution or for each of several."""
-    _, columns, weights = rows.entries
-    activity = by_row(rows, np.add, weights * values[..., columns].astype(weights.dtype))
-    excess = np.maximum(rows.lower - activity, activity - rows.upper)
-    return np.where(excess > allowed, excess, 0)
+    def by_row(self, operation: np.ufunc, numbers: Array, empty: float = 0) -> Array:
+        """Combine a number for each entry, along the last axis."""
+        combined = np.full((*numbers.shape[:-1], len(self.lengths)), empty, numbers.dtype)
+        if (is_used := self.lengths > 0).any():
+            combined[..., is_used] = operation.reduceat(numbers, self.begins[is_used], axis=-1)
+        return combined
+
+    def _tolerances(self) -> Array:
+        magnitudes = abs(self.weights)
+        smallest = self.by_row(np.minimum, np.where(magnitudes > 0, magnitudes, np.inf), np.inf)
+        largest_rounded = self.by_row(np.maximum, magnitudes * _looks_rounded(magnitudes))
+        allowed = np.minimum(TOLERANCE * np.maximum(largest_rounded, 1), MOST_OF_SMALLEST * smallest)
+        return np.where(self.is_whole, 0, allowed)
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def overshoots(self, values: Array) -> tuple[Array, Array]:
+        """How far past each bound each solution is, as [solution, side, row], and the error at most."""
+        terms = self.weights * values[:, self.rows.entries.heads]
+        activity, is_finite = self.by_row(np.add, terms)[:, None], np.isfinite(self.bounds)
+        size = self.by_row(np.add, abs(terms))[:, None] + np.where(is_finite, abs(self.bounds), 0)
+        is_exact = (self.is_whole & (size < 2.0**53)) | ~is_finite
+        errors = np.where(is_exact, 0, (self.lengths + 4) * EPSILON * size)
+        return np.where(is_finite, SIDES * (activity - self.bounds), -np.inf), errors
+
+    def _exact_excesses(self, values: Array, solutions: Array, sides: Array, numbers: Array) -> Array:
+        """For each solution, and a finite side of a row."""
+        rows, (distinct, which) = self.rows, np.unique(numbers, return_inverse=True)
+        lengths, entries = self.lengths[distinct], spans(self.begins[distinct], self.lengths[distinct])
+        bounds = np.where(
+            np.isfinite(self.bounds[:, distinct]), [rows.lower[distinct], rows.upper[distinct]], 0
+        )
+        listed = np.concatenate([*bounds, self.tolerances[distinct], rows.entries.weights[entries]])
+        whole, denominator = as_whole(listed, as_decimals=True)
+        limits, weights = whole[: 3 * len(distinct)].reshape(3, -1), whole[3 * len(distinct) :]
+
+        counts = lengths[which]
+        own = spans((np.cumsum(lengths) - lengths)[which], counts)
+        terms = weights[own] * values[np.repeat(solutions, counts), rows.entries.heads[entries[own]]]
+        totals, ends = np.cumsum(np.append(np.zeros(1, object), terms)), np.cumsum(counts)
+        excess = (totals[ends] - totals[ends - counts] - limits[sides, which]) * SIDES[sides, 0]
+        excess = np.where(excess > limits[2, which], excess, 0)
+        is_whole = (excess % denominator == 0) | (abs(excess) > denominator * 10**300)
+        excess[is_whole] //= denominator
+        excess[~is_whole] /= denominator
+        return excess
+
+    def excesses(self, values: Array) -> Array:
+        """By how much each row is broken, as [solution, row]. It is 0 for a row that holds."""
+        overshoots, errors = self.overshoots(values)
+        excess = np.where(overshoots > self.tolerances, overshoots, 0)
+        with np.errstate(invalid="ignore"):
+            holds = overshoots + errors <= self.tolerances
+            is_measured = (overshoots - errors > self.tolerances) & (errors < AMOUNT_ERROR * overshoots)
+        is_doubtful = ~(holds | (errors == 0) | (is_measured & ~self.is_whole))
+        if is_doubtful.any():
+            excess = excess.astype(object)
+            excess[is_doubtful] = self._exact_excesses(values, *np.nonzero(is_doubtful))
+        return excess.max(axis=1)

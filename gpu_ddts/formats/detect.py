@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from .._errors import InputError
 from ..core.model import Model
+from .algebra import lp, mps, opb
 from .common.columns import names_the_ends
 from .common.request import Request
 from .graphs import counted, dimacs, edgelist, markup, metis
 from .matrices import arrays, coo, matrix, mtx, serialised
-from .models import dimod_models, lp, mps, opb, qplib
+from .models import dimod_models, qplib
 from .text import offsets, unsupported
 from .text.lines import is_number
 from .text.source import ZIP_MAGIC, decode
@@ -159,7 +160,7 @@ def _binary_format(data: bytes) -> str | None:
 
 def _text_format(text: str, request: Request) -> str | None:
     head = text[:100_000]
-    if request.suffix == ".lp" or (lp.SENSE.match(head) and "\nend" in text[-200:].lower()):
+    if request.suffix == ".lp" or lp.is_lp(text):
         return "lp"
     for name, (_, signature) in _TEXT_READERS.items():
         has_its_suffix = name in ("mps", "opb") and request.suffix == f".{name}"
@@ -174,6 +175,10 @@ def _read_table(table: Table, format: str | None, request: Request) -> tuple[str
         request.kind = request.kind or "maxcut"
     format = format or _detect(table, request)
     model = _TABLE_READERS[format](table, request)
+    if table.unread:
+        request.notes.append(
+            f"edges with no 'weight' count 1; ignored their {', '.join(map(repr, table.unread))}"
+        )
     if table.comments:
         count, first = len(table.comments), table.comments[0][0]
         request.notes.append(f"skipped {count} comment line{'s' * (count > 1)}, from line {first}")

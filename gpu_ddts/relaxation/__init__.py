@@ -1,3 +1,3 @@
 """The semidefinite upper bound on a cut.
 
-May import: cpu_reference, _result, _terms, core, presolve."""
+May import: cpu_reference, _terms, core, presolve."""

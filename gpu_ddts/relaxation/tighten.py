@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._result import Number
 from .._terms import Array
 from ..core.model import Model
 from ..presolve.graphs.edges import Edges, cut_weight
@@ -81,22 +80,10 @@ def cut_bounds(
 
 def in_user_units(
     problem: Model, encoding: Encoding, reduction: Reduction, cut: Fraction, whole: bool
-) -> Number:
+) -> Fraction:
     """A bound on the remainder's cut as a bound on the objective. If `whole`, use that cuts are integers."""
     if whole:
         cut = Fraction(math.floor(cut))
     fixed = cut_weight(encoding.edges, reduction.lift(np.zeros(reduction.remainder.size, np.uint8)))
     gain = encoding.unit * (fixed + reduction.unit * cut)  # over the solution of all zeros
-    if not encoding.exact:  # each coefficient is off by less than one unit, and changes by at most two of it
-        gain += 4 * encoding.unit * len(problem.terms.weights)
-    base = Fraction(problem.offset)
-    if problem.kind == "ising":
-        tails, heads, weights = problem.terms
-        base += sum(map(Fraction, np.where(tails == heads, -weights, weights).tolist()))
-    exact = base + problem.sign * gain
-    if exact.denominator == 1:
-        return int(exact)
-    nearest = float(exact)
-    # An objective that meets a whole bound is correctly rounded too, so the two compare equal.
-    is_safe = (whole and encoding.exact) or problem.sign * (Fraction(nearest) - exact) >= 0
-    return nearest if is_safe else math.nextafter(nearest, problem.sign * math.inf)
+    return problem.value(np.zeros(problem.size, np.uint8)) + problem.sign * (gain + encoding.error)

@@ -4,7 +4,6 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,16 +17,19 @@ from ..core.control import Control
 from ..core.files import FilePath
 from ..core.model import Model
 from ..core.options import Options, usable_cores
+from ..presolve.constraints.narrowing import narrowed, translated
 from ..presolve.exact.solver import Finding
 from ..presolve.formulations.choice import formulate
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved, is_tiny
+from ..presolve.formulations.rounding import erases_detail, rounding_step
 from ..search.engine.local import LocalSearcher, likely_warm_ups
 from ..search.engine.loop import Searcher
 from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
 from .monitor import Monitor, result_of
-from .neighbourhood import greedy, polish
+from .neighbourhood import flip_gains, greedy, polish
+from .top import best_distinct, reserved_seconds
 from .tracker import Tracker
 
 GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having
@@ -45,9 +47,10 @@ class Job:
     ) -> None:
         if model.rows is not None and options.strategy == "paper":
             raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
-        self.control = Control(options.seconds)
+        stated, model = model, narrowed(model)
+        self.control = Control(options.seconds - reserved_seconds(model, options.top, options.seconds))
         self.monitor = Monitor(model, self.control, options.target)
-        self._checkpointer = Checkpointer(checkpoint_path, options, self.monitor)
+        self._checkpointer = Checkpointer(checkpoint_path, stated, options, self.monitor)
         options = self._checkpointer.options
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
         self._options = replace(options, seed=self._seed)
@@ -57,7 +60,7 @@ class Job:
         self._is_exhausted = False  # whether an exact solver has found the best
         self._searcher: Searcher | None = None
         self._tracker: Tracker | None = None
-        self._initial = [] if initial is None else list(initial)
+        self._initial = [] if initial is None else list(translated(initial, stated, model))
         for bits in self._initial:  # now, so that Ctrl-C during compilation cannot return less
             self.monitor.offer(bits)
 
@@ -90,41 +93,41 @@ class Job:
         if is_slow and monitor.best is None and model.rows is None:
             monitor.offer(greedy(model))
         presolved = Presolved(model, self._options)
-        report = partial(self._report, presolved.encoding.exact)
         for finding in brief_findings(presolved, control):
-            report(finding)
+            self._report(finding)
         if monitor.proven:
             return
         formulation = None if control.stop[0] else formulate(presolved)
-        step = formulation.rounding() if formulation else presolved.encoding.rounding
-        if step and (formulation or self._is_exhausted):
+        step = rounding_step(presolved, formulation)
+        if step and (formulation or self._is_exhausted) and erases_detail(step, presolved, formulation):
             rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
-            cost = "may miss smaller differences; the objective is still that of your own weights"
-            control.warn(f"{rounded}, and {cost}")
-        with solving_beside(presolved, control, report):
+            cost = "which erases differences among them, so it may miss better solutions"
+            control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
+        with solving_beside(presolved, control, self._report):
             if formulation and not control.stop[0]:
                 self._search(searcher, formulation)
         if monitor.best is None or not (self._is_exhausted or self._tracker):
             return
-        if model.rows is None and (step or not presolved.encoding.exact):
+        if model.rows is None and step:
             monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
         if formulation and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
             rows = f"{broken} of the constraints that this model seems to hold as penalties"
             control.warn(f"the best solution breaks {rows}: the penalty may be too weak")
 
-    def _report(self, is_exact: bool, finding: Finding) -> None:
-        """A best solution ends the run. It is a proof only if the solver had the user's weights exactly."""
+    def _report(self, finding: Finding) -> None:
+        """A best solution ends the run, be it a proof or not."""
         monitor = self.monitor
         if finding.bound is not None:
             monitor.offer_bound(finding.bound)
         if finding.best is None:
             return
+        is_feasible = not monitor.model.violations(finding.best)
         with monitor.lock:
-            self._is_exhausted, monitor.proven = True, is_exact
+            self._is_exhausted, monitor.proven = True, finding.is_proof
             monitor.offer(finding.best)
-        if monitor.is_optimal() and self._options.bound:
-            monitor.offer_bound(monitor.model.objective(finding.best))
-        self.control.end("infeasible" if monitor.model.violations(finding.best) else "exhausted")
+        if finding.is_proof and is_feasible and self._options.bound:
+            monitor.offer_bound(monitor.model.value(finding.best))
+        self.control.end("infeasible" if finding.is_proof and not is_feasible else "exhausted")
 
     def _search(self, searcher: Searcher, formulation: Formulation) -> None:
         def save_if_due() -> None:
@@ -133,7 +136,10 @@ class Job:
 
         state = self._checkpointer.first_state(formulation, self._seed, self._initial)
         with self.control.clock.paused():  # loads the kernels that lift and evaluate a solution
-            self.monitor.model.objective(formulation.lift(np.zeros(formulation.problem.size, np.uint8)))
+            bits = formulation.lift(np.zeros(formulation.problem.size, np.uint8))
+            self.monitor.model.objective(bits)
+            if self._options.top > 1:
+                flip_gains(self.monitor.model, bits)
         self._tracker = Tracker(formulation, self.monitor, save_if_due)
         try:
             searcher.search(formulation.problem, self._options, state, self._tracker)
@@ -149,5 +155,13 @@ class Job:
         searcher, tracker = self._searcher, self._tracker if self.is_searching() else None
         starts = searcher.starts if searcher else self._options.starts or 0
         self._checkpointer.save(self._seed, starts, tracker, last=True)
-        elites = tracker.elites() if tracker and self._options.top > 1 else self._checkpointer.elites
-        return result_of(self.monitor, self._options, searcher.name if searcher else "cpu", starts, elites)
+        monitor, options = self.monitor, self._options
+        elites = tracker.elites() if tracker and options.top > 1 else self._checkpointer.elites
+        is_called_off = self.control.interrupted.is_set() or self.control.reason == "callback"
+        seconds = 0 if is_called_off else max(options.seconds - self.control.clock.seconds(), 0)
+        with monitor.lock:
+            if monitor.best is None:
+                self.control.warn("the run ended before its first result, so the solution is the trivial one")
+                monitor.offer(np.zeros(monitor.model.size, np.uint8))
+            top = best_distinct(monitor, elites, options.top, seconds)
+            return result_of(monitor, options, searcher.name if searcher else "cpu", starts, top)

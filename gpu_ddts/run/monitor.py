@@ -4,14 +4,12 @@ import math
 import threading
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from .._result import Number, Progress, Result
 from .._terms import Array
 from ..core.control import Control
 from ..core.model import Model
 from ..core.options import Options
-from .neighbourhood import best_distinct
+from ..core.rational import Exact, rounded_towards
 
 
 @dataclass(frozen=True)
@@ -19,7 +17,7 @@ class Incumbent:
     objective: Number
     bits: Array
     violations: dict[str, Number]
-    rank: tuple[Number, Number]  # the higher the better: feasibility first
+    rank: tuple[bool, Number, Exact]  # the higher the better: feasibility first, and the exact objective last
 
 
 @dataclass
@@ -29,7 +27,7 @@ class Monitor:
     target: float | None
     best: Incumbent | None = None
     history: list[tuple[float, Number]] = field(default_factory=list)
-    bound: Number | None = None
+    limit: Exact | None = None  # proven: no feasible solution's objective, times the sign, is higher
     proven: bool = False  # by an exact solver
     found_at: float = 0.0
     rounds: int = 0
@@ -42,8 +40,9 @@ class Monitor:
         return self.earlier_seconds + self.control.clock.seconds()
 
     def offer(self, bits: Array, wins_ties: bool = False) -> None:
-        objective, violations = self.model.objective(bits), self.model.violations(bits)
-        rank = -sum(violations.values()), self.model.sign * objective
+        value, violations = self.model.value(bits), self.model.violations(bits)
+        objective = self.model.reported(value)
+        rank = not violations, -sum(min(own, 1e300) for own in violations.values()), self.model.sign * value
         with self.lock:
             better = self.best is None or rank > self.best.rank
             if better:
@@ -54,17 +53,26 @@ class Monitor:
             self._check_goals()
         self.control.changed.set()
 
-    def offer_bound(self, bound: Number) -> None:
+    def offer_bound(self, bound: Exact) -> None:
         with self.lock:
-            if self.bound is None or self.model.sign * bound < self.model.sign * self.bound:
-                self.bound = bound
+            if self.limit is None or self.model.sign * bound < self.limit:
+                self.limit = self.model.sign * bound
                 self._check_goals()
+
+    @property
+    def bound(self) -> Number | None:
+        """Rounded outwards, unless a solution attains it: then it is that solution's objective."""
+        if self.limit is None:
+            return None
+        if self.best and self.best.rank[-1] == self.limit:
+            return self.best.objective
+        return rounded_towards(self.model.sign * self.limit, self.model.sign)
 
     def is_optimal(self) -> bool:
         if self.best is None or self.best.violations:
             return False
-        is_constant = self.model.rows is not None and not len(self.model.terms.weights)
-        return self.proven or is_constant or self.best.objective == self.bound
+        is_constant = self.model.rows is not None and not len(self.model.exact.terms.weights)
+        return self.proven or is_constant or self.best.rank[-1] == self.limit
 
     def _check_goals(self) -> None:
         best, sign = self.best, self.model.sign
@@ -83,18 +91,12 @@ class Monitor:
         return Progress(best.objective, solution, *counters, self.bound, not best.violations)
 
 
-def result_of(monitor: Monitor, options: Options, device: str, starts: int, elites: list[Array]) -> Result:
+def result_of(
+    monitor: Monitor, options: Options, device: str, starts: int, top: list[tuple[Number, Array]]
+) -> Result:
     model, control = monitor.model, monitor.control
     with monitor.lock:
-        if monitor.best is None:
-            control.warn("the run ended before its first result, so the solution is the trivial one")
-            monitor.offer(np.zeros(model.size, np.uint8))
         assert monitor.best is not None and options.seed is not None
-        top = [(monitor.best.objective, monitor.best.bits)]
-        if options.top > 1 and not monitor.best.violations:
-            top = best_distinct(model, [monitor.best.bits, *elites], options.top)
-            monitor.offer(top[0][1])
-        top = [(objective, model.values(bits)) for objective, bits in top]
         return Result(
             instance=model.name,
             sense=model.sense,

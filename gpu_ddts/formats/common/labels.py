@@ -31,6 +31,8 @@ def sorted_labels(labels: Iterable[Any]) -> list[Any]:
         distinct = {label.item() if isinstance(label, np.generic) else label for label in labels}
     except TypeError as error:
         raise InputError(f"a label must be hashable: {error}") from None
+    if set(map(type, distinct)) == {str}:
+        return sorted(distinct)
     if any(label != label for label in distinct):
         raise InputError("a label is NaN, which stands for a missing value: drop or fill those rows")
     return sorted(distinct, key=_sort_key)

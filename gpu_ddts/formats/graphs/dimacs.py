@@ -9,12 +9,18 @@ from ..text.table import Table
 GRAPH_WORDS = ("edge", "edges", "col", "graph", "mc", "maxcut")
 
 
+def _is_problem_line(words: list[str]) -> bool:
+    """Rather than a matrix's header or row whose first label is `p`."""
+    has_counts = words[1].isalpha() and words[-2].isdigit() and words[-1].isdigit()
+    return has_counts or words[1] in (*GRAPH_WORDS, "qubo")
+
+
 def find_header(table: Table) -> int | None:
     """The `p` line, which only comments and a title may precede."""
     others = 0
     for row in range(len(table)):
         words = table.fields(row)
-        if words[0] == "p" and len(words) > 3:
+        if words[0] == "p" and len(words) > 3 and _is_problem_line(words):
             return row
         others += words[0] != "c"
         if others > 3:

@@ -22,7 +22,22 @@ _TITLES = 10  # lines at the top that may be titles
 class _Grid(NamedTuple):
     rows: range
     header: list[str] | None
-    has_index: bool
+    index_column: int | None = None  # that of the rows' labels
+
+    def cells(self, table: Table, row: int) -> list[str]:
+        words = table.fields(row)
+        return (
+            words
+            if self.index_column is None
+            else words[: self.index_column] + words[self.index_column + 1 :]
+        )
+
+    def labels(self, table: Table) -> list[str]:
+        return (
+            []
+            if self.index_column is None
+            else [(*table.fields(row)[self.index_column :], "")[0] for row in self.rows]
+        )
 
 
 def either_shape() -> InputError:
@@ -53,33 +68,63 @@ def _is_no_edge_list(table: Table, first: int, request: Request) -> bool:
     return request.kind in ("qubo", "ising") or has_no_diagonal or not all(map(str.isdigit, cells))
 
 
+def _matched(index: list[str], header: list[str]) -> list[int] | None:
+    """The row of each column's label, in any order. Case counts only where it tells labels apart."""
+    for spelling in (str, str.casefold):
+        place = {spelling(name): at for at, name in enumerate(index)}
+        if place.keys() == set(map(spelling, header)) and (spelling is str or len(place) == len(index)):
+            return [place[spelling(name)] for name in header]
+    return None
+
+
+def _with_index(table: Table, first: int, width: int) -> _Grid | None:
+    """Below a header, in a table with as many rows as columns."""
+    top, below = table.fields(first), range(first + 1, len(table))
+    names = [at for at, word in enumerate(table.fields(-1)) if at and not is_number(word)]
+    for column in [0, *names[:1]]:
+        header = top if len(top) < width else top[:column] + top[column + 1 :]
+        grid = _Grid(below, header, column)
+        if (len(top) < width or not is_number(top[column])) and _matched(grid.labels(table), header):
+            return grid
+    grid = _Grid(below, top[len(top) == width :], 0)
+    header, index, has_blank_corner = grid.header or [], grid.labels(table), len(top) < width or not top[0]
+    if names or names_the_ends(top) or names_a_column(header):
+        return None
+    if has_blank_corner and (is_numbered_header(index) or is_numbered_header(header)):  # one axis is unnamed
+        return grid._replace(header=header if is_numbered_header(index) else index)
+    if (
+        len(header) > 2
+        and not any(map(is_number, header + index))
+        and (has_blank_corner or set(header) & set(index))
+    ):
+        odd = next((name for name in header if name not in index), None) or min(
+            set(index) - set(header), default=header[0]
+        )
+        remedy = "give both the same labels, once each"
+        table.fail(first, f"the matrix's header and first column differ in the label {odd!r}: {remedy}")
+    return None
+
+
 def _grid_from(table: Table, first: int, request: Request) -> _Grid | None:
     top, width, count = table.fields(first), len(table.fields(len(table) - 1)), len(table) - first
     below = range(first + 1, len(table))
-    if count == width == len(top) + 1 or (count == width == len(top) > 1):
-        header = top[len(top) == width :]
-        is_corner = len(top) < width or not is_number(top[0])
-        if is_corner and {table.fields(row)[0] for row in below} == set(header):
-            return _Grid(below, header, True)
-        has_blank_corner = is_corner and not (top[0] and len(top) == width)
-        if has_blank_corner and not (names_the_ends(header) or names_a_column(header)):
-            index = [table.fields(row)[0] for row in below]
-            if is_numbered_header(index) or is_numbered_header(header):  # one axis was left unnamed
-                return _Grid(below, header if is_numbered_header(index) else index, True)
+    has_room_for_index = count == width == len(top) + 1 or count == width == len(top) > 1
+    if has_room_for_index and (grid := _with_index(table, first, width)):
+        return grid
     if count == width == len(top) and table.is_numeric(first):
-        return _Grid(range(first, len(table)), None, False)
+        return _Grid(range(first, len(table)), None)
     if count - 1 == width == len(top) and not names_the_ends(top) and request.header is not False:
         is_named = not any(map(is_number, top)) and all(top)
         is_numbered = is_numbered_header(top) and (width != 2 or _is_no_edge_list(table, first, request))
         if is_named or request.header or is_numbered:
-            return _Grid(below, top, False)
+            return _Grid(below, top)
     return None
 
 
 def _find_grid(table: Table, request: Request) -> _Grid | None:
     for first in range(min(len(table), _TITLES)):
         grid = _grid_from(table, first, request)
-        if grid and all(map(is_number, table.fields(len(table) - 1)[grid.has_index :])):
+        if grid and all(map(is_number, grid.cells(table, -1))):
             return grid
         if is_number(table.fields(first)[0]) or names_the_ends(table.fields(first)):
             break
@@ -89,7 +134,7 @@ def _find_grid(table: Table, request: Request) -> _Grid | None:
 def _values(table: Table, grid: _Grid) -> Array:
     texts: list[str] = []
     for row in grid.rows:
-        texts += table.fields(row)[grid.has_index :]
+        texts += grid.cells(table, row)
         if len(texts) != (row - grid.rows.start + 1) * len(grid.rows):
             table.fail(row, f"expected {len(grid.rows)} numbers, one for each row of the matrix")
     return table.weights([row for row in grid.rows for _ in grid.rows], texts).reshape(len(grid.rows), -1)
@@ -99,12 +144,12 @@ def is_matrix(table: Table, request: Request) -> bool:
     grid = _find_grid(table, request)
     if grid is None or len(grid.rows) not in (2, 3):
         return grid is not None
-    cells = [table.fields(row)[grid.has_index :] for row in grid.rows]
+    cells = [grid.cells(table, row) for row in grid.rows]
     if any(len(words) != len(cells) or not all(map(is_number, words)) for words in cells):
         return False
-    if grid.has_index and not is_numbered_header([table.fields(row)[0] for row in grid.rows]):
+    if grid.index_column is not None and not is_numbered_header(grid.labels(table)):
         return True
-    usual: Shape = "matrix" if grid.has_index else "edges"
+    usual: Shape = "edges" if grid.index_column is None else "matrix"
     shape = shape_by_evidence(_values(table, grid), request.kind, usual)
     if shape is None:
         raise either_shape()
@@ -116,19 +161,22 @@ def is_matrix(table: Table, request: Request) -> bool:
 def read_matrix(table: Table, request: Request) -> Model:
     grid = _find_grid(table, request)
     if grid is None:
-        grid = _Grid(range(table.skip_titles(request), len(table)), None, False)
+        grid = _Grid(range(table.skip_titles(request), len(table)), None)
     else:
         titles = table.line_numbers[: grid.rows.start - (grid.header is not None)]
         request.notes += [f"skipped line {number} as a title or header" for number in titles]
     values = _values(table, grid)
     if grid.header is None:
         return from_matrix(values, request)
-    index = [table.fields(row)[0] for row in grid.rows] if grid.has_index else []
-    if set(index) == set(grid.header):
-        place = {name: at for at, name in enumerate(index)}
-        values = values[[place[name] for name in grid.header]]
+    if order := _matched(grid.labels(table), grid.header):
+        values = values[order]
+        if set(grid.labels(table)) != set(grid.header):
+            request.notes.append("matched the rows' labels to the header's, which differ from them in case")
     model, label = from_matrix(values, request), labels_for(grid.header)
     names = [label[name] for name in grid.header]
     labels, terms = relabelled(model.terms, names, names)
     named = build(model.kind, model.sense, labels, canonical(terms))
-    return replace(named, notes=tuple(dict.fromkeys((*model.notes, *named.notes))))
+    exact = model.unrounded and model.unrounded._replace(
+        terms=canonical(relabelled(model.unrounded.terms, names, names)[1])
+    )
+    return replace(named, notes=tuple(dict.fromkeys((*model.notes, *named.notes))), unrounded=exact)

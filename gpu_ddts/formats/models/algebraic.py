@@ -1,107 +1,125 @@
-"""Models as modelling tools state them: variables with bounds, an objective, and rows."""
+"""From a statement to a model: bounded integers, an objective that loses no digit, and linear rows."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._terms import Integers, Terms, coefficients, exact_sum
-from ...core.integers import steps_for
-from ...core.limits import MAX_INTEGER, check_size
-from ...core.model import Model, Sense, build
-from ..common.labels import Labels, sorted_labels
-from .constraints import Row, with_rows
-
-Term = tuple[tuple[Hashable, ...], Any]  # none, one or two variables, and a coefficient
-
-
-@dataclass
-class Statement:
-    sense: Sense = "min"
-    bounds: dict[Hashable, tuple[Any, Any]] = field(default_factory=dict)  # of every variable
-    continuous: set[Hashable] = field(default_factory=set)
-    spins: set[Hashable] = field(default_factory=set)
-    terms: list[Term] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+from ..._terms import Array, Terms, Unrounded, canonical, coefficients
+from ...core import integers as integer
+from ...core.integer_model import of_integers, of_products
+from ...core.limits import MAX_INTEGER
+from ...core.model import Model
+from ...core.propagation import implied_bounds
+from ...core.rational import LARGE, NO_PLACES, Exact, as_whole, compact, decimal_places, exact_total
+from ...core.rows import TOLERANCE, RowCheck
+from ..common.labels import sorted_labels
+from .constraints import with_rows
+from .continuous import without_continuous
+from .logic import linear_rows, unconditional_rows
+from .statement import Statement
 
 
-def quadratic_row(name: Any) -> InputError:
-    return InputError(f"the constraint {name!r} is quadratic, and only linear constraints are solved")
+def _whole_bounds(statement: Statement) -> tuple[Array, Array]:
+    """Those that are missing, or beyond the limit, come from the rows. A continuous variable has 0 and 0."""
+    low = np.where(statement.is_integer, np.ceil(statement.lower.astype(np.float64) - TOLERANCE), 0)
+    high = np.where(statement.is_integer, np.floor(statement.upper.astype(np.float64) + TOLERANCE), 0)
+    for variable in np.flatnonzero((low > high) | (low == np.inf) | (high == -np.inf))[:1].tolist():
+        raise statement.refusal(variable, "has bounds that leave it no value")
+    is_open = (low < -MAX_INTEGER) | (high > MAX_INTEGER)
+    if is_open.any():
+        least, most = implied_bounds(RowCheck(unconditional_rows(statement)), low, high)
+        low, high = np.where(low < -MAX_INTEGER, least, low), np.where(high > MAX_INTEGER, most, high)
+        statement.note(is_open, "took the bounds of {} from the constraints")
+    for variable in np.flatnonzero(np.maximum(-low, high) > MAX_INTEGER)[:1].tolist():
+        remedy = "give it bounds within 2^31 of 0"
+        raise statement.refusal(variable, f"is unbounded, as far as the constraints tell: {remedy}")
+    return low.astype(np.int64), high.astype(np.int64)
 
 
-def _range(statement: Statement, name: Hashable) -> tuple[int, list[int]]:
-    """The lowest value, and the steps of the bits."""
-    low, high = statement.bounds[name]
-    if name in statement.continuous:
-        raise InputError(f"the variable {name!r} is continuous, and only binary and integer ones are solved")
-    if name in statement.spins:
-        return -1, [2]
-    if not -MAX_INTEGER <= low <= MAX_INTEGER or not abs(high) <= MAX_INTEGER:
-        raise InputError(f"the integer variable {name!r} is unbounded: give it bounds within 2^31 of 0")
-    if math.ceil(low) > math.floor(high):
-        raise InputError(f"the bounds of the variable {name!r} leave it no value")
-    return math.ceil(low), steps_for(math.floor(high) - math.ceil(low))
+def _exact_weights(statement: Statement, fixed: dict[int, Exact]) -> tuple[Array, int]:
+    """The objective's, with the fixed values and the scale multiplied in, and their denominator.
+
+    They are the decimals that were written, unless some have so many digits that they are printed doubles.
+    """
+    (tails, heads, weights), scale = statement.objective, Fraction(statement.scale)
+    doubles = weights.astype(np.float64)
+    is_whole = weights.dtype != object and (doubles == np.rint(doubles)).all()
+    is_decimal = statement.in_decimals and (
+        is_whole or (decimal_places(doubles[abs(doubles) < LARGE]) < NO_PLACES).all()
+    )
+    if scale == 1 and set(fixed.values()) <= {1} and weights.dtype != object and (is_whole or not is_decimal):
+        return coefficients(weights), 1
+    weights, denominator = as_whole(weights, bool(is_decimal))
+    if scale != 1 or not set(fixed.values()) <= {1}:
+        common = math.lcm(*(value.denominator for value in fixed.values()))
+        factors = np.full(len(statement.names) + 1, common, object)
+        factors[list(fixed)] = [int(value * common) for value in fixed.values()]
+        weights = weights * factors[tails] * factors[heads] * scale.numerator
+        denominator *= common**2 * scale.denominator
+    divisor = math.gcd(denominator, *weights)
+    return compact(weights // divisor), denominator // divisor
 
 
-def _substituted(statement: Statement, fixed: dict[Hashable, Any]) -> Statement:
-    def moved(row: Row) -> Row:
-        constant = sum(weight * fixed[name] for name, weight in row.coefficients if name in fixed)
-        lower, upper = (None if bound is None else bound - constant for bound in (row.lower, row.upper))
-        return Row([entry for entry in row.coefficients if entry[0] not in fixed], lower, upper, row.name)
-
-    terms = [
-        (tuple(n for n in names if n not in fixed), weight * math.prod(fixed.get(n, 1) for n in names))
-        for names, weight in statement.terms
-    ]
-    bounds = {name: own for name, own in statement.bounds.items() if name not in fixed}
-    return replace(statement, bounds=bounds, terms=terms, rows=list(map(moved, statement.rows)))
+@np.errstate(over="ignore", invalid="ignore")
+def _near_doubles(statement: Statement, fixed: dict[int, Exact]) -> Terms:
+    tails, heads, weights = statement.summed or statement.objective
+    factors = np.ones(len(statement.names) + 1)
+    factors[list(fixed)] = [float(max(min(value, 1e308), -1e308)) for value in fixed.values()]
+    doubles = weights.astype(np.float64) * (factors[tails] * factors[heads]) * float(statement.scale)
+    return Terms(tails, heads, coefficients(doubles))
 
 
-def _in_bits(sense: Sense, labels: Labels, objective: Terms, ranges: list[tuple[int, list[int]]]) -> Model:
-    """Each variable is a sum of parts: its bits, and its low times the constant, which is the bit -1."""
-    parts, steps = [], list[int]()
-    for low, own in ranges:
-        parts.append([(-1, low)] * bool(low) + list(enumerate(own, len(steps))))
-        steps += own
-    parts.append([(-1, 1)])
-    pairs = list(zip(*(column.tolist() for column in objective)))
-    check_size(len(steps), sum(len(parts[tail]) * len(parts[head]) for tail, head, _ in pairs))
-    expanded = [
-        (i, j, w * (a * b)) for tail, head, w in pairs for i, a in parts[tail] for j, b in parts[head]
-    ]
-    ends = np.array([entry[:2] for entry in expanded], np.int32).reshape(-1, 2)
-    in_bits = Terms.of_pairs(ends, coefficients([entry[2] for entry in expanded]))
-    model = _from_products(sense, range(len(steps)), in_bits)
-    owner = np.repeat(np.arange(len(ranges)), [len(own) for _, own in ranges])
-    lows = np.array([low for low, _ in ranges], np.int64)
-    integers = Integers(lows, owner, np.array(steps, np.int64), objective)
-    return replace(model, labels=labels, integers=integers)
+def _unrounded(objective: Terms, denominator: int) -> Unrounded:
+    terms, constants = integer.without_constants(objective)
+    terms, offset = canonical(terms), exact_total(constants)
+    if terms.weights.dtype == np.float64:
+        return Unrounded(terms, offset)
+    divisor = math.gcd(denominator, int(offset), *terms.weights.tolist())
+    weights = compact(terms.weights.astype(object) // divisor)
+    return Unrounded(terms._replace(weights=weights), offset // divisor, denominator // divisor)
 
 
-def _from_products(sense: Sense, labels: Labels, terms: Terms) -> Model:
-    """Of bits, where -1 stands for the constant 1."""
-    tails, heads = np.maximum(terms.tails, terms.heads), np.minimum(terms.tails, terms.heads)
-    variable = Terms(tails, np.where(heads < 0, tails, heads), terms.weights).select(tails >= 0)
-    variable = variable._replace(weights=coefficients(variable.weights))
-    return build("qubo", sense, labels, variable, exact_sum(terms.weights[tails < 0]))
+def _distinct(names: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The second row that is called `pair` becomes `pair#2`."""
+    texts = [name if name is None else str(name) for name in names]
+    taken, seen = set(texts) - {None}, Counter[str]()
+    for at, name in enumerate(texts if len(taken) < len(texts) - texts.count(None) else ()):
+        if name is not None:
+            seen[name] += 1
+            while seen[name] > 1 and texts[at] in taken:
+                texts[at] = f"{texts[at]}#{seen[name]}"
+            taken.add(texts[at])
+    return tuple(texts)
 
 
 def stated(statement: Statement) -> Model:
-    """A fixed continuous variable, which is how some tools write a constant, is replaced by its value."""
-    continuous = {name: statement.bounds[name] for name in statement.continuous}
-    fixed = {name: low for name, (low, high) in continuous.items() if low == high}
-    statement = _substituted(statement, fixed) if fixed else statement
-    labels = tuple(sorted_labels(statement.bounds))
-    number = {label: index for index, label in enumerate(labels)}
-    ranges = [_range(statement, name) for name in labels]
-    ends = np.array([[*map(number.__getitem__, names), -1, -1][:2] for names, _ in statement.terms], np.int32)
-    objective = Terms.of_pairs(ends.reshape(-1, 2), coefficients([weight for _, weight in statement.terms]))
-    if all(own == (0, [1]) for own in ranges):
-        model = _from_products(statement.sense, labels, objective)
+    statement, fixed = without_continuous(statement)
+    low, high = _whole_bounds(statement)
+    rows = linear_rows(statement, low, high)
+    place = {statement.names[at]: at for at in np.flatnonzero(statement.is_integer).tolist()}
+    labels = tuple(sorted_labels(place))
+    order = np.array([place[label] for label in labels], np.intp)
+    number = np.full(len(statement.names) + 1, -1, np.int32)  # a fixed variable becomes the constant
+    number[order] = np.arange(len(order))
+
+    weights, denominator = _exact_weights(statement, fixed)
+    exact = statement.objective._replace(weights=weights)
+    is_whole = denominator == 1 and weights.dtype != np.float64
+    near = exact._replace(weights=coefficients(weights)) if is_whole else _near_doubles(statement, fixed)
+    exact, near = (Terms(number[own.tails], number[own.heads], own.weights) for own in (exact, near))
+    if (low[order] == 0).all() and (high[order] == 1).all():
+        model = of_products(statement.sense, labels, near)
+        model = model if is_whole else replace(model, unrounded=_unrounded(exact, denominator))
     else:
-        model = _in_bits(statement.sense, labels, objective, ranges)
-    notes = (*model.notes, *(f"replaced {name!r} by its fixed value" for name in sorted_labels(fixed)))
-    return with_rows(replace(model, notes=notes), statement.rows)
+        integers = integer.with_bits(
+            low[order], high[order], np.isin(order, statement.spins), exact, denominator
+        )
+        model = of_integers(statement.sense, labels, integers, near)
+    rows = rows._replace(
+        names=_distinct(rows.names), entries=rows.entries._replace(heads=number[rows.entries.heads])
+    )
+    return with_rows(replace(model, notes=(*model.notes, *statement.notes)), rows)

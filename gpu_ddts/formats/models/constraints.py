@@ -5,15 +5,18 @@ import numbers
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._errors import InputError
-from ..._terms import Array, Rows, Terms, coefficients
+from ..._terms import Array, Rows, Terms, coefficients, has_fractions
 from ...core.limits import MAX_INTEGER, MAX_ROW_ENTRIES, MAX_ROWS
 from ...core.model import Model, is_series
+from ...core.rational import LARGE, stored
 
 _EXACT = 2.0**52
 _FORMS = (
@@ -33,20 +36,38 @@ class Row(NamedTuple):
         return Row(entries, None if relation == "<=" else bound, None if relation == ">=" else bound, name)
 
 
-def _numbers(values: list[Any]) -> Array:
-    """Objects, whole where they can be, so that one real row does not cost another its exactness."""
-    for value in values:
-        if not isinstance(value, int | float | numbers.Real | np.bool_) or value != value:
-            raise InputError(f"a constraint's coefficients and bounds must be real numbers, not {value!r}")
-    return np.array([int(v) if abs(v) < math.inf and v == int(v) else float(v) for v in values], object)
+def checked_numbers(values: list[Any]) -> Array:
+    """As doubles if those hold them, or as objects, so that a real one costs no other its digits."""
+    types = set(map(type, values))
+    is_real = all(issubclass(own, numbers.Real | Decimal | np.bool_) for own in types)
+    try:
+        doubles = np.array(values, np.float64) if is_real else None
+    except OverflowError:
+        raise InputError("a coefficient or a bound is beyond the range of a double") from None
+    if doubles is None or np.isnan(doubles).any():
+        value = next(v for v in values if not isinstance(v, numbers.Real | Decimal | np.bool_) or v != v)
+        raise InputError(f"coefficients and bounds must be real numbers, not {value!r}")
+    if (abs(doubles[np.isfinite(doubles)]) < LARGE).all():
+        return doubles
+    plain = (Fraction(v) if isinstance(v, Decimal) and v.is_finite() else v for v in values)
+    return np.array([stored(v.item() if isinstance(v, np.generic) else v) for v in plain], object)
 
 
-def _names(given: list[Any], earlier: tuple[str, ...]) -> tuple[str, ...]:
+def _as_objects(values: Array) -> Array:
+    """Integers wherever they are whole."""
+    objects, doubles = values.astype(object), values.astype(np.float64)
+    is_large = np.isfinite(doubles) & (abs(doubles) >= _EXACT / 2**12)
+    is_whole = ~is_large & np.isfinite(doubles) & (doubles == np.rint(doubles))
+    objects[is_whole] = doubles[is_whole].astype(np.int64).astype(object)
+    objects[is_large] = [int(own) if own % 1 == 0 else own for own in objects[is_large]]
+    return objects
+
+
+def _names(given: Iterable[Any], earlier: tuple[str, ...]) -> tuple[str, ...]:
     named = [*earlier, *(str(name) for name in given if name is not None)]
-    for name, count in Counter(named).most_common(1):
-        if count > 1:
-            raise InputError(f"two constraints are named {name!r}")
-    taken, names = set(named), list(earlier)
+    if len(taken := set(named)) < len(named):
+        raise InputError(f"two constraints are named {Counter(named).most_common(1)[0][0]!r}")
+    names = list(earlier)
     for name in given:
         own = f"c{len(names)}" if name is None else str(name)
         while name is None and own in taken:
@@ -55,39 +76,59 @@ def _names(given: list[Any], earlier: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def with_rows(model: Model, added: list[Row]) -> Model:
-    if not added:
-        return model
-    number = {label: index for index, label in enumerate(model.labels)}
-    old = model.rows or Rows((), Terms(*np.zeros((3, 0), np.int64)), np.zeros(0), np.zeros(0))
-    names, entries = _names([row.name for row in added], old.names), []
-    for index, row in enumerate(added, len(old.names)):
+def as_arrays(rows: list[Row], number: Mapping[Hashable, int], first: int = 0) -> Rows:
+    """`first` is the number of rows before these, which a message needs."""
+    entries = []
+    for index, row in enumerate(rows):
+        name = f"c{first + index}" if row.name is None else str(row.name)
         if row.lower is None and row.upper is None:
-            raise InputError(f"the constraint {names[index]!r} has neither a lower nor an upper bound")
+            raise InputError(f"the constraint {name!r} has neither a lower nor an upper bound")
         try:
             entries += [(index, number[label], weight) for label, weight in row.coefficients]
         except KeyError as error:
-            lacking = f"the constraint {names[index]!r} has the variable {error}, which the problem lacks"
+            lacking = f"the constraint {name!r} has the variable {error}, which the problem lacks"
             raise InputError(f"{lacking}: give it a term, if only 0") from None
-    if len(names) > MAX_ROWS or len(entries) + len(old.entries.tails) > MAX_ROW_ENTRIES:
+    tails, heads = (np.array([entry[at] for entry in entries], np.int32) for at in (0, 1))
+    weights = checked_numbers([entry[2] for entry in entries])
+    lower = checked_numbers([-math.inf if row.lower is None else row.lower for row in rows])
+    upper = checked_numbers([math.inf if row.upper is None else row.upper for row in rows])
+    return Rows(tuple(row.name for row in rows), Terms(tails, heads, weights), lower, upper)
+
+
+def one_after_the_other(first: Rows, second: Rows) -> Rows:
+    shifted = second.entries._replace(tails=second.entries.tails + len(first.names))
+    tails, heads, weights = map(np.append, first.entries, shifted)
+    entries = Terms(tails.astype(np.int32), heads.astype(np.int32), weights)
+    return Rows(first.names + second.names, entries, *map(np.append, first[2:], second[2:]))
+
+
+def with_rows(model: Model, added: Rows) -> Model:
+    """Whether their numbers are stored as doubles or as objects is part of a model's digest."""
+    if not added.names:
+        return model
+    old = model.rows or Rows((), Terms.none(), np.zeros(0), np.zeros(0))
+    rows = one_after_the_other(old, added)._replace(names=_names(added.names, old.names))
+    if len(rows.names) > MAX_ROWS or len(rows.entries.tails) > MAX_ROW_ENTRIES:
         limits = f"{MAX_ROWS:,} constraints and {MAX_ROW_ENTRIES:,} coefficients in them"
         raise InputError(f"the limits are {limits}")
-    tails = np.append(old.entries.tails, [entry[0] for entry in entries]).astype(np.int32)
-    heads = np.append(old.entries.heads, [entry[1] for entry in entries]).astype(np.int32)
-    weights = _numbers([entry[2] for entry in entries])
-    lower = _numbers([-math.inf if row.lower is None else row.lower for row in added])
-    upper = _numbers([math.inf if row.upper is None else row.upper for row in added])
+    weights, lower, upper = (own.astype(np.float64) for own in (added.entries.weights, *added[2:]))
     coefficients(weights)  # which refuses what is not finite
     if (lower == math.inf).any() or (upper == -math.inf).any():
         raise InputError("a constraint has a lower bound of infinity, or an upper one of minus infinity")
-    parts = [(old.entries.weights, weights), (old.lower, lower), (old.upper, upper)]
-    bounds = abs(np.append(lower, upper))
+    bounds, parts = abs(np.append(lower, upper)), (rows.entries.weights, rows.lower, rows.upper)
     reach = float(abs(weights).sum()) * (1 if model.integers is None else MAX_INTEGER / 2)
-    if old.lower.dtype == object or max(reach, bounds[bounds < math.inf].max(initial=0)) > _EXACT:
-        weights, lower, upper = (np.append(_numbers(known.tolist()), new) for known, new in parts)
-    else:
-        weights, lower, upper = (np.append(known, new.astype(np.float64)) for known, new in parts)
-    return replace(model, rows=Rows(names, Terms(tails, heads, weights), lower, upper), best_known=None)
+    is_large = max(reach, bounds[bounds < math.inf].max(initial=0)) > _EXACT
+    needs_objects = is_large or old.lower.dtype == object or any(map(has_fractions, parts))
+    weights, lower, upper = (
+        _as_objects(own) if needs_objects else own.astype(np.float64) + 0.0 for own in parts
+    )
+    rows = Rows(rows.names, rows.entries._replace(weights=weights), lower, upper)
+    return replace(model, rows=rows, best_known=None)
+
+
+def subject_to(model: Model, added: list[Row]) -> Model:
+    number = {label: index for index, label in enumerate(model.labels)}
+    return with_rows(model, as_arrays(added, number, len(model.rows.names) if model.rows else 0))
 
 
 def _from_scipy(model: Model, constraint: Any, name: Any) -> list[Row]:

@@ -1,6 +1,7 @@
 """dimod's models, as objects and in its own binary files."""
 
 import io
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -8,14 +9,15 @@ from ..._errors import InputError
 from ...core.model import Model
 from ..common.request import Request, library
 from ..python import objects
-from .algebraic import Statement, quadratic_row, stated
+from .algebraic import stated
 from .constraints import Row
+from .statement import Statement, from_lists, quadratic_row
 
 
 def _row(name: Any, constraint: Any) -> Row:
     left, relation = constraint.lhs, constraint.sense.value
     if not left.is_linear():
-        raise quadratic_row(name)
+        raise InputError(quadratic_row(name))
     bound = constraint.rhs - left.offset
     return Row.related(list(left.iter_linear()), relation, bound, name)
 
@@ -27,13 +29,12 @@ def statement_of(model: Any) -> Statement:
         raise InputError("the model has soft constraints: make them hard, or add them to the objective")
     types = {name: model.vartype(name).name for name in model.variables}
     biases = chain(objective.iter_linear(), objective.iter_quadratic())
-    return Statement(
-        bounds={name: (model.lower_bound(name), model.upper_bound(name)) for name in types},
-        continuous={name for name in types if types[name] == "REAL"},
-        spins={name for name in types if types[name] == "SPIN"},
-        terms=[((), objective.offset), *((tuple(names), bias) for *names, bias in biases)],
-        rows=[_row(name, constraint) for name, constraint in constraints.items()],
-    )
+    bounds = {name: (model.lower_bound(name), model.upper_bound(name)) for name in types}
+    continuous = {name for name in types if types[name] == "REAL"}
+    terms = [((), objective.offset), *((tuple(names), bias) for *names, bias in biases)]
+    rows = [_row(name, constraint) for name, constraint in constraints.items()]
+    spins = [at for at, own in enumerate(types.values()) if own == "SPIN"]
+    return replace(from_lists("min", bounds, continuous, terms, rows), spins=spins, in_decimals=False)
 
 
 def from_dimod(model: Any) -> Model:

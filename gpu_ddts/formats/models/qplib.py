@@ -2,17 +2,21 @@
 
 import math
 import re
+from collections.abc import Hashable
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from ..._errors import InputError
 from ...core.model import Model, Sense
 from ..common.request import Request
 from ..text.table import Table
-from .algebraic import Statement, stated
+from .algebraic import stated
 from .constraints import Row
+from .statement import Term, from_lists
 
 _TYPE = re.compile(r"[LDCQ][CBMIG][NBLDCQ]")
+Bounds = dict[Hashable, tuple[Any, Any]]
 
 
 def find_type(table: Table) -> int | None:
@@ -67,7 +71,10 @@ class _Cursor:
         return values
 
 
-def _read_limits(cursor: _Cursor, statement: Statement, variables: str, size: int, count: int) -> None:
+def _read_limits(
+    cursor: _Cursor, variables: str, size: int, count: int
+) -> tuple[list[Row], Bounds, set[int]]:
+    """The rows, the bounds of the variables that are not binary, and the continuous ones."""
     members: list[list[tuple[int, Any]]] = [[] for _ in range(count)]
     for row, column, weight in cursor.entries(count, size) if count else ():
         members[row - 1].append((column, weight))
@@ -77,14 +84,14 @@ def _read_limits(cursor: _Cursor, statement: Statement, variables: str, size: in
         values = cursor.vector(length)
         return [value if abs(value) < infinity else math.copysign(math.inf, value) for value in values]
 
-    if count:
-        names = (f"c{n + 1}" for n in range(count))
-        statement.rows = list(map(Row, members, bounds(count), bounds(count), names))
-    if variables != "B":
-        statement.bounds = dict(enumerate(zip(bounds(size), bounds(size)), 1))
-        types = cursor.vector(size) if variables in "MG" else [int(variables == "I")] * size
-        statement.continuous = {name for name, kind in enumerate(types, 1) if kind == 0}
-        statement.bounds |= {name: (0, 1) for name, kind in enumerate(types, 1) if kind == 2}
+    names = (f"c{n + 1}" for n in range(count))
+    rows = list(map(Row, members, bounds(count), bounds(count), names)) if count else []
+    if variables == "B":
+        return rows, {}, set()
+    ranges = list(zip(bounds(size), bounds(size)))
+    types = dict(enumerate(cursor.vector(size) if variables in "MG" else [int(variables == "I")] * size, 1))
+    continuous = {name for name, kind in types.items() if kind == 0}
+    return rows, {name: ranges[name - 1] for name, kind in types.items() if kind != 2}, continuous
 
 
 def read_qplib(table: Table, request: Request) -> Model:
@@ -98,12 +105,14 @@ def read_qplib(table: Table, request: Request) -> Model:
     cursor = _Cursor(table, row + 2)
     size, count = cursor.count(), cursor.count() if constraints == "L" else 0
     table.check_claim(row + 2, max(size, count))
-    statement = Statement(sense, dict.fromkeys(range(1, size + 1), (0, 1)))
-    for i, j, weight in cursor.entries(size, size) if objective != "L" else ():
-        statement.terms.append(((i, j), weight / 2 if weight % 2 else weight // 2))
-    statement.terms += [((name,), weight) for name, weight in enumerate(cursor.vector(size), 1)]
-    statement.terms.append(((), cursor.number()))
-    if count or variables != "B":
-        _read_limits(cursor, statement, variables, size, count)
-    model = stated(statement)
+    products = cursor.entries(size, size) if objective != "L" else []
+    terms: list[Term] = [
+        ((i, j), weight / 2 if abs(weight) < 2**53 else Fraction(weight) / 2) for i, j, weight in products
+    ]
+    terms += [((name,), weight) for name, weight in enumerate(cursor.vector(size), 1)]
+    terms.append(((), cursor.number()))
+    has_limits = count or variables != "B"
+    rows, bounds, continuous = _read_limits(cursor, variables, size, count) if has_limits else ([], {}, set())
+    binary: Bounds = dict.fromkeys(range(1, size + 1), (0, 1))
+    model = stated(from_lists(sense, binary | bounds, continuous, terms, rows))
     return replace(model, labels=range(1, size + 1)) if model.variables == size else model

@@ -83,7 +83,14 @@ def _from_frame(frame: Any, kind: Kind) -> Pairs:
         remedy = "reindex both, or pass frame.stack()"
         raise InputError(f"the frame's rows and columns have different labels: {remedy}")
     tails, heads = np.nonzero(dense)
-    return Pairs(*relabelled(Terms(tails, heads, dense[tails, heads]), rows, columns), rows)
+    pairs = Pairs(*relabelled(Terms(tails, heads, dense[tails, heads]), rows, columns), rows)
+    if set(rows) != set(columns) and {str(own).casefold() for own in rows} == {
+        own.casefold() for own in names
+    }:
+        pairs.notes.append(
+            "the rows' and columns' labels differ in case or type, and are different variables"
+        )
+    return pairs
 
 
 def _weight(data: Any) -> Any:

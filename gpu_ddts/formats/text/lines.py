@@ -17,6 +17,7 @@ _LOOSE = re.compile(r'"?([#%!]+|//+)(\s|$)|sep=|%%Matrix')  # no name begins lik
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([^()]*)\)")
 _NETWORKX_WEIGHT = re.compile(r"""['"](?:weight|bias)['"]: *([^,}]+)""")
+_NETWORKX_KEY = re.compile(r"""['"]([^'"]*)['"]: """)
 _NODE = re.compile(r"\((?:[^()]|\([^()]*\))*\)|[^\s,;]+")
 _SAMPLE = 200
 
@@ -26,6 +27,7 @@ class Lines(NamedTuple):
     numbers: Array  # of the lines of data, from 1
     comments: list[tuple[int, str]]
     separator: str | None  # None stands for white space
+    unread: list[str]  # the attributes of the first of networkx's edges that has some, but no weight
 
 
 def is_number(text: str) -> bool:
@@ -138,9 +140,12 @@ def data_lines(text: str) -> Lines:
     kept[marked] = False
     last = lines[np.flatnonzero(kept)[-1]] if kept.any() else lines[marked[-1]] if marked else ""
     is_networkx = last.endswith("}") or (last.startswith("(") and "," in last.partition(")")[0])
+    unread: list[str] = []
     if is_networkx:
         for at in [*np.flatnonzero(kept).tolist(), *(at for at in marked if lines[at].endswith("}"))]:
             if (lines[at].endswith("}") or lines[at].startswith("(")) and not _LOOSE.match(lines[at]):
+                if not unread and not _NETWORKX_WEIGHT.search(lines[at]):
+                    unread = _NETWORKX_KEY.findall(lines[at].partition("{")[2])
                 lines[at] = _from_networkx(lines[at])
     kept[_marked_data(lines, marked, kept)] = True
     data = list(compress(lines, kept.tobytes()))
@@ -151,4 +156,4 @@ def data_lines(text: str) -> Lines:
             for line in data
         ]
     comments = [(at + 1, lines[at]) for at in marked if not kept[at]]
-    return Lines(data, np.flatnonzero(kept) + 1, comments, _separator(data))
+    return Lines(data, np.flatnonzero(kept) + 1, comments, _separator(data), unread)

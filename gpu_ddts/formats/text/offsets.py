@@ -2,10 +2,14 @@
 
 import re
 from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
 
 from ..._errors import InputError
-from ..._terms import canonical, coefficients, exact_sum
+from ..._terms import Unrounded, canonical, coefficients, exact_sum
 from ...core.model import Model
+from ...core.rational import compact, decimal
 from ..common.request import Request
 from .lines import is_number
 from .table import Table
@@ -44,9 +48,19 @@ def with_declared(model: Model, table: Table, request: Request) -> Model:
     return scaled(model, scale, offset.tolist()[0])
 
 
+def _scaled_exactly(model: Model, scale: int | float, offset: int | float) -> Unrounded | None:
+    """None where the weights are doubles, and the products as near as they."""
+    (terms, own_offset, denominator), factor = model.exact, Fraction(decimal(scale))
+    if not factor or (terms.weights.dtype == np.float64 and scale != 1):
+        return None
+    weights = terms.weights if scale == 1 else compact(terms.weights.astype(object) * factor.numerator)
+    constant = (own_offset + decimal(offset) * denominator) * factor.numerator
+    return Unrounded(terms._replace(weights=weights), constant, denominator * factor.denominator)
+
+
 def scaled(model: Model, scale: int | float, offset: int | float) -> Model:
     constant = coefficients([scale * exact_sum(coefficients([model.offset, offset]))]).tolist()[0]
-    if scale == 1:
-        return replace(model, offset=constant)
-    weights = coefficients(model.terms.weights.astype(object) * scale)
-    return replace(model, offset=constant, terms=canonical(model.terms._replace(weights=weights)))
+    terms = model.terms
+    if scale != 1:
+        terms = canonical(terms._replace(weights=coefficients(terms.weights.astype(object) * scale)))
+    return replace(model, offset=constant, terms=terms, unrounded=_scaled_exactly(model, scale, offset))

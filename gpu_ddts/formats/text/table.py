@@ -36,7 +36,7 @@ class Table:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.lines, self.line_numbers, self.comments, self.separator = data_lines(text)
+        self.lines, self.line_numbers, self.comments, self.separator, self.unread = data_lines(text)
 
     def __len__(self) -> int:
         return len(self.lines)

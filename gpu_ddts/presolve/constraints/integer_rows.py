@@ -1,4 +1,4 @@
-"""A user's constraints as rows of int64 over the bits."""
+"""Constraints as rows of int64 over the bits."""
 
 from collections import Counter
 from typing import Any, NamedTuple
@@ -7,9 +7,6 @@ import numpy as np
 from scipy import sparse
 
 from ..._terms import Array
-from ...core.model import Model
-from ...core.rows import by_row
-from ..scaling.scaler import row_exponents, whole
 
 
 class IntegerRows(NamedTuple):
@@ -61,33 +58,3 @@ def tidied(rows: IntegerRows) -> IntegerRows:
     least, most = rows.reach()
     rows = rows._replace(low=np.maximum(rows.low, least), high=np.minimum(rows.high, most))
     return rows.select(np.flatnonzero((rows.low > least) | (rows.high < most)))
-
-
-def _expansion(model: Model) -> tuple[Any, Array]:
-    """The matrix and the vector that turn bits into values."""
-    if model.integers is not None:
-        low, owner, steps, _ = model.integers
-        return sparse.csr_array((steps, (owner, np.arange(model.size))), (model.variables, model.size)), low
-    is_spin = model.kind == "ising"
-    identity = sparse.eye_array(model.size, dtype=np.int64, format="csr")
-    return identity * (1 + is_spin), np.full(model.size, -is_spin)
-
-
-def integer_rows(model: Model) -> IntegerRows:
-    assert model.rows is not None
-    rows, (numbers, columns, weights), (expansion, low) = model.rows, model.rows.entries, _expansion(model)
-    extent = np.abs(low) + expansion.sum(axis=1)
-    largest = by_row(rows, np.maximum, abs(weights)).astype(np.float64)
-    reach = by_row(rows, np.add, abs(weights).astype(np.float64) * extent[columns])
-    is_real = model.tolerances > 0
-    exponent = row_exponents(largest, reach, is_real)
-    scale = np.ldexp(1.0, exponent)
-    margin = model.tolerances * scale * 0.9
-    if weights.dtype == object:  # where a scale of 1 must not turn an integer into a double
-        scale = np.where(exponent == 0, 1, scale.astype(object))
-        margin = np.where(is_real, margin.astype(object), 0)
-    shape = len(rows.names), model.variables
-    matrix = sparse.csr_array((whole(weights * scale[numbers]), (numbers, columns)), shape)
-    lower = whole(rows.lower * scale - margin, "ceil") - matrix @ low
-    upper = whole(rows.upper * scale + margin, "floor") - matrix @ low
-    return tidied(IntegerRows(matrix @ expansion, lower, upper, np.ldexp(1.0, -exponent)))

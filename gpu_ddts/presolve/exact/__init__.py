@@ -1,3 +1,3 @@
 """Exact solvers. `solver` is the seam, and `run.exact_solvers` lists them.
 
-May import: _result, _terms, core, presolve.formulations, presolve.graphs."""
+May import: cpu_reference, _terms, core, presolve.formulations, presolve.graphs."""

@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..._result import Number
 from ..._terms import Array
 from ...core.control import Control
+from ...core.rational import Exact
 from ..formulations.presolved import Presolved
 
 BRIEF_WORK = 1 << 24  # a solver that needs no more runs before the search, and any other beside it
@@ -16,8 +16,9 @@ ITERATING_SHARE = 0.5  # of the time limit; the rest is for a proof
 
 
 class Finding(NamedTuple):
-    best: Array | None = None  # the user's bits. On the encoding's weights, no solution ranks higher
-    bound: Number | None = None  # proven on the user's own problem
+    best: Array | None = None  # the user's bits. No solution ranks higher on the weights that the solver had
+    is_proof: bool = False  # whether it had the user's weights and rows exactly
+    bound: Exact | None = None  # proven on the user's own problem
 
 
 @dataclass

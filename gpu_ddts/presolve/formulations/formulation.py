@@ -32,8 +32,8 @@ class Formulation:
 
     def rounding(self) -> Fraction | None:
         """The step, in the objective's units, to which the most precise trajectories have their weights
-        rounded. None if they have them exactly, or to within the noise of a double."""
-        return self.presolved.encoding.rounding
+        rounded. None if they have them exactly."""
+        return None if self.presolved.encoding.exact else self.presolved.encoding.unit
 
     def broken_recovered_rows(self, bits: Array) -> int:
         if self.recovered is None:

@@ -17,7 +17,7 @@ from ..reductions.pipeline import Reduction, presolve
 if TYPE_CHECKING:
     from ..constraints.integer_rows import IntegerRows
 
-MAX_TINY_WORK = 1 << 24  # entries of rows, in all solutions together
+MAX_TINY_WORK = 1 << 26  # entries of rows, in all solutions together
 
 
 def is_tiny(model: Model, options: Options) -> bool:
@@ -25,7 +25,7 @@ def is_tiny(model: Model, options: Options) -> bool:
     if model.rows is None:
         return model.size <= (TINY if options.reduces else 1)
     entries = len(model.rows.entries.tails) + len(model.rows.names) + model.variables
-    cost = 16 if model.rows.lower.dtype == object else 1
+    cost = 32 if model.rows.lower.dtype == object else 1
     return model.size == 0 or (model.size <= TINY and cost * entries << model.size <= MAX_TINY_WORK)
 
 
@@ -33,31 +33,33 @@ class Presolved:
     """`edges` are the encoding's, with their conflicts lowered. They have the same optimum, `rows` aside."""
 
     def __init__(self, model: Model, options: Options) -> None:
-        self.model, self.options, self.encoding = model, options, encode(model)
+        self.model, self.options = model, options
         self.is_tiny = is_tiny(model, options)
         random = np.random.default_rng([2, options.seed or 0])
         self.key = int(random.integers(1, 1 << 62))  # of the random choices among equal optima
         self._coin = random.integers(2, dtype=np.uint8)
         self.mirror = np.uint8(0)  # 1 if the bits of `edges` are the complement of the user's
         self.rows: IntegerRows | None = None  # the user's, unless they are all conflicts
-        self.unlowered = self.edges = self.encoding.edges
         self.conflicts: Conflicts | None = None
-        if self.is_tiny:
-            return
-        if model.rows is not None:
-            self._take_rows()
-        elif options.reduces and model.kind != "maxcut":
+        pairs = None if self.is_tiny or model.rows is None else self._take_rows()
+        self.encoding = encode(
+            model, 1 if pairs is None else 1 + int(np.bincount(pairs.ravel()).max(initial=0))
+        )
+        self.unlowered = self.edges = self.encoding.edges
+        if pairs is not None:
+            self.edges, self.conflicts = lowered(self.edges, model.size, pairs)
+        elif options.reduces and model.kind != "maxcut" and model.rows is None and not self.is_tiny:
             self._lower_conflicts()
 
-    def _take_rows(self) -> None:
+    def _take_rows(self) -> Array | None:
+        """The pairs that are never both 1, if the rows say exactly that. Proofs rest on those."""
         with loading():
-            from ..constraints.integer_rows import integer_rows
-        rows = integer_rows(self.model)
-        if rows.are_conflicts().all():
-            pairs = rows.matrix.indices.reshape(-1, 2)
-            self.edges, self.conflicts = lowered(self.edges, self.model.size, pairs)
-        else:
-            self.rows = rows
+            from ..constraints.row_scaling import scaled_rows
+        rows, is_exact = scaled_rows(self.model)
+        if is_exact and rows.are_conflicts().all():
+            return rows.matrix.indices.reshape(-1, 2)
+        self.rows = rows
+        return None
 
     def _lower_conflicts(self) -> None:
         """Penalties push most bits to 0. Where they push to 1, the model was written for the complement."""

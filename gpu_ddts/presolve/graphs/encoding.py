@@ -10,7 +10,7 @@ import numpy as np
 
 from cpu_reference.support.jit import Array, kernel, unless_tiny
 from ...core.model import Model
-from ..scaling.scaler import to_integers
+from ..scaling.scaler import MAX_TOTAL, to_integers
 from .edges import Edges
 
 
@@ -20,11 +20,7 @@ class Encoding:
     unit: Fraction  # what one unit of cut weight adds to the objective, in the direction of its sense
     exact: bool
     lossy: bool  # whether it is off by more than the noise of a double
-
-    @property
-    def rounding(self) -> Fraction | None:
-        """The step, in the objective's units, to which the weights are rounded, if that loses anything."""
-        return self.unit if self.lossy else None
+    error: Fraction  # the most by which the objectives of two solutions differ otherwise than their cuts say
 
 
 @kernel
@@ -57,12 +53,15 @@ def _as_edges(terms: Edges, *factors: int) -> Edges:
     return out.select(slice(end))._replace(size=terms.size + bool(len(linear)))
 
 
-def encode(problem: Model) -> Encoding:
-    """With c = [x != y]:  x y = (x + y - c) / 2;  and for the spins s = 2x - 1 and t:  s t = 1 - 2c."""
-    tails, heads, weights = problem.terms
-    integers, unit, exact, lossy = to_integers(weights)
+def encode(problem: Model, growth: int = 1) -> Encoding:
+    """With c = [x != y]:  x y = (x + y - c) / 2;  and for the spins s = 2x - 1 and t:  s t = 1 - 2c.
+
+    It leaves room for the sum of the weights to become `growth` times as large.
+    """
+    (tails, heads, weights), _, denominator = problem.exact
+    scaled = to_integers(weights, MAX_TOTAL // growth)
     *factors, worth = {"maxcut": (1, 0, 0, 2), "qubo": (-1, 2, 1, 1), "ising": (-1, 1, 0, 4)}[problem.kind]
-    exact = exact and (problem.integers is None or problem.integers.objective.weights.dtype != np.float64)
-    terms = Edges(problem.size, tails, heads, integers)
+    terms = Edges(problem.size, tails, heads, scaled.integers)
     edges = _as_edges(terms, *(problem.sign * factor for factor in factors))
-    return Encoding(edges, unit * worth / 2, exact, lossy)
+    unit, error = scaled.unit * worth / 2 / denominator, 2 * scaled.error() / denominator
+    return Encoding(edges, unit, scaled.exact, scaled.lossy, error)

@@ -1,11 +1,11 @@
-"""From any numbers to integers: an objective's weights, a graph's for 32-bit gains, and those of rows.
+"""From any numbers to integers: an objective's weights, and a graph's for 32-bit gains.
 
-Whatever is rounded anywhere is rounded here. Weights give the same integers in whatever unit they are.
+Weights give the same integers in whatever unit they are.
 """
 
 import math
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,6 @@ MAX_TOTAL = 1 << 54  # the sum of |weight| that presolve can double and add up i
 MAX_MULTIPLE = 1 << 24  # real weights count as multiples of a unit only if none is a larger multiple
 RESOLUTION = 1 << 44  # otherwise the largest weight becomes this, which is coarser than the noise of a double
 TOLERANCE = 1e-13
-ACTIVITY_BITS = 58  # of a row
-REAL_ROW_BITS = 40  # of a real row's largest coefficient, so that rounding stays far below its tolerance
 
 
 class Scaled(NamedTuple):
@@ -25,6 +23,12 @@ class Scaled(NamedTuple):
     exact: bool  # whether each weight is its integer times the unit
     lossy: bool = False  # whether some weight is off by more than the noise of a double
 
+    def error(self) -> Fraction:
+        """At least the sum of what each weight is off by."""
+        if self.exact or self.lossy:
+            return 2 * self.unit * len(self.integers) * self.lossy
+        return Fraction(4 * TOLERANCE) * self.unit * int(np.abs(self.integers).sum())
+
 
 def common_divisor(weights: Array) -> int:
     """The first few weights mostly settle it."""
@@ -32,18 +36,9 @@ def common_divisor(weights: Array) -> int:
     return 1 if is_coprime else max(int(np.gcd.reduce(weights)), 1)
 
 
-def whole(numbers: Array, direction: Literal["rint", "ceil", "floor"] = "rint") -> Array:
-    """Doubles or Python's numbers as int64. Those beyond any activity, such as infinity, are clipped."""
-    numbers = np.clip(numbers, -4 * 2.0**ACTIVITY_BITS, 4 * 2.0**ACTIVITY_BITS)
-    if numbers.dtype == object:
-        rounding: Any = round if direction == "rint" else getattr(math, direction)
-        return np.array(list(map(rounding, numbers)), np.int64)
-    return getattr(np, direction)(numbers).astype(np.int64)
-
-
 def rounded(weights: Array, unit: float) -> Array:
     """Nearest multiples of `unit`, except that a weight too small to show keeps its sign."""
-    multiples = whole(weights / unit)
+    multiples = np.rint(weights / unit)
     return np.where(multiples == 0, np.sign(weights), multiples).astype(np.int64)
 
 
@@ -55,14 +50,6 @@ def to_fit(weights: Array, total: int, limit: int) -> Scaled:
         return Scaled(lowest, Fraction(divisor), True)
     step = 2 * total / limit  # half the room is for what rounding adds
     return Scaled(rounded(lowest, step), divisor * Fraction(step), False, True)
-
-
-def row_exponents(largest: Array, reach: Array, is_real: Array) -> Array:
-    """The power of two that scales each row, from its largest |coefficient| and |activity|. A row of whole
-    numbers stays as it is while its activity fits."""
-    wanted = np.where(is_real, REAL_ROW_BITS - np.frexp(largest)[1], 0)
-    room = ACTIVITY_BITS - np.frexp(reach)[1]
-    return np.minimum(wanted, np.minimum(room, 1000))
 
 
 def _largest_as_multiple(ratios: Array) -> int | None:
@@ -80,28 +67,34 @@ def _largest_as_multiple(ratios: Array) -> int | None:
         multiple = finer
 
 
-def _binary_scale(weights: Array) -> int | None:
+def _binary_scale(weights: Array, limit: int) -> int | None:
     """A small power of two that makes all whole, as it does the halves and quarters of a change to spins."""
     total = np.abs(weights).sum()
     for scale in (1 << bits for bits in range(9)):
         are_whole = ((part * scale % 1 == 0).all() for part in (weights[:99], weights))
-        if total * scale < MAX_TOTAL and all(are_whole):
+        if total < limit / scale and all(are_whole):
             return scale
     return None
 
 
-def to_integers(weights: Array) -> Scaled:
-    """`weights` are not zero, and are int64, float64, or Python's integers or fractions."""
+def _through_doubles(weights: Array, limit: int) -> Scaled:
+    """Integers that are too large. Python's may be beyond the range of a double."""
+    divisor = 1 << max(int(np.abs(weights).max()).bit_length() - 1000, 0)
+    doubles = (weights / divisor).astype(np.float64)
+    scaled = to_integers(np.where(doubles == 0, np.where(weights > 0, 5e-324, -5e-324), doubles), limit)
+    return Scaled(scaled.integers, scaled.unit * divisor, False, scaled.lossy)
+
+
+def to_integers(weights: Array, limit: int = MAX_TOTAL) -> Scaled:
+    """`weights` are not zero, and are int64, float64 or Python's integers. `limit` is for the sum of all."""
     if weights.dtype == object:
-        denominator = math.lcm(*(weight.denominator for weight in weights))
-        unit = Fraction(math.gcd(*(int(weight * denominator) for weight in weights)) or 1, denominator)
-        if sum(map(abs, weights)) <= MAX_TOTAL * unit:
-            return Scaled((weights // unit).astype(np.int64), unit, True)
-        return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
+        divisor = math.gcd(*weights) or 1
+        if np.abs(weights).sum() <= limit * divisor:
+            return Scaled((weights // divisor).astype(np.int64), Fraction(divisor), True)
+        return _through_doubles(weights, limit)
     if weights.dtype == np.int64:
-        if (scaled := to_fit(weights, int(np.abs(weights).sum()), MAX_TOTAL)).exact:
-            return scaled
-        return to_integers(weights.astype(np.float64))._replace(exact=False, lossy=True)
+        scaled = to_fit(weights, int(np.abs(weights).sum()), limit)
+        return scaled if scaled.exact else _through_doubles(weights, limit)
     if len(weights) == 0:
         return Scaled(weights.astype(np.int64), Fraction(1), True)
 
@@ -109,10 +102,10 @@ def to_integers(weights: Array) -> Scaled:
     ratios = weights / largest
     ratios = np.where(ratios == 0, np.sign(weights) * 1e-300, ratios)
     multiple = _largest_as_multiple(np.abs(ratios))
-    if multiple is None and (scale := _binary_scale(weights)):
-        scaled = to_integers((weights * scale).astype(np.int64))
+    if multiple is None and (scale := _binary_scale(weights, limit)):
+        scaled = to_integers((weights * scale).astype(np.int64), limit)
         return scaled._replace(unit=scaled.unit / scale)
-    steps = min(multiple or RESOLUTION, 1 << int(math.log2(MAX_TOTAL / 2 / np.abs(ratios).sum())))
+    steps = min(multiple or RESOLUTION, 1 << max(int(math.log2(limit / 2 / np.abs(ratios).sum())), 0))
     integers, unit = rounded(ratios, 1 / steps), Fraction(largest) / steps
     exact = steps == multiple and all(
         (Fraction(weight) / unit).denominator == 1 for weight in np.unique(np.abs(weights)).tolist()

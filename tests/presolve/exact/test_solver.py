@@ -36,7 +36,7 @@ def test_a_bound_that_the_search_meets_ends_the_run(monkeypatch):
 
 def test_a_best_solution_ends_the_run_as_a_proof(monkeypatch):
     halves = np.arange(SIZE, dtype=np.uint8) % 2
-    monkeypatch.setattr(exact_solvers, "SOLVERS", [Slow(Finding(best=halves))])
+    monkeypatch.setattr(exact_solvers, "SOLVERS", [Slow(Finding(best=halves, is_proof=True))])
     result = solve(CLIQUE, time_limit=60, device="cpu")
     assert (result.objective, result.optimal, result.stop_reason) == (420, True, "optimal")
 

@@ -1,0 +1,26 @@
+"""Models of integer variables: from their objective to terms in bits."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._terms import Integers, Terms, coefficients, exact_sum
+from . import integers as integer
+from .model import Model, Sense, build
+
+
+def of_products(sense: Sense, labels: Sequence[Hashable], products: Terms) -> Model:
+    """Of bits, where -1 stands for the constant 1."""
+    terms, constants = integer.without_constants(products)
+    return build(
+        "qubo", sense, labels, terms._replace(weights=coefficients(terms.weights)), exact_sum(constants)
+    )
+
+
+def of_integers(sense: Sense, labels: Sequence[Hashable], integers: Integers, objective: Terms) -> Model:
+    """`objective` is that of the integers in its own units: whole numbers, or near doubles."""
+    products = integer.expanded(integers, objective)
+    if products.weights.dtype == np.float64 and (products.weights == np.rint(products.weights)).all():
+        products = products._replace(weights=coefficients(products.weights.astype(object)))
+    return replace(of_products(sense, range(len(integers.steps)), products), labels=labels, integers=integers)

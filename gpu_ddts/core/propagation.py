@@ -1,0 +1,114 @@
+"""The bounds that rows imply for integer variables. Rounding always errs outwards, so they are proven."""
+
+import numpy as np
+
+from .._terms import Array, Terms, spans
+from .limits import MAX_INTEGER
+from .rational import EPSILON
+from .rows import SIDES, RowCheck
+
+MAX_PASSES = 100  # that make no infinite bound finite. Rows such as x < y < x could go on for ever
+WORTHWHILE = 0.95  # a range must shrink to this share for its rows to be looked at again
+WIDE = 1 << 24  # a range that is worth a linear program
+MAX_PROGRAM_ENTRIES = 200_000
+
+
+class Infeasible(Exception):
+    """No values within the bounds meet the rows."""
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _tighten(entries: Terms, limits: Array, low: Array, high: Array) -> None:
+    """In place, from rows that are each at most their limit. No coefficient is zero."""
+    rows, columns, weights = entries
+    least = weights * np.where(weights > 0, low[columns], high[columns])
+    is_open = ~np.isfinite(least)
+    least[is_open] = 0
+    total, size, opens, lengths = (
+        np.bincount(rows, own, len(limits)) for own in (least, abs(least), is_open, None)
+    )
+    room = limits - total + (lengths + 8) * EPSILON * (size + abs(limits))
+    if ((room < 0) & (opens == 0)).any():
+        raise Infeasible
+    most = np.floor(np.nextafter((room[rows] + least) / abs(weights), np.inf))
+    is_bounded = (opens[rows] == is_open) & np.isfinite(most)
+    above, below = is_bounded & (weights > 0), is_bounded & (weights < 0)
+    np.minimum.at(high, columns[above], most[above])
+    np.maximum.at(low, columns[below], -most[below])
+    if (low[columns] > high[columns]).any():
+        raise Infeasible
+
+
+class _Inequalities:
+    """Each finite side of each row as `at most`, with its tolerance."""
+
+    def __init__(self, check: RowCheck, variables: int) -> None:
+        sides, numbers = np.nonzero(np.isfinite(check.bounds))
+        self.limits = (SIDES * check.bounds + check.tolerances)[sides, numbers]
+        own = spans(check.begins[numbers], check.lengths[numbers])
+        rows = np.repeat(np.arange(len(numbers)), check.lengths[numbers])
+        entries = Terms(rows, check.rows.entries.heads[own], SIDES[sides[rows], 0] * check.weights[own])
+        self.entries = entries.select(entries.weights != 0)
+        self._row_ends = np.searchsorted(self.entries.tails, np.arange(len(numbers) + 1))
+        order = np.argsort(self.entries.heads, kind="stable")
+        self._rows_by_column = self.entries.tails[order]
+        self._column_ends = np.searchsorted(self.entries.heads[order], np.arange(variables + 1))
+
+    @np.errstate(invalid="ignore")
+    def propagate(self, low: Array, high: Array) -> None:
+        active, passes = np.arange(len(self.limits)), 0
+        while len(active) and passes < MAX_PASSES:
+            lengths = self._row_ends[active + 1] - self._row_ends[active]
+            _, columns, weights = self.entries.select(spans(self._row_ends[active], lengths))
+            before, rows = np.array([low[columns], high[columns]]), np.repeat(np.arange(len(active)), lengths)
+            _tighten(Terms(rows, columns, weights), self.limits[active], low, high)
+            after = np.array([low[columns], high[columns]])
+            is_closed = (np.isinf(before) & np.isfinite(after)).any(axis=0)
+            has_shrunk = after[1] - after[0] < WORTHWHILE * (before[1] - before[0])
+            changed = np.unique(columns[is_closed | has_shrunk])
+            counts = self._column_ends[changed + 1] - self._column_ends[changed]
+            active = np.unique(self._rows_by_column[spans(self._column_ends[changed], counts)])
+            passes += not is_closed.any() and not (before[1] - before[0] > WIDE)[has_shrunk].any()
+
+    def combine(self, low: Array, high: Array) -> None:
+        """For variables that only several rows together bound. A linear program that pushes them all away
+        from their near ends suggests multipliers. Any would do: their sum of rows holds in every case."""
+        from scipy import sparse
+        from scipy.optimize import linprog
+
+        rows, columns, weights = self.entries
+        matrix = sparse.csr_array((weights, (rows, columns)), (len(self.limits), len(low)))
+        has_an_end = np.isfinite(low) | np.isfinite(high)
+        direction = np.where(abs(high) >= abs(low), 1, -1) * (has_an_end & (high - low > WIDE))
+        box = np.column_stack(
+            [np.where(low < -MAX_INTEGER, -np.inf, low), np.where(high > MAX_INTEGER, np.inf, high)]
+        )
+        solved = linprog(-direction, matrix, self.limits, bounds=box)
+        if solved.status != 0:
+            return
+        multipliers = np.maximum(-solved.ineqlin.marginals, 0)
+        error = (len(multipliers) + 8) * EPSILON
+        summed, doubt = multipliers @ matrix, error * (multipliers @ abs(matrix))
+        # Each sum is off by `doubt` at most. Measured from the near end, a variable keeps its sign.
+        near = np.where(direction < 0, high, low)
+        if not np.isfinite(near[doubt > 0]).all():
+            return
+        near, summed = np.where(doubt > 0, near, 0), summed - np.where(direction < 0, -doubt, doubt)
+        limit = multipliers @ self.limits + error * (multipliers @ abs(self.limits)) + 2 * doubt @ abs(near)
+        used = np.flatnonzero(summed)
+        _tighten(Terms(np.zeros_like(used), used, summed[used]), np.array([limit]), low, high)
+        self.propagate(low, high)
+
+
+def implied_bounds(check: RowCheck, low: Array, high: Array) -> tuple[Array, Array]:
+    """As doubles, within those given. If the rows cannot be met, any will do, and each is one value."""
+    inequalities = _Inequalities(check, len(low))
+    least, most = low.astype(np.float64), high.astype(np.float64)
+    try:
+        inequalities.propagate(least, most)
+        if (most - least > WIDE).any() and 0 < len(inequalities.entries.tails) <= MAX_PROGRAM_ENTRIES:
+            inequalities.combine(least, most)
+    except Infeasible:
+        near_zero = np.clip(np.zeros(len(low)), low, high)
+        return near_zero, near_zero
+    return least, most

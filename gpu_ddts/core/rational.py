@@ -1,0 +1,99 @@
+"""Exact arithmetic on arrays of numbers: doubles, or Python's integers, floats and fractions as objects."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._terms import Array
+
+Exact = int | Fraction
+
+EPSILON = 2.0**-52  # twice the relative error of one operation on doubles
+DIGITS = 15  # a decimal of up to so many is the only one that short which rounds to its double
+NO_PLACES = 99
+LARGE = 1e9  # below this, a double is within 1e-7 of the number that it stands for
+
+
+def decimal(number: Any) -> Exact:
+    """A double as the decimal that it prints as, so 0.1 is a tenth."""
+    return Fraction(Decimal(repr(float(number)))) if isinstance(number, float) else number
+
+
+def losslessly(number: Any) -> Any:
+    """An integer if it is whole, a double if that prints as it, and otherwise a fraction."""
+    if abs(number) > 1e307:
+        raise InputError("a coefficient or a bound is beyond the range of a double")
+    if number.denominator == 1:
+        return int(number)
+    return float(number) if decimal(float(number)) == number else number
+
+
+def stored(number: Any) -> Any:
+    """A user's number as a row keeps it. A double is near enough for a small one."""
+    if abs(number) >= LARGE and isinstance(number, int | Fraction):
+        return losslessly(number)
+    return int(number) if abs(number) < math.inf and number == int(number) else float(number)
+
+
+def decimal_places(doubles: Array) -> Array:
+    """How many each has, or NO_PLACES if it is no decimal of up to DIGITS digits."""
+    places, rest = np.full(len(doubles), NO_PLACES), np.flatnonzero(abs(doubles) < 10.0**DIGITS)
+    for count in range(23):  # a double holds these powers of ten exactly
+        digits = np.rint(doubles[rest] * 10.0**count)
+        is_short = abs(digits) < 10.0**DIGITS
+        fits = is_short & (digits / 10.0**count == doubles[rest])
+        places[rest[fits]] = count
+        rest = rest[is_short & ~fits]
+        if not len(rest):
+            break
+    return places
+
+
+def as_whole(numbers: Array, as_decimals: bool) -> tuple[Array, int]:
+    """Python's integers, and their common denominator. A double is its decimal, or else its binary value."""
+    if numbers.dtype == np.int64:
+        return numbers.astype(object), 1
+    if numbers.dtype == np.float64 and as_decimals and len(numbers):
+        scale = 10 ** int(decimal_places(numbers).max())
+        if scale * abs(numbers).max() < 10**DIGITS and scale <= 10**22:
+            return np.rint(numbers * scale).astype(np.int64).astype(object), scale
+    listed = numbers.tolist()
+    ratios = {own: (decimal(own) if as_decimals else own).as_integer_ratio() for own in set(listed)}
+    common = math.lcm(*{denominator for _, denominator in ratios.values()})
+    whole = {own: numerator * (common // denominator) for own, (numerator, denominator) in ratios.items()}
+    return np.fromiter(map(whole.__getitem__, listed), object, len(listed)), common
+
+
+def compact(whole: Array) -> Array:
+    """Python's integers as int64, if no sum of them can overflow."""
+    return whole.astype(np.int64) if abs(whole).sum() < 1 << 61 else whole
+
+
+def exact_total(numbers: Array) -> Exact:
+    if numbers.dtype != np.float64:
+        return numbers.sum() if numbers.dtype == object else int(numbers.sum())
+    if not len(numbers := numbers[numbers != 0]):
+        return 0
+    mantissas, exponents = np.frexp(numbers)
+    lower, upper = np.modf(mantissas * 2.0**27)  # doubles add up 2^26 such halves exactly
+    least, total = int(exponents.min()), 0
+    for begin in range(0, len(numbers), 1 << 26):
+        part = slice(begin, begin + (1 << 26))
+        halves = (np.bincount(exponents[part] - least, own[part]).tolist() for own in (upper, lower))
+        total += sum(
+            (int(high) << 26) + int(low * 2**26) << at for at, (high, low) in enumerate(zip(*halves))
+        )
+    return total * Fraction(2) ** (least - 53)
+
+
+def rounded_towards(number: Exact, direction: int) -> int | float:
+    """A whole number as it is. Any other as the nearest double that is not on the other side of it."""
+    if number.denominator == 1:
+        return int(number)
+    nearest = float(number)
+    is_safe = direction * (Fraction(nearest) - number) >= 0
+    return nearest if is_safe else math.nextafter(nearest, direction * math.inf)

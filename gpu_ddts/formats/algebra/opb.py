@@ -1,0 +1,179 @@
+"""OPB, the format of the pseudo-Boolean competitions: `min: 3 x1 ~x2 ;`, then rows such as `1 x1 >= 1 ;`."""
+
+import re
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._terms import Array, Rows, Terms
+from ...core.model import Model
+from ...core.rational import decimal
+from ..common.request import Request
+from ..models.algebraic import stated
+from ..models.statement import Statement, quadratic_row
+from .numerals import check_finite, like_terms_added, read_numbers, row_bounds, totals
+from .tokens import Tokens
+from .words import Words, numbered, shown
+
+OPENING = re.compile(
+    r"\A\s*(\* *#variable=|(\*.*\n\s*)*(m(in|ax)\w* *:[^;]*;|[+-]? ?\d+ +~?x\d+\b[^;]*=[^;]*;))", re.I
+)
+_STATEMENT = "L[-+nNv]*;|[-+nNv]*[<>=][+-]?[nN];"
+_STATEMENT_SO_FAR = "L[-+nNv]*|[-+nNv]*(?:[<>=][+-]?[nN]?)?"
+_SENSE = re.compile(rb"(min|max)(imi[sz]e|imum)?", re.I)
+_DECLARATION = re.compile(r"^[ \t]*\*[ \t]*Obj\. *(scale|offset)[ \t]*:(.*)", re.I | re.M)
+
+
+def _tokens(text: str) -> Tokens:
+    """With the kind `;`. A product needs no `*`."""
+    bare = re.sub(r"\n[ \t]*\*.*", "\n", "\n" + text)[1:]
+    tokens = Tokens(bare.replace("*", " ").replace(";", " ; ").replace("~", " ~"))
+    tokens.kinds[tokens.called({b";"})] = ord(";")
+    relations = np.flatnonzero(tokens.are("<>"))
+    strict = [len(word) == 1 for word in tokens.words[relations].tolist()]
+    tokens.refuse(relations[np.array(strict, bool)], "the relation {} is not read: use >=, <= or =")
+    odd = [number for name, number in tokens.names.items() if not re.match(rb";|~?[A-Za-z_\x80-\xff]", name)]
+    tokens.refuse(np.flatnonzero(np.isin(tokens.name_numbers, odd)), "{} is no name of a variable")
+    return tokens
+
+
+def _statement_begins(tokens: Tokens) -> Array:
+    labels, count = np.flatnonzero(tokens.are("L")), len(tokens.kinds)
+    for at in labels.tolist():
+        if tokens.label(at).lower() == b"soft":
+            tokens.fail(at, "it is in the WBO format, with soft constraints, which is not read")
+        if not _SENSE.fullmatch(tokens.label(at)):
+            tokens.fail(at, f"expected 'min:' or 'max:', but found {shown(tokens.words[at])}")
+    tokens.refuse(labels[1:], "{} begins a second objective, and only one is solved")
+    begins, end = tokens.statements(_STATEMENT, slice(0, count))
+    if end < count:
+        at = tokens.end_of(_STATEMENT_SO_FAR, slice(end, count))
+        if at == count:
+            tokens.fail(at, "the file is truncated: its last line has no ';'")
+        tokens.expected(at, "a constraint such as `+2 x1 -1 ~x2 >= 1 ;`")
+    for at in np.flatnonzero(tokens.are("+-")[:-1] & tokens.are("<>=;")[1:])[:1].tolist():
+        tokens.expected(at + 1, "a term")
+    return begins
+
+
+def _factors(tokens: Tokens, term: Array, count: int) -> Array:
+    """The places of each term's first and second literal, or -1."""
+    places = np.flatnonzero(tokens.are("v"))
+    keys = term[places] * len(tokens.names) + tokens.name_numbers[places]
+    if np.bincount(term[places]).max(initial=0) > 1:  # a literal times itself is that literal
+        places = places[np.sort(np.unique(keys, return_index=True)[1])]
+    rank = np.arange(len(places)) - np.searchsorted(term[places], term[places])
+    tokens.refuse(places[rank > 1], "the term with {} is above degree 2, and only quadratic ones are solved")
+    factors = np.full((2, count), -1)
+    factors[rank, term[places]] = places
+    return factors
+
+
+def _terms(tokens: Tokens) -> tuple[Terms, Array]:
+    """All terms, of the literals' numbers, and the place of each. A right side is a constant."""
+    is_first = tokens.are("+-nNv")
+    is_first[1:] &= ~(tokens.are("+-")[:-1] | (tokens.are("nNv")[:-1] & tokens.are("v")[1:]))
+    places, term = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    values, numbers = tokens.values(), np.flatnonzero(tokens.are("nN"))
+    check_finite(tokens, numbers, values[numbers])
+    weights = np.ones(len(places), values.dtype)
+    weights[term[numbers]] = values[numbers]
+    is_negative = np.bincount(term[tokens.are("-")], minlength=len(places)) % 2
+    tails, heads = np.append(tokens.name_numbers, -1)[_factors(tokens, term, len(places))]
+    return Terms(tails, heads, np.where(is_negative, -weights, weights)), places
+
+
+def _multiplied_out(tokens: Tokens) -> tuple[list[str], Terms, Array]:
+    """The variables, their terms with each ~x as 1 - x, and the place of each term."""
+    (*literals, weights), places = _terms(tokens)
+    ends, is_negation = np.array(literals), np.array([*(own.startswith(b"~") for own in tokens.names), False])
+    for factor in range(2):
+        negated = np.flatnonzero(is_negation[ends[factor]])
+        ones = ends[:, negated]
+        ones[factor] = -1
+        ends, places, weights = (
+            np.hstack([ends, ones]),
+            np.append(places, places[negated]),
+            np.append(weights, weights[negated]),
+        )
+        weights[negated] *= -1
+    names, variables = numbered(
+        np.array([b";", *(own.removeprefix(b"~") for own in tokens.names), b";"], object)
+    )
+    ends = (variables[1:] - 1)[ends]
+    tails, heads = ends.max(axis=0), ends.min(axis=0)
+    return (
+        [own.decode() for own in names][1:],
+        Terms(tails, np.where(heads == tails, -1, heads), weights),
+        places,
+    )
+
+
+def _rows(tokens: Tokens, terms: Terms, places: Array, numbers: Array) -> Rows:
+    """From the terms that are not the objective's, and the number of each one's row."""
+    (variables, others, weights), relations = terms, np.flatnonzero(tokens.are("<>="))
+    for at in np.flatnonzero(others >= 0)[:1].tolist():
+        tokens.fail(places[at], quadratic_row(f"c{numbers[at]}"))
+    is_constant, moved = variables < 0, np.where(places > relations[numbers], weights, -weights)
+    right = totals(moved[is_constant], numbers[is_constant], len(relations))
+    entries = like_terms_added(Terms(numbers, variables, weights).select(np.flatnonzero(~is_constant)))
+    return Rows(
+        (None,) * len(right),
+        entries,
+        *row_bounds(right, tokens.are(">=", relations), tokens.are("<=", relations)),
+    )
+
+
+def _declared(text: str) -> dict[str, Any]:
+    """SCIP writes a model's objective as scale * (terms + offset)."""
+    found: dict[str, Any] = {}
+    for match in _DECLARATION.finditer(text[:100_000]):
+        words = Words(
+            "\n" * text.count("\n", 0, match.start()) + (match[2].strip() or "?").replace(" ", "\0")
+        )
+        value = read_numbers(words, np.arange(1)).tolist()[0]
+        if len(words.words) > 1 or abs(value) == np.inf or found.setdefault(match[1].lower(), value) != value:
+            words.fail(0, f"the objective's {match[1]} must be one finite number")
+    return found
+
+
+def _apply_comments(statement: Statement, declared: dict[str, Any], is_maximum: bool) -> None:
+    scale, offset = declared.get("scale", 1), declared.get("offset", 0)
+    if scale == 0:
+        raise InputError("the objective's scale in its comment is 0")
+    statement.sense, statement.scale = "max" if is_maximum != (scale < 0) else "min", Fraction(decimal(scale))
+    if offset:
+        tails, heads, weights = statement.objective
+        constant = np.array([offset], np.float64 if isinstance(offset, float) else object)
+        statement.objective = Terms(np.append(tails, -1), np.append(heads, -1), np.append(weights, constant))
+    if (scale, offset) != (1, 0):
+        statement.notes.append(
+            f"applied the scale {float(scale):.15g} and the offset {float(offset):.15g} that comments declare"
+        )
+
+
+def _fix_gurobis_constant(statement: Statement) -> None:
+    """Its objective's constant is the coefficient of `Constant`, and its variables are x1, x2 and so on."""
+    odd = [at for at, name in enumerate(statement.names) if not re.fullmatch(r"x\d+", str(name))]
+    if [statement.names[at] for at in odd] == ["Constant"] and odd[0] not in statement.rows.entries.heads:
+        statement.lower[odd], statement.is_integer[odd] = 1, False
+
+
+def read_opb(text: str, request: Request) -> Model:
+    tokens = _tokens(text)
+    begins, (names, terms, places) = _statement_begins(tokens), _multiplied_out(tokens)
+    is_row, sentences = ~tokens.are("L", begins), np.searchsorted(begins, places, "right") - 1
+    own = is_row[sentences]
+    rows = _rows(tokens, terms.select(own), places[own], (np.cumsum(is_row) - 1)[sentences[own]])
+    announced = re.search(r"#constraint= *(\d{1,15})", text[:1000])
+    if announced and int(announced[1]) > len(rows.names):
+        counts = f"it announces {announced[1]} constraints, and {len(rows.names)} follow"
+        raise InputError(f"the file is truncated: {counts}")
+    ones = np.ones(len(names))
+    statement = Statement("min", names, 0 * ones, ones, ones > 0, terms.select(~own), rows)
+    is_maximum = any(word.lower().startswith(b"max") for word in tokens.words[begins[~is_row]])
+    _apply_comments(statement, _declared(text), is_maximum)
+    _fix_gurobis_constant(statement)
+    return stated(statement)
