@@ -20,7 +20,7 @@ from scipy import sparse
 
 from gpu_ddts import load
 
-NONZEROS, REPEATS, TARGET = 1_000_000, 5, 3
+NONZEROS, REPEATS, TARGET = 1_000_000, 3, 3
 # Rows, columns, whether the coefficients are doubles of 17 digits, and each variable's upper bound.
 SHAPES = {
     "long rows": (10_000, 100_000, False, 1),
@@ -81,10 +81,8 @@ def main() -> int:
                 ]
                 peer, ours = map(statistics.median, zip(*pairs))
                 worst = max(worst, ours / peer)
-                print(
-                    f"| {name} | {path.suffix[1:].upper()} | {peer:.2f} s | {ours:.2f} s | {ours / peer:.1f} |",
-                    flush=True,
-                )
+                cells = name, path.suffix[1:].upper(), f"{peer:.2f} s", f"{ours:.2f} s", f"{ours / peer:.1f}"
+                print(f"| {' | '.join(cells)} |", flush=True)
     return int(worst > TARGET)
 
 

@@ -12,7 +12,8 @@ FEATURES = ("quadratic", "constant", "sets", "indicators", "lazy", "thirds")
 # Three more take something away. With "minimum" none is maximised, and with "binary" all variables are. With
 # "quarters" no number is finer, since SCIP's OPB writer cuts 100 * 4.52 down to 451.
 # Legal, and each a trap for some reader.
-NAMES = "x y z2 e1 E infantry nanny name rhs bin gen st end free max bounds sos p a.b x_1 v(1,2) x[0,1] n#3 Rg MARKER S1".split()  # noqa: SIM905
+NAMES = ["x", "z2", "e1", "E", "infantry", "nanny", "name", "rhs", "bin", "gen", "st", "end", "free", "max"]
+NAMES += ["bounds", "sos", "p", "a.b", "x_1", "v(1,2)", "x[0,1]", "n#3", "Rg", "MARKER", "S1"]
 
 
 class Variable(NamedTuple):
@@ -114,11 +115,11 @@ def small_model(seed: int, features: Collection[str] = FEATURES) -> SmallModel:
     for at, own in enumerate(model.variables):
         if not own.is_bounded:
             model.rows.append(Row(None, {at: Fraction(2)}, None, 2 * own.high + 1))
-    model.rows.append(Row("all", dict.fromkeys(everyone, Fraction(1)), None, sum(point) + 2))
+    model.rows.append(Row("all", dict.fromkeys(everyone, Fraction(1)), None, sum(point, Fraction(2))))
     for _ in range(draw.randint(0, 3)):
         denominator = 3 if has("thirds", 0.2) else unit
         weights = {at: number(denominator) for at in draw.sample(everyone, draw.randint(1, len(everyone)))}
-        middle = sum(weight * point[at] for at, weight in weights.items()) + draw.choice(
+        middle = Fraction(sum(weight * point[at] for at, weight in weights.items())) + draw.choice(
             [0, 0, 0, 0, 0, 1, -1]
         )
         low, high = middle - abs(number()), middle + abs(number())

@@ -37,7 +37,7 @@ def verdict(path: Path, seed: int, features: str) -> str:
         return f"refused: {error}"
     if result.stop_reason != ("infeasible" if optimum is None else "optimal"):
         return f"{path}: {result.stop_reason}, but the optimum is {optimum}"
-    is_right = optimum is None or abs(result.objective - optimum) < 1e-9
+    is_right = optimum is None or abs(result.objective - float(optimum)) < 1e-9
     return "right" if is_right else f"{path}: {result.objective}, but the optimum is {optimum}"
 
 

@@ -1,7 +1,6 @@
 """LP files, as CPLEX defined them and as other solvers and modelling tools write them."""
 
 import re
-from itertools import compress, count
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from .lp_sections import LISTS, Section, check_for_misspelt_headers, find_sectio
 from .lp_terms import mark_right_sides, read_objective
 from .numerals import like_terms_added
 from .tokens import Tokens
+from .words import texts_of
 
 _OPENING = re.compile(
     r"\A(?:\s*\\.*\n)*\s*(?:m(?:ax|in)(?:imi[sz]e|imum)?|subject\s+to|such\s+that|s\.?t\.?)[\s:]", re.I
@@ -42,7 +42,7 @@ def _tokens_and_sections(text: str) -> tuple[Tokens, list[Section]]:
     tokens = Tokens(text)
     sections = find_sections(tokens)
     places = _listed(sections, LISTS)
-    words = set(tokens.sources[places[~tokens.are("v", places)]].tolist())
+    words = set(map(tokens.source, places[~tokens.are("v", places)].tolist()))
     if whole := {
         word for word in words if re.search(rb"[^-+<>=\[\]\d.:/]", word) and not word.endswith(b":")
     }:
@@ -51,9 +51,10 @@ def _tokens_and_sections(text: str) -> tuple[Tokens, list[Section]]:
         places = _listed(sections, LISTS)
     for at in places[~tokens.are("v", places)][:1].tolist():
         tokens.expected(at, "the name of a variable, or a section")
-    declared = {word for word in tokens.words[places].tolist() if word.lower() in _INFINITY}
-    for at in tokens.called(_INFINITY).tolist():
-        if tokens.words[at] not in declared or tokens.sources[at] != tokens.words[at]:
+    infinities = tokens.called(_INFINITY)
+    declared = set(tokens.words(np.intersect1d(infinities, places, assume_unique=True)))
+    for at in infinities.tolist():
+        if tokens.word(at) not in declared or tokens.source(at) != tokens.word(at):
             tokens.kinds[at], tokens.name_numbers[at] = ord("n"), -1
     return tokens, sections
 
@@ -79,13 +80,11 @@ def _number_variables(tokens: Tokens, sections: list[Section]) -> None:
     for section in (own for own in sections if own.role in LISTS):
         unused = section.body.start + np.flatnonzero(~is_used[tokens.name_numbers[section.body]])
         check_for_misspelt_headers(tokens, section, unused)
-    is_variable |= is_used
-    tokens.names = dict(zip(compress(tokens.names, is_variable), count()))
-    tokens.name_numbers = np.where(is_variable, np.cumsum(is_variable) - 1, -1)[tokens.name_numbers]
+    tokens.keep_names(is_variable | is_used)
 
 
 def _statement(tokens: Tokens, sections: list[Section]) -> Statement:
-    values, names = tokens.values(), [name.decode() for name in tokens.names]
+    values, names = tokens.values(), texts_of(tokens.names)
     mark_right_sides(tokens)
     is_integer, is_binary = np.zeros((2, len(names) + 1), bool)
     is_integer[tokens.name_numbers[_listed(sections, LISTS)]] = True

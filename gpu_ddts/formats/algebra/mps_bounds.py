@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._terms import Array
 from ..models.statement import Statement
-from .mps_sections import MpsFile, look_up
+from .mps_sections import MpsFile
 from .numerals import read_numbers
 
 _WITH_A_VALUE, _WITHOUT = "UP LO FX UI LI", "BV FR MI PL"
@@ -22,7 +22,7 @@ class Bounds:
         file.refuse(firsts[counts < 2 + has_value], "the bound {} has no value")
         self.places = firsts + 2 - (counts == 2 + has_value)  # of each line's column
         either = np.flatnonzero(~has_value & (counts == 3))  # `BV set x`, or `BV x 1`
-        second, third = (look_up(file.declared["COLUMNS"], file.words[firsts[either] + at]) for at in (1, 2))
+        second, third = (file.look_up("COLUMNS", firsts[either] + at) for at in (1, 2))
         self.places[either[(second >= 0) & (third < 0)]] -= 1
         read_numbers(file, (self.places + 1)[~has_value & (self.places + 1 < firsts + counts)])
 

@@ -16,7 +16,7 @@ _SENSE_COMMENT = re.compile(r"^\*[ \t]*SENSE[ \t]*:[ \t]*(\S*)", re.I | re.M)  #
 
 
 def read_sense(file: MpsFile) -> Sense:
-    stated = [(int(file.lines[at]), file.words[at]) for at in file.argument("OBJSENSE OBJSENS")]
+    stated = [(int(file.lines[at]), file.word(at)) for at in file.argument("OBJSENSE OBJSENS")]
     if comment := _SENSE_COMMENT.search(file.head):
         stated.append((file.head.count("\n", 0, comment.start()) + 1, comment[1].encode(errors="replace")))
     for line, word in stated:
@@ -33,7 +33,7 @@ def product_lines(file: MpsFile, objective_row: int) -> Array:
         if not len(row):
             file.fail(header, f"{keyword.decode()} needs the name of a row")
         if file.numbers_of("ROWS", row)[0] != objective_row or keyword == b"QCMATRIX":
-            file.fail(header, quadratic_row(text_of(file.words[row[0]])))
+            file.fail(header, quadratic_row(text_of(file.word(row[0]))))
     return file.records("QUADOBJ QMATRIX QSECTION", [3], "two columns and a value")[0]
 
 
@@ -57,7 +57,7 @@ def read_sets(file: MpsFile) -> list[Sos1]:
     sets, (firsts, counts) = list[Sos1](), file.records("SOS", [2, 3, 4], "a set or a member")
     weights, owners = [], []
     for first, count in zip(firsts.tolist(), counts.tolist()):
-        word, second, *_ = file.words[first : first + count].tolist()
+        word, second, *_ = file.words(slice(first, first + count))
         is_member = bool(sets) and count == 3 and text_of(word) == sets[-1].name
         is_member |= (
             bool(sets)
@@ -68,7 +68,7 @@ def read_sets(file: MpsFile) -> list[Sos1]:
             weights.append(first + count - 1)
             owners.append(sets[-1])
         elif word.upper() == b"S1":
-            sets.append(Sos1(text_of(file.words[first + 1 + (count > 2 and second.upper() == b"SOS")]), []))
+            sets.append(Sos1(text_of(file.word(first + 1 + (count > 2 and second.upper() == b"SOS"))), []))
         else:
             file.fail(first, f"only sets of the type S1 are solved, and not {shown(word)}")
     places = np.array(weights, np.intp)

@@ -1,14 +1,14 @@
 """The sections of an MPS file. A column may be called `name` or `rhs`, so a keyword's place decides."""
 
 import re
-from itertools import repeat
+from itertools import count, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._errors import InputError
 from ..._terms import Array, spans
-from .words import Words, numbered, shown
+from .words import Words, shown
 
 SENSE = re.compile(rb"(min|max)(imi[sz]e|imum)?", re.I)
 _ALONE = {
@@ -35,11 +35,6 @@ class Section(NamedTuple):
     counts: Array  # of each line's words
 
 
-def look_up(numbers: dict[bytes, int], words: Array) -> Array:
-    """-1 for a word that is not there."""
-    return np.fromiter(map(numbers.get, words.tolist(), repeat(-1)), np.intp, len(words))
-
-
 def repeats(keys: Array) -> Array:
     """The places of those that have occurred before."""
     if np.diff(np.sort(keys)).all():
@@ -48,21 +43,21 @@ def repeats(keys: Array) -> Array:
 
 
 def _is_header(words: Words, first: int, count: int, is_in_head: bool, follows: bytes) -> bool:
-    keyword = words.words[first].upper()
+    keyword = words.word(first).upper()
     if count == 1:
         is_an_argument = follows in (b"OBJSENSE", b"OBJSENS", b"OBJNAME")
-        return not is_an_argument or (words.is_flush[first] and keyword in _ALONE | _WITH_A_WORD)
+        return not is_an_argument or bool(words.is_flush(first) and keyword in _ALONE | _WITH_A_WORD)
     if keyword == b"NAME":
         return is_in_head
-    is_sense = keyword.startswith(b"OBJSENS") and bool(SENSE.fullmatch(words.words[first + 1]))
-    return count == 2 and keyword in _WITH_A_WORD and bool(is_in_head or is_sense or words.is_flush[first])
+    is_sense = keyword.startswith(b"OBJSENS") and bool(SENSE.fullmatch(words.word(first + 1)))
+    return count == 2 and keyword in _WITH_A_WORD and bool(is_in_head or is_sense or words.is_flush(first))
 
 
 def _find_sections(words: Words) -> list[Section]:
     """Those before ENDATA, without their comments."""
     firsts = np.flatnonzero(np.diff(words.lines, prepend=0))
     counts, lengths = np.diff(firsts, append=len(words.lines)), (words.ends - words.begins)[firsts]
-    is_comment = (words.bytes[words.begins[firsts]] == ord("*")) & (words.is_flush[firsts] | (lengths == 1))
+    is_comment = (words.bytes[words.begins[firsts]] == ord("*")) & (words.is_flush(firsts) | (lengths == 1))
     firsts, counts, lengths = firsts[~is_comment], counts[~is_comment], lengths[~is_comment]
     if not len(firsts):
         raise InputError("it is empty")
@@ -72,10 +67,10 @@ def _find_sections(words: Words) -> list[Section]:
         awaits_a_word = bool(headers) and headers[-1] == line - 1 and counts[line - 1] == 1
         if _is_header(words, firsts[line], counts[line], is_in_head, keyword if awaits_a_word else b""):
             headers.append(line)
-            keyword = words.words[firsts[line]].upper()
+            keyword = words.word(firsts[line]).upper()
             is_in_head &= keyword not in _ALONE
             if keyword not in _ALONE | _WITH_A_WORD | {b"NAME"}:
-                words.fail(firsts[line], f"{shown(words.words[firsts[line]])} is no section that is read")
+                words.fail(firsts[line], f"{shown(words.word(firsts[line]))} is no section that is read")
             if keyword == b"ENDATA":
                 words.refuse(firsts[line + 1 :], "expected nothing after ENDATA, but found {}")
     if headers[:1] != [0]:
@@ -84,7 +79,7 @@ def _find_sections(words: Words) -> list[Section]:
         words.fail(firsts[-1], "the file is truncated: 'ENDATA' is missing")
     return [
         Section(
-            words.words[at].upper(),
+            words.word(at).upper(),
             at,
             at + np.arange(1, counts[line]),
             firsts[line + 1 : end],
@@ -127,15 +122,25 @@ class MpsFile(Words):
         self.refuse(places[1:], f"{keywords.split()[0]} takes one word, but {{}} is a second")
         return places
 
+    def declare(self, section: str, places: Array) -> Array:
+        """The names of ROWS or COLUMNS. Return each one's number."""
+        names, numbers = self.distinct(places)
+        self.declared[section] = dict(zip(names, count()))
+        return numbers
+
+    def look_up(self, section: str, places: Array) -> Array:
+        """-1 for a name that ROWS or COLUMNS has not declared."""
+        names, which = self.distinct(places)
+        return np.fromiter(map(self.declared[section].get, names, repeat(-1)), np.intp, len(names))[which]
+
     def numbers_of(self, section: str, places: Array) -> Array:
-        """Of names that ROWS or COLUMNS must have declared."""
-        numbers = look_up(self.declared[section], self.words[places])
+        numbers = self.look_up(section, places)
         self.refuse(places[numbers < 0], f"{{}} is not declared in {section}")
         return numbers
 
     def in_capitals(self, places: Array) -> Array:
         """As strings of numpy's, without quotes, and only long enough to tell keywords apart."""
-        distinct, which = numbered(self.words[places])
+        distinct, which = self.distinct(places)
         return np.array([own.strip(b"'\"").upper()[:8] for own in distinct], "S8")[which]
 
 

@@ -1,6 +1,7 @@
 """Numbers as a file writes them: doubles, or objects if a double would lose digits that were written out."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -26,36 +27,32 @@ def _in_full(word: bytes, double: float) -> Any:
     return losslessly(Fraction(Decimal(word.translate(_FORTRAN).decode())))
 
 
+def _doubles(texts: list[bytes]) -> Array:
+    """NaN for what is no number."""
+    if not b"".join(texts).translate(None, b"0123456789.eE+-"):
+        with suppress(ValueError):
+            return np.fromiter(map(float, texts), np.float64, len(texts))
+    return np.array([float(own.translate(_FORTRAN)) if _NUMBER.fullmatch(own) else np.nan for own in texts])
+
+
 def read_numbers(words: Words, places: Array) -> Array:
     """Beyond 1e300, a number is infinite."""
-    texts = words.words[places]
-    listed = texts.tolist()
-    try:
-        if b"".join(listed).translate(None, b"0123456789.eE+-"):
-            raise ValueError
-        doubles = np.fromiter(map(float, listed), np.float64, len(listed))
-    except ValueError:
-        known = {word: float(word.translate(_FORTRAN)) for word in set(listed) if _NUMBER.fullmatch(word)}
-        doubles = np.array([known.get(word, np.nan) for word in listed], np.float64)
-        words.refuse(places[np.isnan(doubles)], "{} is not a number")
-    small = np.flatnonzero(abs(doubles) < 1 / _LARGEST)
-    if lost := {word for word in set(texts[small].tolist()) if re.match(rb"[+-]?[0.]*[1-9]", word)}:
-        words.refuse(places[[word in lost for word in listed]], "{} is too small for a double")
+    texts, which = words.distinct(places)
+    doubles, lengths = _doubles(texts), np.fromiter(map(len, texts), np.intp, len(texts))
+    words.refuse(places[np.isnan(doubles)[which]], "{} is not a number")
+    words.refuse(places[(lengths > _LONGEST)[which]], "{} has too many digits")
+    for at in np.flatnonzero(abs(doubles) < 1 / _LARGEST).tolist():
+        if re.match(rb"[+-]?[0.]*[1-9]", texts[at]):
+            words.refuse(places[which == at], "{} is too small for a double")
     doubles[abs(doubles) > _LARGEST] *= np.inf
-
-    large = np.flatnonzero(np.isfinite(doubles) & (abs(doubles) >= LARGE))
-    lengths = np.fromiter(map(len, texts[large]), np.intp, len(large))
-    words.refuse(places[large[lengths > _LONGEST]], "{} has too many digits")
-    large = large[(lengths > DIGITS) | (abs(doubles[large]) >= 10.0**DIGITS)]
-    full = {
-        word: _in_full(word, double)
-        for word, double in dict(zip(texts[large], doubles[large].tolist())).items()
-    }
-    if all(isinstance(own, float) or (isinstance(own, int) and abs(own) < 2**52) for own in full.values()):
-        return doubles
+    is_long = (lengths > DIGITS) | (abs(doubles) >= 10.0**DIGITS)
+    doubtful = np.flatnonzero(is_long & np.isfinite(doubles) & (abs(doubles) >= LARGE)).tolist()
+    full = [_in_full(texts[at], double) for at, double in zip(doubtful, doubles[doubtful].tolist())]
+    if all(isinstance(own, float) or (isinstance(own, int) and abs(own) < 2**52) for own in full):
+        return doubles[which]
     numbers = doubles.astype(object)
-    numbers[large] = [full[word] for word in texts[large]]
-    return numbers
+    numbers[doubtful] = full
+    return numbers[which]
 
 
 def check_finite(words: Words, places: Array, numbers: Array) -> None:

@@ -15,13 +15,14 @@ from ..models.algebraic import stated
 from ..models.statement import Statement, quadratic_row
 from .numerals import check_finite, like_terms_added, read_numbers, row_bounds, totals
 from .tokens import Tokens
-from .words import Words, numbered, shown
+from .words import Words, shown, texts_of
 
 OPENING = re.compile(
     r"\A\s*(\* *#variable=|(\*.*\n\s*)*(m(in|ax)\w* *:[^;]*;|[+-]? ?\d+ +~?x\d+\b[^;]*=[^;]*;))", re.I
 )
 _STATEMENT = "L[-+nNv]*;|[-+nNv]*[<>=][+-]?[nN];"
 _STATEMENT_SO_FAR = "L[-+nNv]*|[-+nNv]*(?:[<>=][+-]?[nN]?)?"
+_IS_INITIAL = np.array([code > 127 or chr(code).isalpha() or chr(code) == "_" for code in range(256)])
 _SENSE = re.compile(rb"(min|max)(imi[sz]e|imum)?", re.I)
 _DECLARATION = re.compile(r"^[ \t]*\*[ \t]*Obj\. *(scale|offset)[ \t]*:(.*)", re.I | re.M)
 
@@ -32,22 +33,23 @@ def _tokens(text: str) -> Tokens:
     tokens = Tokens(bare.replace("*", " ").replace(";", " ; ").replace("~", " ~"))
     tokens.kinds[tokens.called({b";"})] = ord(";")
     relations = np.flatnonzero(tokens.are("<>"))
-    strict = [len(word) == 1 for word in tokens.words[relations].tolist()]
-    tokens.refuse(relations[np.array(strict, bool)], "the relation {} is not read: use >=, <= or =")
-    odd = [number for name, number in tokens.names.items() if not re.match(rb";|~?[A-Za-z_\x80-\xff]", name)]
-    tokens.refuse(np.flatnonzero(np.isin(tokens.name_numbers, odd)), "{} is no name of a variable")
+    is_strict = tokens.ends[relations] - tokens.begins[relations] == 1
+    tokens.refuse(relations[is_strict], "the relation {} is not read: use >=, <= or =")
+    names = np.flatnonzero(tokens.are("v"))
+    initials = tokens.bytes[tokens.begins[names] + (tokens.bytes[tokens.begins[names]] == ord("~"))]
+    tokens.refuse(names[~_IS_INITIAL[initials]], "{} is no name of a variable")
     return tokens
 
 
 def _statement_begins(tokens: Tokens) -> Array:
-    labels, count = np.flatnonzero(tokens.are("L")), len(tokens.kinds)
+    labels, count = np.flatnonzero(tokens.are("L")), len(tokens)
     for at in labels.tolist():
-        if tokens.label(at).lower() == b"soft":
+        if tokens.word(at).lower() == b"soft":
             tokens.fail(at, "it is in the WBO format, with soft constraints, which is not read")
-        if not _SENSE.fullmatch(tokens.label(at)):
-            tokens.fail(at, f"expected 'min:' or 'max:', but found {shown(tokens.words[at])}")
+        if not _SENSE.fullmatch(tokens.word(at)):
+            tokens.fail(at, f"expected 'min:' or 'max:', but found {shown(tokens.word(at))}")
     tokens.refuse(labels[1:], "{} begins a second objective, and only one is solved")
-    begins, end = tokens.statements(_STATEMENT, slice(0, count))
+    begins, end = tokens.statements(_STATEMENT, slice(0, count), ";")
     if end < count:
         at = tokens.end_of(_STATEMENT_SO_FAR, slice(end, count))
         if at == count:
@@ -88,7 +90,8 @@ def _terms(tokens: Tokens) -> tuple[Terms, Array]:
 def _multiplied_out(tokens: Tokens) -> tuple[list[str], Terms, Array]:
     """The variables, their terms with each ~x as 1 - x, and the place of each term."""
     (*literals, weights), places = _terms(tokens)
-    ends, is_negation = np.array(literals), np.array([*(own.startswith(b"~") for own in tokens.names), False])
+    is_negation = np.append(np.array(tokens.names, "S1") == b"~", False)
+    ends = np.array(literals)
     for factor in range(2):
         negated = np.flatnonzero(is_negation[ends[factor]])
         ones = ends[:, negated]
@@ -99,16 +102,11 @@ def _multiplied_out(tokens: Tokens) -> tuple[list[str], Terms, Array]:
             np.append(weights, weights[negated]),
         )
         weights[negated] *= -1
-    names, variables = numbered(
-        np.array([b";", *(own.removeprefix(b"~") for own in tokens.names), b";"], object)
-    )
-    ends = (variables[1:] - 1)[ends]
+    bare, numbers = texts_of(tokens.names), {";": -1}
+    variables = [numbers.setdefault(name.removeprefix("~"), len(numbers) - 1) for name in bare]
+    ends = np.array([*variables, -1])[ends]
     tails, heads = ends.max(axis=0), ends.min(axis=0)
-    return (
-        [own.decode() for own in names][1:],
-        Terms(tails, np.where(heads == tails, -1, heads), weights),
-        places,
-    )
+    return list(numbers)[1:], Terms(tails, np.where(heads == tails, -1, heads), weights), places
 
 
 def _rows(tokens: Tokens, terms: Terms, places: Array, numbers: Array) -> Rows:
@@ -134,7 +132,7 @@ def _declared(text: str) -> dict[str, Any]:
             "\n" * text.count("\n", 0, match.start()) + (match[2].strip() or "?").replace(" ", "\0")
         )
         value = read_numbers(words, np.arange(1)).tolist()[0]
-        if len(words.words) > 1 or abs(value) == np.inf or found.setdefault(match[1].lower(), value) != value:
+        if len(words) > 1 or abs(value) == np.inf or found.setdefault(match[1].lower(), value) != value:
             words.fail(0, f"the objective's {match[1]} must be one finite number")
     return found
 
@@ -173,7 +171,7 @@ def read_opb(text: str, request: Request) -> Model:
         raise InputError(f"the file is truncated: {counts}")
     ones = np.ones(len(names))
     statement = Statement("min", names, 0 * ones, ones, ones > 0, terms.select(~own), rows)
-    is_maximum = any(word.lower().startswith(b"max") for word in tokens.words[begins[~is_row]])
+    is_maximum = any(word.lower().startswith(b"max") for word in tokens.words(begins[~is_row]))
     _apply_comments(statement, _declared(text), is_maximum)
     _fix_gurobis_constant(statement)
     return stated(statement)

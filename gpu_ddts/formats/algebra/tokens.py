@@ -1,13 +1,13 @@
 """The tokens of LP and OPB files. Each has a kind of one character, so a grammar is a regular expression.
 
-v a name        L a label, with its colon     n a number      N a number with its sign
+v a name        L a label before a colon      n a number      N a number with its sign
 I `->`          S `::`                        ? unknown       + - < > = [ ] * ^ / : as they are
 """
 
 import re
 from collections.abc import Collection
-from functools import reduce
-from itertools import chain
+from functools import cached_property, reduce
+from itertools import chain, compress
 from operator import or_
 from typing import NoReturn
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._terms import Array, spans
 from .numerals import read_numbers
-from .words import Words, numbered, shown
+from .words import Words, shown
 
 _NAME = rb"[^-+<>=*^:\[\]\d./](?:\([^()]*\)|\[(?:[^\[\]]|\[[^\[\]]*\])*\]|[^-+<>=*^:\[\]])*"
 _PIECE = re.compile(
@@ -27,23 +27,26 @@ _OPERATORS = b"+-<>=[]*^/:"
 
 # What a word's characters are tells the kind of most words, with no look at any one of them.
 _DIGIT, _EXPONENT, _LETTER, _SIGN, _COLON, _LAST_COLON, _OTHER = (1 << bit for bit in range(7))
-_CLASSES = np.full(256, _LETTER, np.uint8)
-for _characters, _class in {
-    b" \t\n\r\v\f": 0,
-    b"0123456789.": _DIGIT,
-    b"eE": _EXPONENT,
-    b"+-": _SIGN,
-    b":": _COLON,
-    b"<>=[]*^": _OTHER,
-}.items():
-    _CLASSES[list(_characters)] = _class
+_MEMBERS = {
+    0: b" \t\n\r\v\f",
+    _DIGIT: b"0123456789.",
+    _EXPONENT: b"eE",
+    _SIGN: b"+-",
+    _COLON: b":",
+    _OTHER: b"<>=[]*^",
+}
+_CLASSES = bytes(
+    next((own for own, members in _MEMBERS.items() if code in members), _LETTER) for code in range(256)
+)
 
 
-def _pieces(word: bytes) -> list[tuple[bytes, str]]:
+def _pieces(word: bytes) -> list[tuple[int, int, int]]:
+    """Where each token of a word begins and ends, and its kind."""
+
     def kind(piece: bytes) -> str:
         return _SPELLINGS.get(piece) or (piece.decode() if len(piece) == 1 and piece in _OPERATORS else "?")
 
-    return [(found[0], found.lastgroup or kind(found[0])) for found in _PIECE.finditer(word)]
+    return [(*found.span(), ord(found.lastgroup or kind(found[0]))) for found in _PIECE.finditer(word)]
 
 
 class Tokens(Words):
@@ -51,88 +54,106 @@ class Tokens(Words):
 
     def __init__(self, text: str, whole: Collection[bytes] = ()) -> None:
         super().__init__(text.replace("*", " * ").replace("^", " ^ "))
-        self.kinds, self.sources = (
-            self._plain_kinds(),
-            self.words,
-        )  # the word that each token is, or is part of
+        self.kinds, self._word_begins, self._word_ends = self._plain_kinds(), self.begins, self.ends.copy()
         self._split_the_rest(whole)
-        colons = np.flatnonzero(self.are(":")[1:] & self.are("vn")[:-1] & (np.diff(self.lines) == 0))
+        colons, times = np.flatnonzero(self.are(":")[1:]), np.flatnonzero(self.are("*")[1:-1])  # less one
+        colons = colons[self.are("vn", colons) & (self.lines[colons] == self.lines[colons + 1])]
         self.kinds[colons] = ord("L")
-        times = np.flatnonzero(self.are("nN")[:-2] & self.are("*")[1:-1] & self.are("v")[2:])
+        times = times[self.are("nN", times) & self.are("v", times + 2)]
         if len(colons) or len(times):
-            self._take(np.delete(np.arange(len(self.kinds)), np.append(colons, times) + 1))
-        self.names, numbers = numbered(self.words[self.are("v")])
-        self.name_numbers = np.full(len(self.kinds), -1)
-        self.name_numbers[self.are("v")] = numbers
+            self._take(np.delete(np.arange(len(self)), np.append(colons, times) + 1))
+        labels = np.flatnonzero(self.are("L"))
+        self.ends[labels] -= self.bytes[self.ends[labels] - 1] == ord(":")
+        names = np.flatnonzero(self.are("v"))
+        self.name_numbers = np.full(len(self), -1, np.int32)
+        self.names, self.name_numbers[names] = self.distinct(names)
 
     def _plain_kinds(self) -> Array:
         """0 for a word that may be several tokens."""
-        if not len(self.begins):
-            return np.zeros(0, np.uint8)
-        classes = _CLASSES[self.bytes]
-        signs, colons = np.flatnonzero(classes == _SIGN), np.flatnonzero(classes == _COLON)
-        classes[signs[classes[signs - 1] & ~np.uint8(_EXPONENT) != 0]] = _OTHER
-        classes[colons[(classes[colons + 1] == 0) & (classes[colons - 1] != 0)]] = _LAST_COLON
-        held, first = np.bitwise_or.reduceat(classes, self.begins), self.bytes[self.begins]
-        is_signed = classes[self.begins] == _SIGN
-        has_digits = (classes[self.begins + is_signed] == _DIGIT) & (classes[self.ends - 1] == _DIGIT)
+        classes = np.frombuffer(bytearray(self.data.translate(_CLASSES)), np.uint8)
+        before, inner, after = classes[:-2], classes[1:-1], classes[2:]
+        inner[(inner == _SIGN) & (before != 0) & (before != _EXPONENT)] = _OTHER
+        inner[(inner == _COLON) & (before != 0) & (after == 0)] = _LAST_COLON
+        held, first, last = (
+            np.bitwise_or.reduceat(classes, self.begins),
+            classes[self.begins],
+            classes[self.ends - 1],
+        )
+        initial, second = self.bytes[self.begins], classes[1:][self.begins]
+        is_numeric = (held & ~np.uint8(_DIGIT | _EXPONENT | _SIGN) == 0) & (last == _DIGIT)
         tests = {
-            "v": (held < _SIGN) & (classes[self.begins] != _DIGIT) & (first != ord("/")),
-            "N": (is_number := has_digits & (held & ~np.uint8(_DIGIT | _EXPONENT | _SIGN) == 0)) & is_signed,
-            "n": is_number,
+            "v": (held < _SIGN) & (first != _DIGIT) & (initial != ord("/")),
+            "n": is_numeric & (first == _DIGIT),
+            "N": is_numeric & (first == _SIGN) & (second == _DIGIT),
             "L": held & (_COLON | _LAST_COLON) == _LAST_COLON,
         }
-        kinds = np.select(list(tests.values()), [np.uint8(ord(kind)) for kind in tests], np.uint8(0))
-        return np.where((self.ends - self.begins == 1) & (kinds == 0), first, kinds)
+        kinds = reduce(or_, (is_so * np.uint8(ord(kind)) for kind, is_so in tests.items()))
+        return kinds + initial * ((second == 0) & (kinds == 0))
 
     def _split_the_rest(self, whole: Collection[bytes]) -> None:
         if whole:
-            self.kinds[[word in whole for word in self.words.tolist()]] = ord("v")
+            words, which = self.distinct(np.arange(len(self)))
+            self.kinds[np.array([word in whole for word in words])[which]] = ord("v")
         rest = np.flatnonzero(self.kinds == 0)
-        distinct, which = numbered(self.words[rest])
-        split = list(map(_pieces, distinct))
-        lengths, flat = np.array(list(map(len, split)), np.intp), list(chain.from_iterable(split))
-        counts = np.ones(len(self.kinds), np.intp)
-        counts[rest] = lengths[which]
+        words, which = self.distinct(rest)
+        split = list(map(_pieces, words))
+        lengths, places = np.array(list(map(len, split)), np.intp), rest
         if lengths.max(initial=1) > 1:
+            counts = np.ones(len(self), np.intp)
+            counts[rest] = lengths[which]
+            places = spans((np.cumsum(counts) - counts)[rest], counts[rest])
             self._take(np.repeat(np.arange(len(counts)), counts))
-        places = spans((np.cumsum(counts) - counts)[rest], counts[rest])
-        pieces = spans((np.cumsum(lengths) - lengths)[which], counts[rest])
-        self.words[places] = np.array([piece for piece, _ in flat], object)[pieces]
-        self.kinds[places] = np.array([ord(kind) for _, kind in flat], np.uint8)[pieces]
+        pieces = np.array(list(chain.from_iterable(split)), np.intp).reshape(-1, 3)
+        begins, ends, self.kinds[places] = pieces[
+            spans((np.cumsum(lengths) - lengths)[which], lengths[which])
+        ].T
+        self.ends[places] = self.begins[places] + ends
+        self.begins[places] += begins
 
     def _take(self, places: Array) -> None:
-        self.words, self.sources, self.kinds = self.words[places], self.sources[places], self.kinds[places]
-        self.lines, self.is_flush = self.lines[places], self.is_flush[places]
+        self.begins, self.ends = self.begins[places], self.ends[places]
+        self.kinds, self.lines = self.kinds[places], self.lines[places]
+
+    def source(self, at: int) -> bytes:
+        """The word between blanks that a token is, or is part of."""
+        own = np.searchsorted(self._word_begins, self.begins[at], "right") - 1
+        return self.data[self._word_begins[own] : self._word_ends[own]]
 
     def are(self, kinds: str, part: int | slice | Array = slice(None)) -> Array:
         own = self.kinds[part]
         return reduce(or_, (own == kind for kind in kinds.encode()))
 
+    @cached_property
+    def _names_in_lower_case(self) -> list[bytes]:
+        return b" ".join(self.names).lower().split()
+
     def called(self, words: Collection[bytes]) -> Array:
         """The places of the names that are among these words, in any case."""
-        numbers = [number for name, number in self.names.items() if name.lower() in words]
+        is_among = np.fromiter(map(words.__contains__, self._names_in_lower_case), bool, len(self.names))
         return (
-            np.flatnonzero(np.isin(self.name_numbers, numbers, kind="table"))
-            if numbers
+            np.flatnonzero(np.append(is_among, False)[self.name_numbers])
+            if is_among.any()
             else np.zeros(0, np.intp)
         )
 
-    def label(self, at: int) -> bytes:
-        return self.words[at].removesuffix(b":")
+    def keep_names(self, is_kept: Array) -> None:
+        """Number them anew. There is one more flag than there are names, and it is false."""
+        self.names = list(compress(self.names, is_kept.tolist()))
+        self.name_numbers = np.where(is_kept, np.cumsum(is_kept, dtype=np.int32) - 1, -1)[self.name_numbers]
+        vars(self).pop("_names_in_lower_case", None)
 
     def values(self) -> Array:
         """Of each token that is a number, and 1 for any other."""
         places = np.flatnonzero(self.are("nN"))
         numbers = read_numbers(self, places)
-        values = np.ones(len(self.kinds), numbers.dtype)
+        values = np.ones(len(self), numbers.dtype)
         values[places] = numbers
         return values
 
     def expected(self, at: int, what: str) -> NoReturn:
-        found = shown(self.words[at]) if at < len(self.words) else "the end of the file"
-        if 0 < at < len(self.words):
-            found += f" after {shown(self.words[at - 1])}"
+        found = shown(self.word(at)) if at < len(self) else "the end of the file"
+        if 0 < at < len(self):
+            found += f" after {shown(self.word(at - 1))}"
             found += f" on line {self.lines[at - 1]}" * int(self.lines[at - 1] != self.lines[at])
         self.fail(at, f"expected {what}, but found {found}")
 
@@ -141,9 +162,18 @@ class Tokens(Words):
         match = re.match(pattern.encode(), self.kinds[part].tobytes())
         return part.start + (match.end() if match else 0)
 
-    def statements(self, pattern: str, part: slice) -> tuple[Array, int]:
+    def statements(self, pattern: str, part: slice, usual_last: str) -> tuple[Array, int]:
         """Where each match begins, one after the other, and where the last one ends."""
-        matched = re.findall(rf"({pattern})|[\s\S]+".encode(), self.kinds[part].tobytes())
-        lengths = np.fromiter(map(len, matched), np.intp, len(matched))
-        lengths = lengths[lengths > 0]
-        return part.start + np.cumsum(lengths) - lengths, part.start + int(lengths.sum())
+        kinds, last, match = (
+            self.kinds[part].tobytes(),
+            usual_last.encode(),
+            re.compile(pattern.encode()).match,
+        )
+        *shapes, rest = kinds.split(last)  # most files have only a few, so each is matched once
+        if not rest and all((found := match(own + last)) and found.end() > len(own) for own in set(shapes)):
+            ends = np.flatnonzero(self.are(usual_last, part)) + 1
+        else:
+            matched = re.findall(rf"({pattern})|[\s\S]+".encode(), kinds)
+            ends = np.cumsum(list(map(len, filter(None, matched))), dtype=np.intp)
+        places = part.start + np.append(0, ends)
+        return places[:-1], int(places[-1])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._terms import Terms, coefficients
+from ..._terms import Array, Terms, coefficients
 
 Labels = Sequence[Hashable]
 Triple = tuple[Any, Any, Any]
@@ -31,11 +31,15 @@ def sorted_labels(labels: Iterable[Any]) -> list[Any]:
         distinct = {label.item() if isinstance(label, np.generic) else label for label in labels}
     except TypeError as error:
         raise InputError(f"a label must be hashable: {error}") from None
-    if set(map(type, distinct)) == {str}:
-        return sorted(distinct)
     if any(label != label for label in distinct):
         raise InputError("a label is NaN, which stands for a missing value: drop or fill those rows")
     return sorted(distinct, key=_sort_key)
+
+
+def in_label_order(labels: Labels, places: Array) -> Array:
+    """These places among distinct labels."""
+    keys = labels if set(map(type, labels)) == {str} else list(map(_sort_key, labels))
+    return np.array(sorted(places.tolist(), key=keys.__getitem__), np.intp)  # type: ignore[arg-type]
 
 
 def from_triples(triples: Sequence[Triple], extra: Iterable[Any] = ()) -> tuple[Labels, Terms]:

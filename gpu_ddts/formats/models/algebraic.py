@@ -16,7 +16,7 @@ from ...core.model import Model
 from ...core.propagation import implied_bounds
 from ...core.rational import LARGE, NO_PLACES, Exact, as_whole, compact, decimal_places, exact_total
 from ...core.rows import TOLERANCE, RowCheck
-from ..common.labels import sorted_labels
+from ..common.labels import in_label_order
 from .constraints import with_rows
 from .continuous import without_continuous
 from .logic import linear_rows, unconditional_rows
@@ -85,9 +85,10 @@ def _unrounded(objective: Terms, denominator: int) -> Unrounded:
 
 def _distinct(names: tuple[Any, ...]) -> tuple[Any, ...]:
     """The second row that is called `pair` becomes `pair#2`."""
-    texts = [name if name is None else str(name) for name in names]
-    taken, seen = set(texts) - {None}, Counter[str]()
-    for at, name in enumerate(texts if len(taken) < len(texts) - texts.count(None) else ()):
+    if len(taken := set(names)) == len(names) or taken == {None}:
+        return names
+    texts, seen = list(names), Counter[str]()
+    for at, name in enumerate(names):
         if name is not None:
             seen[name] += 1
             while seen[name] > 1 and texts[at] in taken:
@@ -100,9 +101,8 @@ def stated(statement: Statement) -> Model:
     statement, fixed = without_continuous(statement)
     low, high = _whole_bounds(statement)
     rows = linear_rows(statement, low, high)
-    place = {statement.names[at]: at for at in np.flatnonzero(statement.is_integer).tolist()}
-    labels = tuple(sorted_labels(place))
-    order = np.array([place[label] for label in labels], np.intp)
+    order = in_label_order(statement.names, np.flatnonzero(statement.is_integer))
+    labels = tuple(map(statement.names.__getitem__, order.tolist()))
     number = np.full(len(statement.names) + 1, -1, np.int32)  # a fixed variable becomes the constant
     number[order] = np.arange(len(order))
 

@@ -63,17 +63,21 @@ def _as_objects(values: Array) -> Array:
     return objects
 
 
-def _names(given: Iterable[Any], earlier: tuple[str, ...]) -> tuple[str, ...]:
-    named = [*earlier, *(str(name) for name in given if name is not None)]
-    if len(taken := set(named)) < len(named):
-        raise InputError(f"two constraints are named {Counter(named).most_common(1)[0][0]!r}")
-    names = list(earlier)
-    for name in given:
-        own = f"c{len(names)}" if name is None else str(name)
-        while name is None and own in taken:
-            own += "'"
-        names.append(own)
-    return tuple(names)
+def _names(given: tuple[str | None, ...], earlier: tuple[str, ...]) -> tuple[str, ...]:
+    names, taken = [*earlier, *given], {*earlier, *given}
+    unnamed = given.count(None) if None in taken else 0
+    taken.discard(None)
+    if len(taken) < len(names) - unnamed:
+        repeated = Counter(name for name in names if name is not None).most_common(1)[0][0]
+        raise InputError(f"two constraints are named {repeated!r}")
+    if unnamed:
+        names = [f"c{at}" if name is None else name for at, name in enumerate(names)]
+    for at in (
+        at for at, name in enumerate(given if unnamed and taken else (), len(earlier)) if name is None
+    ):
+        while names[at] in taken:
+            names[at] = f"{names[at]}'"
+    return tuple(names)  # type: ignore[arg-type]
 
 
 def as_arrays(rows: list[Row], number: Mapping[Hashable, int], first: int = 0) -> Rows:
@@ -92,7 +96,12 @@ def as_arrays(rows: list[Row], number: Mapping[Hashable, int], first: int = 0) -
     weights = checked_numbers([entry[2] for entry in entries])
     lower = checked_numbers([-math.inf if row.lower is None else row.lower for row in rows])
     upper = checked_numbers([math.inf if row.upper is None else row.upper for row in rows])
-    return Rows(tuple(row.name for row in rows), Terms(tails, heads, weights), lower, upper)
+    return Rows(
+        tuple(row.name if row.name is None else str(row.name) for row in rows),
+        Terms(tails, heads, weights),
+        lower,
+        upper,
+    )
 
 
 def one_after_the_other(first: Rows, second: Rows) -> Rows:

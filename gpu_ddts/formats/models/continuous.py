@@ -25,7 +25,7 @@ def _scaled(ends: Any, factor: Exact) -> list[Any]:
 
 
 def _with_sides_joined(statement: Statement) -> Rows:
-    """Most tools write a row with two bounds as two. With a slack it must be one again: the other goes free."""
+    """Most tools write a row with two bounds as two. With a slack it must be one, so the other goes free."""
     names, entries, lower, upper = statement.rows
     lower, upper, firsts = lower.astype(object), upper.astype(object), dict[Any, int]()
     candidates = set(entries.tails[~statement.is_integer[entries.heads]].tolist())
@@ -43,7 +43,7 @@ def _with_sides_joined(statement: Statement) -> Rows:
 
 
 def _range(statement: Statement, variable: int, rows: Rows, bounding: Uses) -> tuple[Any, Any]:
-    """From its bounds and the rows that have no other variable. If those clash, one value within its bounds."""
+    """From its bounds and the rows that have no other variable. If those clash, it gets one value."""
     declared = statement.lower[variable], statement.upper[variable]
     low, high = least, most = [decimal(end) if abs(end) < INFINITE else end * math.inf for end in declared]
     if low > high or low == math.inf or high == -math.inf:
