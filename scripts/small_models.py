@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -57,22 +57,21 @@ class SmallModel:
         )
         return (row.lower is None or most >= row.lower) and (row.upper is None or least <= row.upper)
 
+    def feasible(self) -> Iterator[tuple[tuple[Fraction, ...], Fraction]]:
+        """Each solution, and its objective."""
+        counts = (int(own.high - own.low) * own.is_integer + 1 for own in self.variables)
+        domains = ([own.low + step for step in range(count)] for own, count in zip(self.variables, counts))
+        for values in itertools.product(*domains):
+            are_sets_met = all(sum(values[at] != 0 for at in own) <= 1 for own in self.sets)
+            if are_sets_met and all(self.holds(row, values) for row in self.rows):
+                terms = (weight * math.prod(values[at] for at in own) for own, weight in self.terms.items())
+                yield values, sum(terms, Fraction(0))
+
     def optimum(self) -> Fraction | None:
         """None if it is infeasible."""
-        domains = [
-            [own.low + step for step in range(int(own.high - own.low) * own.is_integer + 1)]
-            for own in self.variables
-        ]
-        objectives = [
-            sum(
-                (weight * math.prod(values[at] for at in own) for own, weight in self.terms.items()),
-                Fraction(0),
-            )
-            for values in itertools.product(*domains)
-            if all(sum(values[at] for at in own) <= 1 for own in self.sets)
-            and all(self.holds(row, values) for row in self.rows)
-        ]
-        return (max if self.is_maximum else min)(objectives, default=None)
+        return (max if self.is_maximum else min)(
+            (objective for _, objective in self.feasible()), default=None
+        )
 
 
 def _variables(draw: random.Random, is_binary: bool) -> list[Variable]:

@@ -39,6 +39,16 @@ def stored(number: Any) -> Any:
     return int(number) if abs(number) < math.inf and number == int(number) else float(number)
 
 
+def is_fractional(numbers: Array) -> Array:
+    """Infinity is not."""
+    doubles = numbers.astype(np.float64, copy=False)
+    found = doubles != np.rint(doubles)
+    if numbers.dtype == object:  # a fraction's double may be whole
+        rest = np.isfinite(doubles) & ~found
+        found[rest] = numbers[rest] % 1 != 0
+    return found
+
+
 def decimal_places(doubles: Array) -> Array:
     """How many each has, or NO_PLACES if it is no decimal of up to DIGITS digits."""
     places, rest = np.full(len(doubles), NO_PLACES), np.flatnonzero(abs(doubles) < 10.0**DIGITS)

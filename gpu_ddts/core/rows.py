@@ -6,21 +6,13 @@ Doubles decide wherever their error bound lets them, and exact arithmetic decide
 import numpy as np
 
 from .._terms import Array, Rows, spans
-from .rational import EPSILON, as_whole
+from .rational import EPSILON, as_whole, is_fractional
 
 TOLERANCE = 1e-6  # as MIP solvers have it. Eight digits and single precision are both within a tenth of it
 MOST_OF_SMALLEST = 1e-3  # of a row's smallest coefficient, so that no variable's step is lost in a tolerance
 PLAIN_DIGITS, PLAIN_PLACES = 6, 2  # a coefficient within either, as a price is, was not rounded
 AMOUNT_ERROR = 1e-6  # the share by which a violation in doubles may be off, at worst
 SIDES = np.array([[-1], [1]])  # of a row's lower and upper bound
-
-
-def _is_fractional(numbers: Array, doubles: Array) -> Array:
-    is_fractional = doubles != np.rint(doubles)
-    if numbers.dtype == object:
-        large = np.flatnonzero(np.isfinite(doubles) & (abs(doubles) >= 2.0**40))
-        is_fractional[large] = numbers[large] % 1 != 0
-    return is_fractional
 
 
 def _looks_rounded(magnitudes: Array) -> Array:
@@ -39,10 +31,12 @@ class RowCheck:
         self.begins = np.cumsum(self.lengths) - self.lengths
         self.weights = rows.entries.weights.astype(np.float64, copy=False)
         self.bounds = np.array([rows.lower, rows.upper], np.float64)
-        self.is_whole = ~self.by_row(np.logical_or, _is_fractional(rows.entries.weights, self.weights))
-        for numbers, doubles in zip((rows.lower, rows.upper), self.bounds):
-            self.is_whole &= ~_is_fractional(numbers, doubles)
+        self.is_whole = ~self.by_row(np.logical_or, is_fractional(rows.entries.weights))
+        self.is_whole &= ~is_fractional(rows.lower) & ~is_fractional(rows.upper)
         self.tolerances = np.zeros(len(rows.names)) if self.is_whole.all() else self._tolerances()
+
+    def entries_of(self, row: int) -> slice:
+        return slice(self.begins[row], self.begins[row] + self.lengths[row])
 
     def by_row(self, operation: np.ufunc, numbers: Array, empty: float = 0) -> Array:
         """Combine a number for each entry, along the last axis."""

@@ -73,7 +73,11 @@ def test_1e_minus_40_beside_1(strategy):
         {(0, 0): 1, (0, 1): 1, (1, 1): -1e-40, (2, 2): 1e-40, (3, 3): -3e-40, (1, 3): 2e-40}
     )
     result = solve(problem, strategy=strategy, rounds=2, seed=0)
-    assert (result.solution.tolist(), result.objective, result.optimal) == ([0, 0, 0, 1], -3e-40, False)
+    assert (result.solution.tolist(), result.objective, result.optimal) == (
+        [0, 0, 0, 1],
+        -3e-40,
+        strategy == "auto",
+    )
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e9])

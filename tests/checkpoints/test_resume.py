@@ -6,10 +6,10 @@ import zipfile
 import numpy as np
 import pytest
 
-from gpu_ddts import InputError, Problem, solve
+from gpu_ddts import InputError, Problem, load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import engine, schema
-from ..helpers import random_graph
+from ..helpers import DATA, random_graph
 
 SPARSE = random_graph(1, 300, 1500)
 DENSE = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (750, 750)))
@@ -105,3 +105,41 @@ def test_a_run_that_ends_before_it_searches_keeps_the_whole_checkpoint(path):
     assert outcome(solve(SPARSE, rounds=9, checkpoint=path)) == outcome(
         solve(SPARSE, rounds=9, seed=1, starts=4)
     )
+
+
+def test_a_round_that_outlasts_every_run_does_not_hold_them_up(tmp_path):
+    options = {
+        "strategy": "paper",
+        "starts": 256,
+        "seed": 1,
+        "time_limit": 0.3,
+        "checkpoint": tmp_path / "state",
+    }
+    first, second, third = (solve("G81", **options) for _ in range(3))
+    assert [own.rounds for own in (first, second, third)] == [0, 1, 2] and "outlasts" in second.warnings[0]
+    assert first.objective < third.objective and first.moves < second.moves < third.moves
+
+
+@pytest.mark.parametrize("strategy", ["auto", "paper"])
+def test_a_resumed_run_searches_from_a_new_warm_start(tmp_path, strategy):
+    problem, options = random_graph(2, 1500, 6000), {"strategy": strategy, "starts": 1, "seed": 1}
+    good = solve(problem, seed=1, starts=64, rounds=40)
+    worse = good.solution ^ (np.arange(problem.variables) < 5)
+    solve(problem, rounds=1, checkpoint=tmp_path / "state", **options)
+    result = solve(problem, rounds=4, initial=worse, checkpoint=tmp_path / "state", **options)
+    assert problem.evaluate(worse) < good.objective <= result.objective
+
+
+def test_the_same_warm_start_again_changes_nothing(tmp_path):
+    options = {"initial": np.arange(SPARSE.variables) % 2, "starts": 6, "seed": 1}
+    for rounds in (2, 9):
+        resumed = solve(SPARSE, rounds=rounds, checkpoint=tmp_path / "state", **options)
+    assert outcome(resumed) == outcome(solve(SPARSE, rounds=9, **options)) and not resumed.warnings
+
+
+def test_a_checkpoint_is_in_the_bits_of_the_bounds_as_stated(tmp_path):
+    problem = load(DATA / "cases" / "wide_bounds.lp")
+    solve(problem, checkpoint=tmp_path / "state")
+    best = schema.read(tmp_path / "state", model_of(problem)).best
+    assert len(best) == 62 and model_of(problem).values(best).tolist() == [4, 0]
+    assert solve(problem, checkpoint=tmp_path / "state").objective == 20

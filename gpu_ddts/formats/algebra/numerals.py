@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._terms import Array, Terms
-from ...core.rational import DIGITS, LARGE, decimal, losslessly
+from ...core.rational import DIGITS, LARGE, decimal, is_fractional, losslessly
 from .words import Words
 
 INFINITE = 1e30  # as a row's bound
@@ -74,7 +74,7 @@ def totals(numbers: Array, groups: Array, count: int) -> Array:
     sums, sizes, lengths = (
         np.bincount(groups, own, count).astype(np.float64) for own in (doubles, abs(doubles), None)
     )
-    is_whole = np.bincount(groups, doubles != np.rint(doubles), count) == 0
+    is_whole = np.bincount(groups, is_fractional(numbers), count) == 0
     is_doubtful = np.isfinite(sizes) & (sizes >= np.where(is_whole, 2.0**40, LARGE))
     if not (is_doubtful & ((lengths > 1) | (numbers.dtype == object))).any():
         return sums

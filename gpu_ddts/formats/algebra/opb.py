@@ -18,13 +18,13 @@ from .tokens import Tokens
 from .words import Words, shown, texts_of
 
 OPENING = re.compile(
-    r"\A\s*(\* *#variable=|(\*.*\n\s*)*(m(in|ax)\w* *:[^;]*;|[+-]? ?\d+ +~?x\d+\b[^;]*=[^;]*;))", re.I
+    r"\A\s*(\*\s*#variable=|(\*.*\n\s*)*(m(in|ax)\w* *:[^;]*;|[+-]? ?\d+[ \t]+~?x\d+\b[^;]*=[^;]*;))", re.I
 )
 _STATEMENT = "L[-+nNv]*;|[-+nNv]*[<>=][+-]?[nN];"
 _STATEMENT_SO_FAR = "L[-+nNv]*|[-+nNv]*(?:[<>=][+-]?[nN]?)?"
 _IS_INITIAL = np.array([code > 127 or chr(code).isalpha() or chr(code) == "_" for code in range(256)])
 _SENSE = re.compile(rb"(min|max)(imi[sz]e|imum)?", re.I)
-_DECLARATION = re.compile(r"^[ \t]*\*[ \t]*Obj\. *(scale|offset)[ \t]*:(.*)", re.I | re.M)
+_DECLARATION = re.compile(r"^[ \t]*\*[ \t]*Obj\.?[ \t]*(scale|offset)[ \t]*:(.*)", re.I | re.M)
 
 
 def _tokens(text: str) -> Tokens:
@@ -165,7 +165,7 @@ def read_opb(text: str, request: Request) -> Model:
     is_row, sentences = ~tokens.are("L", begins), np.searchsorted(begins, places, "right") - 1
     own = is_row[sentences]
     rows = _rows(tokens, terms.select(own), places[own], (np.cumsum(is_row) - 1)[sentences[own]])
-    announced = re.search(r"#constraint= *(\d{1,15})", text[:1000])
+    announced = re.search(r"(?i)#constraint=\s*(\d{1,15})", text[:1000])
     if announced and int(announced[1]) > len(rows.names):
         counts = f"it announces {announced[1]} constraints, and {len(rows.names)} follow"
         raise InputError(f"the file is truncated: {counts}")

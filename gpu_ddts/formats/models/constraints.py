@@ -16,7 +16,7 @@ from ..._errors import InputError
 from ..._terms import Array, Rows, Terms, coefficients, has_fractions
 from ...core.limits import MAX_INTEGER, MAX_ROW_ENTRIES, MAX_ROWS
 from ...core.model import Model, is_series
-from ...core.rational import LARGE, stored
+from ...core.rational import LARGE, is_fractional, stored
 
 _EXACT = 2.0**52
 _FORMS = (
@@ -56,10 +56,9 @@ def checked_numbers(values: list[Any]) -> Array:
 def _as_objects(values: Array) -> Array:
     """Integers wherever they are whole."""
     objects, doubles = values.astype(object), values.astype(np.float64)
-    is_large = np.isfinite(doubles) & (abs(doubles) >= _EXACT / 2**12)
-    is_whole = ~is_large & np.isfinite(doubles) & (doubles == np.rint(doubles))
-    objects[is_whole] = doubles[is_whole].astype(np.int64).astype(object)
-    objects[is_large] = [int(own) if own % 1 == 0 else own for own in objects[is_large]]
+    is_whole, is_small = np.isfinite(doubles) & ~is_fractional(values), abs(doubles) < _EXACT
+    objects[is_whole & is_small] = doubles[is_whole & is_small].astype(np.int64).astype(object)
+    objects[is_whole & ~is_small] = np.array(list(map(int, objects[is_whole & ~is_small])), object)
     return objects
 
 

@@ -1,19 +1,21 @@
 """From a user's rows to those that the search has: exactly wherever int64 can hold them, or else rounded."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..._terms import Array
 from ...core.model import Model
-from ...core.rational import DIGITS, NO_PLACES, as_whole, decimal, decimal_places
+from ...core.rational import DIGITS, LARGE, NO_PLACES, as_whole, decimal, decimal_places, is_fractional
 from ...core.rows import RowCheck
+from .big_m import without_big_m
 from .integer_rows import IntegerRows, tidied
 
 ACTIVITY_BITS = 58  # of a row
 BEYOND = 1 << ACTIVITY_BITS + 2  # a bound that no activity reaches
+BIG_M = 1 << 12  # times the smallest coefficient of its row. The kernel sees 16 bits of a typical one
 ROUNDED_SHARE = 0.9  # of its tolerance that a rounded row gets. The rest is for what rounding moves
 NEARLY_EXACT = 1e-3  # of a scaled row's unit: an error in its bound that moves it by no whole one
 
@@ -28,77 +30,87 @@ def _expansion(model: Model) -> tuple[Any, Array]:
     return identity * (1 + is_spin), np.full(model.size, -is_spin)
 
 
-def _with_small_coefficients(weights: Array, ranges: Array, low: Any, high: Any) -> tuple[Array, int, int]:
-    """The same row, for positive weights on values from 0, with each big M no larger than its job needs."""
-    for _ in range(2):  # the second time on the values counted from the top
-        is_covering = high >= weights @ ranges
-        weights = np.minimum(weights, max(low, 0) if is_covering else max(high, 0) + 1)
-        total = weights @ ranges
-        low, high = 0 if is_covering else total - high, total - low
-    return weights, low, high
+class _Scaled(NamedTuple):
+    """For values that count from their variable's low."""
+
+    weights: Array  # by entry
+    low: Array  # by row, like the rest
+    high: Array
+    unit: Array
+    is_exact: Array
 
 
-def _exact_row(check: RowCheck, row: int, lows: Array, ranges: Array) -> tuple[Array, int, int, float, bool]:
-    """In Python's integers: its coefficients, both bounds, its unit, and whether it was not rounded."""
-    _, columns, weights = check.rows.entries.select(
-        slice(check.begins[row], check.begins[row] + check.lengths[row])
-    )
+def _in_integers(
+    check: RowCheck, row: int, lows: Array, ranges: Array
+) -> tuple[Array, int, int, float, bool]:
+    """One row of `_Scaled`, by Python's integers. It is rounded only if its lowest terms are too large."""
+    _, columns, weights = check.rows.entries.select(check.entries_of(row))
     (weights, scale), ranges = as_whole(weights, as_decimals=True), ranges[columns].astype(object)
-    signs, start = np.where(weights < 0, -1, 1), weights @ lows[columns].astype(object)
-    start += np.minimum(weights, 0) @ ranges  # a variable with a negative coefficient counts from the top
-    weights, tolerance = abs(weights) * (ranges > 0), decimal(check.tolerances[row])
-    lower, upper = (own[row : row + 1].tolist()[0] for own in (check.rows.lower, check.rows.upper))
-    total = weights @ ranges
-    low = 0 if lower == -math.inf else math.ceil((decimal(lower) - tolerance) * scale) - start
-    high = total if upper == math.inf else math.floor((decimal(upper) + tolerance) * scale) - start
-    if total >> ACTIVITY_BITS:
-        weights, low, high = _with_small_coefficients(weights, ranges, low, high)
+    start, tolerance = weights @ lows[columns].astype(object), decimal(check.tolerances[row])
+    weights = weights * (ranges > 0)
+    lower, upper, reach = check.rows.lower[row], check.rows.upper[row], abs(weights) @ ranges
+    low = -reach if lower == -math.inf else math.ceil((decimal(lower) - tolerance) * scale) - start
+    high = reach if upper == math.inf else math.floor((decimal(upper) + tolerance) * scale) - start
+    if reach >> ACTIVITY_BITS:
+        one_row, bounds = np.zeros(len(weights), np.intp), np.array([[low], [high]], object)
+        weights, (low,), (high,) = without_big_m(one_row, weights, ranges, bounds[0], bounds[1])
     divisor = math.gcd(*weights) or 1
     weights, low, high = weights // divisor, -(-low // divisor), high // divisor
-    if shift := max(int(weights @ ranges).bit_length() - ACTIVITY_BITS, 0):
-        half = 1 << shift - 1
-        weights, low, high = (
-            np.maximum(weights + half >> shift, weights > 0),
-            low + half >> shift,
-            high + half >> shift,
-        )
-    weights = weights * signs
-    low, high = (min(max(own + np.minimum(weights, 0) @ ranges, -BEYOND), BEYOND) for own in (low, high))
+    if shift := max(int(abs(weights) @ ranges).bit_length() - ACTIVITY_BITS, 0):
+        nearest, low, high = ((own >> shift - 1) + 1 >> 1 for own in (weights, low, high))
+        weights = np.where(nearest == 0, np.sign(weights), nearest)
+    low, high = (min(max(own, -BEYOND), BEYOND) for own in (low, high))
     return weights, low, high, min(divisor << shift, scale << 900) / scale, not shift
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def scaled_rows(model: Model) -> tuple[IntegerRows, bool]:
-    """Also whether they hold for just the solutions for which the user's do.
+def _in_doubles(check: RowCheck, lows: Array, ranges: Array) -> tuple[_Scaled, Array]:
+    """All rows at once, and those whose numbers are too large for that.
 
-    A row of decimals is scaled by a power of ten, and any other by a power of two. Doubles do that for most
-    rows at once. Those whose numbers are too large for them go one at a time.
+    A row of decimals is scaled by a power of ten, and any other by a power of two.
     """
-    check, (expansion, lows) = model.row_check, _expansion(model)
-    (numbers, columns, _), ranges = check.rows.entries, expansion.sum(axis=1)
+    numbers, columns, _ = check.rows.entries
     weights = check.weights * (ranges[columns] > 0)
     reach, places = check.by_row(np.add, abs(weights) * ranges[columns]), decimal_places(weights)
     row_places = check.by_row(np.maximum, places)
-    is_decimal, is_large = row_places < NO_PLACES, check.by_row(np.maximum, abs(weights)) >= 10.0**DIGITS
-    scale = np.where(
-        is_decimal, 10.0**row_places, 2.0 ** np.minimum(ACTIVITY_BITS - np.frexp(reach)[1], 1000)
-    )
-    digits = np.rint(weights * np.where(is_decimal[numbers], 10.0**places, scale[numbers]))
-    integers = digits.astype(np.int64) * 10 ** np.where(is_decimal[numbers], row_places[numbers] - places, 0)
+    is_decimal, filling = row_places < NO_PLACES, np.minimum(ACTIVITY_BITS - np.frexp(reach)[1], 1000)
+    scale = np.where(is_decimal, 10.0**row_places, 2.0**filling)
+    digits = np.rint(weights * np.where(is_decimal[numbers], 10.0**places, scale[numbers])).astype(np.int64)
+    integers = digits * 10 ** np.where(is_decimal[numbers], row_places[numbers] - places, 0)
 
-    overshoots, errors = (own[0] for own in check.overshoots(lows[None]))
+    (overshoots,), (errors,) = check.overshoots(lows[None])
     room, doubt = (check.tolerances - overshoots) * scale, errors * scale
-    is_far = abs(overshoots) - errors > 2 * (reach + check.tolerances)
-    is_near_enough = is_decimal & (doubt < NEARLY_EXACT)
-    limits = np.where(is_near_enough, room + doubt, (ROUNDED_SHARE * check.tolerances - overshoots) * scale)
-    limits = np.floor(np.clip(np.nan_to_num(limits), -BEYOND, BEYOND))
-    is_exact = is_decimal & (is_far | (is_near_enough & (np.floor(room - doubt) == limits))).all(axis=0)
-    is_known = is_far | is_near_enough | (errors < (1 - ROUNDED_SHARE) / 2 * check.tolerances)
-    is_plain = is_known.all(axis=0) & ~is_large & (reach * scale <= 2.0**ACTIVITY_BITS)
+    is_out_of_reach = abs(overshoots) - errors > 2 * (reach + check.tolerances)
+    is_sharp = is_decimal & (doubt < NEARLY_EXACT)
+    limits = np.where(is_sharp, room + doubt, (ROUNDED_SHARE * check.tolerances - overshoots) * scale)
+    limits = np.floor(np.clip(np.nan_to_num(limits), -BEYOND, BEYOND)).astype(np.int64)
+    is_certain = is_out_of_reach | (is_sharp & (np.floor(room - doubt) == limits))
+    is_near_enough = is_out_of_reach | is_sharp | (errors < (1 - ROUNDED_SHARE) / 2 * check.tolerances)
+    is_large = (check.by_row(np.maximum, abs(weights)) >= 10.0**DIGITS) | ~(
+        reach * scale <= 2.0**ACTIVITY_BITS
+    )
+    if check.rows.entries.weights.dtype == object:
+        is_large |= check.by_row(
+            np.logical_or, (abs(weights) >= LARGE) & is_fractional(check.rows.entries.weights)
+        )
+    scaled = _Scaled(integers, -limits[0], limits[1], 1 / scale, is_decimal & is_certain.all(axis=0))
+    return scaled, np.flatnonzero(is_large | ~is_near_enough.all(axis=0))
 
-    low, high, unit = -limits[0].astype(np.int64), limits[1].astype(np.int64), 1 / scale
-    for row in np.flatnonzero(~is_plain).tolist():
-        own = slice(check.begins[row], check.begins[row] + check.lengths[row])
-        integers[own], low[row], high[row], unit[row], is_exact[row] = _exact_row(check, row, lows, ranges)
-    matrix = sparse.csr_array((integers, (numbers, columns)), (len(low), model.variables))
+
+def scaled_rows(model: Model) -> tuple[IntegerRows, bool]:
+    """Also whether they hold for just the solutions for which the user's do."""
+    check, (expansion, lows) = model.row_check, _expansion(model)
+    (numbers, columns, _), ranges = check.rows.entries, expansion.sum(axis=1)
+    (weights, low, high, unit, is_exact), rest = _in_doubles(check, lows, ranges)
+    for row in rest.tolist():
+        own = check.entries_of(row)
+        weights[own], low[row], high[row], unit[row], is_exact[row] = _in_integers(check, row, lows, ranges)
+    smallest = check.by_row(np.minimum, np.where(weights == 0, BEYOND, abs(weights)))
+    is_wide = check.by_row(np.maximum, abs(weights)) // BIG_M > smallest
+    if (wide := is_wide[numbers]).any():
+        weights[wide], lower, upper = without_big_m(
+            numbers[wide], weights[wide], ranges[columns[wide]], low, high
+        )
+        low[is_wide], high[is_wide] = lower[is_wide], upper[is_wide]
+    matrix = sparse.csr_array((weights, (numbers, columns)), (len(low), model.variables))
     return tidied(IntegerRows(matrix @ expansion, low, high, unit)), bool(is_exact.all())

@@ -20,6 +20,8 @@ def rounding_step(presolved: Presolved, formulation: Formulation | None) -> Frac
 def erases_detail(step: Fraction, presolved: Presolved, formulation: Formulation | None) -> bool:
     """Squared rows spread their weights out, and the objective then lies in the last digits of those."""
     model, encoding = presolved.model, presolved.encoding
+    if step == encoding.unit and not encoding.lossy:  # the weights were all but multiples of it
+        step = encoding.error / len(model.exact.terms.weights)
     if ENOUGH_STEPS * step > detail(model.exact):
         return True
     if formulation and formulation.recovered is not None and encoding.lossy:

@@ -75,7 +75,7 @@ def test_a_binary_variable_that_its_bounds_fix_stays_fixed(read):
     ("text", "message"),
     [
         (LP.replace("General\n n\n", ""), "'n' is continuous"),
-        (LP.replace(" 0 <= n <= 6\n", ""), "'n' is unbounded"),
+        (LP.replace(" 0 <= n <= 6\n", "").replace("<= 5", ">= 5"), "'n' is unbounded"),
         (LP.replace("2 x <=", "[ n * x ] <="), "'room' is quadratic"),
         (MPS.replace("ENDATA", "QCMATRIX room\n n x 1\nENDATA"), "'room' is quadratic"),
         (MPS.replace("ENDATA\n", ""), "truncated"),

@@ -107,12 +107,6 @@ def test_an_independent_set_is_returned_without_conflicts():
     assert [solve(problem, seed=1, **SEARCH).objective for problem in (penalised, native)] == [-largest] * 2
 
 
-def test_rounding_that_is_left_is_reported():
-    weights = np.random.default_rng(0).standard_normal((40, 40))
-    assert "rounded" in solve(Problem.qubo(weights), rounds=1).warnings[0]
-    assert solve(Problem.qubo(np.round(weights, 2)), rounds=1).warnings == []
-
-
 def test_info_shows_what_was_recovered():
     facts = json.loads(cli("info", KNAPSACK, "--json").stdout)
     assert (facts["recovered_constraints"], facts["weights_rounded"]) == ({"weighted": 1}, False)

@@ -1,0 +1,11 @@
+import pytest
+
+from scripts.model_writers import WRITERS
+from scripts.writers import verdicts
+
+COUNT = 25
+
+
+@pytest.mark.parametrize("tool", ["pulp", "pyomo", "highs", "dimod", "or-tools"])
+def test_a_tools_own_files_give_the_brute_force_answer(tool, tmp_path):
+    assert verdicts(tool, COUNT, tmp_path) == {format: {"right": COUNT} for format in WRITERS[tool].formats}
