@@ -101,9 +101,8 @@ def joined(*parts: Terms) -> Terms:
 
 def exact_sum(*parts: Array) -> Any:
     """The exact sum of integers and fractions, or the correctly rounded sum if there are floats."""
-    whole = sum(
-        part.sum() if part.dtype == object else int(part.sum()) for part in parts if part.dtype != float
-    )
+    totals = (part.sum() for part in parts if part.dtype != np.float64)
+    whole = sum(own if isinstance(own, Fraction) else int(own) for own in totals)
     floats = [part for part in parts if part.dtype == np.float64]
     if not floats:
         return whole

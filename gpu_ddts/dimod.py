@@ -38,10 +38,9 @@ def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
             if relation == "==" or (gap < 0) == (relation == "<="):
                 sample[name] = tight
             if len(weights) == 1:
-                is_upper = (weights[name] > 0) == (relation == "<=")
-                ranges[name] = (
-                    (tight, tight) if relation == "==" else (low, tight) if is_upper else (tight, high)
-                )
+                is_upper = relation == "==" or (weights[name] > 0) == (relation == "<=")
+                is_lower = relation == "==" or not is_upper
+                ranges[name] = tight if is_lower else low, tight if is_upper else high
     return sample
 
 

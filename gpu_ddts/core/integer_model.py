@@ -13,9 +13,8 @@ from .model import Model, Sense, build
 def of_products(sense: Sense, labels: Sequence[Hashable], products: Terms) -> Model:
     """Of bits, where -1 stands for the constant 1."""
     terms, constants = integer.without_constants(products)
-    return build(
-        "qubo", sense, labels, terms._replace(weights=coefficients(terms.weights)), exact_sum(constants)
-    )
+    terms = terms._replace(weights=coefficients(terms.weights))
+    return build("qubo", sense, labels, terms, exact_sum(constants))
 
 
 def of_integers(sense: Sense, labels: Sequence[Hashable], integers: Integers, objective: Terms) -> Model:

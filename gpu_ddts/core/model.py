@@ -79,7 +79,7 @@ class Model:
         assert self.integers is not None
         return integer.in_whole_numbers(self.integers)
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         """Whether every coefficient is a whole number."""
         if self.integers is not None:
@@ -108,7 +108,7 @@ class Model:
         else:
             factors = FACTORS[self.kind].take(4 * (tails == heads) + 2 * bits.take(tails) + bits.take(heads))
             total = exact_total(weights * factors)
-        return Fraction(total + offset, denominator)
+        return total + int(offset) if self.is_whole else Fraction(total + offset, denominator)
 
     def reported(self, value: Exact) -> int | float:
         """A value of the objective as a user sees it: exact for whole coefficients, or correctly rounded."""
@@ -170,9 +170,8 @@ class Model:
         bits = integer.to_bits(integers, values.astype(np.int64))
         for at in np.flatnonzero(self.values(bits) != values)[:1].tolist():
             low, high, _ = integer.domains(integers)
-            raise InputError(
-                f"{allowed}, but {self.labels[at]!r}, from {low[at]} to {high[at]}, is {values[at]}"
-            )
+            found = f"{self.labels[at]!r}, from {low[at]} to {high[at]}, is {values[at]}"
+            raise InputError(f"{allowed}, but {found}")
         return bits
 
     def values(self, bits: Array) -> Array:

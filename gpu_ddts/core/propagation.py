@@ -1,5 +1,7 @@
 """The bounds that rows imply for integer variables. Rounding always errs outwards, so they are proven."""
 
+from functools import partial
+
 import numpy as np
 
 from .._terms import Array, Terms, spans
@@ -24,9 +26,8 @@ def _tighten(entries: Terms, limits: Array, low: Array, high: Array) -> None:
     least = weights * np.where(weights > 0, low[columns], high[columns])
     is_open = ~np.isfinite(least)
     least[is_open] = 0
-    total, size, opens, lengths = (
-        np.bincount(rows, own, len(limits)) for own in (least, abs(least), is_open, None)
-    )
+    by_row = partial(np.bincount, rows, minlength=len(limits))
+    total, size, opens, lengths = by_row(least), by_row(abs(least)), by_row(is_open), by_row()
     room = limits - total + (lengths + 8) * EPSILON * (size + abs(limits))
     if ((room < 0) & (opens == 0)).any():
         raise Infeasible
@@ -80,9 +81,8 @@ class _Inequalities:
         matrix = sparse.csr_array((weights, (rows, columns)), (len(self.limits), len(low)))
         has_an_end = np.isfinite(low) | np.isfinite(high)
         direction = np.where(abs(high) >= abs(low), 1, -1) * (has_an_end & (high - low > WIDE))
-        box = np.column_stack(
-            [np.where(low < -MAX_INTEGER, -np.inf, low), np.where(high > MAX_INTEGER, np.inf, high)]
-        )
+        box = np.column_stack([low, high])
+        box = np.where(box * [-1, 1] > MAX_INTEGER, [-np.inf, np.inf], box)
         solved = linprog(-direction, matrix, self.limits, bounds=box)
         if solved.status != 0:
             return

@@ -94,9 +94,8 @@ def exact_total(numbers: Array) -> Exact:
     for begin in range(0, len(numbers), 1 << 26):
         part = slice(begin, begin + (1 << 26))
         halves = (np.bincount(exponents[part] - least, own[part]).tolist() for own in (upper, lower))
-        total += sum(
-            (int(high) << 26) + int(low * 2**26) << at for at, (high, low) in enumerate(zip(*halves))
-        )
+        for shift, (high, low) in enumerate(zip(*halves)):
+            total += (int(high) << 26) + int(low * 2**26) << shift
     return total * Fraction(2) ** (least - 53)
 
 

@@ -66,9 +66,8 @@ class RowCheck:
         """For each solution, and a finite side of a row."""
         rows, (distinct, which) = self.rows, np.unique(numbers, return_inverse=True)
         lengths, entries = self.lengths[distinct], spans(self.begins[distinct], self.lengths[distinct])
-        bounds = np.where(
-            np.isfinite(self.bounds[:, distinct]), [rows.lower[distinct], rows.upper[distinct]], 0
-        )
+        is_finite = np.isfinite(self.bounds[:, distinct])
+        bounds = np.where(is_finite, [rows.lower[distinct], rows.upper[distinct]], 0)
         listed = np.concatenate([*bounds, self.tolerances[distinct], rows.entries.weights[entries]])
         whole, denominator = as_whole(listed, as_decimals=True)
         limits, weights = whole[: 3 * len(distinct)].reshape(3, -1), whole[3 * len(distinct) :]

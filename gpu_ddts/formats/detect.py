@@ -176,9 +176,8 @@ def _read_table(table: Table, format: str | None, request: Request) -> tuple[str
     format = format or _detect(table, request)
     model = _TABLE_READERS[format](table, request)
     if table.unread:
-        request.notes.append(
-            f"edges with no 'weight' count 1; ignored their {', '.join(map(repr, table.unread))}"
-        )
+        names = ", ".join(map(repr, table.unread))
+        request.notes.append(f"edges with no 'weight' count 1; ignored their {names}")
     if table.comments:
         count, first = len(table.comments), table.comments[0][0]
         request.notes.append(f"skipped {count} comment line{'s' * (count > 1)}, from line {first}")

@@ -40,9 +40,8 @@ class Checkpointer:
         self._is_bypassing = False  # the saved round, which would not end in time
         if saved:
             self.options = replace(options, seed=saved.seed, starts=saved.starts or None)
-            self._best, *self.elites = translated(
-                np.vstack([saved.best, saved.elites]), stated, monitor.model
-            )
+            solutions = np.vstack([saved.best, saved.elites])
+            self._best, *self.elites = translated(solutions, stated, monitor.model)
             monitor.offer(self._best)
             monitor.history, monitor.earlier_seconds = list(saved.history), saved.elapsed
             monitor.found_at = saved.history[-1][0] if saved.history else saved.elapsed
@@ -108,9 +107,8 @@ class Checkpointer:
         is_stuck = tracker.state.rounds == self._first_round and control.reason == "time_limit"
         with suppress(DeviceError):  # a failed GPU takes the engine part with it, but no more
             stored = engine.store(tracker.state, engine.identity(tracker.formulation.problem))
-            stored.description.update(
-                warm_starts=self._warm_starts, outlasted=control.time_limit if is_stuck else 0
-            )
+            outlasted = control.time_limit if is_stuck else 0
+            stored.description.update(warm_starts=self._warm_starts, outlasted=outlasted)
             return stored
         return None
 

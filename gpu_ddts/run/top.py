@@ -31,20 +31,14 @@ MOST_NEIGHBOURS = 256  # that are kept of a solution which the search did not fi
 
 
 def _work(model: Model) -> int:
-    return (
-        FIXED_WORK
-        + model.size
-        + len(model.terms.weights)
-        + (len(model.rows.entries.tails) if model.rows else 0)
-    )
+    entries = len(model.rows.entries.tails) if model.rows else 0
+    return FIXED_WORK + model.size + len(model.terms.weights) + entries
 
 
 def reserved_seconds(model: Model, count: int, time_limit: float) -> float:
     """By how much the search should end early."""
-    estimate = SECONDS_PER_TERM * (
-        (count - 1) * _work(model) + DETOUR_WORK * (count > 1 and bool(model.rows))
-    )
-    return min(max(estimate - GRACE_SECONDS / 2, 0), MOST_OF_THE_LIMIT * time_limit)
+    work = (count - 1) * _work(model) + (DETOUR_WORK if count > 1 and model.rows else 0)
+    return min(max(SECONDS_PER_TERM * work - GRACE_SECONDS / 2, 0), MOST_OF_THE_LIMIT * time_limit)
 
 
 def _enumerated(model: Model) -> Iterator[Array | None]:
@@ -64,10 +58,8 @@ def _gains(model: Model, bits: Array) -> Array:
     if model.integers is None:
         return flip_gains(model, bits)[0]
     (tails, heads, weights), (low, high, is_spin) = model.integers.objective, integer.domains(model.integers)
-    weights, values = (
-        (weights / model.integers.denominator).astype(np.float64),
-        np.append(model.values(bits), 1),
-    )
+    weights = (weights.astype(object) / model.integers.denominator).astype(np.float64)
+    values = np.append(model.values(bits), 1)
     slopes, curvatures = np.zeros((2, len(values)))
     np.add.at(slopes, tails, weights * values[heads])
     np.add.at(slopes, heads, weights * values[tails])
@@ -107,9 +99,8 @@ def _walk(model: Model, known: list[Array], count: int, values: dict[bytes, Exac
     heap: list[tuple[float, int, _Neighbours, int]] = []
     for bits in known:
         loss = float(model.sign * (best - model.value(bits)))
-        heapq.heappush(
-            heap, (loss, next(order), _Neighbours(bits, False, np.array([-1]), np.array([loss])), 0)
-        )
+        itself = _Neighbours(bits, False, np.array([-1]), np.array([loss]))
+        heapq.heappush(heap, (loss, next(order), itself, 0))
     while heap:
         yield None
         *_, near, rank = heapq.heappop(heap)
@@ -133,6 +124,12 @@ def _walk(model: Model, known: list[Array], count: int, values: dict[bytes, Exac
             heapq.heappush(heap, (losses[0], next(order), _Neighbours(bits, is_feasible, moves, losses), 0))
 
 
+class _Listed(NamedTuple):
+    score: Exact
+    objective: Number
+    solution: Array
+
+
 def best_distinct(
     monitor: Monitor, elites: list[Array], count: int, seconds: float
 ) -> list[tuple[Number, Array]]:
@@ -142,14 +139,13 @@ def best_distinct(
     first, values = monitor.best.bits, dict[bytes, Exact]()
     if count == 1 or monitor.best.violations:
         return [(monitor.best.objective, model.values(first))]
-    found = {_key(model, first): (monitor.best.rank[-1], first, model.values(first))}
+    found = {_key(model, first): _Listed(monitor.best.rank[-1], monitor.best.objective, model.values(first))}
+    source = _enumerated(model) if model.size <= TINY else _walk(model, [first, *elites], count, values)
     try:
-        for bits in (
-            _enumerated(model) if model.size <= TINY else _walk(model, [first, *elites], count, values)
-        ):
+        for bits in source:
             if bits is not None and (key := _key(model, bits)) not in found:
                 value = values[key] if key in values else model.value(bits)
-                found[key] = model.sign * value, bits, model.values(bits)
+                found[key] = _Listed(model.sign * value, model.reported(value), model.values(bits))
             if len(found) == count:
                 break
             if time.perf_counter() > deadline:
@@ -157,6 +153,7 @@ def best_distinct(
                 break
     except KeyboardInterrupt:
         control.reason = "interrupted"
-    listed = sorted(found.values(), key=lambda own: own[0], reverse=True)
-    monitor.offer(listed[0][1])
-    return [(model.reported(model.sign * score), solution) for score, _, solution in listed]
+    listed = sorted(found.values(), key=lambda own: own.score, reverse=True)
+    if listed[0].score > monitor.best.rank[-1]:
+        monitor.offer(model.bits(listed[0].solution))
+    return [(own.objective, own.solution) for own in listed]

@@ -144,5 +144,5 @@ problems = triangle, real, spins, triangle.subject_to({0: 1, 1: 1}, upper=0)
 print(*(solve(problem, top=3).stop_reason for problem in problems))
 """
     output, errors = start(tmp_path, [sys.executable, "-c", code]).communicate(timeout=60)
-    assert output.split() == ["optimal", "exhausted", "optimal", "optimal"], errors
+    assert output.split() == ["optimal"] * 4, errors
     assert list(tmp_path.iterdir()) == []

@@ -18,18 +18,17 @@ from .numerals import like_terms_added
 from .tokens import Tokens
 from .words import texts_of
 
-_OPENING = re.compile(
-    r"\A(?:\s*\\.*\n)*\s*(?:m(?:ax|in)(?:imi[sz]e|imum)?|subject\s+to|such\s+that|s\.?t\.?)[\s:]", re.I
-)
-_CLOSING = re.compile(
-    r"^\s*(?:end|subject\s+to|s\.?t\.?|bounds|binar(?:y|ies)|generals?)[ \t]*$|\send\s*\Z", re.I | re.M
-)
+_ROWS = r"subject\s+to|such\s+that|s\.?t\.?"
+_OPENING = re.compile(rf"\A(?:\s*\\.*\n)*\s*(?:m(?:ax|in)(?:imi[sz]e|imum)?|{_ROWS})[\s:]", re.I)
+_SECTION = re.compile(rf"^[ \t]*(?:end|{_ROWS}|bounds|binar(?:y|ies)|generals?)[ \t]*$", re.I | re.M)
 _LP_SOLVE = re.compile(r"\A\s*(?:/\*|m(?:ax|in)\w*\s*:[^;]*;)", re.I)
 _INFINITY = {b"inf", b"infinity"}
 
 
 def is_lp(text: str) -> bool:
-    return bool(_OPENING.match(text[:100_000]) and _CLOSING.search(text[:100_000] + "\n" + text[-1000:]))
+    head, tail = text[:100_000], text[-1000:]
+    ends = tail.lower().split()[-1:] == ["end"]
+    return bool(_OPENING.match(head) and (ends or _SECTION.search(f"{head}\n{tail}")))
 
 
 def _listed(sections: list[Section], roles: tuple[str, ...]) -> Array:
@@ -74,9 +73,8 @@ def _number_variables(tokens: Tokens, sections: list[Section]) -> None:
         if role == "bounds":
             mark_free(tokens, body)
         if role != "sos":
-            (is_variable if role in LISTS else is_used)[tokens.name_numbers[body][tokens.are("v", body)]] = (
-                True
-            )
+            flags = is_variable if role in LISTS else is_used
+            flags[tokens.name_numbers[body][tokens.are("v", body)]] = True
     for section in (own for own in sections if own.role in LISTS):
         unused = section.body.start + np.flatnonzero(~is_used[tokens.name_numbers[section.body]])
         check_for_misspelt_headers(tokens, section, unused)

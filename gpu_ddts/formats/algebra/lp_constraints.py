@@ -32,9 +32,8 @@ def _row_begins(tokens: Tokens, part: slice) -> Array:
         check_bracket(tokens, rest)
         if tokens.are("*^", rest.start):
             tokens.fail(rest.start, quadratic_row(_name(tokens, end)))
-        tokens.expected(
-            tokens.end_of("[+-]*", rest), "a constraint such as `name: 2 x - y <= 3`, or a section"
-        )
+        at = tokens.end_of("[+-]*", rest)
+        tokens.expected(at, "a constraint such as `name: 2 x - y <= 3`, or a section")
     lines, lasts = tokens.lines, np.append(begins, end)[1:] - 1
     follows_on = (begins > part.start) & (lines[begins - 1] == lines[begins]) & ~tokens.are("L", begins)
     message = "{} follows a right side, which must be one number"
@@ -64,11 +63,8 @@ def read_rows(tokens: Tokens, values: Array, part: slice, is_binary: Array) -> t
     begins, arrows = _row_begins(tokens, part), part.start + np.flatnonzero(tokens.are("I", part))
     switches, settings = arrows - 3, arrows - 1
     tokens.refuse(settings[~np.isin(values[settings], (0, 1))], "an indicator's value is 0 or 1, and not {}")
-    conditions = (
-        np.searchsorted(begins, arrows) - 1,
-        tokens.name_numbers[switches],
-        values[settings].astype(int),
-    )
+    conditioned = np.searchsorted(begins, arrows) - 1
+    conditions = conditioned, tokens.name_numbers[switches], values[settings].astype(int)
     is_relation = tokens.are("<>=", part)
     is_relation[arrows - 2 - part.start] = False
     row_of = np.repeat(np.arange(len(begins), dtype=np.int32), np.diff(begins, append=part.stop))
@@ -110,10 +106,8 @@ def read_bounds(tokens: Tokens, values: Array, part: slice, lower: Array, upper:
     names = part.start + np.flatnonzero(tokens.are("v", part))[np.searchsorted(begins, places, "right") - 1]
     relations = np.where(places < names, names - 1, names + 1)
     is_both, is_lower = tokens.are("=f", relations), tokens.are("<", relations) == (places < names)
-    for bounds, is_set, infinity in (
-        (lower, is_both | is_lower, -np.inf),
-        (upper, is_both | ~is_lower, np.inf),
-    ):
+    for bounds, is_its_side, infinity in (lower, is_lower, -np.inf), (upper, ~is_lower, np.inf):
+        is_set = is_both | is_its_side
         bounds[tokens.name_numbers[names[is_set]]] = np.where(is_free, infinity, numbers)[is_set]
 
 

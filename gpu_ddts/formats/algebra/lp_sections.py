@@ -1,7 +1,8 @@
 """The sections of an LP file. A variable may be called `bin` or `end`, so a keyword's place decides."""
 
 import difflib
-from typing import NamedTuple
+import re
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -41,75 +42,78 @@ def _keyword(tokens: Tokens, at: int) -> tuple[str, int] | None:
         is_label = tokens.are("L", at + length - 1) and length == 1 and at > 0
         role = None if is_label else _KEYWORDS.get(tuple(words[:length]))
         if role and (tokens.lines[at] == tokens.lines[at + length - 1] or role == "rows"):
-            following = tokens.lines[at + length : at + length + 2].tolist()
-            has_level = words[0] == b"lazy" and following[:1] == [tokens.lines[at]] != following[1:]
-            return role, length + (has_level and chr(tokens.kinds[at + length]) in "nN")
+            rest = tokens.kinds[at + length :][:2][tokens.lines[at + length :][:2] == tokens.lines[at]]
+            has_level = words[0] == b"lazy" and rest.tobytes() in (b"n", b"N")  # as Gurobi may write it
+            return role, length + has_level
     return None
 
 
 def _is_surely_a_name(tokens: Tokens, at: int) -> bool:
-    """From the tokens around it, as `bin` is in `3 bin` and in `bin <= 1`."""
-    is_near = tokens.lines[max(at - 3, 0) : at + 2] == tokens.lines[at]
-    before = tokens.kinds[max(at - 3, 0) : at].tobytes().decode("latin-1")
-    after = chr(tokens.kinds[at + 1]) if at + 1 < len(tokens) and is_near[-1] else " "
-    if after in "<>=*^" or before.endswith(tuple("+-*[<>=")):
+    """From the tokens around it, as `bin` is in `3 bin`, `bin <= 1` and `bin free`."""
+    line = slice(*np.searchsorted(tokens.lines, tokens.lines[at] + np.arange(2, dtype=np.int32)))
+    before = tokens.kinds[max(line.start, at - 3) : at].tobytes()
+    after = tokens.kinds[at + 1 : min(line.stop, at + 3)].tobytes()
+    if tokens.are("+-*[<>=", at - 1) or re.match(rb"[<>=*^]", after):
         return True
-    if after == "v" and tokens.word(at + 1).lower() == b"free":
-        return (
-            not (at + 2 < len(tokens) and chr(tokens.kinds[at + 2]) in "<>=")
-            and tokens.word(at).lower() != b"bounds"
+    if re.match(rb"v(?![<>=])", after) and tokens.word(at + 1).lower() == b"free":
+        return True
+    if re.match(rb"[-+N]", after) and not before and tokens.is_flush(0) and not tokens.is_flush(at):
+        return tokens.word(at).lower() not in (b"st", b"s.t.", b"bounds")
+    return bool(re.search(rb"[nNL]$", before)) and not re.search(rb"[<>=/][+-]?[nN]$", before)
+
+
+class _Keywords:
+    """The words that may begin a section, by place: each one's role, and its number of tokens."""
+
+    def __init__(self, tokens: Tokens) -> None:
+        places = sorted({0, *tokens.called({words[0] for words in _KEYWORDS}).tolist()})
+        self.tokens, self.found = tokens, {at: own for at in places if (own := _keyword(tokens, at))}
+        single = (at for at, (_, length) in self.found.items() if at and length == 1)
+        names = [at for at in single if _is_surely_a_name(tokens, at)]
+        self._variables = {tokens.word(at) for at in names}
+        for at in names:
+            del self.found[at]
+
+    def _ambiguous(self, at: int) -> NoReturn:
+        remedy = "rename the variable, or begin a line with the section"
+        self.tokens.fail(at, f"{shown(self.tokens.word(at))} may be a variable or a section: {remedy}")
+
+    def is_header(self, at: int, earlier: list[Section]) -> bool:
+        tokens, (role, length) = self.tokens, self.found[at]
+        if not earlier or length > 1 or (role == "end" and at == len(tokens) - 1):
+            return True
+        current, lines = earlier[-1], tokens.lines
+        is_alone = lines[at - 1] != lines[at] and lines[at] not in lines[at + 1 : at + 2]
+        is_indented = tokens.is_flush(current.header) and not tokens.is_flush(at)
+        if tokens.word(at) not in self._variables:
+            if current.role in LISTS and is_indented and not is_alone and lines[at] != lines[current.header]:
+                self._ambiguous(at)
+            return True
+        if is_indented or not is_alone:
+            return False
+        if current.role not in LISTS or not tokens.is_flush(slice(current.body.start, at + 2)).all():
+            return True  # only a list that is not indented leaves a doubt
+        first_list, headers = (
+            next(own.header for own in earlier if own.role in LISTS),
+            {own.header for own in earlier},
         )
-    is_right_side = before.rstrip("nN").rstrip("+-").endswith(tuple("<>=/"))
-    return before.endswith(tuple("nNL")) and is_near[len(before) - 1] and not is_right_side
-
-
-def _is_a_header(tokens: Tokens, at: int, role: str, sections: list[Section], namesakes: Array) -> bool:
-    """For a keyword that is also the name of a variable."""
-    if not sections or (role == "end" and at == len(tokens) - 1):
-        return True
-    is_alone = tokens.lines[at - 1] != tokens.lines[at] not in tokens.lines[at + 1 : at + 2]
-    if not is_alone or (tokens.is_flush(sections[0].header) and not tokens.is_flush(at)):
+        listed = [
+            own
+            for own in self.found.keys() - headers
+            if own > first_list and tokens.word(own) == tokens.word(at)
+        ]
+        if len(listed) > 1 + (role == "end"):
+            self._ambiguous(at)
         return False
-    if sections[-1].role not in LISTS or not tokens.is_flush(slice(sections[-1].body.start, at + 2)).all():
-        return True  # only a list that is not indented leaves a doubt
-    headers = [own.header for own in sections]
-    first_list = next(own.header for own in sections if own.role in LISTS)
-    listed = [own for own in namesakes.tolist() if own > first_list and own not in headers]
-    if len(listed) > 1 + (role == "end"):
-        tokens.fail(at, f"{shown(tokens.word(at))} may be a variable or a section: rename the variable")
-    return False
 
 
 def find_sections(tokens: Tokens) -> list[Section]:
     """Those before `End`."""
-    places = np.union1d(tokens.called({words[0] for words in _KEYWORDS}), [0] if len(tokens) else []).astype(
-        int
-    )
-    found = {at: own for at in places.tolist() if (own := _keyword(tokens, at))}
-    names = {at for at, (_, length) in found.items() if at and length == 1 and _is_surely_a_name(tokens, at)}
-    variables = {tokens.word(at) for at in names}
-    has_lines = any(at and at not in names and tokens.lines[at - 1] != tokens.lines[at] for at in found)
-    sections: list[Section] = []
-    for at, (role, length) in found.items():
-        if at in names or (sections and at < sections[-1].body.start):
-            continue
-        is_inline = at > 0 and tokens.lines[at - 1] == tokens.lines[at]
-        if (
-            is_inline
-            and has_lines
-            and at < len(tokens) - 1
-            and sections[-1:]
-            and sections[-1].role in LISTS
-            and at > sections[-1].body.start
-        ):
-            continue
-        if length == 1 and tokens.word(at) in variables:
-            namesakes = places[tokens.name_numbers[places] == tokens.name_numbers[at]]
-            if not _is_a_header(tokens, at, role, sections, namesakes):
-                continue
-        if sections:
-            sections[-1] = sections[-1]._replace(body=slice(sections[-1].body.start, at))
-        sections.append(Section(role, at, slice(at + length, len(tokens))))
+    keywords, sections = _Keywords(tokens), list[Section]()
+    for at, (role, length) in keywords.found.items():
+        if (not sections or at >= sections[-1].body.start) and keywords.is_header(at, sections):
+            sections[-1:] = [own._replace(body=slice(own.body.start, at)) for own in sections[-1:]]
+            sections.append(Section(role, at, slice(at + length, len(tokens))))
     _check(tokens, sections)
     return sections[:-1]
 
@@ -140,6 +144,4 @@ def check_for_misspelt_headers(tokens: Tokens, section: Section, unused: Array) 
         word = tokens.word(at).decode().lower()
         stands_out = is_indented and tokens.is_flush(at) and tokens.lines[at + 1] != tokens.lines[at]
         if stands_out or (word.isalpha() and difflib.get_close_matches(word, keywords, 1, 0.75)):
-            tokens.fail(
-                at, f"{shown(tokens.word(at))} is no section that is known, and no variable that is used"
-            )
+            tokens.fail(at, f"{shown(tokens.word(at))} is neither a known section nor a variable in use")

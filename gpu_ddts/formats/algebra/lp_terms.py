@@ -51,10 +51,8 @@ def _with_products(tokens: Tokens, values: Array, part: slice, found: Sum) -> Su
     is_opening, products = tokens.are("[", places), np.flatnonzero(tokens.are("*^", places + 1))
     brackets = np.cumsum(is_opening)[products] - 1
     closings = part.start + np.flatnonzero(tokens.are("]", part))
-    negated, halves = (
-        products[weights[is_opening][brackets] < 0],
-        products[tokens.are("/", closings + 1)[brackets]],
-    )
+    negated = products[weights[is_opening][brackets] < 0]
+    halves = products[tokens.are("/", closings + 1)[brackets]]
     weights[negated] *= -1
     weights[halves] = halved(weights[halves])
     is_square = tokens.are("^", places[products] + 1)

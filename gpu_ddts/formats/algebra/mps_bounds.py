@@ -31,10 +31,8 @@ class Bounds:
 
     def apply(self, statement: Statement) -> None:
         file, count, has_value = self._file, len(statement.names), self._are(_WITH_A_VALUE)
-        columns, given = (
-            file.numbers_of("COLUMNS", self.places),
-            read_numbers(file, self.places[has_value] + 1),
-        )
+        columns = file.numbers_of("COLUMNS", self.places)
+        given = read_numbers(file, self.places[has_value] + 1)
         values = np.zeros(len(columns), given.dtype)
         values[has_value] = given
 
@@ -45,9 +43,8 @@ class Bounds:
         lower[have("MI FR")] = -np.inf
         for ends, is_set in (lower, self._are("LO LI FX")), (upper, self._are("UP UI FX")):
             ends[columns[is_set]] = values[is_set]
-            file.refuse(
-                self.places[is_set & (ends[columns] != values)], "{} has another bound on the same side"
-            )
+            is_overwritten = is_set & (ends[columns] != values)
+            file.refuse(self.places[is_overwritten], "{} has another bound on the same side")
         is_negative = (upper < 0) & ~have("LO LI FX MI FR BV")
         lower[is_negative] = -np.inf
         statement.note(is_negative, "took the negative upper bound of {} to remove the lower one")

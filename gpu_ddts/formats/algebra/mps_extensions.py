@@ -58,12 +58,8 @@ def read_sets(file: MpsFile) -> list[Sos1]:
     weights, owners = [], []
     for first, count in zip(firsts.tolist(), counts.tolist()):
         word, second, *_ = file.words(slice(first, first + count))
-        is_member = bool(sets) and count == 3 and text_of(word) == sets[-1].name
-        is_member |= (
-            bool(sets)
-            and count == 2
-            and (word in file.declared["COLUMNS"] or not re.fullmatch(rb"[Ss]\d", word))
-        )
+        is_a_type = re.fullmatch(rb"[Ss]\d", word) and word not in file.declared["COLUMNS"]
+        is_member = sets and (not is_a_type if count == 2 else count == 3 and text_of(word) == sets[-1].name)
         if is_member:
             weights.append(first + count - 1)
             owners.append(sets[-1])

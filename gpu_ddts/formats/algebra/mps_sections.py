@@ -77,16 +77,11 @@ def _find_sections(words: Words) -> list[Section]:
         words.refuse(firsts, "expected NAME or ROWS, but found {}")
     if keyword != b"ENDATA":
         words.fail(firsts[-1], "the file is truncated: 'ENDATA' is missing")
-    return [
-        Section(
-            words.word(at).upper(),
-            at,
-            at + np.arange(1, counts[line]),
-            firsts[line + 1 : end],
-            counts[line + 1 : end],
-        )
-        for line, end, at in zip(headers, headers[1:], firsts[headers].tolist())
-    ]
+    sections = []
+    for line, end, at in zip(headers, headers[1:], firsts[headers].tolist()):
+        argument, body = at + np.arange(1, counts[line]), slice(line + 1, end)
+        sections.append(Section(words.word(at).upper(), at, argument, firsts[body], counts[body]))
+    return sections
 
 
 class MpsFile(Words):
@@ -114,9 +109,8 @@ class MpsFile(Words):
     def argument(self, keywords: str) -> Array:
         """The place of a section's one word, which may be on its own line. Empty without the section."""
         chosen = self.sections(keywords)
-        places = np.array(
-            [at for own in chosen for at in (*own.argument, *spans(own.firsts, own.counts))], np.intp
-        )
+        parts = (np.append(own.argument, spans(own.firsts, own.counts)) for own in chosen)
+        places = np.concatenate([np.zeros(0, np.intp), *parts])
         if chosen and not len(places):
             self.fail(chosen[0].header, f"{chosen[0].keyword.decode()} is not followed by its word")
         self.refuse(places[1:], f"{keywords.split()[0]} takes one word, but {{}} is a second")
@@ -152,10 +146,7 @@ def with_fixed_columns(text: str) -> str | None:
             if any(line[at : at + 1].strip() for at in _GAPS):
                 return None
             for begin, end in _NAME_FIELDS:
-                line = (
-                    line[:begin]
-                    + re.sub(r"(?<=\S) +(?=\S)", lambda gap: "\0" * len(gap[0]), line[begin:end])
-                    + line[end:]
-                )
+                name = re.sub(r"(?<=\S) +(?=\S)", lambda gap: "\0" * len(gap[0]), line[begin:end])
+                line = line[:begin] + name + line[end:]
             lines[number] = line
     return fixed if (fixed := "\n".join(lines)) != text else None

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,19 +63,17 @@ def check_finite(words: Words, places: Array, numbers: Array) -> None:
 def halved(numbers: Array) -> Array:
     if numbers.dtype != object:
         return numbers / 2
-    return np.array(
-        [own / 2 if isinstance(own, float) else losslessly(Fraction(own, 2)) for own in numbers], object
-    )
+    halves = (own / 2 if isinstance(own, float) else losslessly(Fraction(own, 2)) for own in numbers)
+    return np.fromiter(halves, object, len(numbers))
 
 
 @np.errstate(invalid="ignore")
 def totals(numbers: Array, groups: Array, count: int) -> Array:
     """The sum of each group. It is exact if its numbers are large, and otherwise within 1e-7."""
     doubles = numbers.astype(np.float64)
-    sums, sizes, lengths = (
-        np.bincount(groups, own, count).astype(np.float64) for own in (doubles, abs(doubles), None)
-    )
-    is_whole = np.bincount(groups, is_fractional(numbers), count) == 0
+    by_group = partial(np.bincount, groups, minlength=count)
+    sums, sizes, lengths = by_group(doubles).astype(np.float64), by_group(abs(doubles)), by_group()
+    is_whole = by_group(is_fractional(numbers)) == 0
     is_doubtful = np.isfinite(sizes) & (sizes >= np.where(is_whole, 2.0**40, LARGE))
     if not (is_doubtful & ((lengths > 1) | (numbers.dtype == object))).any():
         return sums
@@ -92,11 +91,8 @@ def like_terms_added(terms: Terms) -> Terms:
     if np.diff(np.sort(keys)).all():
         return terms
     _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-    return (
-        terms.select(firsts)
-        ._replace(weights=totals(terms.weights, groups, len(firsts)))
-        .select(np.argsort(firsts))
-    )
+    added = terms.select(firsts)._replace(weights=totals(terms.weights, groups, len(firsts)))
+    return added.select(np.argsort(firsts))
 
 
 def row_bounds(right: Array, is_lower: Array, is_upper: Array) -> tuple[Array, Array]:

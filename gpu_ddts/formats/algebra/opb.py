@@ -17,9 +17,8 @@ from .numerals import check_finite, like_terms_added, read_numbers, row_bounds, 
 from .tokens import Tokens
 from .words import Words, shown, texts_of
 
-OPENING = re.compile(
-    r"\A\s*(\*\s*#variable=|(\*.*\n\s*)*(m(in|ax)\w* *:[^;]*;|[+-]? ?\d+[ \t]+~?x\d+\b[^;]*=[^;]*;))", re.I
-)
+_FIRST = r"m(in|ax)\w* *:[^;]*;|[+-]? ?\d+[ \t]+~?x\d+\b[^;=]*=[^;]*;"  # an objective, or a row
+OPENING = re.compile(rf"\A\s*(\*\s*#variable=|(\*.*\n\s*)*({_FIRST}))", re.I)
 _STATEMENT = "L[-+nNv]*;|[-+nNv]*[<>=][+-]?[nN];"
 _STATEMENT_SO_FAR = "L[-+nNv]*|[-+nNv]*(?:[<>=][+-]?[nN]?)?"
 _IS_INITIAL = np.array([code > 127 or chr(code).isalpha() or chr(code) == "_" for code in range(256)])
@@ -96,11 +95,8 @@ def _multiplied_out(tokens: Tokens) -> tuple[list[str], Terms, Array]:
         negated = np.flatnonzero(is_negation[ends[factor]])
         ones = ends[:, negated]
         ones[factor] = -1
-        ends, places, weights = (
-            np.hstack([ends, ones]),
-            np.append(places, places[negated]),
-            np.append(weights, weights[negated]),
-        )
+        ends = np.hstack([ends, ones])
+        places, weights = np.append(places, places[negated]), np.append(weights, weights[negated])
         weights[negated] *= -1
     bare, numbers = texts_of(tokens.names), {";": -1}
     variables = [numbers.setdefault(name.removeprefix("~"), len(numbers) - 1) for name in bare]
@@ -117,20 +113,16 @@ def _rows(tokens: Tokens, terms: Terms, places: Array, numbers: Array) -> Rows:
     is_constant, moved = variables < 0, np.where(places > relations[numbers], weights, -weights)
     right = totals(moved[is_constant], numbers[is_constant], len(relations))
     entries = like_terms_added(Terms(numbers, variables, weights).select(np.flatnonzero(~is_constant)))
-    return Rows(
-        (None,) * len(right),
-        entries,
-        *row_bounds(right, tokens.are(">=", relations), tokens.are("<=", relations)),
-    )
+    bounds = row_bounds(right, tokens.are(">=", relations), tokens.are("<=", relations))
+    return Rows((None,) * len(right), entries, *bounds)
 
 
 def _declared(text: str) -> dict[str, Any]:
     """SCIP writes a model's objective as scale * (terms + offset)."""
     found: dict[str, Any] = {}
     for match in _DECLARATION.finditer(text[:100_000]):
-        words = Words(
-            "\n" * text.count("\n", 0, match.start()) + (match[2].strip() or "?").replace(" ", "\0")
-        )
+        earlier_lines = "\n" * text.count("\n", 0, match.start())
+        words = Words(earlier_lines + (match[2].strip() or "?"))
         value = read_numbers(words, np.arange(1)).tolist()[0]
         if len(words) > 1 or abs(value) == np.inf or found.setdefault(match[1].lower(), value) != value:
             words.fail(0, f"the objective's {match[1]} must be one finite number")
@@ -147,9 +139,8 @@ def _apply_comments(statement: Statement, declared: dict[str, Any], is_maximum: 
         constant = np.array([offset], np.float64 if isinstance(offset, float) else object)
         statement.objective = Terms(np.append(tails, -1), np.append(heads, -1), np.append(weights, constant))
     if (scale, offset) != (1, 0):
-        statement.notes.append(
-            f"applied the scale {float(scale):.15g} and the offset {float(offset):.15g} that comments declare"
-        )
+        numbers = f"the scale {float(scale):.15g} and the offset {float(offset):.15g}"
+        statement.notes.append(f"applied {numbers} that comments declare")
 
 
 def _fix_gurobis_constant(statement: Statement) -> None:

@@ -18,10 +18,9 @@ from .numerals import read_numbers
 from .words import Words, shown
 
 _NAME = rb"[^-+<>=*^:\[\]\d./](?:\([^()]*\)|\[(?:[^\[\]]|\[[^\[\]]*\])*\]|[^-+<>=*^:\[\]])*"
-_PIECE = re.compile(
-    rb"(?P<L>\A[^:<>=]+:(?!:))|(?P<v>%s)|(?P<n>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|<->|->|::|[<>]=?|=[<>=]?|."
-    % _NAME
-)
+_NUMBER = rb"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_OTHERS = rb"<->|->|::|[<>]=?|=[<>=]?|."
+_PIECE = re.compile(rb"(?P<L>\A[^:<>=]+:(?!:))|(?P<v>%s)|(?P<n>%s)|%s" % (_NAME, _NUMBER, _OTHERS))
 _SPELLINGS = {b"<=": "<", b"=<": "<", b">=": ">", b"=>": ">", b"==": "=", b"->": "I", b"::": "S"}
 _OPERATORS = b"+-<>=[]*^/:"
 
@@ -35,9 +34,8 @@ _MEMBERS = {
     _COLON: b":",
     _OTHER: b"<>=[]*^",
 }
-_CLASSES = bytes(
-    next((own for own, members in _MEMBERS.items() if code in members), _LETTER) for code in range(256)
-)
+_CLASS_OF = {code: own for own, members in _MEMBERS.items() for code in members}
+_CLASSES = bytes(_CLASS_OF.get(code, _LETTER) for code in range(256))
 
 
 def _pieces(word: bytes) -> list[tuple[int, int, int]]:
@@ -74,11 +72,8 @@ class Tokens(Words):
         before, inner, after = classes[:-2], classes[1:-1], classes[2:]
         inner[(inner == _SIGN) & (before != 0) & (before != _EXPONENT)] = _OTHER
         inner[(inner == _COLON) & (before != 0) & (after == 0)] = _LAST_COLON
-        held, first, last = (
-            np.bitwise_or.reduceat(classes, self.begins),
-            classes[self.begins],
-            classes[self.ends - 1],
-        )
+        held = np.bitwise_or.reduceat(classes, self.begins)
+        first, last = classes[self.begins], classes[self.ends - 1]
         initial, second = self.bytes[self.begins], classes[1:][self.begins]
         is_numeric = (held & ~np.uint8(_DIGIT | _EXPONENT | _SIGN) == 0) & (last == _DIGIT)
         tests = {
@@ -104,9 +99,8 @@ class Tokens(Words):
             places = spans((np.cumsum(counts) - counts)[rest], counts[rest])
             self._take(np.repeat(np.arange(len(counts)), counts))
         pieces = np.array(list(chain.from_iterable(split)), np.intp).reshape(-1, 3)
-        begins, ends, self.kinds[places] = pieces[
-            spans((np.cumsum(lengths) - lengths)[which], lengths[which])
-        ].T
+        chosen = spans((np.cumsum(lengths) - lengths)[which], lengths[which])
+        begins, ends, self.kinds[places] = pieces[chosen].T
         self.ends[places] = self.begins[places] + ends
         self.begins[places] += begins
 
@@ -130,11 +124,7 @@ class Tokens(Words):
     def called(self, words: Collection[bytes]) -> Array:
         """The places of the names that are among these words, in any case."""
         is_among = np.fromiter(map(words.__contains__, self._names_in_lower_case), bool, len(self.names))
-        return (
-            np.flatnonzero(np.append(is_among, False)[self.name_numbers])
-            if is_among.any()
-            else np.zeros(0, np.intp)
-        )
+        return np.flatnonzero(np.append(is_among, False)[self.name_numbers] if is_among.any() else [])
 
     def keep_names(self, is_kept: Array) -> None:
         """Number them anew. There is one more flag than there are names, and it is false."""
@@ -164,11 +154,8 @@ class Tokens(Words):
 
     def statements(self, pattern: str, part: slice, usual_last: str) -> tuple[Array, int]:
         """Where each match begins, one after the other, and where the last one ends."""
-        kinds, last, match = (
-            self.kinds[part].tobytes(),
-            usual_last.encode(),
-            re.compile(pattern.encode()).match,
-        )
+        kinds, last = self.kinds[part].tobytes(), usual_last.encode()
+        match = re.compile(pattern.encode()).match
         *shapes, rest = kinds.split(last)  # most files have only a few, so each is matched once
         if not rest and all((found := match(own + last)) and found.end() > len(own) for own in set(shapes)):
             ends = np.flatnonzero(self.are(usual_last, part)) + 1

@@ -80,9 +80,8 @@ class Words:
             firsts = _first_of_equals(keys)
             if len(parts) == 1 or all(np.array_equal(part[firsts], part) for part in parts):
                 return firsts
-        return np.fromiter(
-            map(dict[bytes, int]().setdefault, self.words(places), count()), np.intp, len(places)
-        )
+        seen: dict[bytes, int] = {}
+        return np.fromiter(map(seen.setdefault, self.words(places), count()), np.intp, len(places))
 
     def distinct(self, places: Array) -> tuple[list[bytes], Array]:
         """The different words there, in their order, and which of those each one is."""

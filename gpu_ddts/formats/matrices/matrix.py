@@ -25,19 +25,12 @@ class _Grid(NamedTuple):
     index_column: int | None = None  # that of the rows' labels
 
     def cells(self, table: Table, row: int) -> list[str]:
-        words = table.fields(row)
-        return (
-            words
-            if self.index_column is None
-            else words[: self.index_column] + words[self.index_column + 1 :]
-        )
+        words, at = table.fields(row), self.index_column
+        return words if at is None else words[:at] + words[at + 1 :]
 
     def labels(self, table: Table) -> list[str]:
-        return (
-            []
-            if self.index_column is None
-            else [(*table.fields(row)[self.index_column :], "")[0] for row in self.rows]
-        )
+        at = self.index_column
+        return [] if at is None else [(*table.fields(row)[at:], "")[0] for row in self.rows]
 
 
 def either_shape() -> InputError:
@@ -92,14 +85,9 @@ def _with_index(table: Table, first: int, width: int) -> _Grid | None:
         return None
     if has_blank_corner and (is_numbered_header(index) or is_numbered_header(header)):  # one axis is unnamed
         return grid._replace(header=header if is_numbered_header(index) else index)
-    if (
-        len(header) > 2
-        and not any(map(is_number, header + index))
-        and (has_blank_corner or set(header) & set(index))
-    ):
-        odd = next((name for name in header if name not in index), None) or min(
-            set(index) - set(header), default=header[0]
-        )
+    has_names = len(header) > 2 and not any(map(is_number, header + index))
+    if has_names and (has_blank_corner or set(header) & set(index)):
+        odd = min(set(header) - set(index) or set(index) - set(header) or header)
         remedy = "give both the same labels, once each"
         table.fail(first, f"the matrix's header and first column differ in the label {odd!r}: {remedy}")
     return None
@@ -176,7 +164,6 @@ def read_matrix(table: Table, request: Request) -> Model:
     names = [label[name] for name in grid.header]
     labels, terms = relabelled(model.terms, names, names)
     named = build(model.kind, model.sense, labels, canonical(terms))
-    exact = model.unrounded and model.unrounded._replace(
-        terms=canonical(relabelled(model.unrounded.terms, names, names)[1])
-    )
+    if exact := model.unrounded:
+        exact = exact._replace(terms=canonical(relabelled(exact.terms, names, names)[1]))
     return replace(named, notes=tuple(dict.fromkeys((*model.notes, *named.notes))), unrounded=exact)

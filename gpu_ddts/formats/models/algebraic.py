@@ -48,12 +48,11 @@ def _exact_weights(statement: Statement, fixed: dict[int, Exact]) -> tuple[Array
     (tails, heads, weights), scale = statement.objective, Fraction(statement.scale)
     doubles = weights.astype(np.float64)
     is_whole = weights.dtype != object and (doubles == np.rint(doubles)).all()
-    is_decimal = statement.in_decimals and (
-        is_whole or (decimal_places(doubles[abs(doubles) < LARGE]) < NO_PLACES).all()
-    )
+    are_short = is_whole or (decimal_places(doubles[abs(doubles) < LARGE]) < NO_PLACES).all()
+    is_decimal = statement.in_decimals and bool(are_short)
     if scale == 1 and set(fixed.values()) <= {1} and weights.dtype != object and (is_whole or not is_decimal):
         return coefficients(weights), 1
-    weights, denominator = as_whole(weights, bool(is_decimal))
+    weights, denominator = as_whole(weights, is_decimal)
     if scale != 1 or not set(fixed.values()) <= {1}:
         common = math.lcm(*(value.denominator for value in fixed.values()))
         factors = np.full(len(statement.names) + 1, common, object)
@@ -115,11 +114,9 @@ def stated(statement: Statement) -> Model:
         model = of_products(statement.sense, labels, near)
         model = model if is_whole else replace(model, unrounded=_unrounded(exact, denominator))
     else:
-        integers = integer.with_bits(
-            low[order], high[order], np.isin(order, statement.spins), exact, denominator
-        )
+        is_spin = np.isin(order, statement.spins)
+        integers = integer.with_bits(low[order], high[order], is_spin, exact, denominator)
         model = of_integers(statement.sense, labels, integers, near)
-    rows = rows._replace(
-        names=_distinct(rows.names), entries=rows.entries._replace(heads=number[rows.entries.heads])
-    )
+    entries = rows.entries._replace(heads=number[rows.entries.heads])
+    rows = rows._replace(names=_distinct(rows.names), entries=entries)
     return with_rows(replace(model, notes=(*model.notes, *statement.notes)), rows)

@@ -62,6 +62,11 @@ def _as_objects(values: Array) -> Array:
     return objects
 
 
+def _as_doubles(values: Array) -> Array:
+    """With one zero, since a digest would tell the two apart."""
+    return values.astype(np.float64) + 0.0
+
+
 def _names(given: tuple[str | None, ...], earlier: tuple[str, ...]) -> tuple[str, ...]:
     names, taken = [*earlier, *given], {*earlier, *given}
     unnamed = given.count(None) if None in taken else 0
@@ -71,10 +76,8 @@ def _names(given: tuple[str | None, ...], earlier: tuple[str, ...]) -> tuple[str
         raise InputError(f"two constraints are named {repeated!r}")
     if unnamed:
         names = [f"c{at}" if name is None else name for at, name in enumerate(names)]
-    for at in (
-        at for at, name in enumerate(given if unnamed and taken else (), len(earlier)) if name is None
-    ):
-        while names[at] in taken:
+    for at, name in enumerate(given if unnamed and taken else (), len(earlier)):
+        while name is None and names[at] in taken:
             names[at] = f"{names[at]}'"
     return tuple(names)  # type: ignore[arg-type]
 
@@ -95,12 +98,8 @@ def as_arrays(rows: list[Row], number: Mapping[Hashable, int], first: int = 0) -
     weights = checked_numbers([entry[2] for entry in entries])
     lower = checked_numbers([-math.inf if row.lower is None else row.lower for row in rows])
     upper = checked_numbers([math.inf if row.upper is None else row.upper for row in rows])
-    return Rows(
-        tuple(row.name if row.name is None else str(row.name) for row in rows),
-        Terms(tails, heads, weights),
-        lower,
-        upper,
-    )
+    names = tuple(row.name if row.name is None else str(row.name) for row in rows)
+    return Rows(names, Terms(tails, heads, weights), lower, upper)
 
 
 def one_after_the_other(first: Rows, second: Rows) -> Rows:
@@ -127,9 +126,7 @@ def with_rows(model: Model, added: Rows) -> Model:
     reach = float(abs(weights).sum()) * (1 if model.integers is None else MAX_INTEGER / 2)
     is_large = max(reach, bounds[bounds < math.inf].max(initial=0)) > _EXACT
     needs_objects = is_large or old.lower.dtype == object or any(map(has_fractions, parts))
-    weights, lower, upper = (
-        _as_objects(own) if needs_objects else own.astype(np.float64) + 0.0 for own in parts
-    )
+    weights, lower, upper = map(_as_objects if needs_objects else _as_doubles, parts)
     rows = Rows(rows.names, rows.entries._replace(weights=weights), lower, upper)
     return replace(model, rows=rows, best_known=None)
 

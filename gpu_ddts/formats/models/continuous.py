@@ -28,15 +28,13 @@ def _with_sides_joined(statement: Statement) -> Rows:
     """Most tools write a row with two bounds as two. With a slack it must be one, so the other goes free."""
     names, entries, lower, upper = statement.rows
     lower, upper, firsts = lower.astype(object), upper.astype(object), dict[Any, int]()
-    candidates = set(entries.tails[~statement.is_integer[entries.heads]].tolist())
+    is_unfixed = ~statement.is_integer & (statement.lower != statement.upper)
+    candidates = set(entries.tails[is_unfixed[entries.heads]].tolist())
     ends, is_kept = np.searchsorted(entries.tails, np.arange(len(names) + 1)), np.ones(len(names), bool)
     for row in sorted(candidates - {own.row for own in statement.indicators}):
         _, variables, weights = entries.select(slice(ends[row], ends[row + 1]))
         first = firsts.setdefault(frozenset(zip(variables.tolist(), weights.tolist())), row)
-        if first != row and any(
-            statement.lower[own] != statement.upper[own]
-            for own in variables[~statement.is_integer[variables]]
-        ):
+        if first != row:
             lower[first], upper[first] = max(lower[first], lower[row]), min(upper[first], upper[row])
             lower[row], upper[row], is_kept[row] = -math.inf, math.inf, False
     return Rows(names, entries.select(is_kept[entries.tails]), lower, upper)
@@ -74,9 +72,8 @@ def without_continuous(statement: Statement) -> tuple[Statement, dict[int, Exact
     costly = set(np.append(*objective.select(objective.weights != 0)[:2]).tolist())
     logical = {own.variable for own in statement.indicators}.union(*(own.members for own in statement.sets))
     uses: dict[int, Uses] = {variable: [] for variable in np.flatnonzero(~statement.is_integer).tolist()}
-    for row, variable, weight in zip(
-        *(own.tolist() for own in used.select(~statement.is_integer[used.heads]))
-    ):
+    continuous = used.select(~statement.is_integer[used.heads])
+    for row, variable, weight in zip(*(own.tolist() for own in continuous)):
         uses[variable].append((row, decimal(weight)))
 
     fixed, is_fixed = dict[int, Exact](), np.zeros(len(statement.names), bool)
@@ -91,8 +88,7 @@ def without_continuous(statement: Statement) -> tuple[Statement, dict[int, Exact
             fixed[variable], is_fixed[variable] = low, True
         _widen(rows, own, (low, high))
     statement.note(is_fixed, "replaced {} by its fixed value")
-    statement.note(
-        ~statement.is_integer & ~is_fixed, "took the continuous {} for slack, which a solution leaves out"
-    )
+    is_dropped = ~statement.is_integer & ~is_fixed
+    statement.note(is_dropped, "took the continuous {} for slack, which a solution leaves out")
     entries = rows.entries.select(statement.is_integer[rows.entries.heads])
     return replace(statement, rows=rows._replace(entries=entries)), fixed

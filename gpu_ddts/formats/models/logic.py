@@ -1,6 +1,7 @@
 """SOS1 sets and indicator rows on binary variables, as linear rows that say the same."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -18,9 +19,7 @@ def unconditional_rows(statement: Statement) -> Rows:
     is_kept[[own.row for own in statement.indicators]] = False
     tails, heads, weights = entries.select(is_kept[entries.tails])
     entries = Terms((np.cumsum(is_kept) - 1)[tails], heads, weights)
-    return Rows(
-        tuple(name for name, kept in zip(names, is_kept) if kept), entries, lower[is_kept], upper[is_kept]
-    )
+    return Rows(tuple(compress(names, is_kept)), entries, lower[is_kept], upper[is_kept])
 
 
 def _with_big_m(rows: Rows, indicator: Indicator, low: Array, high: Array) -> list[Row]:
@@ -33,26 +32,19 @@ def _with_big_m(rows: Rows, indicator: Indicator, low: Array, high: Array) -> li
             big_m = side * max(math.ceil(side * (furthest - decimal(bound))), 0)
             switch = indicator.variable, losslessly(big_m if indicator.value else -big_m)
             moved = losslessly(decimal(bound) + big_m * indicator.value)
-            linear.append(
-                Row.related([*entries, switch], "<=" if side > 0 else ">=", moved, rows.names[indicator.row])
-            )
+            relation = "<=" if side > 0 else ">="
+            linear.append(Row.related([*entries, switch], relation, moved, rows.names[indicator.row]))
     return linear
 
 
 def linear_rows(statement: Statement, low: Array, high: Array) -> Rows:
     """All of a statement's constraints, for variables within these bounds."""
-    switches = [own.variable for own in statement.indicators]
-    for role, variables in [
-        ("an indicator", switches),
-        *(("in an SOS1 set", own.members) for own in statement.sets),
-    ]:
-        for variable in variables:
-            if low[variable] < 0 or high[variable] > 1:
-                raise statement.refusal(variable, f"is {role}, and only binary variables may be")
+    roles = {own.variable: "an indicator" for own in statement.indicators}
+    roles |= {member: "in an SOS1 set" for own in statement.sets for member in own.members}
+    for variable, role in roles.items():
+        if low[variable] < 0 or high[variable] > 1:
+            raise statement.refusal(variable, f"is {role}, and only binary variables may be")
     added = [row for own in statement.indicators for row in _with_big_m(statement.rows, own, low, high)]
-    added += [
-        Row([(member, 1) for member in dict.fromkeys(own.members)], None, 1, own.name)
-        for own in statement.sets
-    ]
+    added += [Row(dict.fromkeys(own.members, 1).items(), None, 1, own.name) for own in statement.sets]
     number = {variable: variable for row in added for variable, _ in row.coefficients}
     return one_after_the_other(unconditional_rows(statement), as_arrays(added, number))  # type: ignore[arg-type]

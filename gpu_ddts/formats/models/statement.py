@@ -58,10 +58,8 @@ class Statement:
 
     def make_binary(self, which: Array) -> None:
         """Bounds that fix such a variable stay."""
-        self.lower[which], self.upper[which] = (
-            np.maximum(self.lower[which], 0),
-            np.minimum(self.upper[which], 1),
-        )
+        self.lower[which] = np.maximum(self.lower[which], 0)
+        self.upper[which] = np.minimum(self.upper[which], 1)
 
     def refusal(self, variable: int, what: str) -> InputError:
         place = f"line {self.line_of(variable)}: " if self.line_of else ""

@@ -87,9 +87,7 @@ def _from_frame(frame: Any, kind: Kind) -> Pairs:
     if set(rows) != set(columns) and {str(own).casefold() for own in rows} == {
         own.casefold() for own in names
     }:
-        pairs.notes.append(
-            "the rows' and columns' labels differ in case or type, and are different variables"
-        )
+        pairs.notes.append("row and column labels that differ in case or type are different variables")
     return pairs
 
 

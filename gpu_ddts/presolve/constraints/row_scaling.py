@@ -86,13 +86,11 @@ def _in_doubles(check: RowCheck, lows: Array, ranges: Array) -> tuple[_Scaled, A
     limits = np.floor(np.clip(np.nan_to_num(limits), -BEYOND, BEYOND)).astype(np.int64)
     is_certain = is_out_of_reach | (is_sharp & (np.floor(room - doubt) == limits))
     is_near_enough = is_out_of_reach | is_sharp | (errors < (1 - ROUNDED_SHARE) / 2 * check.tolerances)
-    is_large = (check.by_row(np.maximum, abs(weights)) >= 10.0**DIGITS) | ~(
-        reach * scale <= 2.0**ACTIVITY_BITS
-    )
+    largest = check.by_row(np.maximum, abs(weights))
+    is_large = (largest >= 10.0**DIGITS) | ~(reach * scale <= 2.0**ACTIVITY_BITS)
     if check.rows.entries.weights.dtype == object:
-        is_large |= check.by_row(
-            np.logical_or, (abs(weights) >= LARGE) & is_fractional(check.rows.entries.weights)
-        )
+        may_be_no_double = (abs(weights) >= LARGE) & is_fractional(check.rows.entries.weights)
+        is_large |= check.by_row(np.logical_or, may_be_no_double)
     scaled = _Scaled(integers, -limits[0], limits[1], 1 / scale, is_decimal & is_certain.all(axis=0))
     return scaled, np.flatnonzero(is_large | ~is_near_enough.all(axis=0))
 
@@ -108,9 +106,8 @@ def scaled_rows(model: Model) -> tuple[IntegerRows, bool]:
     smallest = check.by_row(np.minimum, np.where(weights == 0, BEYOND, abs(weights)))
     is_wide = check.by_row(np.maximum, abs(weights)) // BIG_M > smallest
     if (wide := is_wide[numbers]).any():
-        weights[wide], lower, upper = without_big_m(
-            numbers[wide], weights[wide], ranges[columns[wide]], low, high
-        )
+        entries = numbers[wide], weights[wide], ranges[columns[wide]]
+        weights[wide], lower, upper = without_big_m(*entries, low, high)
         low[is_wide], high[is_wide] = lower[is_wide], upper[is_wide]
     matrix = sparse.csr_array((weights, (numbers, columns)), (len(low), model.variables))
     return tidied(IntegerRows(matrix @ expansion, low, high, unit)), bool(is_exact.all())

@@ -42,9 +42,8 @@ class Presolved:
         self.rows: IntegerRows | None = None  # the user's, unless they are all conflicts
         self.conflicts: Conflicts | None = None
         pairs = None if self.is_tiny or model.rows is None else self._take_rows()
-        self.encoding = encode(
-            model, 1 if pairs is None else 1 + int(np.bincount(pairs.ravel()).max(initial=0))
-        )
+        most_conflicts = 0 if pairs is None else int(np.bincount(pairs.ravel()).max(initial=0))
+        self.encoding = encode(model, 1 + most_conflicts)  # each weighs as much as one of its variables
         self.unlowered = self.edges = self.encoding.edges
         if pairs is not None:
             self.edges, self.conflicts = lowered(self.edges, model.size, pairs)
