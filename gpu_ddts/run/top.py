@@ -15,7 +15,7 @@ from cpu_reference.support.jit import TINY
 from .._result import Number
 from .._terms import Array
 from ..core import integers as integer
-from ..core.model import Model
+from ..core.model import COMPILED_TERMS, Model
 from ..core.rational import Exact
 from ..presolve.exact.enumeration import all_scores, total_violations
 from ..presolve.graphs.enumerator import sides_of
@@ -24,25 +24,25 @@ from .neighbourhood import flip_gains
 
 GRACE_SECONDS = 0.15  # past the time limit, or after Ctrl-C, so that a few solutions are always listed
 MOST_OF_THE_LIMIT = 0.5  # that the search leaves for the list
-DETOUR_WORK = 10**7  # terms that may be looked at in infeasible neighbours
-FIXED_WORK = 8000  # what a solution costs beside its terms, in terms
-SECONDS_PER_TERM = 2e-8
+DETOUR_WORK = 3 * 10**7  # that may go into infeasible neighbours
+FIXED_WORK = 20_000  # what a solution costs beside its terms. The unit is a term in a kernel
+SECONDS_PER_WORK = 2e-8  # on a slow core
 MOST_NEIGHBOURS = 256  # that are kept of a solution which the search did not find itself
 
 
 def _work(model: Model) -> int:
-    entries = len(model.rows.entries.tails) if model.rows else 0
-    return FIXED_WORK + model.size + len(model.terms.weights) + entries
+    terms, entries = len(model.terms.weights), len(model.rows.entries.tails) if model.rows else 0
+    return FIXED_WORK + terms + 3 * (model.size + entries + min(terms, COMPILED_TERMS))
 
 
 def reserved_seconds(model: Model, count: int, time_limit: float) -> float:
     """By how much the search should end early."""
     work = (count - 1) * _work(model) + (DETOUR_WORK if count > 1 and model.rows else 0)
-    return min(max(SECONDS_PER_TERM * work - GRACE_SECONDS / 2, 0), MOST_OF_THE_LIMIT * time_limit)
+    return min(max(SECONDS_PER_WORK * work - GRACE_SECONDS / 2, 0), MOST_OF_THE_LIMIT * time_limit)
 
 
 def _enumerated(model: Model) -> Iterator[Array | None]:
-    order = np.argsort(-all_scores(model), kind="stable")
+    order = np.lexsort(-all_scores(model))
     if model.integers is not None:  # several patterns of bits can be one value
         sides = sides_of(order, model.size)
         order = order[(integer.to_bits(model.integers, model.values(sides)) == sides).all(axis=1)]

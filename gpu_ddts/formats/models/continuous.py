@@ -12,6 +12,7 @@ from ...core.rational import Exact, decimal, losslessly
 from .statement import Statement
 
 INFINITE = 1e20  # as a variable's bound
+NEGLIGIBLE = 1e-9
 Uses = list[tuple[int, Exact]]  # a variable's rows, and its coefficient in each
 
 
@@ -61,6 +62,24 @@ def _widen(rows: Rows, uses: Uses, ends: tuple[Any, Any]) -> None:
                     bounds[row] = losslessly(decimal(bounds[row]) - part) if abs(part) < math.inf else -part
 
 
+@np.errstate(over="ignore", invalid="ignore")
+def _as_doubles_give_them(statement: Statement, rows: Rows) -> None:
+    """A model's digest has the bounds that are left by subtracting fixed terms in doubles. They take the
+    place of the exact ones wherever the difference is far below any tolerance."""
+    _, entries, *bounds = statement.rows
+    if any(own.dtype == object for own in (entries.weights, statement.lower, *bounds)):
+        return
+    fixed = entries.select((~statement.is_integer & (statement.lower == statement.upper))[entries.heads])
+    constants = np.bincount(fixed.tails, fixed.weights * statement.lower[fixed.heads], len(rows.names))
+    smallest, used = np.ones(len(rows.names)), entries.select(entries.weights != 0)
+    np.minimum.at(smallest, used.tails, abs(used.weights))
+    for stated, exact in zip(bounds, rows[2:]):
+        doubles = stated - constants
+        is_near = abs(doubles - exact.astype(np.float64)) < NEGLIGIBLE * smallest
+        is_near &= (constants != 0) & (abs(constants) < 1 / NEGLIGIBLE) & (abs(doubles) < 1 / NEGLIGIBLE)
+        exact[is_near] = doubles[is_near]
+
+
 def without_continuous(statement: Statement) -> tuple[Statement, dict[int, Exact]]:
     """A statement whose rows have none, and the values of the fixed ones."""
     if statement.is_integer.all():
@@ -87,6 +106,7 @@ def without_continuous(statement: Statement) -> tuple[Statement, dict[int, Exact
         if low == high:
             fixed[variable], is_fixed[variable] = low, True
         _widen(rows, own, (low, high))
+    _as_doubles_give_them(statement, rows)
     statement.note(is_fixed, "replaced {} by its fixed value")
     is_dropped = ~statement.is_integer & ~is_fixed
     statement.note(is_dropped, "took the continuous {} for slack, which a solution leaves out")

@@ -7,24 +7,37 @@ import numpy as np
 from cpu_reference.support.rules import FACTORS
 from ..._terms import Array
 from ...core.model import Model
-from ...core.rational import as_whole, compact
+from ...core.rational import as_whole
 from ..formulations.presolved import Presolved
-from ..graphs.enumerator import all_values, best_of, sides_of
+from ..graphs.enumerator import all_values, one_of, sides_of
 from .solver import Budget, Finding
 
+DIGIT_BITS = 52  # int64 holds the sum of a digit from each term
 CHUNK_ENTRIES = 1 << 20  # of rows, in all the solutions that are checked at once
 
 
 def all_scores(model: Model) -> Array:
-    """Whole numbers in the exact order of the objective, the higher the better, by a solution's number."""
+    """The objective exactly, the higher the better, as [digit, solution], from the least digit on."""
     (tails, heads, weights), factors = model.exact.terms, model.sign * FACTORS[model.kind]
-    weights, is_linear = compact(4 * as_whole(weights, as_decimals=False)[0]) // 4, tails == heads
+    weights, is_linear = as_whole(weights, as_decimals=False)[0], tails == heads
     neither, head_only, tail_only, both = factors[:4].tolist()
-    linear, couplings = np.zeros(model.size, weights.dtype), np.zeros((model.size, model.size), weights.dtype)
+    numbers = np.zeros((model.size + 1, model.size), object)
+    linear, couplings = numbers[0], numbers[1:]
     np.add.at(linear, tails, weights * np.where(is_linear, factors[7] - factors[4], tail_only - neither))
     np.add.at(linear, heads, weights * np.where(is_linear, 0, head_only - neither))
     np.add.at(couplings, (tails, heads), weights * (both - head_only - tail_only + neither))
-    return all_values(linear, couplings)
+    scores, carry, count = (
+        [],
+        np.zeros(1, np.int64),
+        int(abs(numbers).max(initial=0)).bit_length() // DIGIT_BITS + 1,
+    )
+    for place in range(count):
+        mask = -1 if place == count - 1 else (1 << DIGIT_BITS) - 1  # the leading digit has the sign
+        digits = (numbers >> place * DIGIT_BITS & mask).astype(np.int64)
+        totals = all_values(digits[0], digits[1:]) + carry
+        scores.append(totals & mask)
+        carry = totals >> DIGIT_BITS
+    return np.array(scores)
 
 
 def total_violations(model: Model, numbers: Array) -> Iterator[Array]:
@@ -43,11 +56,14 @@ class Enumeration:
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         model = presolved.model
-        scores = all_scores(model)
+        *finer, leading = all_scores(model)
+        numbers = np.arange(len(leading))
         if model.rows is not None:
-            violations = np.concatenate(list(total_violations(model, np.arange(len(scores)))))
-            scores[violations > violations.min()] = scores.min() - 1
-        yield Finding(sides_of(best_of(scores, presolved.key), model.size), is_proof=True)
+            violations = np.concatenate(list(total_violations(model, numbers)))
+            numbers = numbers[violations == violations.min()]
+        for digits in (leading, *reversed(finer)):
+            numbers = numbers[digits[numbers] == digits[numbers].max()]
+        yield Finding(sides_of(one_of(numbers, presolved.key), model.size), is_proof=True)
 
 
 class EmptyRemainder:

@@ -30,9 +30,8 @@ def all_cuts(edges: Edges, free: int) -> Array:
     return all_values(weights[:free].sum(axis=1), -2 * weights)
 
 
-def best_of(values: Array, key: int) -> Array:
-    """The number of a solution with the greatest value. The key breaks ties."""
-    optima = np.flatnonzero(values == values.max())
+def one_of(optima: Array, key: int) -> Array:
+    """The key breaks the tie among these solutions' numbers."""
     return optima[draw.py_func(key, optima).argmax() if len(optima) > 1 else 0]
 
 
@@ -40,4 +39,5 @@ def best_cut(edges: Edges, key: int) -> Array:
     """An optimum, with the last vertex on side 0."""
     if edges.size < 2:  # as most remainders in recombination are
         return np.zeros(edges.size, np.uint8)
-    return sides_of(best_of(all_cuts(edges, edges.size - 1), key), edges.size)
+    cuts = all_cuts(edges, edges.size - 1)
+    return sides_of(one_of(np.flatnonzero(cuts == cuts.max()), key), edges.size)

@@ -160,6 +160,7 @@ def test_no_library_is_needed(read, monkeypatch):
             mps("RANGES\n rng room 0.3\n", "QMATRIX\n a b 0.1\n b a 0.1\n a a 0.3\n").replace("-2", "-0.7"),
             "4f078f4269c0",
         ),
+        (PICK + " a + 0.1 v <= 1.1\nBounds\n v = 3\n" + BINARY, "093dada024a3"),
         ("min: +2 x1 -3 ~x2 x1 +0.5 ~x1 ;\n+1 x2 +2 ~x1 +1 x2 >= 1 ;", "8edda7947213"),
     ],
 )
