@@ -4,6 +4,7 @@ from ..._errors import InputError
 from ...core.model import Model
 from ..common.problem_kind import problem_of
 from ..common.request import Request
+from ..text.lines import is_number
 from ..text.table import Table
 
 GRAPH_WORDS = ("edge", "edges", "col", "graph", "mc", "maxcut")
@@ -11,7 +12,9 @@ GRAPH_WORDS = ("edge", "edges", "col", "graph", "mc", "maxcut")
 
 def _is_problem_line(words: list[str]) -> bool:
     """Rather than a matrix's header or row whose first label is `p`."""
-    has_counts = words[1].isalpha() and words[-2].isdigit() and words[-1].isdigit()
+    has_counts = (
+        words[1].isalpha() and not is_number(words[1]) and words[-2].isdigit() and words[-1].isdigit()
+    )
     return has_counts or words[1] in (*GRAPH_WORDS, "qubo")
 
 

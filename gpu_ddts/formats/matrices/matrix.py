@@ -17,6 +17,7 @@ from ..text.lines import is_number
 from ..text.table import Table
 
 _TITLES = 10  # lines at the top that may be titles
+_SAMPLE = 200  # rows
 
 
 class _Grid(NamedTuple):
@@ -128,7 +129,30 @@ def _values(table: Table, grid: _Grid) -> Array:
     return table.weights([row for row in grid.rows for _ in grid.rows], texts).reshape(len(grid.rows), -1)
 
 
+def _check_for_a_damaged_one(table: Table, request: Request) -> None:
+    """A header whose labels begin the rows is a matrix's, even with a bad cell or a row of totals."""
+    header, rows = table.fields(0), [table.fields(row) for row in range(1, min(len(table), _SAMPLE))]
+    labels = {word.casefold() for word in header[1:] if not is_number(word)}
+    common = labels & {words[0].casefold() for words in rows if words}
+    if (
+        len(common) < 2
+        or names_the_ends(header)
+        or not any(sum(map(is_number, words[1:])) > 1 for words in rows)
+    ):
+        return
+    if grid := _grid_from(table, 0, request):
+        _values(table, grid)  # which names the line
+    shape = f"it has {len(table) - 1} rows for the {len(labels)} labels of its header"
+    table.fail(0, f"this looks like a labelled matrix, but {shape}; if it lists edges, add --format edgelist")
+
+
 def is_matrix(table: Table, request: Request) -> bool:
+    if not (found := _is_a_whole_one(table, request)):
+        _check_for_a_damaged_one(table, request)
+    return found
+
+
+def _is_a_whole_one(table: Table, request: Request) -> bool:
     grid = _find_grid(table, request)
     if grid is None or len(grid.rows) not in (2, 3):
         return grid is not None

@@ -17,7 +17,7 @@ from ..reductions.pipeline import Reduction, presolve
 if TYPE_CHECKING:
     from ..constraints.integer_rows import IntegerRows
 
-MAX_TINY_WORK = 1 << 26  # entries of rows, in all solutions together
+MAX_TINY_WORK = 1 << 24  # entries of rows, in all solutions together
 
 
 def is_tiny(model: Model, options: Options) -> bool:
@@ -25,7 +25,7 @@ def is_tiny(model: Model, options: Options) -> bool:
     if model.rows is None:
         return model.size <= (TINY if options.reduces else 1)
     entries = len(model.rows.entries.tails) + len(model.rows.names) + model.variables
-    cost = 32 if model.rows.lower.dtype == object else 1
+    cost = 16 if model.rows.lower.dtype == object else 1
     return model.size == 0 or (model.size <= TINY and cost * entries << model.size <= MAX_TINY_WORK)
 
 

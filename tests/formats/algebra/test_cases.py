@@ -78,6 +78,17 @@ def test_a_matrix_is_read_by_its_labels(read, text):
     assert (result.objective, result.solution.tolist()[:3]) == (-4, [0, 1, 1])
 
 
-def test_a_matrix_whose_labels_differ_is_refused_as_one(read):
-    with pytest.raises(InputError, match="matrix's header and first column differ in the label 'd'"):
-        read(",a,b,d\na,-2,5,0\nb,0,-3,0\nc,0,0,-1\n", "matrix.csv", kind="qubo")
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            ",a,b,d\na,-2,5,0\nb,0,-3,0\nc,0,0,-1\n",
+            "matrix's header and first column differ in the label 'd'",
+        ),
+        (",a,b,c\na,n/a,5,0\nb,0,-3,0\nc,0,0,-1\n", "line 2: 'n/a' is not a number"),
+        (",a,b,c\na,-2,5,0\nb,0,-3,0\nc,0,0,-1\ntotal,-2,2,-1\n", "4 rows for the 3 labels"),
+    ],
+)
+def test_a_damaged_matrix_is_refused_as_one(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text, "matrix.csv", kind="qubo")
