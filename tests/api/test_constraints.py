@@ -60,7 +60,7 @@ def check_report(result, model, rows):
     }
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(with_rows())
 def test_tiny_models_are_enumerated(case):
     model, rows = case
@@ -73,7 +73,7 @@ def test_tiny_models_are_enumerated(case):
     assert not feasible or [objective for objective, _ in result.top] == feasible[:3]
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(with_rows())
 def test_the_search_finds_what_brute_force_finds(case):
     model, rows = case

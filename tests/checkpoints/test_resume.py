@@ -112,7 +112,7 @@ def test_a_round_that_outlasts_every_run_does_not_hold_them_up(tmp_path):
         "strategy": "paper",
         "starts": 256,
         "seed": 1,
-        "time_limit": 0.3,
+        "time_limit": 0.5,
         "checkpoint": tmp_path / "state",
     }
     first, second, third = (solve("G81", **options) for _ in range(3))

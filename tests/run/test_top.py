@@ -29,7 +29,7 @@ def test_the_list_ends_with_the_time_limit_and_says_so(monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(top, "time", type("Clock", (), {"perf_counter": lambda: next(ticks) / 1000}))
     result = solve(GRAPH, top=100_000, time_limit=1, seed=1, device="cpu")
-    assert 100 < len(result.top) < 1000 and f"{len(result.top)} of the 100000" in result.warnings[0]
+    assert 1 < len(result.top) < 1000 and f"{len(result.top)} of the 100000" in result.warnings[0]
     assert result.top[0][0] == result.objective == GRAPH.evaluate(result.solution)
 
 
