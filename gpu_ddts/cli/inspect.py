@@ -63,7 +63,7 @@ def info(
     from ..presolve.constraints.narrowing import narrowed
     from ..presolve.formulations.choice import formulate
     from ..presolve.formulations.presolved import Presolved
-    from ..presolve.formulations.rounding import rounding_step
+    from ..presolve.formulations.rounding import erases_detail, only_snaps, rounding_step
     from ..run.exact_solvers import brief_findings
 
     display.show_log(quiet=False)
@@ -73,7 +73,8 @@ def info(
         presolved = Presolved(narrowed(problem), Options())
         is_solved = any(finding.best is not None for finding in brief_findings(presolved, control))
         formulation = None if is_solved else formulate(presolved)
-    step = rounding_step(presolved, formulation)
+        step = rounding_step(presolved, formulation)
+        is_noise = step and only_snaps(step, presolved) and not erases_detail(step, presolved, formulation)
     recovered = formulation.recovered if formulation else None
     tails, heads, weights = problem.terms
     facts = {
@@ -87,7 +88,7 @@ def info(
         "linear_terms": int((tails == heads).sum()),
         "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
         "weights_rounded": step is not None,
-        "rounding_step": step and float(step),
+        "rounding_step": float(step) if step and not is_noise else None,
         "integer_bits": None if problem.integers is None else presolved.model.size,
         "constraints": 0 if problem.rows is None else len(problem.rows.names),
         "constraint_terms": None if problem.rows is None else len(problem.rows.entries.tails),

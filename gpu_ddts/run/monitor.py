@@ -61,10 +61,10 @@ class Monitor:
 
     @property
     def bound(self) -> Number | None:
-        """Rounded outwards, unless a solution attains it: then it is that solution's objective."""
+        """Rounded outwards, unless a feasible solution attains it: then it is that one's objective."""
         if self.limit is None:
             return None
-        if self.best and self.best.rank[-1] == self.limit:
+        if self.best and not self.best.violations and self.best.rank[-1] == self.limit:
             return self.best.objective
         return rounded_towards(self.model.sign * self.limit, self.model.sign)
 

@@ -16,8 +16,10 @@ from hypothesis import strategies as st
 
 from gpu_ddts import Problem, bound, load, solve
 from gpu_ddts._problem import model_of
+from gpu_ddts.core.control import Control
 from gpu_ddts.dimod import DDTSSampler
 from gpu_ddts.presolve.constraints.row_scaling import scaled_rows
+from gpu_ddts.run.monitor import Monitor
 from ..helpers import INTEGERS, REALS, all_sides, models, never_tiny
 
 SEARCH = {"rounds": 3, "starts": 16, "seed": 1, "device": "cpu"}
@@ -198,6 +200,14 @@ def test_the_bound_of_a_square_of_large_integers():
     assert -1e3 < bound(model).value <= 0 and bound(model, presolve=True).value <= 0
     result = solve(model, bound=True, **SEARCH)
     assert result.bound <= result.objective == 0
+
+
+def test_an_infeasible_solution_does_not_round_the_bound_its_way():
+    problem = Problem.qubo({"a": Fraction(1, 3)}, sense="max").subject_to({"a": 1}, upper=0)
+    monitor = Monitor(model_of(problem), Control(1), None)
+    monitor.offer(np.ones(1, np.uint8))
+    monitor.offer_bound(Fraction(1, 3))
+    assert float(Fraction(1, 3)) < Fraction(1, 3) < monitor.bound
 
 
 def test_equal_doubles_are_no_proof():

@@ -17,10 +17,15 @@ def rounding_step(presolved: Presolved, formulation: Formulation | None) -> Frac
     return None if presolved.is_tiny or presolved.encoding.exact else presolved.encoding.unit
 
 
+def only_snaps(step: Fraction, presolved: Presolved) -> bool:
+    """Whether the weights were all but multiples of the step already, as decimals are."""
+    return step == presolved.encoding.unit and not presolved.encoding.lossy
+
+
 def erases_detail(step: Fraction, presolved: Presolved, formulation: Formulation | None) -> bool:
     """Squared rows spread their weights out, and the objective then lies in the last digits of those."""
     model, encoding = presolved.model, presolved.encoding
-    if step == encoding.unit and not encoding.lossy:  # the weights were all but multiples of it
+    if only_snaps(step, presolved):
         step = encoding.error / len(model.exact.terms.weights)
     if ENOUGH_STEPS * step > detail(model.exact):
         return True

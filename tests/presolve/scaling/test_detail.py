@@ -1,9 +1,12 @@
 """Rounding is reported where it erases something, and only there."""
 
+import json
+
 import numpy as np
 import pytest
 
 from gpu_ddts import Problem, solve
+from ...helpers import cli
 
 RANDOM = np.random.default_rng(0)
 GAUSSIAN = RANDOM.standard_normal((60, 60))
@@ -50,3 +53,9 @@ def test_an_objective_that_penalties_erase_is_reported(matrix):
 )
 def test_harmless_rounding_is_not(matrix):
     assert warnings(matrix) == []
+
+
+def test_info_gives_no_step_for_weights_that_are_its_multiples_already(tmp_path):
+    np.save(tmp_path / "q.npy", GAUSSIAN.round(2))
+    facts = json.loads(cli("info", tmp_path / "q.npy", "--json").stdout)
+    assert (facts["weights_rounded"], facts["rounding_step"]) == (True, None)
