@@ -8,6 +8,7 @@ import numpy as np
 from .._terms import Integers, Terms, coefficients, exact_sum
 from . import integers as integer
 from .model import Model, Sense, build
+from .rational import is_fractional
 
 
 def of_products(sense: Sense, labels: Sequence[Hashable], products: Terms) -> Model:
@@ -20,6 +21,6 @@ def of_products(sense: Sense, labels: Sequence[Hashable], products: Terms) -> Mo
 def of_integers(sense: Sense, labels: Sequence[Hashable], integers: Integers, objective: Terms) -> Model:
     """`objective` is that of the integers in its own units: whole numbers, or near doubles."""
     products = integer.expanded(integers, objective)
-    if products.weights.dtype == np.float64 and (products.weights == np.rint(products.weights)).all():
+    if products.weights.dtype == np.float64 and not is_fractional(products.weights).any():
         products = products._replace(weights=coefficients(products.weights.astype(object)))
     return replace(of_products(sense, range(len(integers.steps)), products), labels=labels, integers=integers)

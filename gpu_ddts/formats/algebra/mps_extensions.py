@@ -8,9 +8,9 @@ from ..._errors import InputError
 from ..._terms import Array, Terms
 from ...core.model import Sense
 from ..models.statement import Indicator, Sos1, quadratic_row
-from .mps_sections import SENSE, MpsFile, repeats
+from .mps_sections import MpsFile, repeats
 from .numerals import check_finite, halved, read_numbers
-from .words import shown, text_of
+from .words import SENSE, shown, text_of
 
 _SENSE_COMMENT = re.compile(r"^\*[ \t]*SENSE[ \t]*:[ \t]*(\S*)", re.I | re.M)  # PuLP's
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._terms import Array, spans
-from .words import Words, shown
+from .words import SENSE, Words, shown
 
-SENSE = re.compile(rb"(min|max)(imi[sz]e|imum)?", re.I)
 _ALONE = {
     b"ROWS",
     b"COLUMNS",

@@ -15,14 +15,13 @@ from ..models.algebraic import stated
 from ..models.statement import Statement, quadratic_row
 from .numerals import check_finite, like_terms_added, read_numbers, row_bounds, totals
 from .tokens import Tokens
-from .words import Words, shown, texts_of
+from .words import SENSE, Words, shown, texts_of
 
 _FIRST = r"m(in|ax)\w* *:[^;]*;|[+-]? ?\d+[ \t]+~?x\d+\b[^;=]*=[^;]*;"  # an objective, or a row
 OPENING = re.compile(rf"\A\s*(\*\s*#variable=|(\*.*\n\s*)*({_FIRST}))", re.I)
 _STATEMENT = "L[-+nNv]*;|[-+nNv]*[<>=][+-]?[nN];"
 _STATEMENT_SO_FAR = "L[-+nNv]*|[-+nNv]*(?:[<>=][+-]?[nN]?)?"
 _IS_INITIAL = np.array([code > 127 or chr(code).isalpha() or chr(code) == "_" for code in range(256)])
-_SENSE = re.compile(rb"(min|max)(imi[sz]e|imum)?", re.I)
 _DECLARATION = re.compile(r"^[ \t]*\*[ \t]*Obj\.?[ \t]*(scale|offset)[ \t]*:(.*)", re.I | re.M)
 
 
@@ -45,7 +44,7 @@ def _statement_begins(tokens: Tokens) -> Array:
     for at in labels.tolist():
         if tokens.word(at).lower() == b"soft":
             tokens.fail(at, "it is in the WBO format, with soft constraints, which is not read")
-        if not _SENSE.fullmatch(tokens.word(at)):
+        if not SENSE.fullmatch(tokens.word(at)):
             tokens.fail(at, f"expected 'min:' or 'max:', but found {shown(tokens.word(at))}")
     tokens.refuse(labels[1:], "{} begins a second objective, and only one is solved")
     begins, end = tokens.statements(_STATEMENT, slice(0, count), ";")

@@ -1,5 +1,6 @@
 """A text as an array of words, with the line of each. Readers work on whole arrays, which keeps them fast."""
 
+import re
 from itertools import count
 from typing import NoReturn
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._terms import Array, spans
 
+SENSE = re.compile(rb"(min|max)(imi[sz]e|imum)?", re.I)
 _LONGEST_HASHED = 64  # bytes
 _MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

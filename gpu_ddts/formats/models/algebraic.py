@@ -14,7 +14,16 @@ from ...core.integer_model import of_integers, of_products
 from ...core.limits import MAX_INTEGER
 from ...core.model import Model
 from ...core.propagation import implied_bounds
-from ...core.rational import LARGE, NO_PLACES, Exact, as_whole, compact, decimal_places, exact_total
+from ...core.rational import (
+    LARGE,
+    NO_PLACES,
+    Exact,
+    as_whole,
+    compact,
+    decimal_places,
+    exact_total,
+    is_fractional,
+)
 from ...core.rows import TOLERANCE, RowCheck
 from ..common.labels import in_label_order
 from .constraints import with_rows
@@ -47,7 +56,7 @@ def _exact_weights(statement: Statement, fixed: dict[int, Exact]) -> tuple[Array
     """
     (tails, heads, weights), scale = statement.objective, Fraction(statement.scale)
     doubles = weights.astype(np.float64)
-    is_whole = weights.dtype != object and (doubles == np.rint(doubles)).all()
+    is_whole = weights.dtype != object and not is_fractional(doubles).any()
     are_short = is_whole or (decimal_places(doubles[abs(doubles) < LARGE]) < NO_PLACES).all()
     is_decimal = statement.in_decimals and bool(are_short)
     if scale == 1 and set(fixed.values()) <= {1} and weights.dtype != object and (is_whole or not is_decimal):

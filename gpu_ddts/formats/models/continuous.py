@@ -95,7 +95,7 @@ def without_continuous(statement: Statement) -> tuple[Statement, dict[int, Exact
     for row, variable, weight in zip(*(own.tolist() for own in continuous)):
         uses[variable].append((row, decimal(weight)))
 
-    fixed, is_fixed = dict[int, Exact](), np.zeros(len(statement.names), bool)
+    fixed: dict[int, Exact] = {}
     for variable, own in uses.items():
         bounding = [use for use in own if is_bound[use[0]]]
         low, high = _range(statement, variable, rows, bounding)
@@ -104,9 +104,10 @@ def without_continuous(statement: Statement) -> tuple[Statement, dict[int, Exact
             solved = "only binary and integer ones are solved, unless it is fixed or is one row's slack"
             raise statement.refusal(variable, f"is continuous, and {solved}")
         if low == high:
-            fixed[variable], is_fixed[variable] = low, True
+            fixed[variable] = low
         _widen(rows, own, (low, high))
     _as_doubles_give_them(statement, rows)
+    is_fixed = np.isin(np.arange(len(statement.names)), list(fixed))
     statement.note(is_fixed, "replaced {} by its fixed value")
     is_dropped = ~statement.is_integer & ~is_fixed
     statement.note(is_dropped, "took the continuous {} for slack, which a solution leaves out")

@@ -26,11 +26,8 @@ def all_scores(model: Model) -> Array:
     np.add.at(linear, tails, weights * np.where(is_linear, factors[7] - factors[4], tail_only - neither))
     np.add.at(linear, heads, weights * np.where(is_linear, 0, head_only - neither))
     np.add.at(couplings, (tails, heads), weights * (both - head_only - tail_only + neither))
-    scores, carry, count = (
-        [],
-        np.zeros(1, np.int64),
-        int(abs(numbers).max(initial=0)).bit_length() // DIGIT_BITS + 1,
-    )
+    count = int(abs(numbers).max(initial=0)).bit_length() // DIGIT_BITS + 1
+    scores, carry = [], np.zeros(1, np.int64)
     for place in range(count):
         mask = -1 if place == count - 1 else (1 << DIGIT_BITS) - 1  # the leading digit has the sign
         digits = (numbers >> place * DIGIT_BITS & mask).astype(np.int64)
