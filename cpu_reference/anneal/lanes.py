@@ -8,15 +8,12 @@ shuffle: each lane tests one fixed bit of the byte that it already holds. The re
 from typing import Any
 
 import numpy as np
-from numba import config
-from numba.core.codegen import get_host_cpu_features
 
 from ..support.jit import step
 from ..support.rules import LANES
-from ..support.vector import bitmask, convert, from_bitmask, load, reduce_or, reinterpret, splat
+from ..support.vector import FEATURES, bitmask, convert, from_bitmask, load, reduce_or, reinterpret, splat
 
-# Of the CPU that numba compiles for, which is part of its cache's key.
-HAS_MASKS = "+avx512bw" in (get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES)
+HAS_MASKS = "+avx512bw" in FEATURES
 
 if HAS_MASKS:
     PLACES = np.arange(LANES, dtype=np.uint64)  # of each trajectory's bit

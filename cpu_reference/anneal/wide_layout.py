@@ -41,6 +41,13 @@ def _colour(graph: Graph, order: Array, colour: Array, seen_by: Array) -> None:
             colour[vertex] += 1
 
 
+def colours_of(graph: Graph) -> Array:
+    """No two vertices of one colour are adjacent."""
+    colour, by_degree = np.full(graph.size, graph.size), -np.diff(graph.offsets).astype(np.int64)
+    _colour(graph, np.argsort(by_degree, kind="stable"), colour, np.full(graph.size + 1, -1))
+    return colour
+
+
 @kernel
 def _fill_rows(graph: Graph, layout: SweepLayout, position: Array, factor: Array) -> None:
     at = 0
@@ -68,9 +75,7 @@ def _shared_magnitudes(graph: Graph, degree: Array) -> Array:
 
 def lay_out(graph: Graph, strength: Array, temperatures: Array) -> SweepLayout:
     """`temperatures` is [rung, vertex], in the graph's own weights."""
-    degree = np.diff(graph.offsets).astype(np.int64)
-    colour = np.full(graph.size, graph.size)
-    _colour(graph, np.argsort(-degree, kind="stable"), colour, np.full(graph.size + 1, -1))
+    degree, colour = np.diff(graph.offsets).astype(np.int64), colours_of(graph)
     wide, shared = strength > NARROW, _shared_magnitudes(graph, degree)
     # Within a colour, like rows make a run, in which no branch is mispredicted.
     vertex = np.argsort((2 * colour + wide) << 33 | degree << 1 | (shared > 0), kind="stable")

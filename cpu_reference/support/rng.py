@@ -10,6 +10,7 @@ from .jit import step
 START_DRAWS = 1 << 40
 PERTURB_DRAWS = 2 << 40
 ANNEAL_DRAWS = 3 << 40
+SELECTION_DRAWS = 4 << 40
 
 
 @step

@@ -37,6 +37,21 @@ SCHEDULE = np.dtype(
     ]
 )
 
+SLICE, SLICES = 32, 16  # a bit-sliced word is so many integers of so many bits, with a replica in each bit
+REPLICAS = SLICE * SLICES
+SURVIVORS = 384  # at a selection, a replica gives way if so many others score more. 256 and 450 did no better
+PARTNERS = (1, 3, 6, 11)  # how many slices further on those lie of which it copies the best
+
+# The annealing of one bit-sliced population.
+POPULATION = np.dtype(
+    [
+        *SCHEDULE.descr,
+        ("interval", np.int32),  # sweeps from one selection to the next. The quench has none
+        ("probe", np.int32),  # replicas are ranked by a copy that has had so many of the last, coldest sweep
+    ]
+)
+STOPPED_SWEEPS = 4  # a population that is stopped skips to its last ones
+
 # How a constrained trajectory weighs its rows against its objective, and what it forbids.
 RANDOM_TIES, OLDEST, NEWEST, LEAST_KICKED = range(4)
 STYLE = np.dtype(

@@ -8,9 +8,13 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+# Of the CPU that numba compiles for, which is part of its cache's key.
+FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 
 
 class Vector(types.Type):
@@ -30,7 +34,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, _llvm(vector))
 
 
-def _emit(result: Any, arguments: tuple[Any, ...], build: Callable[..., Any]) -> Any:
+def emit(result: Any, arguments: tuple[Any, ...], build: Callable[..., Any]) -> Any:
     """The (signature, code generator) pair that `intrinsic` asks for."""
     return result(*arguments), lambda context, builder, _, values: build(context, builder, *values)
 
@@ -40,14 +44,18 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any
     return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
 
 
+def emit_load(context: Any, builder: Any, array_type: Any, array: Any, index: Any, target: Any) -> Any:
+    return builder.load(_address(context, builder, array_type, array, index, target), align=1)
+
+
 @intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     result = Vector(array.dtype, lanes.literal_value)
 
     def build(context: Any, builder: Any, data: Any, at: Any, _: Any) -> Any:
-        return builder.load(_address(context, builder, array, data, at, _llvm(result)), align=1)
+        return emit_load(context, builder, array, data, at, _llvm(result))
 
-    return _emit(result, (array, types.intp, lanes), build)
+    return emit(result, (array, types.intp, lanes), build)
 
 
 @intrinsic
@@ -56,7 +64,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         builder.store(value, _address(context, builder, array, data, at, value.type), align=1)
         return context.get_dummy_value()
 
-    return _emit(types.none, (array, types.intp, vector), build)
+    return emit(types.none, (array, types.intp, vector), build)
 
 
 @intrinsic
@@ -70,7 +78,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, word(0), word(3), word(1)])
         return context.get_dummy_value()
 
-    return _emit(types.none, (array, types.intp), build)
+    return emit(types.none, (array, types.intp), build)
 
 
 @intrinsic
@@ -81,15 +89,15 @@ def is_raised(_: Any, flag: Any) -> Any:
         pointer = context.make_array(flag)(context, builder, data).data
         return cgutils.is_not_null(builder, builder.load_atomic(pointer, "monotonic", 1))
 
-    return _emit(types.boolean, (flag,), build)
+    return emit(types.boolean, (flag,), build)
 
 
 @intrinsic
 def popcount(_: Any, word: Any) -> Any:
-    return _emit(types.int64, (types.uint64,), lambda _, builder, value: builder.ctpop(value))
+    return emit(types.int64, (types.uint64,), lambda _, builder, value: builder.ctpop(value))
 
 
-def _splat(builder: Any, value: Any, lanes: int) -> Any:
+def emit_splat(builder: Any, value: Any, lanes: int) -> Any:
     first = builder.insert_element(ir.VectorType(value.type, lanes)(ir.Undefined), value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes)(None))
 
@@ -98,7 +106,7 @@ def _splat(builder: Any, value: Any, lanes: int) -> Any:
 def splat(_: Any, scalar: Any, lanes: Any) -> Any:
     result = Vector(types.unliteral(scalar), lanes.literal_value)
     count, types_given = result.lanes, (result.dtype, lanes)
-    return _emit(result, types_given, lambda _, builder, value, __: _splat(builder, value, count))
+    return emit(result, types_given, lambda _, builder, value, __: emit_splat(builder, value, count))
 
 
 @intrinsic
@@ -112,14 +120,14 @@ def convert(_: Any, vector: Any, dtype: Any) -> Any:
         extend = builder.sext if vector.bits == 1 or vector.dtype.signed else builder.zext
         return extend(value, _llvm(result))
 
-    return _emit(result, (vector, dtype), build)
+    return emit(result, (vector, dtype), build)
 
 
 @intrinsic
 def reinterpret(_: Any, vector: Any, dtype: Any) -> Any:
     """The same bits, cut into lanes of another type."""
     result = Vector(dtype.instance_type, vector.lanes * vector.bits // dtype.instance_type.bitwidth)
-    return _emit(result, (vector, dtype), lambda _, builder, value, __: builder.bitcast(value, _llvm(result)))
+    return emit(result, (vector, dtype), lambda _, builder, value, __: builder.bitcast(value, _llvm(result)))
 
 
 @intrinsic
@@ -128,16 +136,24 @@ def repeat(_: Any, scalar: Any, like: Any) -> Any:
     count = like.lanes * like.bits // scalar.bitwidth
 
     def build(context: Any, builder: Any, value: Any, _: Any) -> Any:
-        return builder.bitcast(_splat(builder, value, count), _llvm(like))
+        return builder.bitcast(emit_splat(builder, value, count), _llvm(like))
 
-    return _emit(like, (scalar, like), build)
+    return emit(like, (scalar, like), build)
 
 
 @intrinsic
 def join(_: Any, low: Any, high: Any) -> Any:
     result = Vector(low.dtype, 2 * low.lanes)
     lanes = ir.VectorType(ir.IntType(32), result.lanes)(list(range(result.lanes)))
-    return _emit(result, (low, high), lambda _, builder, a, b: builder.shuffle_vector(a, b, lanes))
+    return emit(result, (low, high), lambda _, builder, a, b: builder.shuffle_vector(a, b, lanes))
+
+
+@intrinsic(prefer_literal=True)
+def roll(_: Any, vector: Any, places: Any) -> Any:
+    """Lane k gets lane k + places, cyclically."""
+    order = [(lane + places.literal_value) % vector.lanes for lane in range(vector.lanes)]
+    lanes = ir.VectorType(ir.IntType(32), vector.lanes)(order)
+    return emit(vector, (vector, places), lambda _, builder, a, __: builder.shuffle_vector(a, a, lanes))
 
 
 @intrinsic
@@ -147,14 +163,14 @@ def bitmask(_: Any, condition: Any) -> Any:
     def build(context: Any, builder: Any, value: Any) -> Any:
         return builder.zext(builder.bitcast(value, ir.IntType(condition.lanes)), ir.IntType(64))
 
-    return _emit(types.uint64, (condition,), build)
+    return emit(types.uint64, (condition,), build)
 
 
 @intrinsic
 def from_bitmask(_: Any, word: Any) -> Any:
     """Lane k is true where bit k is set."""
     result = Vector(types.boolean, word.bitwidth)
-    return _emit(result, (word,), lambda _, builder, value: builder.bitcast(value, _llvm(result)))
+    return emit(result, (word,), lambda _, builder, value: builder.bitcast(value, _llvm(result)))
 
 
 def _compare(builder: Any, vector: Vector, relation: str, left: Any, right: Any) -> Any:
@@ -167,7 +183,7 @@ def _extreme(relation: str) -> Any:
         def build(context: Any, builder: Any, a: Any, b: Any) -> Any:
             return builder.select(_compare(builder, left, relation, a, b), a, b)
 
-        return _emit(left, (left, right), build)
+        return emit(left, (left, right), build)
 
     return choose
 
@@ -181,7 +197,7 @@ def _reduction(signed: str, unsigned: str) -> Any:
             shape = ir.FunctionType(value.type.element, [value.type])
             return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [value])
 
-        return _emit(vector.dtype, (vector,), build)
+        return emit(vector.dtype, (vector,), build)
 
     return reduce
 
@@ -193,7 +209,7 @@ reduce_add = _reduction("add", "add")
 
 
 def _define(python_operator: Any, instruction: str) -> None:
-    is_relation = not instruction.isalpha() and instruction != "and_"
+    is_relation = not instruction.isidentifier()
 
     def result(left: Any, right: Any) -> Any:
         if not (isinstance(left, Vector) and left == right):
@@ -214,7 +230,9 @@ for _operator, _instruction in {
     operator.sub: "sub",
     operator.mul: "mul",
     operator.and_: "and_",
+    operator.or_: "or_",
     operator.xor: "xor",
+    operator.lshift: "shl",
     operator.rshift: "lshr",
     operator.eq: "==",
     operator.gt: ">",

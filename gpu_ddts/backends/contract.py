@@ -9,13 +9,14 @@ import numpy as np
 
 from cpu_reference.anneal.wide_layout import SweepLayout
 from cpu_reference.support.graph import Graph
-from cpu_reference.support.rules import LANES
+from cpu_reference.support.rules import LANES, REPLICAS
 from cpu_reference.support.start import Memory
 from .._terms import Array
 
 if TYPE_CHECKING:  # a run imports only the kernels that it uses
     from cpu_reference.anneal.deep_layout import DeepLayout
     from cpu_reference.constrained.model import RowModel
+    from cpu_reference.sliced.layout import SlicedLayout
 
 Task = Callable[[], None]
 UNFINISHED = np.iinfo(np.int64).min  # the score of a trajectory that has no result yet
@@ -33,6 +34,12 @@ class KernelInput(NamedTuple):
     reach: int  # the largest possible |gain|
     deep: "DeepLayout | None" = None  # None if no plan will be deep
     row_models: tuple["RowModel", ...] = ()
+    sliced: Callable[[], "SlicedLayout"] | None = None  # like `layout`; None if no plan will be sliced
+
+    @property
+    def anneals(self) -> bool:
+        """Whether it allows rounds of many anneals, be they wide or sliced."""
+        return self.layout is not None or self.sliced is not None
 
     @property
     def size(self) -> int:
@@ -65,11 +72,12 @@ class Plan:
 
     - wide: it is annealed with the others of its word, if that has sweeps, and ends with a tabu search.
     - deep: it is annealed by itself, with a schedule of its own, and may have the whole device.
+    - sliced: it is one of the best replicas of a population, which all start by that population's first rule.
     - constrained: it is settled into its groups, and runs a tabu search under rows. It has no schedule.
     """
 
     rules: Array  # a TRAJECTORY for each
-    schedules: Array  # a SCHEDULE for each word of 64, or for each deep trajectory
+    schedules: Array  # a SCHEDULE for each word of 64, or for each deep trajectory; or POPULATION records
     memory: Memory
     kind: str = "wide"  # the name of a kernel in `registry`
     model: int | None = None  # which of the row models, if it is constrained
@@ -82,9 +90,18 @@ class Plan:
         elites = np.vstack([self.memory.elites, self.kept.solutions()])
         return replace(self, memory=self.memory._replace(elites=elites), kept=None)
 
+    def rows_of(self, population: int) -> slice:
+        """Each population of a sliced plan has an equal share of its rules."""
+        share = len(self.rules) // len(self.schedules)
+        return slice(population * share, (population + 1) * share)
+
     @property
     def sweeps(self) -> int:
-        """Summed over the trajectories."""
+        """Summed over the trajectories, or over all replicas."""
+        if self.kind == "sliced":
+            own = self.schedules
+            probes = (own["sweeps"] - own["quench"]) // own["interval"] * own["probe"]
+            return REPLICAS * int((own["sweeps"] + probes).sum())
         lanes = 1 if self.kind == "deep" else LANES
         return int(np.repeat(self.schedules["sweeps"], lanes)[: len(self.rules)].sum())
 

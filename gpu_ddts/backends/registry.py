@@ -31,13 +31,19 @@ _SEARCHES = ("sparse8", "sparse16", "sparse32", "dense8", "dense32")
 _KERNELS = (
     Kernel(
         "wide",
-        lambda inputs: inputs.graph.size > 0 and (inputs.deep is None or inputs.layout is not None),
+        lambda inputs: inputs.graph.size > 0 and (inputs.deep is None or inputs.anneals),
         ("start.cu", "anneal.cu", "sparse.cu", "dense.cu"),
         (
             *("inherit", "perturb", "anneal_shared", "anneal_global"),
             *(f"begin_{search}" for search in _SEARCHES),
             *(f"search_{search}_{memory}" for search in _SEARCHES for memory in ("shared", "global")),
         ),
+    ),
+    Kernel(
+        "sliced",
+        lambda inputs: inputs.sliced is not None,
+        ("sweep.cu", "population.cu"),
+        ("anneal_sliced_shared", "anneal_sliced_global", "read_replicas"),
     ),
     Kernel("deep", lambda inputs: inputs.deep is not None, ("deep.cu",), ("anneal_deep",)),
     Kernel("constrained", lambda inputs: bool(inputs.row_models), ("rows.cu",), ("search_rows",)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpu_reference.anneal.wide_layout import lay_out
 from cpu_reference.support.graph import Graph, strengths
-from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, RANDOM, SCHEDULE, TRAJECTORY
+from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, POPULATION, RANDOM, SCHEDULE, TRAJECTORY
 from cpu_reference.support.start import Memory
 from ..presolve.graphs.adjacency import Pinned
 from ..presolve.graphs.edges import Edges, contract
@@ -71,6 +71,14 @@ def with_deep_layout(graph: Graph) -> KernelInput:
     return KernelInput(graph, None, int(strength.max()), layout)
 
 
+def with_sliced_layout(graph: Graph) -> KernelInput:
+    from cpu_reference.sliced.layout import lay_out_sliced
+
+    strength, _ = strengths(graph)
+    layout = lay_out_sliced(graph, strength, np.outer([0.3, 0.1, 0], np.arange(strength.max() + 2)))
+    return KernelInput(graph, None, int(strength.max()), sliced=lambda: layout)
+
+
 def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:
     """Every kind of start, with varied tenures and both ways for a search to end."""
     rules, schedules = np.zeros(count, TRAJECTORY), np.zeros(-(-count // LANES), SCHEDULE)
@@ -95,6 +103,14 @@ def deep_plan(random: np.random.Generator, size: int, count: int, sweeps: int) -
     wide = random_plan(random, size, LANES * count, 1, sweeps)
     rules = wide.rules[wide.rules["start"] != PERTURB][:count]
     return Plan(rules, wide.schedules, wide.memory, "deep")
+
+
+def sliced_plan(random: np.random.Generator, size: int, count: int, share: int, sweeps: int) -> Plan:
+    """Populations that start in each way in turn, and each return `share` replicas."""
+    deep, schedules = deep_plan(random, size, count, sweeps), np.zeros(count, POPULATION)
+    schedules[list(SCHEDULE.fields or ())] = deep.schedules
+    schedules["interval"], schedules["probe"] = min(max(sweeps // 3, 1), 32), 2
+    return Plan(np.repeat(deep.rules, share), schedules, deep.memory, "sliced")
 
 
 def of_length(plan: Plan, moves: int) -> Plan:

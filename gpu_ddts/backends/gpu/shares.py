@@ -8,6 +8,8 @@ from ..contract import HostBatch, Plan, Task
 
 MEMORY_SHARE = 0.8
 STREAMS = 2  # one for each round in flight
+# At up to 64 registers each, a multiprocessor of any architecture holds this many threads.
+RESIDENT_THREADS = 1024
 
 Split = tuple[Any, list[tuple[int, Task]]]  # a batch, and the tasks that fill it, each with its GPU's place
 

@@ -10,8 +10,8 @@ from cpu_reference.support.rules import LANES, PERTURB
 from ..._terms import Array
 from ..contract import Batch, Plan, Task, TaskBatch
 from ..gpu.cupy_driver import Buffer
+from ..gpu.packing import unpack
 from ..gpu.shares import Split
-from .gpu_layout import unpack
 from .gpu_program import Program, Wave
 
 

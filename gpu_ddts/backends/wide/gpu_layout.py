@@ -9,25 +9,13 @@ from cpu_reference.tabu.dense import matrix_type
 from ..._terms import Array
 from ..contract import KernelInput, is_dense
 from ..gpu.cupy_driver import as_records
+from ..gpu.packing import words_for
 from ..gpu.source import BLOCK, WARP
 
 PROGRESS = np.dtype([("score", "i8"), ("best_score", "i8"), ("moves", "i4"), ("best_at", "i4")])
 BID_BYTES = 128
 GROUP = 8  # trajectories that one thread anneals
 HUB_DEGREE = 128  # from here on a warp anneals a vertex; such rows are wide, so they end their colour
-
-
-def words_for(size: int) -> int:
-    return -(-size // 32)
-
-
-def pack(sides: Array) -> Array:
-    octets = np.packbits(sides, axis=1, bitorder="little")
-    return np.pad(octets, ((0, 0), (0, -octets.shape[1] % 4))).view(np.uint32)
-
-
-def unpack(words: Array, size: int) -> Array:
-    return np.unpackbits(words.view(np.uint8), axis=1, count=size, bitorder="little")
 
 
 class TabuLayout(NamedTuple):

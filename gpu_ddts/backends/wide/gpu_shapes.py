@@ -9,15 +9,15 @@ from cpu_reference.support.rules import LANES
 from ..._terms import Array
 from ..contract import KernelInput, is_dense
 from ..gpu.cupy_driver import CupyDriver
+from ..gpu.shares import RESIDENT_THREADS
 from ..gpu.source import WARP
 from .gpu_layout import GROUP, colour_bounds
 
-# At up to 64 registers each, a multiprocessor of any architecture holds this many threads.
-RESIDENT_THREADS = 1024
 RESERVED_SHARED = 1024  # what a block costs beyond its own
 BUSY_SHARE = 0.6
 
 # For each multiprocessor. A sparse tabu search has a warp, and a dense or constrained one a block of 256.
+# At 32, a multiprocessor also has 8 blocks of bit-sliced populations.
 BLOCK_STARTS, WARP_STARTS = 8, (32, 64, 128)
 
 

@@ -1,0 +1,3 @@
+"""Bit-sliced populations on each device: 512 replicas that are annealed and selected together.
+
+May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.samples, core."""
