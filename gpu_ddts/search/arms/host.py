@@ -14,7 +14,7 @@ from ..._terms import Array
 from ...backends.contract import KernelInput
 from ...presolve.formulations.search_problem import SearchProblem
 from ..plans.rules import Random
-from ..population.crossover import can_recombine, recombine
+from ..population.crossover import PARENTS, can_recombine, recombine
 from ..population.pool import Pool
 
 # From this width on, a few children matter little to the next round, and a GPU would idle meanwhile.
@@ -29,6 +29,7 @@ class CrossoverTask:
 
     parents: Pool
     seed: int
+    at_once: int
 
 
 class Offspring(NamedTuple):
@@ -57,15 +58,20 @@ class Host:
         if task not in self._children:
             assert self.problem.pinned is not None
             arguments = self.problem.pinned, task.parents.sides, np.random.default_rng(task.seed), self.stop
-            self._children[task] = self.executor.submit(recombine, *arguments)
+            self._children[task] = self.executor.submit(recombine, *arguments, task.at_once)
         return self._children[task]
 
     def recombine(
-        self, random: Random, families: Sequence[Pool], waiting: tuple[CrossoverTask, ...] = ()
+        self,
+        random: Random,
+        families: Sequence[Pool],
+        waiting: tuple[CrossoverTask, ...] = (),
+        at_once: int = PARENTS - 1,
     ) -> Offspring:
         """Begin a child of each family, on other threads. In wide rounds they are not waited for: they come
         with the next round, whose call passes them as `waiting`. So no result depends on timing."""
-        begun = tuple(map(CrossoverTask, families, random.integers(1 << 63, size=len(families)).tolist()))
+        seeds = random.integers(1 << 63, size=len(families)).tolist()
+        begun = tuple(CrossoverTask(family, seed, at_once) for family, seed in zip(families, seeds))
         due, left = (waiting, begun) if self.starts >= LAGGING_STARTS else (waiting + begun, ())
         if self.recombining and can_recombine(self.graph):
             children = [task.result() for task in list(map(self._child, due + left))[: len(due)]]

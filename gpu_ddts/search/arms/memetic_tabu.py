@@ -61,7 +61,7 @@ class MemeticTabu(Epoch):
         population, results = self.population, Pool(batch.scores[rows], batch.solutions(rows), False)
         population.select(results, rows, ELITES, radius, used_operators=bool(plan.rules["start"].all()))
         elites, children = population.elites, results[:0]
-        if host.inputs.layout is not None:  # on a large dense graph, contraction costs a whole round
+        if host.inputs.anneals:  # on a large dense graph, contraction costs a whole round
             picks = [np.sort(random.permutation(len(elites))[:count]) for count in (2, 3, 4, PARENTS)]
             offspring = host.recombine(random, [elites[pick] for pick in picks], self.crossovers)
             children, self.crossovers = Pool(offspring.scores, offspring.sides, False), offspring.waiting

@@ -7,7 +7,7 @@ import numpy as np
 from cpu_reference.support.rules import COPY, CROSS, LANES
 from ..._terms import Array
 from ...backends.contract import Batch, Kept, Plan
-from ..plans.rules import Random, best_rows, choose_mates, schedules, set_tenure, trajectories
+from ..plans.rules import Random, best_rows, choose_mates, populations, schedules, set_tenure, trajectories
 from ..plans.temperatures import COLD, START_TEMPERATURES, place
 from ..population.crossover import PARENTS
 from ..population.pool import Pool
@@ -43,6 +43,7 @@ def _annealed(host: Host, random: Random, sweeps: int) -> tuple[Array, Array]:
 @dataclass
 class _Annealing(Epoch):
     families: int = FAMILIES
+    has_offspring: bool = False
 
     def _recombined(self, host: Host, random: Random, batch: Batch, rows: Array) -> Pool:
         """The families among `rows`, best first. A child that is no worse replaces the head of each."""
@@ -54,7 +55,7 @@ class _Annealing(Epoch):
         self.crossovers, paying = offspring.waiting, False
         if len(offspring.scores):
             paying = offspring.scores[:PARENTS].max() - offspring.parent_scores[0] > batch.scores.std()
-            self.families = PARENTS if paying else FAMILIES
+            self.families, self.has_offspring = PARENTS if paying else FAMILIES, True
         heads = np.flatnonzero(offspring.scores[:families] >= scores[: min(len(offspring.scores), families)])
         scores[heads], sides[heads] = offspring.scores[heads], offspring.sides[heads]
         candidates = Pool(scores, sides, False)[:families] + Pool(offspring.scores, offspring.sides, False)
@@ -100,18 +101,22 @@ class TemperatureSurvey(_Annealing):
 
 @dataclass
 class IndependentAnneals(_Annealing):
-    """Independent anneals. Where recombination pays, as on lattices, it needs their variety most."""
+    """Wide, or bit-sliced with no selection. Where recombination pays, it needs their variety most."""
 
-    sweeps: int = 0  # in all rounds together
+    sweeps: int = 0  # of each round
     hot: float = 0.0
+    is_trial: bool = False  # then it ends as soon as it is known whether recombination pays
 
     def exhausted(self) -> bool:
-        return self.planned >= INDEPENDENT_ROUNDS
+        return self.has_offspring if self.is_trial else self.planned >= INDEPENDENT_ROUNDS
 
     def plan(self, host: Host, random: Random) -> Plan:
-        rules, words = _annealed(host, random, self.sweeps // INDEPENDENT_ROUNDS)
+        if host.inputs.sliced:
+            rules, words = populations(random, host.starts, self.sweeps, min(host.starts, LANES))
+        else:
+            rules, words = _annealed(host, random, self.sweeps)
         words["first"], words["last"] = place(self.hot), place(COLD)
-        return Plan(rules, words, self.best.memory())
+        return Plan(rules, words, self.best.memory(), "sliced" if host.inputs.sliced else "wide")
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         return self._recombined(host, random, batch, best_rows(batch, PARENTS * PARENTS))

@@ -8,7 +8,13 @@ import numpy as np
 from ..arms.arm import Epoch
 from ..arms.host import Host
 from ..arms.memetic_tabu import MemeticTabu
-from ..arms.wide_annealing import IndependentAnneals, PopulationAnnealing, TemperatureSurvey, annealing_rounds
+from ..arms.wide_annealing import (
+    INDEPENDENT_ROUNDS,
+    IndependentAnneals,
+    PopulationAnnealing,
+    TemperatureSurvey,
+    annealing_rounds,
+)
 from ..plans.rules import Random
 from ..plans.sizing import costs
 from ..plans.temperatures import COLD, START_TEMPERATURES
@@ -46,7 +52,7 @@ class EpochKind(ABC):
 
 
 @dataclass
-class AnnealingEpochs(EpochKind):
+class WideEpochs(EpochKind):
     hot: int | None = None  # the start temperature that the survey chose
     merging_pays: bool = False  # whether recombining independent anneals gains much
     length: float = 1.0  # as a multiple of the first
@@ -58,7 +64,9 @@ class AnnealingEpochs(EpochKind):
         sweeps, survivors = int(self.length * FIRST_SWEEPS), None
         start = START_TEMPERATURES[min(self.hot + random.choice(COLDER_STEPS), len(START_TEMPERATURES) - 1)]
         if self.merging_pays and random.random() < INDEPENDENT_SHARE:
-            return IndependentAnneals(elites[:0], families=PARENTS, sweeps=sweeps, hot=start)
+            return IndependentAnneals(
+                elites[:0], families=PARENTS, sweeps=sweeps // INDEPENDENT_ROUNDS, hot=start
+            )
         seeded = self.unseeded >= SEEDED_AFTER and random.random() < SEEDED_SHARE
         if seeded:
             sweeps, survivors = int(sweeps * SEEDED_LENGTH), elites
@@ -92,7 +100,7 @@ class TabuEpochs(EpochKind):
         return max(MIN_TABU_ROUNDS * self._round_cost(host), done)
 
     def begin(self, host: Host, random: Random, elites: Pool, done: float, credit: float | None) -> Epoch:
-        if host.inputs.layout is None:  # no other kind waits for its end
+        if not host.inputs.anneals:  # no other kind waits for its end
             rounds = 1 << 30
         elif credit is None:
             rounds = 2 * MIN_TABU_ROUNDS + int(done / self._round_cost(host))

@@ -15,10 +15,10 @@ from ..plans.rules import Random
 from ..population.crossover import PARENTS
 from ..population.pool import Pool
 from .bandit import NO_RESULT, Bandit
-from .epochs import GROWTH, MIN_TABU_ROUNDS, AnnealingEpochs, EpochKind, TabuEpochs
+from .epochs import GROWTH, MIN_TABU_ROUNDS, EpochKind, TabuEpochs, WideEpochs
+from .sliced_epochs import SlicedEpochs
 
-KINDS = (AnnealingEpochs, TabuEpochs)
-ANNEALING, TABU = 0, 1
+KINDS = ANNEALING, TABU = 0, 1
 
 ELITES = 16
 RADIUS_SHARE = 25  # elites differ in at least one vertex in so many
@@ -30,7 +30,7 @@ TRAILING_SHARE = 0.08  # of the leader's work, for a kind of epoch that has done
 class Restarts(Strategy):
     """Its elites are the best of all epochs."""
 
-    kinds: list[EpochKind] = field(default_factory=lambda: [kind() for kind in KINDS])
+    kinds: list[EpochKind] = field(default_factory=list)
     bandit: Bandit = field(default_factory=lambda: Bandit.of(len(KINDS), TRAILING_SHARE, ANNEALING))
     epochs: list[Epoch] = field(default_factory=list)  # the current one last; any before it await a result
     turns: list[int] = field(default_factory=list)  # the kind of each round in flight
@@ -43,8 +43,8 @@ class Restarts(Strategy):
 
     def suits(self, inputs: KernelInput) -> bool:
         if self.epochs and isinstance(epoch := self.epochs[-1], DeepAnnealing):
-            return inputs.deep is not None and (inputs.layout is None) == (epoch.sweep_limit == math.inf)
-        return not self.epochs or inputs.deep is None or inputs.layout is not None
+            return inputs.deep is not None and inputs.anneals == (epoch.sweep_limit < math.inf)
+        return not self.epochs or inputs.deep is None or inputs.anneals
 
     def adopt(self, scores: Array, sides: Array) -> None:
         self.elites, _ = self.elites.admit(scores, sides, ELITES, sides.shape[1] // RADIUS_SHARE + 1)
@@ -71,7 +71,7 @@ class Restarts(Strategy):
         families = []
         if len(self.epochs) > 1 and epoch.absorbed == epoch.planned:
             self.epochs.pop(0)
-            if host.inputs.layout is not None:
+            if host.inputs.anneals:
                 mixed = [self.elites[:count] + epoch.best[:count] for count in (4, 1)]
                 families = [self.elites[:PARENTS], *mixed]
         if families or self.crossovers:
@@ -90,11 +90,14 @@ class Restarts(Strategy):
 
     def _first_epoch(self, host: Host, random: Random) -> Epoch:
         """A large graph begins deep, and warm starts begin with a few rounds of tabu search."""
+        self.kinds = [SlicedEpochs.of(self.elites) if host.inputs.sliced else WideEpochs(), TabuEpochs()]
         if len(host.graph.neighbours) > TABU_LEADS_FROM_DEGREE * host.graph.size:
             self.bandit = replace(self.bandit, favourite=TABU)
         if host.inputs.deep is not None:
             best = self.elites[:1]
-            return DeepAnnealing.before_wide_rounds(host, best) if host.inputs.layout else DeepAnnealing(best)
+            return (
+                DeepAnnealing.before_wide_rounds(host, best) if host.inputs.anneals else DeepAnnealing(best)
+            )
         if len(self.elites):
             self.kind = TABU
             return MemeticTabu.of(self.elites, TabuEpochs().patience(host), MIN_TABU_ROUNDS)
@@ -102,6 +105,6 @@ class Restarts(Strategy):
 
     def _next_epoch(self, host: Host, random: Random) -> Epoch:
         least_work = [kind.least_work(host, done) for kind, done in zip(self.kinds, self.bandit.work)]
-        self.kind = TABU if host.inputs.layout is None else self.bandit.choose(least_work)
+        self.kind = self.bandit.choose(least_work) if host.inputs.anneals else TABU
         done, credit = self.bandit.work[self.kind], self.bandit.credit(self.kind)
         return self.kinds[self.kind].begin(host, random, self.elites, done, credit)

@@ -20,7 +20,14 @@ from ...core.model import Model
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
 from ..arms.host import Host
-from ..plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE, affordable_starts, can_anneal, deep_and_wide
+from ..plans.sizing import (
+    DEEP_SIZE,
+    MIN_ANNEALED_SIZE,
+    affordable_starts,
+    can_anneal,
+    can_slice,
+    deep_and_wide,
+)
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
 from ..population import crossover
@@ -54,7 +61,7 @@ def inputs_for(problem: SearchProblem, options: Options, threads: int) -> Kernel
     wide = options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph)
     if wide and not row_models:
         deep, wide = deep_and_wide(graph, threads, options.seconds if options.rounds is None else math.inf)
-    return kernel_input(graph, wide, deep)._replace(row_models=row_models)
+    return kernel_input(graph, wide, deep, wide and can_slice(graph))._replace(row_models=row_models)
 
 
 def needed_warm_ups(inputs: KernelInput) -> WarmUps:
@@ -63,7 +70,7 @@ def needed_warm_ups(inputs: KernelInput) -> WarmUps:
     for kernel in KERNELS.values():
         if kernel.is_needed(inputs):
             warm_ups |= kernel.module("cpu").warm_ups(inputs)
-    if inputs.layout is not None and crossover.can_recombine(inputs.graph):
+    if inputs.anneals and crossover.can_recombine(inputs.graph):
         warm_ups |= crossover.WARM_UPS
     return {**warm_ups, "pool": warm_up_pool}
 
@@ -92,7 +99,7 @@ class LocalSearcher:
         if options.rounds is None and options.strategy == "auto":
             affordable = affordable_starts(inputs.graph, starts, self._threads, options.seconds)
             starts = min(starts, max(affordable, _cpu_starts(options)))
-        if inputs.deep is None or inputs.layout is not None:
+        if inputs.deep is None or inputs.anneals:
             _check_memory(starts, inputs.graph.size)
         return starts
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from cpu_reference.support.rules import COPY, CROSS, LANES, MAX_MOVES, SCHEDULE, TRAJECTORY
+from cpu_reference.support.rules import COPY, CROSS, LANES, MAX_MOVES, POPULATION, SCHEDULE, TRAJECTORY
 from ..._terms import Array
 from ...backends.contract import Batch
 
 Random = np.random.Generator
+
+SLICED_QUENCH, SLICED_QUENCH_SHARE = 6, 30  # sweeps, and one more in so many. No tabu search follows it
 
 
 def _keys(random: Random, count: int) -> Array:
@@ -32,6 +34,14 @@ def schedules(random: Random, count: int, sweeps: int = 0) -> Array:
     words = np.zeros(-(-count // LANES), SCHEDULE)
     words["key"], words["sweeps"] = _keys(random, len(words)), sweeps
     return words
+
+
+def populations(random: Random, starts: int, sweeps: int, returned: int) -> tuple[Array, Array]:
+    """Rules and schedules of a bit-sliced population for each word of starts. They do not select yet."""
+    own = np.zeros(-(-starts // LANES), POPULATION)
+    own["key"], own["quench"] = _keys(random, len(own)), SLICED_QUENCH + sweeps // SLICED_QUENCH_SHARE
+    own["sweeps"] = own["interval"] = sweeps + own["quench"]
+    return np.zeros(len(own) * returned, TRAJECTORY), own
 
 
 def copy_each(rules: Array, parents: int) -> None:

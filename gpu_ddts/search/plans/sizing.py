@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cpu_reference.support.graph import Graph
+from cpu_reference.sliced.layout import MAX_SIZE, MAX_STRENGTH, input_count
+from cpu_reference.support.graph import Graph, strengths
 from cpu_reference.support.rules import LANES
 from ...backends.contract import is_dense
 
@@ -10,6 +11,9 @@ from ...backends.contract import is_dense
 MAX_ANNEALED_DEGREE = 256
 MAX_ANNEALED_ENDS = 500_000
 MIN_ANNEALED_SIZE = 64  # tabu search alone settles smaller ones in milliseconds, with less to compile
+
+# For each end of an edge. At 1 the bit-sliced kernel makes six times the updates of the wide one.
+MAX_ADDER_INPUTS = 3
 
 # A deep trajectory makes about five times the sweeps of a wide one, and a wide round 64 times the solutions.
 # Wide rounds caught up after about 5,000 sweeps of a word on random, hub, Gaussian and cubic graphs of 20,000
@@ -29,8 +33,15 @@ def can_anneal(graph: Graph) -> bool:
     return is_sparse_enough and graph.size >= MIN_ANNEALED_SIZE
 
 
+def can_slice(graph: Graph) -> bool:
+    """Whether its weights and fields are small enough for bit-sliced annealing to pay."""
+    if graph.size > MAX_SIZE or strengths(graph)[0].max() > MAX_STRENGTH:
+        return False
+    return input_count(graph) <= MAX_ADDER_INPUTS * (len(graph.neighbours) + graph.size)
+
+
 def costs(graph: Graph) -> tuple[float, float]:
-    """Roughly, the CPU cycles of a word's sweep and of a move."""
+    """Roughly, the CPU cycles of a word's sweep, be it wide or sliced, and of a move."""
     degree = len(graph.neighbours) / graph.size
     return graph.size * (2.5 * degree + 20), 150 + (graph.size / 3 if is_dense(graph) else 20 * degree)
 

@@ -26,6 +26,10 @@ def place(temperature: float) -> int:
     return round((1 - temperature / HOTTEST) * RUNGS * 256)
 
 
+def temperature_at(own_place: int) -> float:
+    return float(HOTTEST * (1 - own_place / (RUNGS * 256)))
+
+
 def _median(values: Array) -> float:
     """numpy's own imports its masked arrays, which takes longer than a small problem."""
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
@@ -38,7 +42,8 @@ def _ladder(strength: Array, typical_strength: float, typical_spread: float) -> 
     return levels * np.float32(typical_spread or 1) * tilt
 
 
-def kernel_input(graph: Graph, annealing: bool, deep: bool = False) -> KernelInput:
+def kernel_input(graph: Graph, annealing: bool, deep: bool = False, sliced: bool = False) -> KernelInput:
+    """If `annealing`, rounds of many anneals are allowed: `sliced` ones, or else wide ones."""
     strength, spread = strengths(graph)
     typical, deep_layout = (_median(strength), _median(spread)), None
     if deep:
@@ -46,5 +51,11 @@ def kernel_input(graph: Graph, annealing: bool, deep: bool = False) -> KernelInp
 
         cold, block_strength = lay_out_deep(graph, strength)
         deep_layout = heated(cold, _ladder(block_strength, *typical))
+    if annealing and sliced:
+        from cpu_reference.sliced.layout import lay_out_sliced
+
+        ladder = _ladder(np.arange(strength.max() + 2), *typical)
+        lay = cache(lambda: lay_out_sliced(graph, strength, ladder))
+        return KernelInput(graph, None, int(strength.max()), deep_layout, sliced=lay)
     layout = cache(lambda: lay_out(graph, strength, _ladder(strength, *typical))) if annealing else None
     return KernelInput(graph, layout, int(strength.max()), deep_layout)

@@ -74,12 +74,16 @@ def _merge(edges: Edges, parents: Array, random: Random, stop: Array, most: int)
     return parents[0] ^ restore(elimination, side, 0)[group]
 
 
-def recombine(pinned: Pinned, parents: Array, random: Random, stop: Array) -> tuple[int, Array]:
-    """The child of some solutions of `pinned.graph`, best first, and its score."""
-    child = parents[0]
-    if len(parents) > 1 and not stop[0]:
-        most = max(SMALL, int(USEFUL_SHARE * pinned.graph.size))
-        child = pinned.narrow(_merge(pinned.edges, pinned.widen(parents), random, stop, most))
+def recombine(
+    pinned: Pinned, parents: Array, random: Random, stop: Array, at_once: int = PARENTS - 1
+) -> tuple[int, Array]:
+    """The child of some solutions of `pinned.graph`, and its score. It begins as the first, and is merged
+    with so many of the others at once."""
+    child, most = parents[0], max(SMALL, int(USEFUL_SHARE * pinned.graph.size))
+    for first in range(1, len(parents), at_once):
+        if not stop[0]:
+            family = pinned.widen(np.vstack([child, parents[first : first + at_once]]))
+            child = pinned.narrow(_merge(pinned.edges, family, random, stop, most))
     return score(pinned.graph, child), child
 
 
