@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cpu_reference.support.graph import Graph
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends import samples
@@ -24,11 +25,12 @@ from gpu_ddts.presolve.formulations.choice import formulate
 from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
-from gpu_ddts.search.plans.sizing import DEEP_SIZE
+from gpu_ddts.search.plans.sizing import DEEP_SIZE, can_slice
 
-# Enough rounds to pass the survey and anneal from elites. Perturbation comes much later in a run,
-# so two short rounds on the same graph check it and every other kind of start.
+# Enough rounds to select among anneals. Perturbation and crossing come much later in a run, so short rounds on
+# the same graph check every kind of start.
 STARTS, ROUNDS, LARGE_ROUNDS = 8, 12, 2
+SLICED_ROUNDS = 3  # each is a whole anneal of 512 replicas
 PLAN_MOVES, PLAN_SWEEPS = 300, 4
 
 
@@ -48,18 +50,28 @@ def drivers() -> dict[str, CupyDriver]:
     }
 
 
+def searched_graph(problem: Problem) -> Graph | None:
+    """None if it is constrained alone, or too large for more than a few rounds."""
+    searched = formulate(Presolved(model_of(problem), Options())).problem
+    return searched.graph if searched.pinned is not None and searched.size < DEEP_SIZE * 2 else None
+
+
 def run(problem: Problem, device: Device, seed: int) -> Result:
-    rounds = LARGE_ROUNDS if problem.variables > DEEP_SIZE * 2 else ROUNDS
+    graph = searched_graph(problem)
+    usual = SLICED_ROUNDS if graph is not None and can_slice(graph) else ROUNDS
+    rounds = LARGE_ROUNDS if problem.variables > DEEP_SIZE * 2 else usual
     return supervise(Job(model_of(problem), Options(starts=STARTS, rounds=rounds, seed=seed), device=device))
 
 
 def check_every_start(problem: Problem, driver: CupyDriver, seed: int) -> None:
-    searched, random = formulate(Presolved(model_of(problem), Options())).problem, np.random.default_rng(seed)
-    if searched.pinned is not None and searched.size < DEEP_SIZE * 2:
-        plans = [
-            samples.random_plan(random, searched.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)
-        ]
-        check.compare([driver], samples.with_layout(searched.graph), plans)
+    graph, random = searched_graph(problem), np.random.default_rng(seed)
+    if graph is None:
+        return
+    plans = [samples.random_plan(random, graph.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
+    check.compare([driver], samples.with_layout(graph), plans)
+    if can_slice(graph):
+        plan = samples.sliced_plan(random, graph.size, 3, 2, PLAN_SWEEPS)
+        check.compare([driver], samples.with_sliced_layout(graph), [plan])
 
 
 def main() -> int:
@@ -77,7 +89,10 @@ def main() -> int:
         for memory, path in (("shared", driver), ("global", check.without_shared_memory(driver))):
             found = run(problem, Device("gpu", (path,)), arguments.seed)
             check_every_start(problem, path, arguments.seed)
-            same = np.array_equal(expected.solution, found.solution) and expected.moves == found.moves
+            same = np.array_equal(expected.solution, found.solution) and (
+                expected.moves,
+                expected.sweeps,
+            ) == (found.moves, found.sweeps)
             failures += not same
             verdict = "identical" if same else "DIFFERENT"
             print(f"cut {found.objective} on {driver.name}, {variant}, {memory} memory: {verdict}")

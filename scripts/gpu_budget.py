@@ -1,11 +1,12 @@
-"""What can be counted or measured about a GPU run without a GPU.
+"""What can be counted or measured about a GPU run of the wide annealer without a GPU.
 
 python scripts/gpu_budget.py [INSTANCE ...]
 
-Instructions are counted in the sm_80 machine code. Warp slots and busy threads follow from the annealer's
-launch with the default starts on 108 multiprocessors. The host is measured: a search with those starts runs
-on one CPU thread, and the GPU back end gets each plan as well, on a driver that does nothing. The last column
-divides the kernels' time on that core by the time of the loop's thread and the GPU's feeders together.
+Each instance is annealed wide, whatever its weights. Instructions are counted in the sm_80 machine code. Warp
+slots and busy threads follow from the annealer's launch with the default starts on 108 multiprocessors. The
+host is measured: a search with those starts runs on one CPU thread, and the GPU back end gets each plan as
+well, on a driver that does nothing. The last column divides the kernels' time on that core by the time of the
+loop's thread and the GPU's feeders together.
 """
 
 import sys
@@ -40,9 +41,10 @@ from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.run.monitor import Monitor
 from gpu_ddts.run.tracker import Tracker
 from gpu_ddts.search.arms.host import Host
-from gpu_ddts.search.engine.local import GPU_THREADS, inputs_for, needed_warm_ups
+from gpu_ddts.search.engine.local import needed_warm_ups
 from gpu_ddts.search.engine.loop import Search
 from gpu_ddts.search.engine.state import first_state
+from gpu_ddts.search.plans.temperatures import kernel_input
 
 ROUNDS = 12  # the survey, and a whole epoch after it
 A100 = ARCHITECTURES[80]
@@ -145,8 +147,8 @@ def main(names: list[str]) -> None:
     heading("Graph", *counted, *calculated, *measured)
     for name in names:
         formulation, driver = formulate(Presolved(model_of(load(name)), Options())), IdleDriver()
-        inputs = inputs_for(formulation.problem, Options(), GPU_THREADS)
-        assert inputs.layout is not None and inputs.deep is None
+        inputs = kernel_input(formulation.problem.graph, annealing=True)
+        assert inputs.layout is not None
         layout, starts = inputs.layout(), filling_starts(inputs, driver)
         shape = best_shape(colour_bounds(layout), starts, driver)
         assert shape.in_shared

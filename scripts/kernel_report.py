@@ -1,4 +1,5 @@
 """Compile the CUDA kernels with NVRTC, which needs no GPU, and print what each needs of a multiprocessor.
+Then count the instructions of an update in the machine code of the annealers.
 
 python scripts/kernel_report.py
 """
@@ -80,12 +81,28 @@ def resident(architecture: int, usage: Usage, threads: int, shared: int) -> int:
     return min(limits.blocks, limits.warps // warps, by_registers, by_memory)
 
 
+def print_instructions() -> None:
+    from machine_code import instructions, row_loops, sliced_loops
+
+    cubin = compiled(80)[0]
+    sliced = sliced_loops(instructions(cubin, "anneal_sliced_shared"))
+    kinds = [("Wide", 8, row_loops(instructions(cubin, "anneal_shared"))["narrow"])]
+    kinds += [(f"Bit-sliced, degree up to {2 << planes}", 32, loop) for planes, loop in sliced.items()]
+    print(
+        "\n| Annealer on sm_80, weights of 1 and -1 | Instructions for a row | For an update |\n|---|--:|--:|"
+    )
+    for name, updates, (fixed, per_entry) in kinds:
+        each = f"{fixed / updates:.1f} + {per_entry / 2 / updates:.2f} · degree"
+        print(f"| {name} | {fixed} + {per_entry / 2:g} · degree, for {updates} updates | {each} |")
+
+
 def main() -> None:
     print("| Registers, and spilled bytes | " + " | ".join(f"sm_{own}" for own in ARCHITECTURES) + " |")
     print("|---|" + "--:|" * len(ARCHITECTURES))
     for kernel in ENTRY_POINTS:
         usages = [compile_for(architecture)[kernel] for architecture in ARCHITECTURES]
         print(f"| `{kernel}` | " + " | ".join(f"{own.registers}, {own.spilled}" for own in usages) + " |")
+    print_instructions()
 
 
 if __name__ == "__main__":

@@ -1,8 +1,11 @@
-"""Count the instructions of the annealer's loops in its machine code."""
+"""Count the instructions of the annealers' loops in their machine code."""
 
+import math
 import re
 import subprocess
 import tempfile
+from collections import defaultdict
+from functools import partial
 from importlib.metadata import files
 from pathlib import Path
 from typing import NamedTuple
@@ -10,12 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_reference.anneal.wide_layout import SweepLayout
+from cpu_reference.sliced.layout import DIGITS
+from cpu_reference.sliced.thresholds import PLANES
 from gpu_ddts.backends.gpu.source import WARP
 from gpu_ddts.backends.wide.gpu_layout import HUB_DEGREE
 
 
 class Loop(NamedTuple):
-    """The instructions that update one row of 8 trajectories."""
+    """The instructions that update one row, of 8 wide trajectories or 32 bit-sliced replicas."""
 
     fixed: int
     per_entry: int
@@ -31,14 +36,47 @@ def instructions(cubin: bytes, kernel: str) -> list[str]:
     return [label or text for label, text in re.findall(r"^(\.L\w+):|/\*[0-9a-f]{4,}\*/\s+(.*?);", own, re.M)]
 
 
+def _targets(lines: list[str]) -> dict[int, int]:
+    """Where each branch leads."""
+    jumps = {at: re.search(r"BRA.*\((\.L\w+)\)", line) for at, line in enumerate(lines)}
+    return {at: lines.index(jump[1]) for at, jump in jumps.items() if jump}
+
+
+def _loops(lines: list[str]) -> list[range]:
+    return [range(target, at + 1) for at, target in _targets(lines).items() if target < at]
+
+
+def _count(lines: list[str], loop: range, word: str = "") -> int:
+    return sum(word in lines[at] and not lines[at].startswith(".L") for at in loop)
+
+
+def _shortest_way(lines: list[str], first: int, end: int) -> float:
+    """The fewest instructions that lead forwards from one line to another."""
+    targets, fewest = _targets(lines), defaultdict(lambda: math.inf, {first: 0.0})
+    for at in range(first, end):
+        falls_through = at not in targets or lines[at].startswith("@") or "," in lines[at]
+        for following in [at + 1] * falls_through + [targets.get(at, at)]:
+            fewest[following] = min(fewest[following], fewest[at] + (not lines[at].startswith(".L")))
+    return fewest[end]
+
+
+def sliced_loops(lines: list[str]) -> dict[int, Loop]:
+    """By the planes of the counter, for weights of 1 and -1. An entry is two edges. The loop over rows holds a
+    loop for each width of counter and each digit; the wider the counter, the longer they are."""
+    loops, widths = _loops(lines), PLANES[:-1]
+    adding = [loop for loop in loops if _count(lines, loop, "LDS") == 2 and not _count(lines, loop, "SHFL")]
+    assert len(adding) == DIGITS * len(widths), "the compiler has given the loops another shape"
+    rows = min((own for own in loops if adding[0][0] in own and adding[-1][-1] in own), key=len)
+    found = {}
+    for planes, ones in zip(widths, sorted(adding[::DIGITS], key=len)):
+        fixed = _shortest_way(lines, rows.start, ones.start) + _shortest_way(lines, ones.stop, rows.stop)
+        found[planes] = Loop(int(fixed), _count(lines, ones))
+    return found
+
+
 def row_loops(lines: list[str]) -> dict[str, Loop]:
-    """A row's loop is the innermost one around its load of noise. Every instruction in it counts."""
-    jumps = [(re.search(r"BRA.*\((\.L\w+)\)", line), at) for at, line in enumerate(lines)]
-    loops = [range(lines.index(jump[1]), at + 1) for jump, at in jumps if jump and lines.index(jump[1]) < at]
-
-    def count(loop: range, word: str = "") -> int:
-        return sum(word in lines[at] and not lines[at].startswith(".L") for at in loop)
-
+    """Of the wide annealer. A row's loop is the innermost one around its load of noise. All of it counts."""
+    loops, count = _loops(lines), partial(_count, lines)
     found = {}
     for loop in loops:
         inner = [other for other in loops if other != loop and other[0] in loop and other[-1] in loop]

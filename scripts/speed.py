@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 from measure import command
 
-from cpu_reference.anneal.wide import anneal
 from cpu_reference.plain import tabu as plain_tabu
+from cpu_reference.sliced.population import anneal, first_choices
+from cpu_reference.support.rules import REPLICAS
 from cpu_reference.tabu import search
 from gpu_ddts import load, solve
 from gpu_ddts._problem import model_of
@@ -25,7 +26,7 @@ from gpu_ddts.backends.wide.cpu import Runner
 from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.presolve.graphs.encoding import encode
 from gpu_ddts.search.arms.paper import published_tenure
-from gpu_ddts.search.plans.rules import schedules, set_tenure, trajectories
+from gpu_ddts.search.plans.rules import populations, set_tenure, trajectories
 from gpu_ddts.search.plans.temperatures import COLD, kernel_input, place
 
 REPEATS = 7
@@ -50,7 +51,7 @@ def compare(what: str, first: Work, second: Work, unit: str) -> None:
 
 def unreduced(name: str) -> KernelInput:
     edges = encode(model_of(load(name))).edges
-    return kernel_input(Pinned(edges, edges.size).graph, annealing=True)
+    return kernel_input(Pinned(edges, edges.size).graph, annealing=True, sliced=True)
 
 
 def tabu_moves(name: str, moves: int, plain: bool = False) -> Work:
@@ -84,14 +85,14 @@ def bench_anneal() -> None:
     from peers import as_bqm
 
     inputs, random, bqm, sweeps = unreduced("G55"), np.random.default_rng(0), as_bqm(load("G55")), 4000
-    assert inputs.layout is not None
-    layout = inputs.layout()
-    size, schedule = inputs.graph.size, schedules(random, 64, sweeps)
+    assert inputs.sliced is not None
+    layout, size, (rules, schedule) = inputs.sliced(), inputs.graph.size, populations(random, 1, sweeps, 1)
     schedule["first"], schedule["last"] = place(0.42), place(COLD)
 
     def ours() -> float:
-        sides = random.integers(2, size=(64, size), dtype=np.uint8)
-        return 64 * size * anneal(layout, schedule[0], sides, GO)
+        choices = first_choices(rules[0], np.zeros((0, size), np.uint8), size)
+        anneal(layout, schedule[0], choices, np.empty((1, size), np.uint8), GO)
+        return REPLICAS * size * int(schedule["sweeps"][0])
 
     def theirs() -> float:
         SimulatedAnnealingSampler().sample(bqm, num_reads=1, num_sweeps=sweeps)

@@ -65,16 +65,17 @@ def test_the_constrained_cases_have_the_moves_that_they_are_named_for(shape):
     assert (len(model.cell) > 0) == (kind in ("places", "permutation"))
 
 
-@pytest.mark.parametrize("kind", ["wide", "deep"])
+ENDLESS = {
+    "wide": (samples.with_layout, lambda random: samples.random_plan(random, 150, 3, 10**9, 0)),
+    "deep": (samples.with_deep_layout, lambda random: samples.deep_plan(random, 150, 1, 10**9)),
+    "sliced": (samples.with_sliced_layout, lambda random: samples.sliced_plan(random, 150, 1, 3, 10**9)),
+}
+
+
+@pytest.mark.parametrize("kind", ENDLESS)
 def test_a_stopped_batch_ends_and_what_it_reports_is_true(device, kind):
-    random = np.random.default_rng(0)
-    graph = samples.random_graph(random, 150, 3, 1)
-    inputs = samples.with_layout(graph) if kind == "wide" else samples.with_deep_layout(graph)
-    plan = (
-        samples.random_plan(random, 150, 3, 10**9, 0)
-        if kind == "wide"
-        else samples.deep_plan(random, 150, 1, 10**9)
-    )
+    random, (inputs_of, plan_of) = np.random.default_rng(0), ENDLESS[kind]
+    inputs, plan = inputs_of(samples.random_graph(random, 150, 3, 1)), plan_of(random)
     backend = backend_on(device, inputs)
     batch = backend.submit(plan, None)
     assert not batch.wait(1)

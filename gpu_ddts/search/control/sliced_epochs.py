@@ -16,8 +16,8 @@ from .epochs import EpochKind
 
 TRIAL_SWEEPS, TRIAL_HOT = 40, 0.3  # of the first rounds, which answer early and show whether merging pays
 
-# Populations of these many sweeps are the arms of a bandit. Short runs scatter over more valleys, and long ones
-# find the one that is best when warm: G56's record needs under 1,000 sweeps, G37's 1,500 and G63's 4,000.
+# Populations of these many sweeps are the arms of a bandit. Short runs scatter over more valleys, and long
+# ones find the one that is best when warm. G56's record wants 600 sweeps, G37's 1,500 and G63's 4,000.
 LENGTHS = tuple(int(250 * 2.5**step) for step in range(9))
 RISING_LENGTHS = 4  # each of these is tried at once if the one before it has set a record
 TRAILING_SHARE = 0.15
@@ -29,8 +29,8 @@ INDEPENDENT = len(LENGTHS)
 INDEPENDENT_SWEEPS, INDEPENDENT_HEAT = (200, 1 << 14), 0.8
 INDEPENDENT_WORK = 2  # merging takes as long as their sweeps
 
-# The start temperature moves towards that of each epoch's best run, at first in large steps. The best is about
-# 0.15 on graphs with hubs, 0.3 on random ones and 0.4 on chains of spins.
+# The start temperature moves towards that of each epoch's best run, at first in large steps. The best is
+# about 0.15 on graphs with hubs, 0.3 on random ones and 0.4 on chains of spins.
 FIRST_HOT, LATTICE_HOT, HOT_RANGE = 0.24, 0.3, (0.1, 0.5)
 SPREADS, STEPS = (1.4, 1.2, 1.12), (1.0, 0.5, 0.35)
 
@@ -79,7 +79,8 @@ class SlicedEpochs(EpochKind):
         return epoch
 
     def learn_from(self, epoch: Epoch, growth: float) -> None:
-        assert isinstance(epoch, SlicedAnnealing | IndependentAnneals)
+        if not isinstance(epoch, SlicedAnnealing | IndependentAnneals):  # a large graph begins deep
+            return
         score = int(epoch.best.scores[0]) if epoch.is_ranked else NO_RESULT
         if isinstance(epoch, SlicedAnnealing):
             self._learn_from_populations(epoch, score)

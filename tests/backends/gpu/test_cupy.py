@@ -30,6 +30,13 @@ def test_the_annealer_keeps_to_its_instructions(cupy):
     assert 40 < narrow.fixed + narrow.per_entry / 2 <= 120 and 8 < narrow.per_entry <= 20
 
 
+def test_the_bit_sliced_annealer_keeps_to_its_instructions(cupy):
+    lines = machine_code.instructions(kernel_report.compiled(80)[0], "anneal_sliced_shared")
+    loops = machine_code.sliced_loops(lines)
+    assert list(loops) == [3, 4, 6]
+    assert all(40 < loop.fixed <= 160 and 10 < loop.per_entry <= 32 for loop in loops.values())
+
+
 @pytest.mark.parametrize(("status", "remedy"), [(35, "driver"), (100, "CUDA_VISIBLE_DEVICES")])
 def test_a_missing_driver_or_device_is_named(cupy, monkeypatch, status, remedy):
     def failing():

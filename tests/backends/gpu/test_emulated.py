@@ -10,7 +10,7 @@ from gpu_ddts.backends.wide import gpu_program
 from ...emulator import SANITIZERS, EmulatedDriver
 from ...helpers import need_compiler, random_graph, solve_on
 
-PROBLEM = random_graph(1, 80, 300)
+PROBLEM = random_graph(1, 80, 300, 100)  # its weights are too large to be bit-sliced
 CPU = Device("cpu")
 
 

@@ -11,6 +11,7 @@ from ...helpers import need_compiler
 
 MUTATIONS = {
     "no barrier between colours": ("__syncthreads(); /* the next colour reads this one */", ""),
+    "no barrier between sliced colours": ("__syncthreads(); /* the next colour reads these words */", ""),
     "no barrier after the bids": ("__syncthreads();  // every warp has bid", ""),
     "no barrier after a flip": ("__syncwarp();  // every lane reads the new side", ""),
     "no barrier beside a ballot": (

@@ -18,13 +18,13 @@ from gpu_ddts.backends.wide import gpu_program
 from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
 from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
 from gpu_ddts.cli import display, doctor, rates
-from gpu_ddts.core.options import Options
 from gpu_ddts.search.arms import host
 from gpu_ddts.search.engine import local
+from gpu_ddts.search.plans.temperatures import kernel_input
 from ...emulator import EmulatedDriver
 from ...helpers import formulation_of, need_compiler, random_graph, solve_on
 
-PROBLEM = random_graph(1, 80, 300)
+PROBLEM = random_graph(1, 80, 300, 100)  # its weights are too large to be bit-sliced
 
 
 @pytest.fixture(autouse=True)
@@ -140,7 +140,7 @@ def test_the_dense_set_up_fills_the_gpu_in_short_launches():
 
 @pytest.mark.parametrize("name", ["G1", "G70"])
 def test_default_starts_fill_a_gpu_of_any_size(name):
-    inputs = local.inputs_for(formulation_of(load(name)).problem, Options(), 1)
+    inputs = kernel_input(formulation_of(load(name)).problem.graph, annealing=True)
     for multiprocessors in (40, 108):
         driver = EmulatedDriver(multiprocessors=multiprocessors)
         shape = best_shape(colour_bounds(inputs.layout()), filling_starts(inputs, driver), driver)
@@ -203,13 +203,14 @@ def test_doctor_times_every_kind_of_kernel(monkeypatch, capsys):
     monkeypatch.setattr(display, "show_log", lambda quiet: None)
     monkeypatch.setattr("gpu_ddts.backends.wide.conformance.TIMED_SPARSE", (90, 4, 1))
     monkeypatch.setattr("gpu_ddts.backends.wide.conformance.TIMED_DENSE", (40, 20, 9))
+    monkeypatch.setattr("gpu_ddts.backends.sliced.conformance.TIMED", (90, 4, 1))
     monkeypatch.setattr("gpu_ddts.backends.deep.conformance.TIMED", (200, 4, 1))
     monkeypatch.setattr("gpu_ddts.backends.constrained.conformance.TIMED", ("knapsacks", 4, 50))
     for name, value in {"PLAN_SECONDS": 0, "RUN_SECONDS": 2, "RUN_INSTANCE": "G11"}.items():
         monkeypatch.setattr(rates, name, value)
     doctor.doctor(as_json=True)
     (gpu,) = json.loads(capsys.readouterr().out)["gpus"]
-    assert len(gpu["kernels"]) == 5 and 0 < gpu["busy_share"] <= 1
+    assert len(gpu["kernels"]) == 6 and 0 < gpu["busy_share"] <= 1
     assert all(own["gpu_per_second"] > 0 < own["cpu_per_second"] for own in gpu["kernels"])
     doctor._show(gpu)
     assert "constrained tabu" in capsys.readouterr().out

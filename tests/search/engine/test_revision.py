@@ -26,7 +26,8 @@ ONE_HOTS = [({8 * i + j: 1 for j in range(8)}, 1, 1) for i in range(7)]
 
 # A problem, options, and the rounds after which the state counts.
 RUNS = {
-    "sparse": (random_graph(1, 300, 1500), {}, (3, 40, 400)),
+    "sparse": (random_graph(1, 300, 1500), {}, (3, 12, 120)),
+    "weighted": (random_graph(1, 300, 1500, 100), {}, (3, 40, 400)),
     "reduced": (random_graph(2, 600, 1000, 5), {"starts": 512}, (3, 14)),
     "lattice": (load("G32"), {"starts": 512}, (3, 9)),
     "dense": (Problem.qubo(WHOLE), {}, (2, 40)),

@@ -20,7 +20,7 @@ def plans(monkeypatch):
     return seen
 
 
-@pytest.mark.parametrize(("problem", "kind"), [(LARGE, "deep"), (graph("lattice", 14_400, 4), "wide")])
+@pytest.mark.parametrize(("problem", "kind"), [(LARGE, "deep"), (graph("lattice", 14_400, 4), "sliced")])
 def test_a_large_graph_begins_deep_unless_it_is_planar(plans, problem, kind):
     solve(problem, rounds=3, device="cpu")
     assert {plan.kind for plan in plans} == {kind}
@@ -33,7 +33,7 @@ def test_threads_and_checkpoints_do_not_change_a_deep_run(tmp_path, plans, monke
         resumed = solve(LARGE, rounds=rounds, threads=5, checkpoint=tmp_path / "state", **options)
     unbroken = solve(LARGE, rounds=9, threads=1, **options)
     assert np.array_equal(resumed.solution, unbroken.solution) and resumed.sweeps == unbroken.sweeps
-    assert [plan.kind for plan in plans[-9:]] == ["deep"] * 6 + ["wide"] * 3
+    assert [plan.kind for plan in plans[-9:]] == ["deep"] * 6 + ["sliced"] * 3
 
 
 def test_a_checkpoint_resumes_under_a_limit_that_calls_for_other_rounds(tmp_path):
@@ -46,7 +46,7 @@ def test_a_checkpoint_resumes_under_a_limit_that_calls_for_other_rounds(tmp_path
 
 def test_starts_that_a_cpu_cannot_afford_are_neither_run_nor_refused(plans):
     result = solve("G63", starts=1 << 20, time_limit=10, target=26_000, threads=2, device="cpu")
-    assert result.stop_reason == "target" and max(len(plan.rules) for plan in plans) < 1024
+    assert result.stop_reason == "target" and max(len(plan.schedules) for plan in plans) < 16
 
 
 def test_a_large_graph_without_frustration_is_still_solved_outright():

@@ -1,0 +1,49 @@
+"""Bit-sliced populations on the emulated GPU."""
+
+import numpy as np
+import pytest
+
+from gpu_ddts.backends import samples
+from gpu_ddts.backends.contract import ended
+from gpu_ddts.backends.gpu import check, launch_budget
+from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.sliced import conformance
+from ...emulator import EmulatedDriver
+from ...helpers import need_compiler
+
+
+@pytest.fixture
+def case():
+    need_compiler()
+    return conformance.case(np.random.default_rng(0), conformance.SHAPES[0], samples.Effort(4, 0, 9))
+
+
+def test_where_launches_end_changes_nothing(case, monkeypatch):
+    monkeypatch.setattr(launch_budget, "MAX_BUDGET", 2)
+    driver = EmulatedDriver()
+    check.compare([driver], *case)
+    assert driver.launched.count("anneal_sliced_shared") > 5
+
+
+def test_populations_are_shared_among_gpus_and_waves_and_may_select_at_other_times(case):
+    inputs, _ = case
+    plan = samples.sliced_plan(np.random.default_rng(1), inputs.size, 7, 2, 3)
+    plan.schedules["interval"][1] = 2
+    drivers = [EmulatedDriver(multiprocessors=2), EmulatedDriver(750, number=1, multiprocessors=2)]
+    check.compare(drivers, inputs, [plan])
+    assert [driver.launched.count("read_replicas") for driver in drivers] == [3, 2]
+
+
+def test_only_scores_and_the_replicas_asked_for_come_back(case, monkeypatch):
+    (inputs, (plan,)), driver, shapes = case, EmulatedDriver(), []
+    download = driver.download
+
+    def recorded(*arguments):
+        shapes.append((array := download(*arguments)).shape)
+        return array
+
+    monkeypatch.setattr(driver, "download", recorded)
+    backend = GpuBackend(inputs, [driver], np.zeros(1, np.uint8))
+    ended(backend.submit(plan, None)).solutions(np.array([5]))
+    backend.stop()
+    assert shapes == [(3 * 512,), (1, 3)]

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from cpu_reference.support.rules import COPY, CROSS, RANDOM
+from gpu_ddts import Problem, solve
+from gpu_ddts.backends.cpu import CpuBackend
+from gpu_ddts.presolve.graphs.adjacency import Pinned
+from gpu_ddts.search.control.sliced_epochs import LENGTHS
+from gpu_ddts.search.population.crossover import recombine
+from ...helpers import cuts, random_edges, random_graph, torus
+
+
+def plans_of(problem, rounds, **options):
+    plans, submit = [], CpuBackend.submit
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(CpuBackend, "submit", lambda *given: plans.append(given[1]) or submit(*given))
+        result = solve(problem, rounds=rounds, **{"starts": 64, "seed": 1, "device": "cpu", **options})
+    return plans, result
+
+
+def sparse_qubo(largest):
+    _, *columns = random_edges(1, 200, 900, largest)
+    terms = {(tail, head): weight for tail, head, weight in zip(*(column.tolist() for column in columns))}
+    return Problem.qubo(terms | {(variable, variable): 1 for variable in range(200)})
+
+
+KINDS = {
+    "signs": (random_graph(1, 200, 900), "sliced"),
+    "what presolve leaves": (random_graph(1, 600, 1100), "sliced"),
+    "small weights": (random_graph(1, 200, 900, 7), "sliced"),
+    "a small QUBO": (sparse_qubo(3), "sliced"),
+    "large weights": (random_graph(1, 200, 900, 100), "wide"),
+    "a large QUBO": (sparse_qubo(100), "wide"),
+}
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_the_weights_choose_the_annealer(name):
+    problem, kind = KINDS[name]
+    assert {plan.kind for plan in plans_of(problem, 4)[0]} == {kind}
+
+
+def test_a_hub_too_heavy_for_any_counter_keeps_the_wide_annealer():
+    _, tails, heads, weights = random_edges(1, 4200, 20_000)
+    spokes = [(4200, vertex, 1) for vertex in range(4200)]
+    problem = Problem.maxcut([*zip(tails.tolist(), heads.tolist(), weights.tolist()), *spokes])
+    assert plans_of(problem, 1)[0][0].kind == "wide"
+
+
+def test_a_long_run_keeps_starting_afresh_at_several_lengths_and_reheats_its_results():
+    late = [plan for plan in plans_of(random_graph(1, 150, 900), 120)[0][40:] if plan.kind == "sliced"]
+    assert {plan.rules["start"][0] for plan in late} == {RANDOM, COPY, CROSS}
+    lengths = {int(plan.schedules["sweeps"][0] - plan.schedules["quench"][0]) for plan in late}
+    assert len(lengths) > 1 and lengths <= set(LENGTHS)
+
+
+def test_a_torus_begins_with_independent_anneals_and_a_random_graph_with_selection():
+    def selects(problem):
+        schedule = plans_of(problem, 5)[0][-1].schedules[0]
+        return schedule["interval"] < schedule["sweeps"]
+
+    assert selects(random_graph(1, 900, 9000)) and not selects(torus(50, 1))
+
+
+def test_each_word_of_starts_is_a_population_whose_replicas_all_count_as_sweeps():
+    (plan,), result = plans_of(random_graph(1, 100, 500), 1, starts=130)
+    assert result.sweeps == 3 * 512 * plan.schedules["sweeps"][0]
+
+
+def test_merging_with_a_few_at_a_time_never_loses_and_uses_them_all():
+    edges = random_edges(1, 60, 100, 9)
+    parents = np.random.default_rng(0).integers(2, size=(10, 60), dtype=np.uint8)
+    children = [
+        recombine(Pinned(edges, 60), parents[:count], np.random.default_rng(0), np.zeros(1, np.uint8), 1)[1]
+        for count in (1, 2, 5, 10)
+    ]
+    assert (np.diff(cuts(edges, np.array(children))) > 0).all()
