@@ -28,6 +28,7 @@ from gpu_ddts.instances.catalogue import suites
 
 SECONDS, SLOW_SECONDS, RUN_SECONDS = 10, 0.5, 2
 RATED, REPEATS = ("G1", "G22", "G35", "G55", "G63", "G70"), 3
+UNREACHED = ("G58", "G59", "G63", "G64")  # by any checkout so far, so there is no time to compare
 
 
 class Checkout:
@@ -81,7 +82,7 @@ def records(ours: Checkout, other: Checkout) -> None:
     heading("Graph", "This checkout", "The other", "Sooner by")
     slow: list[float] = []
     quick: list[float] = []
-    for name in suites()["gset"]:
+    for name in (name for name in suites()["gset"] if name not in UNREACHED):
         own, theirs = _median_times([ours, other], name)
         (slow if theirs > SLOW_SECONDS else quick).append(theirs / own)
         row(name, _shown(own), _shown(theirs), f"{theirs / own:.1f}")

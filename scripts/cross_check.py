@@ -27,8 +27,8 @@ from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
 from gpu_ddts.search.plans.sizing import DEEP_SIZE, can_slice
 
-# Enough rounds to select among anneals. Perturbation and crossing come much later in a run, so short rounds on
-# the same graph check every kind of start.
+# Enough rounds to select among anneals. Perturbation and crossing come much later in a run, so short rounds
+# on the same graph check every kind of start.
 STARTS, ROUNDS, LARGE_ROUNDS = 8, 12, 2
 SLICED_ROUNDS = 3  # each is a whole anneal of 512 replicas
 PLAN_MOVES, PLAN_SWEEPS = 300, 4

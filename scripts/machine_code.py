@@ -61,8 +61,8 @@ def _shortest_way(lines: list[str], first: int, end: int) -> float:
 
 
 def sliced_loops(lines: list[str]) -> dict[int, Loop]:
-    """By the planes of the counter, for weights of 1 and -1. An entry is two edges. The loop over rows holds a
-    loop for each width of counter and each digit; the wider the counter, the longer they are."""
+    """By the planes of the counter, for weights of 1 and -1. An entry is two edges. The loop over rows holds
+    a loop for each width of counter and each digit; the wider the counter, the longer they are."""
     loops, widths = _loops(lines), PLANES[:-1]
     adding = [loop for loop in loops if _count(lines, loop, "LDS") == 2 and not _count(lines, loop, "SHFL")]
     assert len(adding) == DIGITS * len(widths), "the compiler has given the loops another shape"

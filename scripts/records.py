@@ -66,14 +66,34 @@ def shown(objective: int, seconds: float) -> str:
     return f"**{objective}** ({seconds:.2f} s)" if seconds < np.inf else str(objective)
 
 
+def _cut_after(run: Run, seconds: float) -> int:
+    return int(max(objective for when, objective in run["history"] if when <= seconds))
+
+
 def table_gset(runner: Runner) -> None:
-    heading("Instance", "Vertices", "Best known", "The paper", "10 s, median of 3", "60 s, seed 1")
+    """Seed 1 has five minutes and the others one. A run's history gives its cut at earlier times, since a
+    time limit does not steer the search on these graphs. Where two seeds miss alike, the median is known."""
+    heading(
+        "Instance",
+        "Vertices",
+        "Best known",
+        "The paper",
+        "10 s, median of 3",
+        "60 s, the same",
+        "300 s, seed 1",
+    )
     gaps = []
     for name in suites()["gset"]:
         problem, entry = load(name), entries()[name.lower()]
-        outcomes = runner.medians(problem, 10), runner.medians(problem, 60, [1])
-        gaps.append([100 * (1 - objective / entry.best_known) for objective, _ in outcomes])
-        row(name, entry.variables, entry.best_known, entry.facts["paper_cut"], *(shown(*o) for o in outcomes))
+        runs = [runner.run(problem, 300, 1), runner.run(problem, 60, 2)]
+        cuts = [[_cut_after(run, seconds) for seconds in (10, 60)] for run in runs]
+        if cuts[0] != cuts[1] or cuts[0][1] >= entry.best_known:
+            runs.append(runner.run(problem, 60, 3))
+        time = statistics.median(seconds_to(run["history"], entry.best_known) for run in runs)
+        medians = [statistics.median_low(_cut_after(run, seconds) for run in runs) for seconds in (10, 60)]
+        gaps.append([100 * (1 - cut / entry.best_known) for cut in medians])
+        cells = [shown(cut, time if cut >= entry.best_known else np.inf) for cut in medians]
+        row(name, entry.variables, entry.best_known, entry.facts["paper_cut"], *cells, runs[0]["objective"])
     for seconds, column in zip((10, 60), np.transpose(gaps)):
         summary = f"{(column <= 0).sum()} records, mean gap {column.mean():.4f}%, worst {column.max():.3f}%"
         print(f"\n{seconds} s: {summary}")

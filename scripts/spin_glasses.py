@@ -1,4 +1,4 @@
-"""The spin glasses that FOLDER/hard.csv lists: the best known value within 30 s, median of three seeds.
+"""The spin glasses that FOLDER/hard.csv lists: the best known value within 60 s, median of three seeds.
 
 python scripts/spin_glasses.py --data FOLDER
 """
@@ -7,7 +7,7 @@ from hard_sets import Record, arguments, heading, ours, records, row, shown
 
 from gpu_ddts import load
 
-SECONDS = 30
+SECONDS = 60
 
 
 def main() -> None:
