@@ -23,6 +23,7 @@ class Progress:
     moves: int
     bound: Number | None
     feasible: bool = True
+    sweeps: int = 0
 
 
 @dataclass(frozen=True, eq=False)

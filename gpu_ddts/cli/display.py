@@ -105,14 +105,19 @@ def _gap(objective: float, other: float, sense: str) -> str:
     return f"gap {short:.10g}" + (f" ({100 * short / abs(other):.3f}%)" if short and other else "")
 
 
+def _rates(run: "Progress | Result") -> str:
+    """Of the kinds of work that it has done."""
+    done = {unit: own for unit, own in (("moves", run.moves), ("sweeps", run.sweeps)) if own} or {"moves": 0}
+    return ", ".join(f"{count(own / max(run.elapsed, 1e-3))}{unit}/s" for unit, own in done.items())
+
+
 def _progress_text(problem: "Model", progress: "Progress") -> str:
     parts = [f"best {progress.objective}" if progress.feasible else "nothing feasible yet"]
     if problem.best_known is not None and progress.feasible:
         parts.append(_gap(progress.objective, problem.best_known, problem.sense))
     if progress.bound is not None:
         parts.append(f"bound {progress.bound}")
-    rate = count(progress.moves / max(progress.elapsed, 1e-3))
-    return " | ".join([*parts, f"{progress.elapsed:.1f} s", f"{rate}moves/s"])
+    return " | ".join([*parts, f"{progress.elapsed:.1f} s", _rates(progress)])
 
 
 @contextmanager
@@ -148,7 +153,7 @@ def _device(name: str) -> str:
 
 def show_summary(problem: "Model", result: "Result") -> None:
     kind = {"maxcut": "Max-Cut", "qubo": "QUBO", "ising": "Ising"}[problem.kind]
-    what, seconds = "cut" if problem.kind == "maxcut" else "objective", max(result.elapsed, 1e-3)
+    what = "cut" if problem.kind == "maxcut" else "objective"
     facts = [
         ("instance", f"{result.instance}: {kind}, {result.variables} variables, {result.sense}imise"),
         (what, f"{result.objective}, verified, found after {result.time_to_best:.2f} s"),
@@ -163,10 +168,7 @@ def show_summary(problem: "Model", result: "Result") -> None:
             facts.append((name, f"{other}{gap}"))
     if len(result.top) > 1:
         facts.append((f"top {len(result.top)}", ", ".join(str(objective) for objective, _ in result.top)))
-    work = f"{result.rounds} rounds of {result.starts} starts"
-    work += f", {count(result.moves / seconds)}moves/s"
-    if result.sweeps:
-        work += f", {count(result.sweeps / seconds)}sweeps/s"
+    work = f"{result.rounds} rounds of {result.starts} starts, {_rates(result)}"
     ending = _ENDINGS.get(result.stop_reason, result.stop_reason)
     facts.append(("device", _device(result.device)))
     facts.append(("search", f"{work}, seed {result.seed}"))

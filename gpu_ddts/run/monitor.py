@@ -88,7 +88,7 @@ class Monitor:
             return None
         solution = self.model.values(best.bits)
         counters = self.elapsed(), self.rounds, self.moves
-        return Progress(best.objective, solution, *counters, self.bound, not best.violations)
+        return Progress(best.objective, solution, *counters, self.bound, not best.violations, self.sweeps)
 
 
 def result_of(
