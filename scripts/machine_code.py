@@ -69,7 +69,7 @@ def sliced_loops(lines: list[str]) -> dict[int, Loop]:
     rows = min((own for own in loops if adding[0][0] in own and adding[-1][-1] in own), key=len)
     found = {}
     for planes, ones in zip(widths, sorted(adding[::DIGITS], key=len)):
-        fixed = _shortest_way(lines, rows.start, ones.start) + _shortest_way(lines, ones.stop, rows.stop)
+        fixed = _shortest_way(lines, rows.start, ones.start) + _shortest_way(lines, ones.stop, rows[-1]) + 1
         found[planes] = Loop(int(fixed), _count(lines, ones))
     return found
 

@@ -16,7 +16,7 @@ REPEATABLE = {"seed": 1, "starts": 16, "rounds": 12, "device": "cpu"}
 
 
 def outcome(result):
-    return result.solution.tolist(), result.moves
+    return result.solution.tolist(), result.moves, result.sweeps
 
 
 @pytest.mark.parametrize("path", [nullcontext, never_tiny], ids=["enumeration", "presolve"])
@@ -95,7 +95,7 @@ def test_insertion_order_does_not_matter():
     terms = [((f"v{i}", f"v{j}"), w / 7) for i, j, w in zip(*random_edges(4, 80, 400, 9)[1:])]
     forward = solve(Problem.qubo(dict(terms)), **REPEATABLE)
     backward = solve(Problem.qubo({pair[::-1]: w for pair, w in reversed(terms)}), **REPEATABLE)
-    assert forward.assignment == backward.assignment and forward.moves == backward.moves > 0
+    assert forward.assignment == backward.assignment and forward.sweeps == backward.sweeps > 0
 
 
 def test_a_target_counts_the_offset_and_the_sense():
@@ -123,7 +123,8 @@ def test_the_search_goes_on_from_a_warm_start(strategy):
 
 def test_large_seeds_are_distinct_and_a_reported_seed_repeats_the_run():
     settings = {**REPEATABLE, "seed": None}
-    assert len({solve(HARD, **settings | {"seed": s}).moves for s in (0, 2**31, 2**32, 2**64 - 1)}) == 4
+    runs = [solve(HARD, **settings | {"seed": seed}) for seed in (0, 2**31, 2**32, 2**64 - 1)]
+    assert len({run.solution.tobytes() for run in runs}) == 4
     first = solve(HARD, **settings)
     assert outcome(solve(HARD, **settings | {"seed": first.seed})) == outcome(first)
 

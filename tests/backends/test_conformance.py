@@ -100,6 +100,8 @@ PROBLEMS = {
 def test_a_whole_run_equals_the_cpu_run(device, name, strategy, rounds):
     if (name, strategy) == ("constrained", "paper"):
         strategy = "auto"
+    if (name, strategy) == ("sparse", "auto"):
+        rounds = 4  # each is a whole bit-sliced anneal
     options = {"strategy": strategy, "rounds": rounds, "starts": 8 if name != "real" else 2, "seed": 2**63}
     here, there = (
         solve_on(d, PROBLEMS[name], threads=t, **options) for d, t in ((Device("cpu"), 1), (device, 2))
@@ -108,4 +110,4 @@ def test_a_whole_run_equals_the_cpu_run(device, name, strategy, rounds):
         there.moves,
         there.sweeps,
     )
-    assert there.moves > 0 and there.objective == PROBLEMS[name].evaluate(there.solution)
+    assert there.moves + there.sweeps > 0 and there.objective == PROBLEMS[name].evaluate(there.solution)

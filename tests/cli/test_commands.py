@@ -102,7 +102,7 @@ def test_a_terminal_gets_a_progress_line():
     command = [*COMMAND, "run", "G14", "--rounds", "3", "--json"]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"})
     shown = os.read(ours, 1 << 16).decode()
-    assert json.loads(done.stdout)["rounds"] == 3 and "gap" in shown and "moves/s" in shown
+    assert json.loads(done.stdout)["rounds"] == 3 and "gap" in shown and "sweeps/s" in shown
 
 
 def test_bench_resumes_and_keeps_users_text_as_text(tmp_path):

@@ -12,7 +12,7 @@ import numpy as np
 
 HERE = Path(__file__).parent
 CACHE = HERE.parents[1] / "build" / "emulator"
-SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g1", "-O1")
+SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g1")
 LAUNCH_TIMEOUT = 60
 
 
@@ -28,7 +28,7 @@ def build(text, kernels, architecture, flags):
     )
     options = [
         "-std=c++17",
-        "-O2",
+        "-O1",
         "-fno-strict-aliasing",
         "-ffp-contract=off",
         f"-D__CUDA_ARCH__={architecture}",

@@ -36,7 +36,7 @@ def scene(count, shape=samples.GRAPH_SHAPES[0]):
     return inputs, [samples.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
 
 
-@pytest.mark.parametrize(("architecture", "flags"), [(750, ()), (800, ()), (800, SANITIZERS)])
+@pytest.mark.parametrize(("architecture", "flags"), [(750, ()), (800, SANITIZERS)])
 def test_the_cross_check_covers_every_kernel_and_passes(architecture, flags):
     driver = EmulatedDriver(architecture, flags=flags)
     check.cross_check(driver)

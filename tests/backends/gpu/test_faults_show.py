@@ -9,17 +9,19 @@ from gpu_ddts.backends.gpu.source import source
 from ...emulator import SANITIZERS, EmulatedDriver, binary
 from ...helpers import need_compiler
 
+# What is right, and what takes its place. All are compiled into one program, and the environment picks one.
 MUTATIONS = {
-    "no barrier between colours": ("__syncthreads(); /* the next colour reads this one */", ""),
-    "no barrier between sliced colours": ("__syncthreads(); /* the next colour reads these words */", ""),
-    "no barrier after the bids": ("__syncthreads();  // every warp has bid", ""),
-    "no barrier after a flip": ("__syncwarp();  // every lane reads the new side", ""),
-    "no barrier beside a ballot": (
-        "__syncwarp();  // a ballot would not order the gains that refresh reads",
-        "",
+    "no barrier between colours": ("__syncthreads(); /* the next colour reads this one */", "if (!ON) {}"),
+    "no barrier between sliced colours": (
+        "__syncthreads(); /* the next colour reads these words */",
+        "if (!ON) {}",
     ),
-    "sparse ties ignore the offset": (" & ALL_LANES << offset % WARP", ""),
-    "dense ties go to the farthest": ("b.nearness > a.nearness", "b.nearness < a.nearness"),
+    "no barrier after the bids": ("__syncthreads();  // every warp has bid", "if (!ON) {}"),
+    "no barrier after a flip": ("__syncwarp();  // every lane reads the new side", "if (!ON) {}"),
+    "no barrier beside a ballot": ("__syncwarp();  // a ballot would not order the gains", "if (!ON) {}"),
+    "sparse ties ignore the offset": ("ALL_LANES << offset % WARP", "(ON ? ALL_LANES : {})"),
+    "dense ties go to the farthest": ("b.nearness > a.nearness", "(ON ? b.nearness < a.nearness : {})"),
+    "no replica gives way": ("better >= SURVIVORS", "(!ON && {})"),
 }
 
 FAULTY = r"""
@@ -46,14 +48,26 @@ def faulty():
     return EmulatedDriver(text=FAULTY, kernels=[*FAULTS, "fresh_shared"], flags=SANITIZERS)
 
 
+def mutated(chosen, monkeypatch):
+    need_compiler()
+    monkeypatch.setattr(binary, "LAUNCH_TIMEOUT", 5 if chosen else binary.LAUNCH_TIMEOUT)
+    monkeypatch.setenv("MUTATION", str([None, *MUTATIONS].index(chosen)))
+    text = source()
+    for number, (right, wrong) in enumerate(MUTATIONS.values(), 1):
+        assert text.count(right) == 1
+        text = text.replace(right, wrong.replace("ON", f"(mutation == {number})").format(right))
+    return EmulatedDriver(text=f'const int mutation = atoi(getenv("MUTATION"));\n{text}', flags=["-O0"])
+
+
+def test_with_no_mutation_turned_on_the_cross_check_passes(monkeypatch):
+    cross_check(mutated(None, monkeypatch))
+
+
 @pytest.mark.parametrize("name", MUTATIONS)
 def test_a_mutated_kernel_fails_the_cross_check(name, monkeypatch):
-    need_compiler()
-    right, wrong = MUTATIONS[name]
-    assert source().count(right) == 1
-    monkeypatch.setattr(binary, "LAUNCH_TIMEOUT", 5)
+    driver = mutated(name, monkeypatch)
     with pytest.raises(DeviceError):
-        cross_check(EmulatedDriver(text=source().replace(right, wrong), flags=["-O0"]))
+        cross_check(driver)
 
 
 @pytest.mark.parametrize("kernel", FAULTS)

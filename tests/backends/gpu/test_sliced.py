@@ -35,7 +35,7 @@ def test_populations_are_shared_among_gpus_and_waves_and_may_select_at_other_tim
 
 
 def test_only_scores_and_the_replicas_asked_for_come_back(case, monkeypatch):
-    (inputs, (plan,)), driver, shapes = case, EmulatedDriver(), []
+    (inputs, (plan,)), driver, shapes = case, EmulatedDriver(multiprocessors=3), []
     download = driver.download
 
     def recorded(*arguments):

@@ -42,7 +42,7 @@ def test_the_weights_choose_the_annealer(name):
 
 def test_a_hub_too_heavy_for_any_counter_keeps_the_wide_annealer():
     _, tails, heads, weights = random_edges(1, 4200, 20_000)
-    spokes = [(4200, vertex, 1) for vertex in range(4200)]
+    spokes = [(hub, vertex, 1) for hub in (4200, 4201) for vertex in range(4200)]  # one becomes the reference
     problem = Problem.maxcut([*zip(tails.tolist(), heads.tolist(), weights.tolist()), *spokes])
     assert plans_of(problem, 1)[0][0].kind == "wide"
 
