@@ -28,7 +28,7 @@ from gpu_ddts.instances.catalogue import suites
 
 SECONDS, SLOW_SECONDS, RUN_SECONDS = 10, 0.5, 2
 RATED, REPEATS = ("G1", "G22", "G35", "G55", "G63", "G70"), 3
-UNREACHED = ("G58", "G59", "G63", "G64")  # by any checkout so far, so there is no time to compare
+UNREACHED = ("G58", "G59", "G63", "G64")  # by most seeds in 10 s, so there is no median time to compare
 
 
 class Checkout:

@@ -18,7 +18,6 @@ from gpu_ddts import Problem, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.cli.journal import Journal, Run, seconds_to
 from gpu_ddts.core.options import Options
-from gpu_ddts.instances import gset
 from gpu_ddts.instances.catalogue import entries, suites
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
@@ -134,7 +133,7 @@ def _shuffled(size: int, edges: Any, weights: Any) -> Problem:
 
 
 def table_unseen(runner: Runner) -> None:
-    """A shuffled instance keeps its record. A fresh graph has none, so its best run stands in."""
+    """A shuffled instance keeps its record. New graphs are in beside_release.py."""
     heading("Graph, vertices shuffled", "Best known", "10 s, median of 3")
     for problem in map(load, SAMPLE):
         tails, heads, weights = model_of(problem).terms
@@ -142,16 +141,6 @@ def table_unseen(runner: Runner) -> None:
             _shuffled(problem.variables, zip(tails, heads), weights), best_known=problem.best_known
         )
         row(problem.name, problem.best_known, shown(*runner.medians(twin, 10)))
-    fresh = {
-        "G22": (2000, gset.random(2000, 19990, 777), None),
-        "G35": (2000, gset.two_planar(2000, 5934, 777, 778), None),
-        "G55": (5000, gset.random(5000, 12498, 777), None),
-        "G67": (10000, gset.torus(100, 100), 777),
-    }
-    for name, (size, edges, sign_seed) in fresh.items():
-        problem = _shuffled(size, edges, gset.signs(len(edges), sign_seed))
-        best = runner.run(problem, 25, 0)["objective"]
-        row(f"Fresh, like {name}", f"{best} in 25 s", shown(*runner.medians(problem, 10, target=best)))
 
 
 def main() -> None:

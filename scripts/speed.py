@@ -104,15 +104,15 @@ def bench_anneal() -> None:
 def bench_threads() -> None:
     problem = load("G70")
 
-    def moves(threads: int, **options: Any) -> Work:
-        return lambda: solve(problem, threads=threads, device="cpu", seed=1, **options).moves
+    def work(threads: int, unit: str, **options: Any) -> Work:
+        return lambda: getattr(solve(problem, threads=threads, device="cpu", seed=1, **options), unit)
 
-    for label, options in (
-        ("the main job", {"starts": 1024, "rounds": 24}),
-        ("`--strategy paper` on G70", {"strategy": "paper", "starts": 64, "rounds": 1}),
+    for label, unit, options in (
+        ("the main job", "sweeps", {"starts": 1024, "rounds": 6}),
+        ("`--strategy paper` on G70", "moves", {"strategy": "paper", "starts": 64, "rounds": 1}),
     ):
-        two, one = moves(2, **options), moves(1, **options)
-        compare(f"Two threads against one, {label}", two, one, "moves")
+        two, one = work(2, unit, **options), work(1, unit, **options)
+        compare(f"Two threads against one, {label}", two, one, unit)
 
 
 def bench_limits() -> None:

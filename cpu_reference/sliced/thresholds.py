@@ -28,9 +28,8 @@ def threshold_table() -> Array:
     temperatures = COLDEST * 2 ** (np.arange(OCTAVES * OCTAVE) / OCTAVE)
     ones = np.round(PERIOD / (1 + np.exp(1 / temperatures))).astype(np.int16)
     # The rows of an octave share a shuffle, since no threshold reads two of them.
-    keys = np.random.PCG64(0).random_raw((OCTAVES, 8, PERIOD)) // PERIOD * PERIOD + np.arange(
-        PERIOD, dtype=np.uint64
-    )
+    draws = np.random.PCG64(0).random_raw((OCTAVES, 8, PERIOD))
+    keys = draws - draws % PERIOD + np.arange(PERIOD, dtype=np.uint64)  # sorting these beats an argsort
     ranks = (np.sort(keys) % PERIOD).astype(np.int16)
     table = np.zeros((FIRST_LEVEL + len(ones), ROW_BYTES), np.uint8)
     rows = table[FIRST_LEVEL:].reshape(OCTAVES, OCTAVE, ROW_BYTES)

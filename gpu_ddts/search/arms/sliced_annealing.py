@@ -22,10 +22,8 @@ COLD = 0.05  # ending at 0.1 reaches half as many records
 RETURNED = 3  # replicas of each population
 MEMBERS, RADIUS_SHARE = 6, 12  # solutions in one valley of G56, G58 or G64 differ in up to 6% of the vertices
 CROSSING_SHARE = 0.6
-REHEAT = (
-    0.65,
-    0.95,
-)  # of the start temperature. On G58, G63 and G64, less changes little and more forgets all
+# As shares of the start temperature. On G58, G63 and G64, less changes little and more forgets all.
+REHEAT = (0.65, 0.95)
 COLDER = (0.85, 1.0)  # likewise, for a random start. The records of G35, G37 and G59 come from cold ones
 
 # Results of other runs lend their clusters. That decides spin glasses on lattices, and gains little on Gset.
@@ -48,11 +46,8 @@ class Donors:
         return self.pool[random.integers(len(self.pool) or 1, size=count)]
 
     def after(self, results: Pool, gains: Array) -> "Donors":
-        rate = (
-            self.gain_rate + ((gains > 0).mean() - self.gain_rate) / GAIN_MEMORY
-            if len(gains)
-            else self.gain_rate
-        )
+        latest = (gains > 0).mean() if len(gains) else self.gain_rate
+        rate = self.gain_rate + (latest - self.gain_rate) / GAIN_MEMORY
         return Donors((results + self.pool)[:DONORS], float(rate))
 
 

@@ -22,7 +22,7 @@ LENGTHS = tuple(int(250 * 2.5**step) for step in range(9))
 RISING_LENGTHS = 4  # each of these is tried at once if the one before it has set a record
 TRAILING_SHARE = 0.15
 FIRST_RUNS, FRESH_RUNS, PATIENCE = 3, 8, 3  # a length's first epoch has a few random starts, and no more
-SEEDED_SHARE = 0.2  # of the later ones, which begin with the best of all before them
+SEEDED_SHARE = 0.2  # of its later ones, which begin with the best of all epochs so far
 
 # Where merging pays, independent anneals are one more arm. They win in the plane, from a cold start.
 INDEPENDENT = len(LENGTHS)
@@ -89,7 +89,7 @@ class SlicedEpochs(EpochKind):
                 INDEPENDENT, INDEPENDENT_WORK * epoch.sweeps * epoch.planned, score
             )
             self.independent_sweeps = float(np.clip(self.independent_sweeps * growth, *INDEPENDENT_SWEEPS))
-        elif epoch.families == PARENTS:
+        elif epoch.families == PARENTS:  # merging paid in the trial, so independent anneals lead at first
             self.bandit = Bandit.of(len(LENGTHS) + 1, TRAILING_SHARE).after(INDEPENDENT, score=NO_RESULT + 1)
             self.hot, self.donors = LATTICE_HOT, replace(self.donors, gain_rate=1.0)
         else:

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from cpu_reference.anneal.wide_layout import lay_out
+from cpu_reference.sliced.layout import lay_out_sliced
 from cpu_reference.support.graph import Graph, strengths
 from ..._terms import Array
 from ...backends.contract import KernelInput
@@ -52,8 +53,6 @@ def kernel_input(graph: Graph, annealing: bool, deep: bool = False, sliced: bool
         cold, block_strength = lay_out_deep(graph, strength)
         deep_layout = heated(cold, _ladder(block_strength, *typical))
     if annealing and sliced:
-        from cpu_reference.sliced.layout import lay_out_sliced
-
         ladder = _ladder(np.arange(strength.max() + 2), *typical)
         lay = cache(lambda: lay_out_sliced(graph, strength, ladder))
         return KernelInput(graph, None, int(strength.max()), deep_layout, sliced=lay)
