@@ -56,17 +56,18 @@ def searched_graph(problem: Problem) -> Graph | None:
     return searched.graph if searched.pinned is not None and searched.size < DEEP_SIZE * 2 else None
 
 
-def run(problem: Problem, device: Device, seed: int) -> Result:
-    graph = searched_graph(problem)
-    usual = SLICED_ROUNDS if graph is not None and can_slice(graph) else ROUNDS
-    rounds = LARGE_ROUNDS if problem.variables > DEEP_SIZE * 2 else usual
+def rounds_for(problem: Problem, graph: Graph | None) -> int:
+    if problem.variables > DEEP_SIZE * 2:
+        return LARGE_ROUNDS
+    return SLICED_ROUNDS if graph is not None and can_slice(graph) else ROUNDS
+
+
+def run(problem: Problem, device: Device, rounds: int, seed: int) -> Result:
     return supervise(Job(model_of(problem), Options(starts=STARTS, rounds=rounds, seed=seed), device=device))
 
 
-def check_every_start(problem: Problem, driver: CupyDriver, seed: int) -> None:
-    graph, random = searched_graph(problem), np.random.default_rng(seed)
-    if graph is None:
-        return
+def check_every_start(graph: Graph, driver: CupyDriver, seed: int) -> None:
+    random = np.random.default_rng(seed)
     plans = [samples.random_plan(random, graph.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
     check.compare([driver], samples.with_layout(graph), plans)
     if can_slice(graph):
@@ -80,19 +81,20 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     problem = load(arguments.instance)
-    expected = run(problem, Device("cpu"), arguments.seed)
+    graph = searched_graph(problem)
+    rounds = rounds_for(problem, graph)
+    expected = run(problem, Device("cpu"), rounds, arguments.seed)
     if not expected.rounds:
         raise DeviceError("presolve solves this problem, so no kernel would run: choose a harder one")
     print(f"cut {expected.objective} on the CPU")
     failures = 0
     for variant, driver in drivers().items():
         for memory, path in (("shared", driver), ("global", check.without_shared_memory(driver))):
-            found = run(problem, Device("gpu", (path,)), arguments.seed)
-            check_every_start(problem, path, arguments.seed)
-            same = np.array_equal(expected.solution, found.solution) and (
-                expected.moves,
-                expected.sweeps,
-            ) == (found.moves, found.sweeps)
+            found = run(problem, Device("gpu", (path,)), rounds, arguments.seed)
+            if graph is not None:
+                check_every_start(graph, path, arguments.seed)
+            same_work = (expected.moves, expected.sweeps) == (found.moves, found.sweeps)
+            same = same_work and np.array_equal(expected.solution, found.solution)
             failures += not same
             verdict = "identical" if same else "DIFFERENT"
             print(f"cut {found.objective} on {driver.name}, {variant}, {memory} memory: {verdict}")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_reference.anneal.wide_layout import lay_out
+from cpu_reference.sliced.layout import lay_out_sliced
 from cpu_reference.support.graph import Graph, strengths
 from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, POPULATION, RANDOM, SCHEDULE, TRAJECTORY
 from cpu_reference.support.start import Memory
@@ -72,8 +73,6 @@ def with_deep_layout(graph: Graph) -> KernelInput:
 
 
 def with_sliced_layout(graph: Graph) -> KernelInput:
-    from cpu_reference.sliced.layout import lay_out_sliced
-
     strength, _ = strengths(graph)
     layout = lay_out_sliced(graph, strength, np.outer([0.3, 0.1, 0], np.arange(strength.max() + 2)))
     return KernelInput(graph, None, int(strength.max()), sliced=lambda: layout)

@@ -71,6 +71,7 @@ class Program:
         """Populations that differ only in their keys and temperatures. Return their words and scores."""
         driver, schedule, blocks = self._driver, schedules[0], SLICES * len(schedules)
         kernel = "anneal_sliced_shared" if self._shared else "anneal_sliced_global"
+        threads = self._threads(blocks)
         scratch = driver.allocate((1 if self._shared else blocks * (self._size + 1),), np.uint32)
         fixed = (driver.upload(schedules), *self._arrays, driver.upload(choices), scratch)
         before, after = (
@@ -82,7 +83,7 @@ class Program:
         def launch(steps: Any, probe: int = 0) -> Launch:
             numbers = map(np.int32, (done, done + steps, probe, begins, resamples, *self._sizes))
             arguments = (*numbers, *fixed, *before, *after)
-            return driver.launch(kernel, blocks, self._threads(blocks), arguments, self._shared)
+            return driver.launch(kernel, blocks, threads, arguments, self._shared)
 
         while begins or done < sweeps:
             if self._stop[0]:
@@ -102,10 +103,8 @@ class Program:
         pairs = (first_choices(plan.rules[plan.rows_of(own).start], plan.memory.elites, size) for own in wave)
         choices = np.array([(first | second << 1)[vertex] for first, second in pairs])
         words, on_device = self._anneal(plan.schedules[list(wave)], choices)
-        rows, scores = (
-            slice(plan.rows_of(wave[0]).start, plan.rows_of(wave[-1]).stop),
-            driver.download(on_device),
-        )
+        rows = slice(plan.rows_of(wave[0]).start, plan.rows_of(wave[-1]).stop)
+        scores = driver.download(on_device)
         share, firsts = (rows.stop - rows.start) // len(wave), range(0, len(scores), REPLICAS)
         best = np.concatenate([first + best_replicas(scores[first:][:REPLICAS], share) for first in firsts])
         packed = driver.allocate((len(best), words_for(size)), np.uint32)
