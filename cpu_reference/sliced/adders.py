@@ -2,7 +2,7 @@
 
 A counter is a tuple of words: its bit planes, lowest first, and then one that stays set after an overflow.
 The loops here run while compiling, so the planes live in registers. LLVM splits a word into whatever the CPU
-has, be it two AVX2 registers or eight of 64 bits.
+has, such as two registers of AVX2 or four of SSE2.
 """
 
 from typing import Any

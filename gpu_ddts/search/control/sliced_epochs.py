@@ -17,7 +17,7 @@ from .epochs import EpochKind
 TRIAL_SWEEPS, TRIAL_HOT = 40, 0.3  # of the first rounds, which answer early and show whether merging pays
 
 # Populations of these many sweeps are the arms of a bandit. Short runs scatter over more valleys, and long
-# ones find the one that is best when warm. G56's record wants 600 sweeps, G37's 1,500 and G63's 4,000.
+# ones find the one that is best when warm. G56 ends better after 1,500 sweeps than 5,000; G63 needs 4,000.
 LENGTHS = tuple(int(250 * 2.5**step) for step in range(9))
 RISING_LENGTHS = 4  # each of these is tried at once if the one before it has set a record
 TRAILING_SHARE = 0.15
