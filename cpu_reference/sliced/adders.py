@@ -17,18 +17,50 @@ from ..support.vector import FEATURES, Vector, emit, emit_load, emit_splat
 
 _WORD = Vector(types.uint32, SLICES)
 _PARITY, _MAJORITY = 0x96, 0xE8  # as truth tables
+_HAS_TERNARY = "+avx512f" in FEATURES
 
 
 def _ternary(builder: Any, truth_table: int, a: Any, b: Any, c: Any) -> Any:
     """AVX-512 has one instruction for either function, which LLVM does not find in a full adder."""
-    if "+avx512f" in FEATURES:
-        shape = ir.FunctionType(a.type, [a.type, a.type, a.type, ir.IntType(32)])
-        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx512.pternlog.d.512")
-        return builder.call(function, [a, b, c, ir.IntType(32)(truth_table)])
-    differ = builder.xor(a, b)
-    if truth_table == _PARITY:
-        return builder.xor(differ, c)
-    return builder.or_(builder.and_(a, b), builder.and_(differ, c))
+    shape = ir.FunctionType(a.type, [a.type, a.type, a.type, ir.IntType(32)])
+    function = cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx512.pternlog.d.512")
+    return builder.call(function, [a, b, c, ir.IntType(32)(truth_table)])
+
+
+def _majority(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    if _HAS_TERNARY:
+        return _ternary(builder, _MAJORITY, a, b, c)
+    return builder.xor(a, builder.and_(builder.xor(a, b), builder.xor(a, c)))
+
+
+def _add_by_ternaries(builder: Any, planes: list[Any], words: list[Any]) -> tuple[list[Any], Any]:
+    """The lowest planes after adding 2^k words, and the carry out of the k-th. Each halves the words."""
+    sums = []
+    for plane in planes:
+        addends, words = words, []
+        for pair in zip(addends[::2], addends[1::2]):
+            words.append(_majority(builder, *pair, plane))
+            plane = _ternary(builder, _PARITY, *pair, plane)
+        sums.append(plane)
+    return sums, words[0]
+
+
+def _add_by_pairs(builder: Any, planes: list[Any], words: list[Any]) -> tuple[list[Any], Any]:
+    """The same in gates of two inputs. Two words are held as the first and their difference, and then two
+    full adders take eight gates and not ten (Demenkov, Kojevnikov, Kulikov and Yaroslavtsev, 2010)."""
+    xor, sums = builder.xor, []
+    pairs = [(first, xor(first, second)) for first, second in zip(words[::2], words[1::2])]
+    for plane in planes[:-1]:
+        addends, pairs = pairs, []
+        for (a, a_differs), (b, b_differs) in zip(addends[::2], addends[1::2]):
+            # Each carry is known by whether it differs from the sum between the two adders.
+            between, first = xor(plane, a_differs), builder.or_(a_differs, xor(a, plane))
+            second = builder.and_(builder.not_(b_differs), xor(b, between))
+            pairs.append((xor(first, between), xor(first, second)))
+            plane = xor(between, b_differs)
+        sums.append(plane)
+    ((a, differs),) = pairs
+    return [*sums, xor(planes[-1], differs)], xor(a, builder.and_(differs, xor(a, planes[-1])))
 
 
 @intrinsic(prefer_literal=True)
@@ -46,22 +78,16 @@ def counter_of(_: Any, value: Any, planes: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def add(_: Any, counter: Any, digit: Any, inputs: Any) -> Any:
-    """Add 2^digit for each set bit of a tuple of 2, 4 or 8 words. Each plane halves them with full adders."""
+    """Add 2^digit for each set bit of a tuple of 2, 4 or 8 words."""
+    full_adders = _add_by_ternaries if _HAS_TERNARY else _add_by_pairs
+    low, high = digit.literal_value, digit.literal_value + len(inputs).bit_length() - 1
 
     def build(context: Any, builder: Any, old: Any, _: Any, given: Any) -> Any:
         *planes, overflow = cgutils.unpack_tuple(builder, old)
-        carries = cgutils.unpack_tuple(builder, given)
-        for plane in range(digit.literal_value, len(planes)):
-            addends, carries = carries, []
-            if len(addends) == 1:
-                carries.append(builder.and_(planes[plane], addends[0]))
-                planes[plane] = builder.xor(planes[plane], addends[0])
-            for pair in zip(addends[::2], addends[1::2]):
-                carries.append(_ternary(builder, _MAJORITY, *pair, planes[plane]))
-                planes[plane] = _ternary(builder, _PARITY, *pair, planes[plane])
-        for carry in carries:
-            overflow = builder.or_(overflow, carry)
-        return context.make_tuple(builder, counter, [*planes, overflow])
+        planes[low:high], carry = full_adders(builder, planes[low:high], cgutils.unpack_tuple(builder, given))
+        for at in range(high, len(planes)):
+            planes[at], carry = builder.xor(planes[at], carry), builder.and_(planes[at], carry)
+        return context.make_tuple(builder, counter, [*planes, builder.or_(overflow, carry)])
 
     return emit(counter, (counter, digit, inputs), build)
 
@@ -76,7 +102,7 @@ def overflows(_: Any, counter: Any, table: Any, index: Any, stride: Any, carry_i
         carry = emit_load(context, builder, table, data, carry_at, overflow.type)
         for plane in planes:
             addend = emit_load(context, builder, table, data, at, overflow.type)
-            carry, at = _ternary(builder, _MAJORITY, carry, plane, addend), builder.add(at, step)
+            carry, at = _majority(builder, carry, plane, addend), builder.add(at, step)
         return builder.or_(overflow, carry)
 
     return emit(_WORD, (counter, table, types.intp, types.intp, types.intp), build)
