@@ -23,7 +23,7 @@ class Arm(ABC):
         return 1
 
     def learn_of(self, elites: Pool) -> None:  # noqa: B027 - most arms begin afresh
-        """Before each plan in a portfolio: the best that any of its arms has found."""
+        """Before a plan: the best of a portfolio's arms, or the late results of the epoch before it."""
 
     @abstractmethod
     def plan(self, host: Host, random: Random) -> Plan: ...

@@ -24,6 +24,7 @@ ELITES = 16
 RADIUS_SHARE = 25  # elites differ in at least one vertex in so many
 TABU_LEADS_FROM_DEGREE = 64  # until results say otherwise
 TRAILING_SHARE = 0.08  # of the leader's work, for a kind of epoch that has done worse so far
+BEATEN_TABU_SHARE = 0.02  # once it has lost to bit-sliced populations: on Gset, by dozens of edges
 
 
 @dataclass
@@ -68,6 +69,8 @@ class Restarts(Strategy):
         self.bandit = self.bandit.after(self.turns.pop(0), epoch.work(host, plan, batch))
         for pool in (epoch.best, found):
             self.adopt(pool.scores[:1], pool.sides[:1])
+        if epoch is not self.epochs[-1]:
+            self.epochs[-1].learn_of(found)
         families = []
         if len(self.epochs) > 1 and epoch.absorbed == epoch.planned:
             self.epochs.pop(0)
@@ -104,6 +107,8 @@ class Restarts(Strategy):
         return self._next_epoch(host, random)
 
     def _next_epoch(self, host: Host, random: Random) -> Epoch:
+        is_beaten = host.inputs.sliced and NO_RESULT < self.bandit.peaks[TABU] < self.bandit.peaks[ANNEALING]
+        self.bandit = replace(self.bandit, trailing_share=BEATEN_TABU_SHARE if is_beaten else TRAILING_SHARE)
         least_work = [kind.least_work(host, done) for kind, done in zip(self.kinds, self.bandit.work)]
         self.kind = self.bandit.choose(least_work) if host.inputs.anneals else TABU
         done, credit = self.bandit.work[self.kind], self.bandit.credit(self.kind)

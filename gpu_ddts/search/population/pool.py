@@ -66,13 +66,16 @@ class Pool:
     def admit(self, scores: Array, sides: Array, capacity: int, radius: int = 1) -> tuple["Pool", Array]:
         """The best of old and new that are `radius` or more from every better one, and which new ones those
         are. An elite keeps its place against a newcomer of equal score."""
-        scores, sides = np.concatenate([self.scores, scores]), np.concatenate([self.sides, sides])
-        order, whole = np.argsort(-scores, kind="stable"), sides.shape[1] * self.symmetric
-        kept, is_far = np.empty(capacity, np.intp), np.zeros(capacity, np.uint8)
-        count = _spread_out(packed(sides), order, whole, radius, kept, is_far)
-        chosen = kept[:count]
-        elites = Pool(scores[chosen], sides[chosen] ^ is_far[:count, None], self.symmetric)
+        elites, chosen = (self + Pool(scores, sides, self.symmetric)).spread_out(capacity, radius)
         return elites, chosen[chosen >= len(self)] - len(self)
+
+    def spread_out(self, capacity: int, radius: int) -> tuple["Pool", Array]:
+        """Its best that are `radius` or more from every better one, in order, and where they were."""
+        order, whole = np.argsort(-self.scores, kind="stable"), self.sides.shape[1] * self.symmetric
+        kept, is_far = np.empty(capacity, np.intp), np.zeros(capacity, np.uint8)
+        count = _spread_out(packed(self.sides), order, whole, radius, kept, is_far)
+        chosen = kept[:count]
+        return Pool(self.scores[chosen], self.sides[chosen] ^ is_far[:count, None], self.symmetric), chosen
 
     def memory(self) -> Memory:
         voters = self.sides[:MAX_VOTERS]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,8 @@ from cpu_reference.support.rules import COPY, CROSS, RANDOM
 from gpu_ddts import Problem, solve
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.presolve.graphs.adjacency import Pinned
+from gpu_ddts.search.control.bandit import NO_RESULT
+from gpu_ddts.search.control.restarts import ELITES, Restarts
 from gpu_ddts.search.control.sliced_epochs import LENGTHS
 from gpu_ddts.search.population.crossover import recombine
 from ...helpers import cuts, random_edges, random_graph, torus
@@ -52,6 +56,33 @@ def test_a_long_run_keeps_starting_afresh_at_several_lengths_and_reheats_its_res
     assert {plan.rules["start"][0] for plan in late} == {RANDOM, COPY, CROSS}
     lengths = {int(plan.schedules["sweeps"][0] - plan.schedules["quench"][0]) for plan in late}
     assert len(lengths) > 1 and lengths <= set(LENGTHS)
+
+
+def test_valleys_outlive_the_epoch_that_found_them():
+    plans = plans_of(random_graph(1, 1500, 7000), 12)[0][4:]
+    assert len({plan.schedules["sweeps"][0] for plan in plans}) == 3  # one length for each epoch
+    assert min(len(plan.memory.elites) for plan in plans) > ELITES
+
+
+def test_wide_rounds_start_afresh_as_well_as_from_valleys():
+    plans = plans_of(random_graph(1, 100, 500), 16, starts=512)[0][4:]
+    afresh = [(plan.rules["start"] == RANDOM).all() for plan in plans if plan.kind == "sliced"]
+    assert 0.3 < np.mean(afresh) < 0.7
+
+
+@pytest.mark.parametrize(("tabu_peak", "share"), [(NO_RESULT, 0.08), (4, 0.02), (5, 0.08), (6, 0.08)])
+def test_tabu_search_loses_most_of_its_share_only_by_doing_worse(monkeypatch, tabu_peak, share):
+    shares, next_epoch = [], Restarts._next_epoch
+
+    def with_peaks(self, *given):
+        self.bandit = replace(self.bandit, peaks=(5, tabu_peak))
+        epoch = next_epoch(self, *given)
+        shares.append(self.bandit.trailing_share)
+        return epoch
+
+    monkeypatch.setattr(Restarts, "_next_epoch", with_peaks)
+    plans_of(random_graph(1, 100, 500), 1)
+    assert set(shares) == {share}
 
 
 def test_a_torus_begins_with_independent_anneals_and_a_random_graph_with_selection():
