@@ -5,7 +5,7 @@ python scripts/beside_release.py --against FOLDER [rates] [records] [new] [--dra
 rates:   updates per second of the annealing kernel on both cores, and of a whole run of 2 s.
 records: the median time of five seeds to each record of Gset. A miss counts as its 10 s, which favours the
          checkout that misses more.
-new:     ten graphs from Gset's generators, and the time to the other's median cut after 10 s.
+new:     ten graphs from Gset's generators, and likewise the time to the other's median cut after 10 s.
 """
 
 import argparse
@@ -27,6 +27,7 @@ from gpu_ddts.instances import gset
 from gpu_ddts.instances.catalogue import suites
 
 SECONDS, SLOW_SECONDS, RUN_SECONDS = 10, 0.5, 2
+SEEDS = range(1, 6)
 RATED, REPEATS = ("G1", "G22", "G35", "G55", "G63", "G70"), 3
 UNREACHED = ("G58", "G59", "G63", "G64")  # by most seeds in 10 s, so there is no median time to compare
 
@@ -67,7 +68,7 @@ def rates(ours: Checkout, other: Checkout) -> None:
 def _median_times(both: list[Checkout], name: str) -> list[float]:
     """Of five seeds. After three misses, a checkout's median is known."""
     times: list[list[float]] = [[] for _ in both]
-    for seed in range(1, 6):
+    for seed in SEEDS:
         for checkout, own in zip(both, times):
             is_known = own.count(SECONDS) >= 3
             own.append(SECONDS if is_known else checkout.seconds_to(load(name).best_known, name, seed))
@@ -78,17 +79,23 @@ def _shown(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds < SECONDS else "missed"
 
 
+def _print_means(times: list[tuple[float, float]]) -> None:
+    """Of each graph, this checkout's time and the other's."""
+    slow = [pair for pair in times if pair[1] > SLOW_SECONDS]
+    for what, chosen in (("in all", times), (f"that take the other over {SLOW_SECONDS} s", slow)):
+        if chosen:
+            mean = statistics.geometric_mean(theirs / own for own, theirs in chosen)
+            print(f"\nGeometric mean of the {len(chosen)} {what}: {mean:.1f}\n")
+
+
 def records(ours: Checkout, other: Checkout) -> None:
     heading("Graph", "This checkout", "The other", "Sooner by")
-    slow: list[float] = []
-    quick: list[float] = []
+    times = []
     for name in (name for name in suites()["gset"] if name not in UNREACHED):
         own, theirs = _median_times([ours, other], name)
-        (slow if theirs > SLOW_SECONDS else quick).append(theirs / own)
+        times.append((own, theirs))
         row(name, _shown(own), _shown(theirs), f"{theirs / own:.1f}")
-    for what, ratios in ((f"over {SLOW_SECONDS} s", slow), ("less", quick)):
-        mean = statistics.geometric_mean(ratios)
-        print(f"\nGeometric mean of the {len(ratios)} that take the other {what}: {mean:.1f}\n")
+    _print_means(times)
 
 
 def _new_graphs(draw: int) -> Iterator[tuple[str, int, Any, Any]]:
@@ -112,18 +119,18 @@ def _new_graphs(draw: int) -> Iterator[tuple[str, int, Any, Any]]:
 def new(ours: Checkout, other: Checkout, draw: int) -> None:
     """The other's time is when it first had that cut, and not its 10 s."""
     heading("Graph", "The other's cut", "Its time", "This checkout's", "Sooner by")
-    ratios = []
+    times = []
     with tempfile.TemporaryDirectory() as folder:
         for number, (name, size, edges, weights) in enumerate(_new_graphs(draw)):
             lines = [f"{tail + 1} {head + 1} {weight}\n" for (tail, head), weight in zip(edges, weights)]
             (path := Path(folder, f"{number}.mc")).write_text("".join([f"{size} {len(lines)}\n", *lines]))
-            runs = [other.ask("run", source=str(path), time_limit=SECONDS, seed=seed) for seed in (1, 2, 3)]
+            runs = [other.ask("run", source=str(path), time_limit=SECONDS, seed=seed) for seed in SEEDS]
             cut = statistics.median(run["history"][-1][1] for run in runs)
             theirs = statistics.median(seconds_to(run["history"], cut) for run in runs)
-            own = statistics.median(ours.seconds_to(cut, str(path), seed) for seed in (1, 2, 3))
-            ratios.append(theirs / own)
-            row(name, cut, _shown(theirs), _shown(own), f"{ratios[-1]:.1f}")
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}\n")
+            own = statistics.median(ours.seconds_to(cut, str(path), seed) for seed in SEEDS)
+            times.append((own, theirs))
+            row(name, cut, _shown(theirs), _shown(own), f"{theirs / own:.1f}")
+    _print_means(times)
 
 
 def main() -> None:
