@@ -10,9 +10,10 @@ from ._load import as_model
 from ._problem import Problem
 from .core.compilation import Compilation
 from .core.control import Clock
+from .core.cores import Cores
 from .core.files import FilePath
 from .core.options import check_seconds, check_whole
-from .core.rational import rounded_towards
+from .core.rational import Exact, rounded_towards
 from .presolve.constraints.narrowing import narrowed
 from .presolve.graphs.encoding import encode
 from .presolve.reductions import pipeline
@@ -35,6 +36,7 @@ def bound(
     presolve: bool = False,
     time_limit: float = 60.0,
     iterations: int | None = None,
+    highs: bool = True,
 ) -> Bound:
     """The semidefinite bound on a problem's objective. It is valid however early it is stopped.
 
@@ -42,6 +44,7 @@ def bound(
         presolve: Relax what presolve leaves, and round to an attainable value. This is tighter.
         time_limit: Seconds of iteration. The proof, one or a few factorisations, comes after them.
         iterations: Stop after this many sweeps over the variables.
+        highs: With constraints, give the bound of their linear relaxation instead, if that is tighter.
     """
     model = narrowed(as_model(problem))
     check_seconds("the time limit", time_limit)
@@ -55,5 +58,10 @@ def bound(
         reduction = pipeline.presolve(encoding.edges) if presolve else pipeline.Reduction(encoding.edges)
     deadline, sweeps = clock.seconds() + time_limit, iterations or MAX_SWEEPS
     found = list(cut_bounds(reduction.remainder, never, lambda: clock.seconds() > deadline, sweeps))
-    value = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
+    value: Exact = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
+    if highs and model.rows is not None:
+        from .mip.linear_bound import linear_bound
+
+        linear = linear_bound(model, encoding, Cores(1), never, deadline - clock.seconds())
+        value = min(value, value if linear is None else linear, key=lambda own: model.sign * own)
     return Bound(rounded_towards(value, model.sign), found[-1].converged, clock.seconds())

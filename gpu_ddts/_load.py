@@ -10,6 +10,7 @@ from ._problem import Problem, model_of, problem_of
 from .core.files import FilePath
 from .core.model import Kind, Model, Sense
 from .core.options import check_whole
+from .core.partitions import partitioned
 from .formats.common.request import Request
 from .instances import named
 from .instances.catalogue import entries
@@ -76,6 +77,8 @@ def load(
     kind: Kind | None = None,
     problem: int | None = None,
     header: bool | None = None,
+    balanced: bool = False,
+    parts: int = 2,
 ) -> Problem:
     """Read a named instance such as "G70", a file, standard input ("-"), or a dimod model.
 
@@ -85,9 +88,10 @@ def load(
         kind: What a matrix or a list of entries stands for, where the format leaves that open.
         problem: Which problem of an OR-Library file, from 1.
         header: Whether the first line of an edge list is a header, where that is unclear.
+        balanced, parts: For a graph, as in `Problem.maxcut`.
     """
     request = Request(kind=kind, problem=problem, header=header)
-    return problem_of(load_with_format(source, format, sense, request)[1])
+    return problem_of(partitioned(load_with_format(source, format, sense, request)[1], parts, bool(balanced)))
 
 
 def as_model(source: Any) -> Model:

@@ -1,12 +1,14 @@
 """A user's problem, in their own labels, sense and units."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
+from ._errors import InputError
 from ._terms import Integers, Rows, Terms, Unrounded
 from .core.model import Kind, Model, Sense
+from .core.partitions import PartsModel, partitioned
 
 
 def _objects() -> Any:
@@ -32,11 +34,19 @@ class Problem:
     _rows: Rows | None = field(default=None, repr=False)
     _integers: Integers | None = field(default=None, repr=False)
     _unrounded: Unrounded | None = field(default=None, repr=False)
+    _parts: tuple[int, bool] | None = field(default=None, repr=False)  # if above 2, and whether balanced
 
     @staticmethod
-    def maxcut(graph: Any, *, sense: Sense = "max", offset: float = 0) -> "Problem":
-        """The weight of a cut, from an adjacency matrix, a networkx graph, {(u, v): w} or a list of edges."""
-        return problem_of(_objects().maxcut(graph, sense, offset))
+    def maxcut(
+        graph: Any, *, sense: Sense = "max", offset: float = 0, balanced: bool = False, parts: int = 2
+    ) -> "Problem":
+        """The weight of a cut, from an adjacency matrix, a networkx graph, {(u, v): w} or a list of edges.
+
+        Args:
+            balanced: The sizes of the parts differ by 1 at most. With two, this is Max-Bisection.
+            parts: With more than two, this is Max-k-Cut. A solution gives each vertex a part, from 0.
+        """
+        return problem_of(partitioned(_objects().maxcut(graph, sense, offset), parts, bool(balanced)))
 
     @staticmethod
     def qubo(Q: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
@@ -59,6 +69,8 @@ class Problem:
         """
         from .formats.models.constraints import rows_of, subject_to
 
+        if self._parts:
+            raise InputError("a cut into more than two parts takes no further constraints")
         stated = [row for part in rows for row in rows_of(self._model, part, lower, upper, name)]
         return problem_of(subject_to(self._model, stated))
 
@@ -79,7 +91,8 @@ class Problem:
 
     @cached_property
     def _model(self) -> Model:
-        return Model(*self.__getstate__().values())
+        *stated, parts = self.__getstate__().values()
+        return partitioned(Model(*stated), *parts) if parts else Model(*stated)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without `_model`, so that a pickle names no internal class."""
@@ -87,6 +100,10 @@ class Problem:
 
 
 def problem_of(model: Model) -> Problem:
+    if isinstance(model, PartsModel):
+        problem = replace(problem_of(model.graph), best_known=None, _parts=(model.parts, model.is_balanced))
+        vars(problem)["_model"] = model
+        return problem
     return Problem(*(getattr(model, own.name) for own in fields(model)))
 
 

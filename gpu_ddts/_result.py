@@ -34,7 +34,7 @@ class Result:
     sense: str
     labels: Sequence[Hashable] = field(repr=False)
     objective: Number
-    solution: Array = field(repr=False)  # in the order of `labels`; int8, or int64 with integer variables
+    solution: Array = field(repr=False)  # in the order of `labels`; int8, or int64 with integers or parts
     best_known: Number | None
     optimal: bool
     bound: Number | None
@@ -53,10 +53,12 @@ class Result:
     warnings: list[str] = field(repr=False)
     feasible: bool = True
     violations: dict[str, Number] = field(default_factory=dict, repr=False)  # by the broken row's name
+    # "search", "highs", "greedy", "presolve", "enumeration", "initial", "checkpoint" or "trivial".
+    found_by: str | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Pickles from before constraints lack the last two."""
-        vars(self).update({"feasible": True, "violations": {}, **state})
+        """Older pickles lack the last three."""
+        vars(self).update({"feasible": True, "violations": {}, "found_by": None, **state})
 
     @property
     def variables(self) -> int:

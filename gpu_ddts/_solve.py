@@ -48,6 +48,7 @@ def solve(
     bound: bool = False,
     checkpoint: FilePath | None = None,
     scheduler: Any = None,
+    highs: bool = True,
 ) -> Result:
     """Search for the best solution of a `Problem`, a named instance, a file or a dimod model.
 
@@ -63,9 +64,10 @@ def solve(
         initial: A solution to start from, as `Problem.evaluate` takes it, or a list of them.
         top: How many distinct solutions to return.
         callback: Called with a `Progress` on improvements and ten times a second. True stops the run.
-        bound: Compute the semidefinite bound beside the search, and stop if the gap closes.
+        bound: Prove a bound beside the search, and stop if the gap closes.
         checkpoint: A file to resume from, if it exists, and to save the search to.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to search on its workers.
+        highs: Whether HiGHS works beside the search on a problem with constraints.
 
     Ctrl-C ends the run, and the result's `stop_reason` is then "interrupted".
     """
@@ -74,7 +76,8 @@ def solve(
         if model.best_known is None:
             raise InputError("the target 'best' needs a best known value, and this problem has none")
         target = model.best_known
-    options = Options(starts, device, strategy, time_limit, rounds, target, seed, threads, top, bool(bound))
+    limits = time_limit, rounds, target
+    options = Options(starts, device, strategy, *limits, seed, threads, top, bool(bound), bool(highs))
     if callback is not None and not callable(callback):
         raise InputError(f"the callback must be callable, not {callback!r}")
     if checkpoint is not None:

@@ -138,13 +138,14 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         device: str = "auto",
         starts: int | None = None,
         threads: int | None = None,
+        highs: bool = True,
         **unknown: Any,
     ) -> Any:
         """Minimise a constrained quadratic model in one run, of `time_limit` seconds as for D-Wave's hybrid
         solver. The sample set has `is_feasible` and `is_satisfied`. The keywords are those of `solve`."""
         self.remove_unknown_kwargs(**unknown)
         limits: dict[str, Any] = {"time_limit": time_limit, "rounds": rounds, "target": target, "top": top}
-        result = solve(cqm, seed=seed, device=device, starts=starts, threads=threads, **limits)
+        result = solve(cqm, seed=seed, device=device, starts=starts, threads=threads, highs=highs, **limits)
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         samples = [_completed(dict(zip(result.labels, values.tolist())), cqm) for _, values in result.top]

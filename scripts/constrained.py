@@ -13,7 +13,7 @@ from multiprocessing import get_context
 
 import numpy as np
 from constrained_models import constrained
-from hard_sets import Record, arguments, heading, ours, records, row, shown
+from hard_sets import Record, heading, ours, parser_for, records, row, shown
 
 from gpu_ddts._problem import model_of
 from gpu_ddts.core.options import usable_cores
@@ -72,7 +72,7 @@ def cp_sat(record: Record) -> float | None:
 
 
 def main() -> None:
-    options, no_worse, compared = arguments(__doc__), 0, 0
+    options, no_worse, compared = parser_for(__doc__).parse_args(), 0, 0
     heading("File", "Variables", "Seconds", "Best known", "gpu-ddts", "CP-SAT")
     for record in records(options, r"^constrained/|(set|portfolio)/.*\.lp\.xz"):
         problem, target = constrained(record.path, record.best_known)

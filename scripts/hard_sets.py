@@ -25,13 +25,13 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def arguments(description: str | None) -> argparse.Namespace:
+def parser_for(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--only", default="", help="a regular expression that the file must match")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--no-peers", action="store_true")
-    return parser.parse_args()
+    return parser
 
 
 def records(options: argparse.Namespace, pattern: str) -> list[Record]:

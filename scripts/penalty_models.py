@@ -18,7 +18,7 @@ import dimod
 import numpy as np
 from constrained import seconds_for
 from constrained_models import constrained
-from hard_sets import Record, arguments, heading, ours, records, row, shown
+from hard_sets import Record, heading, ours, parser_for, records, row, shown
 
 from gpu_ddts import Problem, load
 from gpu_ddts._problem import model_of
@@ -98,7 +98,7 @@ def cases(options: Any) -> Iterator[tuple[str, Problem, float, float]]:
 
 
 def main() -> None:
-    options, cores = arguments(__doc__), usable_cores()
+    options, cores = parser_for(__doc__).parse_args(), usable_cores()
     heading(
         "Model", "Variables", "Seconds", "Best known, or native", "gpu-ddts", "dwave annealing", "dwave tabu"
     )

@@ -3,7 +3,7 @@
 python scripts/spin_glasses.py --data FOLDER
 """
 
-from hard_sets import Record, arguments, heading, ours, records, row, shown
+from hard_sets import Record, heading, ours, parser_for, records, row, shown
 
 from gpu_ddts import load
 
@@ -11,7 +11,7 @@ SECONDS = 60
 
 
 def main() -> None:
-    options, reached = arguments(__doc__), 0
+    options, reached = parser_for(__doc__).parse_args(), 0
     heading("File", "Variables", "Best known", f"{SECONDS} s")
     chosen: list[Record] = records(options, "spin-glass")
     for record in chosen:

@@ -1,3 +1,3 @@
-"""Tabu search under linear rows, and the merging of its solutions.
+"""Under linear rows: propagation, tabu search, annealing, and the merging of solutions.
 
 May import: cpu_reference.support."""

@@ -39,6 +39,10 @@ class RowModel(NamedTuple):
     tangled: Array  # uint8, by group: whether two of its variables share a row
     place: Array  # int32, by variable: groups may trade places
     cell: Array  # int32 [group, place]: the variable, or -1. It is empty if there are no trades
+    position: Array  # int32, by variable: its number within its group
+    span: Array  # int32, by variable: an integer's bits at its first, and at each other the way back. Else 1
+    remainder: Array  # int64, by variable: at an integer's first bit, its last step. The others double from 1
+    units: Array  # uint32: the first variable of each free bit, group and integer
     is_permutation: bool  # then each place has one group, and trades are the only moves of groups
     has_objective: bool
     styles: Array  # STYLE
@@ -48,6 +52,30 @@ class RowModel(NamedTuple):
 def violation(model: RowModel, row: Any, activity: Any) -> Any:
     excess = max(model.limits[row, LOW] - activity, activity - model.limits[row, HIGH], 0)
     return -(-excess >> model.limits[row, SHIFT])
+
+
+@step
+def coupling(model: RowModel, first: Any, second: Any) -> Any:
+    if len(model.matrix):
+        return np.int64(model.matrix[u64(first), u64(second)])
+    low, high = np.int64(model.offsets[first]), np.int64(model.offsets[first + 1])
+    end = high
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if model.neighbours[middle] < second else (low, middle)
+    return model.couplings[low] if low < end and model.neighbours[low] == second else 0
+
+
+@step
+def add_couplings(model: RowModel, field: Array, variable: Any, sign: int) -> None:
+    first, end = u64(model.offsets[variable]), u64(model.offsets[variable + u64(1)])
+    if len(model.matrix) and 4 * (end - first) > len(field):
+        couplings, mask = model.matrix[variable], sign >> 1
+        for other in range(len(field)):
+            field[other] += (couplings[other] ^ mask) - mask
+    else:
+        for edge in range(first, end):
+            field[model.neighbours[edge]] += sign * model.couplings[edge]
 
 
 @compiled

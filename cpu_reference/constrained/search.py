@@ -10,7 +10,7 @@ from ..support.jit import Array, kernel, step
 from ..support.rng import draw
 from ..support.rules import INFEASIBLE, LEAST_KICKED, NEWEST, OLDEST
 from ..support.vector import is_raised
-from .model import RowModel, violation
+from .model import RowModel, coupling, violation
 from .penalty import KICKS_REMEMBERED, NO_ENERGY, first_penalty, next_penalty, tenures, tie_lot
 from .state import ACTIVITY, BROKEN, ENERGY, EXCESS, WEIGHT, WEIGHTED, RowState, begin, flip, raise_weights
 
@@ -59,18 +59,6 @@ def _swap_delta(model: RowModel, state: RowState, leaving: Any, entering: Any) -
 
 
 @step
-def _coupling(model: RowModel, first: Any, second: Any) -> Any:
-    if len(model.matrix):
-        return np.int64(model.matrix[u64(first), u64(second)])
-    low, high = np.int64(model.offsets[first]), np.int64(model.offsets[first + 1])
-    end = high
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if model.neighbours[middle] < second else (low, middle)
-    return model.couplings[low] if low < end and model.neighbours[low] == second else 0
-
-
-@step
 def _renew_pairs(model: RowModel, state: RowState, group: int) -> None:
     own = np.int64(state.current[group])
     for other in range(len(model.cell)):
@@ -78,9 +66,9 @@ def _renew_pairs(model: RowModel, state: RowState, group: int) -> None:
         to = np.int64(model.cell[group, model.place[theirs]])
         back = np.int64(model.cell[other, model.place[own]])
         if min(to, back) >= 0:
-            pair = _coupling(model, own, theirs) + _coupling(model, to, back)
+            pair = coupling(model, own, theirs) + coupling(model, to, back)
             if not model.is_permutation:
-                pair -= _coupling(model, own, back) + _coupling(model, theirs, to)
+                pair -= coupling(model, own, back) + coupling(model, theirs, to)
             state.pair[group, other] = state.pair[other, group] = pair
 
 

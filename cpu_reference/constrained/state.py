@@ -6,7 +6,7 @@ import numpy as np
 from numba import uint64 as u64
 
 from ..support.jit import Array, step
-from .model import BASE, SAFE_HIGH, SAFE_LOW, UNIT, RowModel, violation
+from .model import BASE, SAFE_HIGH, SAFE_LOW, UNIT, RowModel, add_couplings, violation
 
 ACTIVITY, WEIGHT, SLOT = range(3)  # the columns of `rows`. A weight includes the row's base
 # In `totals`: the violation is WEIGHTED, and as EXCESS weighted by bases alone; GAINED is by the weights.
@@ -67,18 +67,6 @@ def add_weight(model: RowModel, state: RowState, row: Any, weight: int) -> None:
 
 
 @step
-def _add_couplings(model: RowModel, state: RowState, variable: Any, sign: int) -> None:
-    first, end = u64(model.offsets[variable]), u64(model.offsets[variable + u64(1)])
-    if len(model.matrix) and 4 * (end - first) > len(state.field):
-        couplings, mask = model.matrix[variable], sign >> 1
-        for other in range(len(state.field)):
-            state.field[other] += (couplings[other] ^ mask) - mask
-    else:
-        for edge in range(first, end):
-            state.field[model.neighbours[edge]] += sign * model.couplings[edge]
-
-
-@step
 def begin(model: RowModel, state: RowState, side: Array, first_weight: int) -> None:
     for variable in range(len(side)):
         state.side[variable], state.field[variable] = side[variable], model.linear[variable]
@@ -88,7 +76,7 @@ def begin(model: RowModel, state: RowState, side: Array, first_weight: int) -> N
     for variable in range(u64(len(side))):
         if side[variable]:
             state.totals[ENERGY] += state.field[variable]
-            _add_couplings(model, state, variable, 1)
+            add_couplings(model, state.field, variable, 1)
             if model.group[variable] >= 0:
                 state.current[model.group[variable]] = variable
     for row in range(u64(len(model.limits))):
@@ -124,7 +112,7 @@ def flip(model: RowModel, state: RowState, variable: Any) -> None:
     sign = 1 - 2 * np.int64(state.side[variable])
     state.totals[ENERGY] += sign * state.field[variable]
     state.side[variable] ^= 1
-    _add_couplings(model, state, variable, sign)
+    add_couplings(model, state.field, variable, sign)
     for entry in range(u64(model.column_offsets[variable]), u64(model.column_offsets[variable + u64(1)])):
         row, partner = u64(model.rows[entry]), model.partners[entry]
         old = state.rows[row, ACTIVITY]

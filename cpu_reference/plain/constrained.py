@@ -14,7 +14,7 @@ from ..support.rules import INFEASIBLE, LEAST_KICKED, NEWEST, OLDEST
 
 
 @compiled
-def _measure(model: RowModel, side: Array) -> tuple[int, Array]:
+def measure(model: RowModel, side: Array) -> tuple[int, Array]:
     """The energy, and each row's violation times its base."""
     twice_energy, violations = 0, np.zeros(len(model.limits), np.int64)
     for variable in range(len(side)):
@@ -67,21 +67,21 @@ def search_rows(model: RowModel, rule: Any, best: Array) -> tuple[int, int]:
     expiry, priority = np.zeros((2, len(side)), int)
 
     def score() -> int:
-        energy, violations = _measure(model, side)
+        energy, violations = measure(model, side)
         return INFEASIBLE - int(violations.sum()) if violations.any() else -energy
 
     def cost(flips: list[int]) -> int:
-        return _measure(model, _flipped(side, flips))[0] - _measure(model, side)[0]
+        return measure(model, _flipped(side, flips))[0] - measure(model, side)[0]
 
     def delta(flips: list[int]) -> int:
-        return int(weights @ (_measure(model, _flipped(side, flips))[1] - _measure(model, side)[1]))
+        return int(weights @ (measure(model, _flipped(side, flips))[1] - measure(model, side)[1]))
 
     penalty = first = first_penalty.py_func(model, style, sum(abs(cost([v])) for v in range(len(side))))
     best_score, moves, best_at, lowest, lowest_at, newest, kicks = score(), 0, 0, NO_ENERGY, 0, -1, 0
     while moves < rule["move_limit"] and moves - best_at < rule["patience"]:
         if best_score > INFEASIBLE and not model.has_objective:
             break
-        (energy, violations), found = _measure(model, side), list(_candidates(model, side, delta, expiry))
+        (energy, violations), found = measure(model, side), list(_candidates(model, side, delta, expiry))
         numbers, units = np.array([move for move, *_ in found], int), len(model.free) + len(model.tangled)
         broken = np.count_nonzero(violations)
         lots, tenure = _lots_and_tenures(rule, model.styles[rule["style"]], moves, numbers, broken, units)
@@ -98,7 +98,7 @@ def search_rows(model: RowModel, rule: Any, best: Array) -> tuple[int, int]:
         newest = flips[-1] if len(flips) in (1, 2) and side[flips[-1]] else newest
         if score() > best_score:
             best_score, best_at, best[:] = score(), moves, side
-        energy, violations = _measure(model, side)
+        energy, violations = measure(model, side)
         if style.weight_limit and violations.any() and value >= 0:
             weights += violations > 0
             if (weights - style.first_weight).sum() > style.weight_limit * len(weights):

@@ -67,6 +67,22 @@ STYLE = np.dtype(
     ]
 )
 
+# One constrained anneal. Its temperature falls evenly from `hot` to 0. A row that is broken by v typical
+# coefficients costs (its weight + square * v) * v.
+ROW_SCHEDULE = np.dtype(
+    [
+        ("key", np.uint64),
+        ("hot", np.float64),
+        ("first_weight", np.float64),
+        ("square", np.float64),
+        ("rise", np.float64),  # of a broken row's weight in a tick, as a share of `hot`
+        ("strictness", np.float64),  # how rarely rows may be broken in the end
+        ("sweeps", np.int64),
+        ("tick", np.int32),  # attempts from one change of the temperature and the weights to the next
+        ("pairs", np.int32),  # how many in 256 moves are of two units
+    ]
+)
+
 MAX_MOVES = 1 << 30  # move numbers plus a tenure must fit int32
 MAX_FLIP_COUNT = 65535  # flip frequencies saturate in uint16
 INFEASIBLE = -(1 << 61)  # a solution that breaks a row scores this less its violation, and any other more

@@ -74,6 +74,7 @@ class Plan:
     - deep: it is annealed by itself, with a schedule of its own, and may have the whole device.
     - sliced: it is one of the best replicas of a population, which all start by that population's first rule.
     - constrained: it is settled into its groups, and runs a tabu search under rows. It has no schedule.
+    - constrained_annealing: it is settled likewise, and annealed under rows by a ROW_SCHEDULE of its own.
     """
 
     rules: Array  # a TRAJECTORY for each
@@ -102,7 +103,7 @@ class Plan:
             own = self.schedules
             probes = (own["sweeps"] - own["quench"]) // own["interval"] * own["probe"]
             return REPLICAS * int((own["sweeps"] + probes).sum())
-        lanes = 1 if self.kind == "deep" else LANES
+        lanes = LANES if self.kind == "wide" else 1
         return int(np.repeat(self.schedules["sweeps"], lanes)[: len(self.rules)].sum())
 
 

@@ -47,5 +47,6 @@ _KERNELS = (
     ),
     Kernel("deep", lambda inputs: inputs.deep is not None, ("deep.cu",), ("anneal_deep",)),
     Kernel("constrained", lambda inputs: bool(inputs.row_models), ("rows.cu",), ("search_rows",)),
+    Kernel("constrained_annealing", lambda inputs: bool(inputs.row_models), ("anneal.cu",), ("anneal_rows",)),
 )
 KERNELS = {kernel.name: kernel for kernel in _KERNELS}

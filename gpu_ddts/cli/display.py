@@ -21,7 +21,7 @@ _ENDINGS = {
     "rounds": "all rounds done",
     "target": "target reached",
     "optimal": "proven optimal",
-    "exhausted": "solved by presolve, on rounded weights",
+    "exhausted": "solved exactly, but on rounded weights",
     "infeasible": "proven infeasible",
     "device_error": "device error",
     "scheduler_lost": "scheduler lost",
@@ -152,8 +152,11 @@ def _device(name: str) -> str:
 
 
 def show_summary(problem: "Model", result: "Result") -> None:
+    from ..core.partitions import PartsModel
+
     kind = {"maxcut": "Max-Cut", "qubo": "QUBO", "ising": "Ising"}[problem.kind]
-    what = "cut" if problem.kind == "maxcut" else "objective"
+    kind = f"Max-{problem.parts}-Cut" if isinstance(problem, PartsModel) else kind
+    what = "cut" if kind.endswith("Cut") else "objective"
     facts = [
         ("instance", f"{result.instance}: {kind}, {result.variables} variables, {result.sense}imise"),
         (what, f"{result.objective}, verified, found after {result.time_to_best:.2f} s"),
@@ -162,6 +165,7 @@ def show_summary(problem: "Model", result: "Result") -> None:
         facts[1] = what, f"{result.objective}, of the least violating solution, which is NOT feasible"
     if problem.rows is not None:
         facts.append(("constraints", broken(result.violations) or f"all {len(problem.rows.names)} hold"))
+        facts.append(("found by", {"highs": "HiGHS"}.get(str(result.found_by), str(result.found_by))))
     for name, other in (("best known", result.best_known), ("bound", result.bound)):
         if other is not None:
             gap = f", {_gap(result.objective, other, result.sense)}" if result.feasible else ""

@@ -115,18 +115,27 @@ def bound(
     ] = False,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For iterating; the proof follows.")] = 60.0,
     iterations: Annotated[int | None, Option(metavar="N", help="Stop iterating after N sweeps.")] = None,
+    no_highs: Annotated[
+        bool, Option("--no-highs", help="Leave out the linear relaxation of the rows.")
+    ] = False,
     as_json: shared.Json = False,
     *,
     reading: shared.Reading,
 ) -> None:
-    """Prove a semidefinite bound on the objective."""
+    """Prove a bound on the objective."""
     from .. import _bound
     from .._problem import problem_of
 
     display.show_log(quiet=False)
     _, problem = reading.read(instance)
     display.show_notes(problem)
-    found = _bound.bound(problem_of(problem), presolve=presolve, time_limit=time_limit, iterations=iterations)
+    found = _bound.bound(
+        problem_of(problem),
+        presolve=presolve,
+        time_limit=time_limit,
+        iterations=iterations,
+        highs=not no_highs,
+    )
     if as_json:
         about = {"format_version": JSON_FORMAT_VERSION, "instance": problem.name, "sense": problem.sense}
         outcome = {"bound": found.value, "converged": found.converged, "elapsed": found.elapsed}

@@ -22,6 +22,9 @@ Maximize = Annotated[bool, Option("--maximize", help="Maximise, whatever the for
 Number = Annotated[int | None, Option("--problem", metavar="K", help="Which problem of an OR-Library file.")]
 _HEADER_HELP = "Whether the first line is a header, if unclear."
 Header = Annotated[bool | None, Option("--header/--no-header", help=_HEADER_HELP)]
+_BALANCED_HELP = "Cut a graph into parts of equal size: Max-Bisection."
+Balanced = Annotated[bool, Option("--balanced", help=_BALANCED_HELP)]
+Parts = Annotated[int, Option(metavar="K", help="Cut a graph into K parts: Max-k-Cut.")]
 
 _STARTS_HELP = "Trajectories in each round. The default suits the device."
 Starts = Annotated[int | None, Option(metavar="N", help=_STARTS_HELP)]
@@ -33,6 +36,9 @@ Rounds = Annotated[int | None, Option(metavar="N", help=_ROUNDS_HELP)]
 _TARGET_HELP = "Stop at this objective, or at the best known."
 Target = Annotated[str | None, Option(metavar="VALUE|best", help=_TARGET_HELP)]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads. One for each core by default.")]
+NoHighs = Annotated[
+    bool, Option("--no-highs", help="Under constraints, search without the MIP solver HiGHS.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print the result and any warnings only.")]
 
@@ -47,10 +53,13 @@ class Reading:
     maximize: Maximize = False
     number: Number = None
     header: Header = None
+    balanced: Balanced = False
+    parts: Parts = 2
 
     def read(self, instance: str) -> tuple[str, "Model"]:
         """The format, and the problem."""
         from .._load import load_with_format
+        from ..core.partitions import partitioned
         from ..formats.common.request import Request
 
         if self.minimize and self.maximize:
@@ -58,7 +67,8 @@ class Reading:
         sense: Any = "min" if self.minimize else "max" if self.maximize else None
         kind: Any = self.kind
         request = Request(kind=kind, problem=self.number, header=self.header)
-        return load_with_format(instance, self.format, sense, request)
+        format, problem = load_with_format(instance, self.format, sense, request)
+        return format, partitioned(problem, self.parts, self.balanced)
 
 
 @dataclass(frozen=True)
@@ -72,9 +82,12 @@ class Searching:
     device: Device = "auto"
     strategy: Strategy = "auto"
     threads: Threads = None
+    no_highs: NoHighs = False
 
     def keywords(self) -> dict[str, Any]:
-        return {**asdict(self), "target": _parse_target(self.target)}
+        """A journal knows its runs by these, so `highs` is there only if it is off."""
+        keywords = {**asdict(self), "target": _parse_target(self.target)}
+        return keywords | {"highs": False} if keywords.pop("no_highs") else keywords
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

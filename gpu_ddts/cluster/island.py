@@ -41,7 +41,7 @@ class _Island:
     def __init__(
         self, key: tuple[str, str], problem: SearchProblem, options: Options, migrants: Pool
     ) -> None:
-        self._key, self._control = key, Control(options.seconds)
+        self._key, self._control = key, Control(options.seconds, options.threads)
         self._searcher = LocalSearcher(choose_device(options.device), options, self._control)
         self._inbox: list[Pool] = []
         assert options.seed is not None

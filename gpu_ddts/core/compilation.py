@@ -2,10 +2,11 @@
 
 A warm-up is a picklable call that makes some kernels compile. Once a run has missed the cache, worker
 processes take over the warm-ups that it has not come to yet, and it finds their kernels in the cache.
+Whatever they fail to leave there, the run compiles itself.
 """
 
+import gc
 import operator
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -16,9 +17,9 @@ from typing import Any
 from numba import config, njit
 from numba.core import event
 
-from .compile_worker import CompileWorker
 from .control import Clock, in_background
 from .log import log
+from .worker import Worker, can_start_workers
 
 WarmUps = dict[str, Callable[[], None]]  # by a name that tells them apart, the slowest to compile first
 
@@ -28,6 +29,7 @@ _thread = threading.local()
 
 def _load_compiler() -> None:
     """That takes a second, for which no warm-up should have to wait."""
+    gc.disable()
     njit(lambda: 0)()
 
 
@@ -36,10 +38,10 @@ class Compilation:
 
     def __init__(self, clock: Clock, cores: int = 1) -> None:
         self.clock, self._lock = clock, threading.Lock()
-        self._spare_cores = cores - 1 if sys.executable and not hasattr(sys, "frozen") else 0
+        self._spare_cores = cores - 1 if can_start_workers() else 0
         self._waiting: WarmUps = {}
         self._ended: dict[str, threading.Event] = {}  # for each warm-up that has begun
-        self._workers: list[CompileWorker] = []
+        self._workers: list[Worker] = []
         self._compiled, self._began, self._reported = 0, 0.0, 0.0
 
     @contextmanager
@@ -71,7 +73,7 @@ class Compilation:
             self._ended[name].set()
         return name
 
-    def _feed(self, worker: CompileWorker) -> None:
+    def _feed(self, worker: Worker) -> None:
         """One with nothing to do waits, since presolve may yet ask for more."""
         worker.run(_load_compiler)
         while worker.is_alive():
@@ -114,7 +116,7 @@ class Compilation:
     def _start_workers(self) -> None:
         with self._lock, suppress(OSError):  # a system that starts no process costs time, and no more
             while len(self._workers) < min(self._spare_cores, len(self._waiting)):
-                self._workers.append(worker := CompileWorker(config.CACHE_DIR))
+                self._workers.append(worker := Worker(NUMBA_CACHE_DIR=config.CACHE_DIR))
                 in_background(partial(self._feed, worker), "gpu-ddts-compile")
 
 

@@ -1,4 +1,4 @@
-"""What the threads of a run share, whatever they work on: the clock, the stop flag and the warnings."""
+"""What the threads of a run share, whatever they work on: the clock, cores, stop flag and warnings."""
 
 import threading
 import time
@@ -8,7 +8,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from .cores import Cores
 from .log import log
+from .options import usable_cores
 
 
 class Clock:
@@ -40,8 +42,8 @@ class Clock:
 
 
 class Control:
-    def __init__(self, time_limit: float) -> None:
-        self.clock, self.time_limit = Clock(), time_limit
+    def __init__(self, time_limit: float, threads: int | None = None) -> None:
+        self.clock, self.time_limit, self.cores = Clock(), time_limit, Cores(threads or usable_cores())
         self.stop = np.zeros(1, np.uint8)  # which every kernel polls
         self.reason: str | None = None
         self.warnings: list[str] = []

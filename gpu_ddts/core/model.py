@@ -75,6 +75,11 @@ class Model:
         return 1 if self.sense == "max" else -1
 
     @cached_property
+    def is_linear(self) -> bool:
+        """Whether the objective has no product."""
+        return bool((self.terms.tails == self.terms.heads).all())
+
+    @cached_property
     def _whole_integers(self) -> Integers:
         assert self.integers is not None
         return integer.in_whole_numbers(self.integers)
@@ -126,7 +131,7 @@ class Model:
         """Each broken row's name, and how far it is from its bound."""
         if self.rows is None:
             return {}
-        excess = self.row_check.excesses(self.values(bits)[None])[0]
+        excess = self.row_check.excesses(self.row_values(bits)[None])[0]
         broken = np.flatnonzero(excess)
         amounts = (int(amount) if amount == int(amount) else amount for amount in excess[broken].tolist())
         return dict(zip(map(self.rows.names.__getitem__, broken.tolist()), amounts))
@@ -156,6 +161,9 @@ class Model:
         if values.shape != (self.variables,):
             found = f"{len(values)} values" if values.ndim == 1 else f"the shape {values.shape}"
             raise InputError(f"the solution has {found}, but the problem has {self.variables} variables")
+        return self._bits_of(values)
+
+    def _bits_of(self, values: Array) -> Array:
         if self.integers is not None:
             return self._integer_bits(self.integers, values)
         low = -1 if self.kind == "ising" else 0
@@ -178,6 +186,10 @@ class Model:
         if self.integers is not None:
             return integer.to_values(self.integers, bits)
         return 2 * bits.astype(np.int8) - 1 if self.kind == "ising" else bits.astype(np.int8)
+
+    def row_values(self, bits: Array) -> Array:
+        """What the rows are stated on."""
+        return self.values(bits)
 
     @cached_property
     def digest(self) -> str:

@@ -41,6 +41,7 @@ class Options:
     threads: int | None = None
     top: int = 1
     bound: bool = False
+    highs: bool = True
     # What the ablation benchmark switches off: "presolve", "annealing" or "recombination".
     without: frozenset[str] = frozenset()
 

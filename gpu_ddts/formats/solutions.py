@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._result import FORMAT_VERSION
 from .._terms import Array
 from ..core.model import Model
+from ..core.partitions import PartsModel
 from .text.source import decode, read_bytes, unpacked
 
 _DIGITS = re.compile(r"[-+01\s,;\[\]]*")
@@ -27,8 +28,15 @@ def _from_result(text: str) -> list[int]:
 
 
 def _from_digits(text: str, problem: Model) -> Array:
-    if problem.integers is not None and re.fullmatch(r"[\s,;\[\]]*(-?\d{1,12}([\s,;\[\]]+|$))*", text):
+    has_parts = isinstance(problem, PartsModel)
+    if has_parts and re.fullmatch(r"\s*[0-9]+\s*", text) and problem.variables > 1:
+        text = " ".join(text)
+    if (has_parts or problem.integers is not None) and re.fullmatch(
+        r"[\s,;\[\]]*(-?\d{1,12}([\s,;\[\]]+|$))*", text
+    ):
         return np.array(re.findall(r"-?\d+", text), np.int64)
+    if has_parts:
+        raise InputError("it is neither a result file nor a list of parts")
     if problem.integers is not None or not _DIGITS.fullmatch(text):
         raise InputError("it is neither a result file nor a string of 0s and 1s")
     values = np.array([int(digit) for digit in re.findall(r"-?[01]", text)], np.int8)

@@ -42,7 +42,7 @@ class Checkpointer:
             self.options = replace(options, seed=saved.seed, starts=saved.starts or None)
             solutions = np.vstack([saved.best, saved.elites])
             self._best, *self.elites = translated(solutions, stated, monitor.model)
-            monitor.offer(self._best)
+            monitor.offer(self._best, "checkpoint")
             monitor.history, monitor.earlier_seconds = list(saved.history), saved.elapsed
             monitor.found_at = saved.history[-1][0] if saved.history else saved.elapsed
             monitor.rounds, monitor.moves, monitor.sweeps = saved.rounds, saved.moves, saved.sweeps

@@ -5,13 +5,23 @@ from contextlib import contextmanager
 from functools import partial
 
 from ..core.control import Control, in_background
+from ..mip.solvers import LinearBound, SubPrograms, WholeProgram
 from ..presolve.exact.enumeration import EmptyRemainder, Enumeration
-from ..presolve.exact.solver import BRIEF_WORK, Budget, ExactSolver, Finding
+from ..presolve.exact.propagation import Propagation
+from ..presolve.exact.solver import BRIEF_WORK, POLL_SECONDS, Budget, ExactSolver, Finding
 from ..presolve.formulations.presolved import Presolved
 from ..relaxation.solver import SemidefiniteBound
+from .monitor import Monitor
 
-SOLVERS: tuple[ExactSolver, ...] = (Enumeration(), EmptyRemainder(), SemidefiniteBound())
-POLL_SECONDS = 0.01
+SOLVERS: tuple[ExactSolver, ...] = (
+    Enumeration(),
+    EmptyRemainder(),
+    Propagation(),
+    SemidefiniteBound(),
+    LinearBound(),
+    WholeProgram(),
+    SubPrograms(),
+)
 
 
 def _findings(presolved: Presolved, budget: Budget, brief: bool) -> Iterator[Iterator[Finding]]:
@@ -27,10 +37,11 @@ def brief_findings(presolved: Presolved, control: Control) -> list[Finding]:
 
 @contextmanager
 def solving_beside(
-    presolved: Presolved, control: Control, report: Callable[[Finding], None]
+    presolved: Presolved, monitor: Monitor, report: Callable[[Finding], None]
 ) -> Iterator[None]:
     """When the search ends early, a solver gets to its last finding, as far as time and the user allow."""
-    budget = Budget(control)
+    control = monitor.control
+    budget = Budget(control, presolved.options.rounds, monitor.feasible_bits, lambda: monitor.found_by)
 
     def follow(findings: Iterator[Finding]) -> None:
         for finding in findings:
@@ -42,11 +53,13 @@ def solving_beside(
     try:
         yield
         budget.is_search_over = control.reason != "rounds"
+        budget.search_ended.set()
         while not all(outcome.done() for outcome in outcomes) and control.seconds_left() > 0:
             if control.reason in ("callback", "optimal") or control.interrupted.wait(POLL_SECONDS):
                 break
     finally:
         budget.stop[0] = 1
+        budget.search_ended.set()
     for outcome in outcomes:
         if outcome.done():
             outcome.result()

@@ -33,6 +33,7 @@ from .top import best_distinct, reserved_seconds
 from .tracker import Tracker
 
 GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having
+LEAST_VIOLATION_SECONDS = 1.0  # for which the search goes on once the rows are proven infeasible
 
 
 class Job:
@@ -48,8 +49,9 @@ class Job:
         if model.rows is not None and options.strategy == "paper":
             raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
         stated, model = model, narrowed(model)
-        self.control = Control(options.seconds - reserved_seconds(model, options.top, options.seconds))
-        self.monitor = Monitor(model, self.control, options.target)
+        seconds = options.seconds - reserved_seconds(model, options.top, options.seconds)
+        self.control = Control(seconds, options.threads)
+        self.monitor = Monitor(model, self.control, options.target, shows_bound=options.bound)
         self._checkpointer = Checkpointer(checkpoint_path, stated, options, self.monitor)
         options = self._checkpointer.options
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
@@ -62,7 +64,7 @@ class Job:
         self._tracker: Tracker | None = None
         self._initial = [] if initial is None else list(translated(initial, stated, model))
         for bits in self._initial:  # now, so that Ctrl-C during compilation cannot return less
-            self.monitor.offer(bits)
+            self.monitor.offer(bits, "initial")
 
     def is_searching(self) -> bool:
         """Before that, the job is in steps that cannot be interrupted, and that leave nothing to wait for."""
@@ -91,19 +93,21 @@ class Job:
         monitor, model, control = self.monitor, self.monitor.model, self.control
         is_slow = len(model.terms.weights) >= GREEDY_TERMS and self._options.strategy == "auto"
         if is_slow and monitor.best is None and model.rows is None:
-            monitor.offer(greedy(model))
+            monitor.offer(greedy(model), "greedy")
         presolved = Presolved(model, self._options)
         for finding in brief_findings(presolved, control):
             self._report(finding)
         if monitor.proven:
             return
+        if presolved.rows is not None and not control.stop[0]:
+            monitor.offer(presolved.greedy, "greedy")
         formulation = None if control.stop[0] else formulate(presolved)
         step = rounding_step(presolved, formulation)
         if step and (formulation or self._is_exhausted) and erases_detail(step, presolved, formulation):
             rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
             cost = "which erases differences among them, so it may miss better solutions"
             control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
-        with solving_beside(presolved, control, self._report):
+        with solving_beside(presolved, monitor, self._report):
             if formulation and not control.stop[0]:
                 self._search(searcher, formulation)
         if monitor.best is None or not (self._is_exhausted or self._tracker):
@@ -119,12 +123,22 @@ class Job:
         monitor = self.monitor
         if finding.bound is not None:
             monitor.offer_bound(finding.bound)
+        if finding.solution is not None:
+            monitor.offer(finding.solution, finding.method)
+            if self._tracker and monitor.feasible_bits() is finding.solution:
+                self._tracker.hand_over(finding.solution)
+        if finding.is_infeasible and monitor.feasible_bits() is None:
+            monitor.is_infeasible, control = True, self.control
+            if self._options.rounds is None:
+                control.time_limit = min(
+                    control.time_limit, control.clock.seconds() + LEAST_VIOLATION_SECONDS
+                )
         if finding.best is None:
             return
         is_feasible = not monitor.model.violations(finding.best)
         with monitor.lock:
             self._is_exhausted, monitor.proven = True, finding.is_proof
-            monitor.offer(finding.best)
+            monitor.offer(finding.best, finding.method)
         if finding.is_proof and is_feasible and self._options.bound:
             monitor.offer_bound(monitor.model.value(finding.best))
         self.control.end("infeasible" if finding.is_proof and not is_feasible else "exhausted")
@@ -140,7 +154,7 @@ class Job:
             self.monitor.model.objective(bits)
             if self._options.top > 1:
                 flip_gains(self.monitor.model, bits)
-        self._tracker = Tracker(formulation, self.monitor, save_if_due)
+        self._tracker = Tracker(formulation, self.monitor, state, save_if_due)
         try:
             searcher.search(formulation.problem, self._options, state, self._tracker)
         except DeviceError as error:
@@ -162,6 +176,7 @@ class Job:
         with monitor.lock:
             if monitor.best is None:
                 self.control.warn("the run ended before its first result, so the solution is the trivial one")
-                monitor.offer(np.zeros(monitor.model.size, np.uint8))
+                zeros = monitor.model.values(np.zeros(monitor.model.size, np.uint8))
+                monitor.offer(monitor.model.bits(zeros), "trivial")
             top = best_distinct(monitor, elites, options.top, seconds)
             return result_of(monitor, options, searcher.name if searcher else "cpu", starts, top)

@@ -25,10 +25,13 @@ class Monitor:
     model: Model
     control: Control
     target: float | None
+    shows_bound: bool = True
     best: Incumbent | None = None
+    found_by: str | None = None  # the method that first did as well
     history: list[tuple[float, Number]] = field(default_factory=list)
     limit: Exact | None = None  # proven: no feasible solution's objective, times the sign, is higher
     proven: bool = False  # by an exact solver
+    is_infeasible: bool = False  # likewise
     found_at: float = 0.0
     rounds: int = 0
     moves: int = 0
@@ -39,19 +42,23 @@ class Monitor:
     def elapsed(self) -> float:
         return self.earlier_seconds + self.control.clock.seconds()
 
-    def offer(self, bits: Array, wins_ties: bool = False) -> None:
+    def offer(self, bits: Array, method: str = "search", wins_ties: bool = False) -> None:
         value, violations = self.model.value(bits), self.model.violations(bits)
         objective = self.model.reported(value)
         rank = not violations, -sum(min(own, 1e300) for own in violations.values()), self.model.sign * value
         with self.lock:
             better = self.best is None or rank > self.best.rank
             if better:
-                self.found_at = self.elapsed()
+                self.found_at, self.found_by = self.elapsed(), method
                 self.history += [] if violations else [(self.found_at, objective)]
             if better or (wins_ties and self.best is not None and rank == self.best.rank):
                 self.best = Incumbent(objective, bits, violations, rank)
             self._check_goals()
         self.control.changed.set()
+
+    def feasible_bits(self) -> Array | None:
+        best = self.best
+        return None if best is None or best.violations else best.bits
 
     def offer_bound(self, bound: Exact) -> None:
         with self.lock:
@@ -62,7 +69,7 @@ class Monitor:
     @property
     def bound(self) -> Number | None:
         """Rounded outwards, unless a feasible solution attains it: then it is that one's objective."""
-        if self.limit is None:
+        if self.limit is None or not self.shows_bound:
             return None
         if self.best and not self.best.violations and self.best.rank[-1] == self.limit:
             return self.best.objective
@@ -94,7 +101,7 @@ class Monitor:
 def result_of(
     monitor: Monitor, options: Options, device: str, starts: int, top: list[tuple[Number, Array]]
 ) -> Result:
-    model, control = monitor.model, monitor.control
+    model, control, reason = monitor.model, monitor.control, monitor.control.reason or "rounds"
     with monitor.lock:
         assert monitor.best is not None and options.seed is not None
         return Result(
@@ -115,10 +122,13 @@ def result_of(
             sweeps=monitor.sweeps,
             elapsed=monitor.elapsed(),
             time_to_best=monitor.found_at,
-            stop_reason=control.reason or "rounds",
+            stop_reason="infeasible"
+            if monitor.is_infeasible and reason in ("rounds", "time_limit")
+            else reason,
             history=list(monitor.history),
             top=top,
             warnings=list(control.warnings),
             feasible=not monitor.best.violations,
             violations=monitor.best.violations,
+            found_by=monitor.found_by,
         )

@@ -10,8 +10,12 @@ from .monitor import Monitor
 
 
 class Tracker:
-    def __init__(self, formulation: Formulation, monitor: Monitor, on_progress: Callable[[], None]) -> None:
+    def __init__(
+        self, formulation: Formulation, monitor: Monitor, live: State, on_progress: Callable[[], None]
+    ) -> None:
+        """`live` is the state that the search changes."""
         self.formulation, self._monitor, self._on_progress = formulation, monitor, on_progress
+        self._live, self._inbox = live, list[Array]()
         self.state: State | None = None  # until the search is under way
         self._score, self._is_settled = -math.inf, False  # of the last solution that was lifted
 
@@ -26,7 +30,14 @@ class Tracker:
         self._monitor.moves, self._monitor.sweeps = moves, sweeps
         self._on_progress()
 
+    def hand_over(self, bits: Array) -> None:
+        """From any thread. The search takes it up between two rounds."""
+        self._inbox[:] = [bits]
+
     def reached(self, state: State) -> None:
+        if self._inbox:
+            sides = self.formulation.project(self._inbox.pop())[None]
+            self._live.strategy.adopt(self.formulation.problem.scores(sides), sides)
         self.state, self._monitor.rounds = state, state.rounds
         self._on_progress()
 

@@ -147,7 +147,7 @@ def test_an_infeasible_problem_reports_its_least_violation():
     seen = []
     result = solve(IMPOSSIBLE, target=-(10**6), callback=seen.append, **SEARCH)
     assert (result.feasible, result.violations, result.history) == (False, {"too many": 2}, [])
-    assert result.stop_reason == "rounds" and not any(progress.feasible for progress in seen)
+    assert result.stop_reason == "infeasible" and not any(progress.feasible for progress in seen)
     assert "no feasible" in draw(result).legends[0].get_texts()[0].get_text()
 
 

@@ -59,7 +59,7 @@ def workers_of(process):
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):  # some other child has come and gone
             children = psutil.Process(process.pid).children()
-            if workers := [child for child in children if "compile_worker" in " ".join(child.cmdline())]:
+            if workers := [child for child in children if "core.worker" in " ".join(child.cmdline())]:
                 return workers
         time.sleep(0.01)
     pytest.fail("the run started no worker")
@@ -117,7 +117,7 @@ def test_a_cache_that_cannot_be_written_is_named_and_starts_no_worker(tmp_path, 
 from numba import config
 from gpu_ddts.core import compilation
 config.CACHE_LOCATOR_CLASSES = "UserProvidedCacheLocator"
-compilation.CompileWorker = None
+compilation.Worker = None
 """
     report = report_of(start_run(tmp_path / "file" / "cache", setting))
     assert report["outcome"] == expected and "NUMBA_CACHE_DIR" in report["log"]

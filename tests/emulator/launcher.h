@@ -14,7 +14,7 @@ template <class T> std::string describe() {
     using Item = std::remove_pointer_t<T>;
     return (std::is_const_v<Item> ? "in:" : "out:") + describe<std::remove_const_t<Item>>();
   } else {
-    return (std::is_class_v<T> ? "V" : std::is_signed_v<T> ? "i" : "u") + std::to_string(sizeof(T));
+    return (std::is_class_v<T> ? "V" : std::is_floating_point_v<T> ? "f" : std::is_signed_v<T> ? "i" : "u") + std::to_string(sizeof(T));
   }
 }
 

@@ -28,6 +28,11 @@ _STYLES = [
 ]
 
 
+def _steps(side: int) -> Array:
+    """Of `side` integers of as many bits."""
+    return np.tile([*(1 << np.arange(side - 1)), 3], side)
+
+
 def _rows(random: np.random.Generator, shape: str, side: int) -> list[tuple[Array, int, int]]:
     size, eye = side * side, np.eye(side, dtype=np.int64)
     across, down = np.repeat(eye, side, axis=1), np.tile(eye, side)
@@ -38,6 +43,10 @@ def _rows(random: np.random.Generator, shape: str, side: int) -> list[tuple[Arra
     return {
         "knapsacks": budgets,
         "conflicts": pairs,
+        "integers": [
+            (np.repeat(own[:side], side) * _steps(side), 0, 3 * int(own[:side].sum())) for own in abs(weights)
+        ],
+        "bare groups": groups,
         "groups": groups[1:] + budgets + pairs[:3],
         "colouring": groups + pairs,
         "places": groups + [(own * random.integers(1, 9, size), 0, 6) for own in down],
@@ -45,7 +54,7 @@ def _rows(random: np.random.Generator, shape: str, side: int) -> list[tuple[Arra
     }[shape]
 
 
-def _input(random: np.random.Generator, shape: str, side: int, largest: int) -> KernelInput:
+def random_input(random: np.random.Generator, shape: str, side: int, largest: int) -> KernelInput:
     """Of `side` squared variables."""
     size = side * side
     entries = random.integers(-largest, largest, (size, size))
@@ -54,7 +63,8 @@ def _input(random: np.random.Generator, shape: str, side: int, largest: int) -> 
     energy = Energy(entries.diagonal().copy(), sparse.csr_array(np.triu(entries, 1) + np.triu(entries, 1).T))
     matrix, low, high = map(np.array, zip(*_rows(random, shape, side)))
     rows = tidied(IntegerRows(sparse.csr_array(matrix), low, high, np.ones(len(low))))
-    model = constrained_model(energy, rows).model._replace(styles=np.array(_STYLES, STYLE))
+    integers = (np.arange(size) // side, _steps(side)) if shape == "integers" else None
+    model = constrained_model(energy, rows, integers).model._replace(styles=np.array(_STYLES, STYLE))
     return KernelInput(one_edge(1), None, 0, row_models=(model,))
 
 
@@ -74,12 +84,12 @@ def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array)
 
 def case(random: np.random.Generator, shape: tuple[str, int, int], effort: Effort) -> Case:
     """Few trajectories, since the plain form is Python's."""
-    inputs = _input(random, *shape)
+    inputs = random_input(random, *shape)
     return inputs, [_plan(random, inputs.size, min(effort.trajectories, 8), effort.moves)]
 
 
 def workloads(random: np.random.Generator) -> Iterator[Workload]:
-    inputs = _input(random, *TIMED)
+    inputs = random_input(random, *TIMED)
 
     def plan(count: int, moves: int) -> Plan:
         return of_length(_plan(random, inputs.size, count, 1), moves)

@@ -1,6 +1,7 @@
 """Constrained trajectories on the CPU."""
 
 import threading
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -54,8 +55,10 @@ def _warm_up_starts(model: RowModel) -> None:
     merge(model, sides[0], sides[0])
 
 
+def for_each_type(name: str, warm_up: Callable[[RowModel], None], inputs: KernelInput) -> WarmUps:
+    return {f"{name}, {model.matrix.dtype}": partial(warm_up, model) for model in inputs.row_models}
+
+
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    by_type = {model.matrix.dtype: model for model in inputs.row_models}
-    searches = {f"constrained tabu, {own}": partial(_warm_up_search, by_type[own]) for own in by_type}
-    starts = {f"constrained starts, {own}": partial(_warm_up_starts, by_type[own]) for own in by_type}
-    return {**searches, **starts}
+    searches = for_each_type("constrained tabu", _warm_up_search, inputs)
+    return searches | for_each_type("constrained starts", _warm_up_starts, inputs)

@@ -1,5 +1,6 @@
 """Constrained trajectories on one GPU."""
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
@@ -24,37 +25,48 @@ ROW_PROGRESS = np.dtype(
 SHARED_BYTES = ROW_PROGRESS.itemsize + 24 * BLOCK  # and a bid for each thread
 
 
-def _arrays(model: RowModel) -> list[Array]:
-    """The kernel's arguments from `sizes` to `styles`. None is empty, since an empty array has no address."""
-    matrix = model.matrix.astype(np.int64) if len(model.cell) else np.zeros(0, np.int64)
-    counts = (model.linear, model.limits, model.free, model.tangled, model.cell.T)
-    sizes = [*map(len, counts), model.is_permutation, model.has_objective, len(matrix) > 0]
+def matrix_of(model: RowModel) -> Array:
+    return model.matrix.astype(np.int64) if len(model.cell) else np.zeros(0, np.int64)
+
+
+def entries_of(model: RowModel) -> list[Array]:
+    """Of the couplings, the rows and the columns."""
     entries = (
         (model.neighbours, model.couplings),
         (model.members, model.coefficients),
         (model.rows, model.column_coefficients),
     )
-    arrays = [
+    return [as_records(np.column_stack(pair)) for pair in entries]
+
+
+def _arrays(model: RowModel) -> list[Array]:
+    """The kernel's arguments from `sizes` to `styles`."""
+    matrix = matrix_of(model)
+    counts = (model.linear, model.limits, model.free, model.tangled, model.cell.T)
+    sizes = [*map(len, counts), model.is_permutation, model.has_objective, len(matrix) > 0]
+    return [
         as_records(np.array([sizes], np.int32)),
         *(model.linear, matrix, model.offsets, model.row_offsets, model.column_offsets),
         *(model.free, model.group_offsets, model.grouped),
-        *(as_records(np.column_stack(pair)) for pair in entries),
+        *entries_of(model),
         as_records(model.limits),
         *(model.group, model.place, model.cell, model.tangled, model.styles),
     ]
-    return [array if array.size else np.zeros(1, array.dtype) for array in arrays]
 
 
 split = in_equal_shares
 
 
-class Program:
-    def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
-        (model,) = inputs.row_models
+class RowProgram(ABC):
+    """It runs a plan in waves of trajectories that fit the memory, of which they need `each` bytes."""
+
+    def __init__(
+        self, model: RowModel, driver: CupyDriver, stop: Array, arrays: list[Array], each: int
+    ) -> None:
         self._model, self._driver, self._stop, self._budget = model, driver, stop, LaunchBudget(16)
-        self._arrays = list(map(driver.upload, _arrays(model)))
+        # An empty array has no address.
+        self._arrays = [driver.upload(own if own.size else np.zeros(1, own.dtype)) for own in arrays]
         driver.wait()
-        each = (VARIABLE.itemsize + 5) * len(model.linear) + ROW_ACTIVITY.itemsize * len(model.limits)
         self._capacity = max(int(MEMORY_SHARE / 2 / STREAMS * driver.free_memory()) // each, 1)
 
     def run(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
@@ -62,6 +74,16 @@ class Program:
         for first in range(rows.start, end, self._capacity):
             if not self._stop[0]:
                 self._run_wave(plan, batch, slice(first, min(first + self._capacity, end)))
+
+    @abstractmethod
+    def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None: ...
+
+
+class Program(RowProgram):
+    def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
+        (model,) = inputs.row_models
+        each = (VARIABLE.itemsize + 5) * len(model.linear) + ROW_ACTIVITY.itemsize * len(model.limits)
+        super().__init__(model, driver, stop, _arrays(model), each)
 
     def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
         model, driver, rules = self._model, self._driver, plan.rules[rows]

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from functools import partial
+from itertools import accumulate, chain, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,9 +75,13 @@ def _names(given: tuple[str | None, ...], earlier: tuple[str, ...]) -> tuple[str
     if len(taken) < len(names) - unnamed:
         repeated = Counter(name for name in names if name is not None).most_common(1)[0][0]
         raise InputError(f"two constraints are named {repeated!r}")
-    if unnamed:
+    if unnamed == len(given):
+        names[len(earlier) :] = map("c{}".format, range(len(earlier), len(names)))
+    elif unnamed:
         names = [f"c{at}" if name is None else name for at, name in enumerate(names)]
-    for at, name in enumerate(given if unnamed and taken else (), len(earlier)):
+    for at, name in enumerate(
+        given if unnamed and not taken.isdisjoint(names[len(earlier) :]) else (), len(earlier)
+    ):
         while name is None and names[at] in taken:
             names[at] = f"{names[at]}'"
     return tuple(names)  # type: ignore[arg-type]
@@ -102,11 +107,13 @@ def as_arrays(rows: list[Row], number: Mapping[Hashable, int], first: int = 0) -
     return Rows(names, Terms(tails, heads, weights), lower, upper)
 
 
-def one_after_the_other(first: Rows, second: Rows) -> Rows:
-    shifted = second.entries._replace(tails=second.entries.tails + len(first.names))
-    tails, heads, weights = map(np.append, first.entries, shifted)
+def one_after_the_other(*parts: Rows) -> Rows:
+    firsts = accumulate((len(own.names) for own in parts), initial=0)
+    shifted = (own.entries._replace(tails=own.entries.tails + first) for own, first in zip(parts, firsts))
+    tails, heads, weights = map(np.concatenate, zip(*shifted))
     entries = Terms(tails.astype(np.int32), heads.astype(np.int32), weights)
-    return Rows(first.names + second.names, entries, *map(np.append, first[2:], second[2:]))
+    names, _, lower, upper = zip(*parts)
+    return Rows(tuple(chain(*names)), entries, np.concatenate(lower), np.concatenate(upper))
 
 
 def with_rows(model: Model, added: Rows) -> Model:
@@ -131,31 +138,49 @@ def with_rows(model: Model, added: Rows) -> Model:
     return replace(model, rows=rows, best_known=None)
 
 
-def subject_to(model: Model, added: list[Row]) -> Model:
-    number = {label: index for index, label in enumerate(model.labels)}
-    return with_rows(model, as_arrays(added, number, len(model.rows.names) if model.rows else 0))
+def subject_to(model: Model, added: list[Row | Rows]) -> Model:
+    """`Rows` come from a matrix, and need no labels."""
+    blocks, first = list[Rows](), len(model.rows.names) if model.rows else 0
+    has_labels = any(isinstance(own, Row) for own in added)
+    number = dict(zip(model.labels, range(model.variables))) if has_labels else {}
+    for kind, run in groupby(added, type):
+        own: list[Any] = list(run)
+        for block in own if kind is Rows else [as_arrays(own, number, first)]:
+            blocks.append(block)
+            first += len(block.names)
+    return with_rows(model, one_after_the_other(*blocks)) if blocks else model
 
 
-def _from_scipy(model: Model, constraint: Any, name: Any) -> list[Row]:
+def _checked_array(values: Array) -> Array:
+    is_plain = values.dtype.kind in "biuf" and not (np.isfinite(values) & (abs(values * 1.0) >= LARGE)).any()
+    return (
+        values.astype(np.float64)
+        if is_plain and not np.isnan(values).any()
+        else checked_numbers(values.tolist())
+    )
+
+
+def _from_scipy(model: Model, constraint: Any, name: Any) -> Rows:
     from scipy import sparse
 
     matrix = sparse.csr_array(constraint.A)
-    if matrix.shape[1] != model.variables:
-        columns, variables = matrix.shape[1], model.variables
-        raise InputError(f"the constraint has {columns} columns, but the problem {variables} variables")
-    labels = [model.labels[column] for column in matrix.indices.tolist()]
-    entries, ends = list(zip(labels, matrix.data.tolist())), matrix.indptr.tolist()
-    bounds = (np.broadcast_to(bound, matrix.shape[0]).tolist() for bound in (constraint.lb, constraint.ub))
-    members = (entries[begin:end] for begin, end in pairwise(ends))
-    names = (None if name is None else f"{name}[{index}]" for index in range(matrix.shape[0]))
-    return list(map(Row, members, *bounds, names))
+    count, columns = matrix.shape
+    if columns != model.variables:
+        raise InputError(f"the constraint has {columns} columns, but the problem {model.variables} variables")
+    numbers = np.repeat(np.arange(count, dtype=np.int32), np.diff(matrix.indptr))
+    entries = Terms(numbers, matrix.indices.astype(np.int32), _checked_array(matrix.data))
+    bounds = (_checked_array(np.broadcast_to(bound, count)) for bound in (constraint.lb, constraint.ub))
+    names = (None,) * count if name is None else tuple(map(partial("{}[{}]".format, name), range(count)))
+    return Rows(names, entries, *bounds)
 
 
 def _is_labelled(value: Any) -> bool:
     return isinstance(value, Mapping) or is_series(value)
 
 
-def rows_of(model: Model, stated: Any, lower: Any = None, upper: Any = None, name: Any = None) -> list[Row]:
+def rows_of(
+    model: Model, stated: Any, lower: Any = None, upper: Any = None, name: Any = None
+) -> list[Row | Rows]:
     if isinstance(stated, Mapping) and _is_labelled(stated.get("coefficients")):
         if stated.keys() - {"coefficients", "lower", "upper", "name"}:
             raise InputError(f"unknown keys in a constraint: {_FORMS}")
@@ -165,7 +190,7 @@ def rows_of(model: Model, stated: Any, lower: Any = None, upper: Any = None, nam
     if lower is not None or upper is not None or isinstance(stated, str):
         raise InputError(f"{type(stated).__name__} is no row of coefficients: {_FORMS}")
     if all(hasattr(stated, part) for part in ("A", "lb", "ub")):
-        return _from_scipy(model, stated, name)
+        return [_from_scipy(model, stated, name)]
     if not isinstance(stated, Iterable):
         raise InputError(f"{type(stated).__name__} is no constraint: {_FORMS}")
     parts = list(stated)

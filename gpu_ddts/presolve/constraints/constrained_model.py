@@ -61,7 +61,20 @@ def _compressed(matrix: sparse.csr_array) -> tuple[Array, Array, Array]:
     return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(np.int64)
 
 
-def constrained_model(energy: Energy, rows: IntegerRows) -> ConstrainedModel:
+def _integers(owner: Array, steps: Array, is_free: Array) -> tuple[Array, Array]:
+    """`span` and `remainder`. An integer moves by steps if all its bits are free."""
+    firsts = np.flatnonzero(np.diff(owner, prepend=-1))
+    counts = np.diff(firsts, append=len(owner))
+    is_whole = np.repeat(np.logical_and.reduceat(is_free, firsts), counts)
+    span, remainder = np.repeat(firsts, counts) - np.arange(len(owner)), np.zeros(len(owner), np.int64)
+    span[firsts], remainder[firsts] = counts, steps[firsts + counts - 1]
+    return np.where(is_whole, span, 1).astype(np.int32), remainder
+
+
+def constrained_model(
+    energy: Energy, rows: IntegerRows, integers: tuple[Array, Array] | None = None
+) -> ConstrainedModel:
+    """`integers` are the variable and the step of each bit."""
     energy, rows, slack = without_slack(energy, rows)
     groups = find_groups(rows)
     rows, couplings, group = groups.rest, _possible_couplings(energy, groups), groups.group
@@ -78,6 +91,14 @@ def constrained_model(energy: Energy, rows: IntegerRows) -> ConstrainedModel:
     ones = np.ones(len(grouped), np.int64)
     membership = sparse.csr_array((ones, (group[grouped], grouped)), (count, len(group)))
     tangled = ((membership @ (columns != 0).astype(np.int64)) > 1).sum(axis=1) > 0
+    size, leaders = len(group), membership.indices[membership.indptr[:-1]]
+    position = np.zeros(size, np.int32)
+    position[membership.indices] = np.arange(len(grouped)) - membership.indptr[group[membership.indices]]
+    span, remainder = (
+        _integers(*integers, is_free) if integers else (np.ones(size, np.int32), np.zeros(0, np.int64))
+    )
+    is_unit = is_free & (span > 0)
+    is_unit[leaders] = True
     model = RowModel(
         energy.linear,
         *_compressed(couplings),
@@ -92,6 +113,10 @@ def constrained_model(energy: Energy, rows: IntegerRows) -> ConstrainedModel:
         tangled.astype(np.uint8),
         groups.place,
         groups.cell,
+        position,
+        span,
+        remainder,
+        np.flatnonzero(is_unit).astype(np.uint32),
         groups.is_permutation,
         bool(couplings.nnz or energy.linear.any()),
         np.zeros(0, STYLE),

@@ -14,8 +14,8 @@ class Energy(NamedTuple):
     couplings: Any  # scipy's CSR of int64: symmetric, with each pair's whole coupling in both places
 
     def of(self, side: Array) -> int:
-        ones = np.flatnonzero(side)
-        return int(self.linear[ones].sum()) + int((self.couplings[ones] @ side.astype(np.int64)).sum()) // 2
+        bits = side.astype(np.int64)
+        return int(self.linear @ bits) + int(bits @ (self.couplings @ bits)) // 2
 
 
 def energy_of(edges: Edges, size: int) -> Energy:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_reference.constrained.propagation import take_disjoint
 from ..._terms import Array
 from .integer_rows import IntegerRows
 
@@ -18,16 +19,12 @@ class Groups(NamedTuple):
     rest: IntegerRows  # the rows that moves do not keep
 
 
-def _disjoint(rows: IntegerRows, candidates: list[int]) -> tuple[Array, list[int]]:
-    """Each variable's number among the rows taken, and those rows."""
-    matrix, taken = rows.matrix, list[int]()
-    number = np.full(matrix.shape[1], -1, np.int32)
-    for row in candidates:
-        members = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
-        if (number[members] < 0).all():
-            number[members] = len(taken)
-            taken.append(row)
-    return number, taken
+def _disjoint(rows: IntegerRows, is_candidate: Array) -> tuple[Array, Array]:
+    """Each variable's number among the rows taken, and whether each row is."""
+    matrix, is_taken = rows.matrix, np.zeros(len(is_candidate), bool)
+    number, members = np.full(matrix.shape[1], -1, np.int32), matrix.indices.astype(np.int32, copy=False)
+    take_disjoint(matrix.indptr.astype(np.int64), members, np.flatnonzero(is_candidate), number, is_taken)
+    return number, is_taken
 
 
 def _cells(group: Array, place: Array) -> Array | None:
@@ -42,16 +39,16 @@ def _cells(group: Array, place: Array) -> Array | None:
 
 
 def find_groups(rows: IntegerRows) -> Groups:
-    (least, most), lengths, everything = rows.reach(), np.diff(rows.matrix.indptr), np.arange(len(rows.low))
-    one_hots = np.flatnonzero((least == 0) & (most == lengths) & (rows.low == 1) & (rows.high == 1)).tolist()
-    group, taken = _disjoint(rows, one_hots)
-    place, places = _disjoint(rows, sorted(set(one_hots) - set(taken)))
-    cell = _cells(group, place)
-    if cell is not None and cell.min() >= 0 and len(taken) == len(places) and (group[place >= 0] >= 0).all():
-        return Groups(group, place, cell, True, rows.select(np.delete(everything, taken + places)))
-    rest = rows.select(np.delete(everything, taken))
+    (least, most), lengths = rows.reach(), np.diff(rows.matrix.indptr)
+    is_one_hot = (least == 0) & (most == lengths) & (rows.low == 1) & (rows.high == 1)
+    group, is_group = _disjoint(rows, is_one_hot)
+    place, is_place = _disjoint(rows, is_one_hot & ~is_group)
+    cell, groups = _cells(group, place), is_group.sum()
+    if cell is not None and cell.min() >= 0 and groups == is_place.sum() and (group[place >= 0] >= 0).all():
+        return Groups(group, place, cell, True, rows.select(np.flatnonzero(~is_group & ~is_place)))
+    rest = rows.select(np.flatnonzero(~is_group))
     columns, place, cell = rest.matrix.tocsc(), np.full_like(group, -1), None
-    if 1 < len(taken) <= MAX_TRADERS and (np.diff(columns.indptr)[group >= 0] == 1).all():
+    if 1 < groups <= MAX_TRADERS and (np.diff(columns.indptr)[group >= 0] == 1).all():
         only_row = columns.indices[columns.indptr[:-1][group >= 0]]
         place[group >= 0] = np.unique(only_row, return_inverse=True)[1]
         cell = _cells(group, place)

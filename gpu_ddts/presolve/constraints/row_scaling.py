@@ -20,7 +20,7 @@ ROUNDED_SHARE = 0.9  # of its tolerance that a rounded row gets. The rest is for
 NEARLY_EXACT = 1e-3  # of a scaled row's unit: an error in its bound that moves it by no whole one
 
 
-def _expansion(model: Model) -> tuple[Any, Array]:
+def expansion_of(model: Model) -> tuple[Any, Array]:
     """The matrix and the vector that turn bits into values."""
     if model.integers is not None:
         low, owner, steps = model.integers[:3]
@@ -97,7 +97,7 @@ def _in_doubles(check: RowCheck, lows: Array, ranges: Array) -> tuple[_Scaled, A
 
 def scaled_rows(model: Model) -> tuple[IntegerRows, bool]:
     """Also whether they hold for just the solutions for which the user's do."""
-    check, (expansion, lows) = model.row_check, _expansion(model)
+    check, (expansion, lows) = model.row_check, expansion_of(model)
     (numbers, columns, _), ranges = check.rows.entries, expansion.sum(axis=1)
     (weights, low, high, unit, is_exact), rest = _in_doubles(check, lows, ranges)
     for row in rest.tolist():
@@ -109,5 +109,5 @@ def scaled_rows(model: Model) -> tuple[IntegerRows, bool]:
         entries = numbers[wide], weights[wide], ranges[columns[wide]]
         weights[wide], lower, upper = without_big_m(*entries, low, high)
         low[is_wide], high[is_wide] = lower[is_wide], upper[is_wide]
-    matrix = sparse.csr_array((weights, (numbers, columns)), (len(low), model.variables))
+    matrix = sparse.csr_array((weights, (numbers, columns)), (len(low), len(lows)))
     return tidied(IntegerRows(matrix @ expansion, low, high, unit)), bool(is_exact.all())

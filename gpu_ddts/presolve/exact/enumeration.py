@@ -41,7 +41,7 @@ def total_violations(model: Model, numbers: Array) -> Iterator[Array]:
     """Of the solutions with these numbers, some at a time."""
     entries = len(model.row_check.weights) + len(model.row_check.lengths) + model.variables
     for part in np.array_split(numbers, min(len(numbers) * entries // CHUNK_ENTRIES + 1, len(numbers))):
-        excesses = model.row_check.excesses(model.values(sides_of(part, model.size)))
+        excesses = model.row_check.excesses(model.row_values(sides_of(part, model.size)))
         yield np.minimum(excesses, 1e300).astype(np.float64).sum(axis=1)
 
 
@@ -60,7 +60,7 @@ class Enumeration:
             numbers = numbers[violations == violations.min()]
         for digits in (leading, *reversed(finer)):
             numbers = numbers[digits[numbers] == digits[numbers].max()]
-        yield Finding(sides_of(one_of(numbers, presolved.key), model.size), is_proof=True)
+        yield Finding(sides_of(one_of(numbers, presolved.key), model.size), True, method="enumeration")
 
 
 class EmptyRemainder:

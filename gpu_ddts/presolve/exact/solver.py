@@ -1,6 +1,8 @@
 """An exact solver may hand a run a solution, a bound or a proof."""
 
-from collections.abc import Iterator
+import threading
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -12,6 +14,7 @@ from ...core.rational import Exact
 from ..formulations.presolved import Presolved
 
 BRIEF_WORK = 1 << 24  # a solver that needs no more runs before the search, and any other beside it
+POLL_SECONDS = 0.01
 ITERATING_SHARE = 0.5  # of the time limit; the rest is for a proof
 
 
@@ -19,6 +22,9 @@ class Finding(NamedTuple):
     best: Array | None = None  # the user's bits. No solution ranks higher on the weights that the solver had
     is_proof: bool = False  # whether it had the user's weights and rows exactly
     bound: Exact | None = None  # proven on the user's own problem
+    solution: Array | None = None  # the user's bits, of which nothing is claimed
+    is_infeasible: bool = False  # proven on the user's own rows
+    method: str = "presolve"  # what the result says of its solution
 
 
 @dataclass
@@ -26,12 +32,27 @@ class Budget:
     """What a solver polls. The run's clock stands still during compilation."""
 
     control: Control
-    is_search_over: bool = False
+    rounds: int | None = None  # of a run that must be repeatable
+    best: Callable[[], Array | None] = lambda: None  # the run's best bits, if they are feasible
+    method: Callable[[], str | None] = lambda: None  # what found those
+    search_ended: threading.Event = field(default_factory=threading.Event)
+    is_search_over: bool = False  # whether something other than its rounds ended it
     stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))  # once raised, no finding counts
 
     def is_spent(self) -> bool:
         """Whether it is time for a last finding, from what the solver has."""
         return self.is_search_over or self.control.clock.seconds() > ITERATING_SHARE * self.control.time_limit
+
+    def is_called_off(self) -> bool:
+        """Whether no further solution is wanted."""
+        return bool(self.stop[0]) or self.control.reason not in (None, "rounds")
+
+    def wait(self, seconds: float) -> bool:
+        """On the run's clock. Return whether it was called off first."""
+        end = self.control.clock.seconds() + seconds
+        while self.control.clock.seconds() < end and not self.is_called_off():
+            time.sleep(POLL_SECONDS)
+        return self.is_called_off()
 
 
 class ExactSolver(Protocol):

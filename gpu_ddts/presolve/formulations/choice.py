@@ -8,7 +8,7 @@ from .formulation import Formulation, ReducedFormulation
 from .presolved import Presolved
 from .search_problem import SearchProblem
 
-# A constrained move scans every variable, so beyond this only the user's own rows get such moves.
+# Beyond this, only the user's own rows get constrained trajectories: to look for others takes too long.
 MAX_MIXED_SIZE = 20_000
 
 
@@ -20,7 +20,11 @@ def _with_rows() -> Any:
 
 
 def stated_rows(presolved: Presolved) -> Formulation | None:
-    return None if presolved.rows is None else _with_rows().stated(presolved)
+    if presolved.rows is None:
+        return None
+    with loading():
+        from .presolved_rows import presolved_rows
+    return presolved_rows(presolved)
 
 
 def hidden_rows(presolved: Presolved) -> Formulation | None:

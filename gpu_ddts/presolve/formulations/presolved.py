@@ -15,7 +15,9 @@ from ..penalties.conflicts import Conflicts, has_excess, lowered
 from ..reductions.pipeline import Reduction, presolve
 
 if TYPE_CHECKING:
+    from ..constraints.energy import Energy
     from ..constraints.integer_rows import IntegerRows
+    from ..constraints.row_presolve import Propagated
 
 MAX_TINY_WORK = 1 << 24  # entries of rows, in all solutions together
 
@@ -40,6 +42,7 @@ class Presolved:
         self._coin = random.integers(2, dtype=np.uint8)
         self.mirror = np.uint8(0)  # 1 if the bits of `edges` are the complement of the user's
         self.rows: IntegerRows | None = None  # the user's, unless they are all conflicts
+        self.has_exact_rows = True  # whether those hold just where the user's do
         self.conflicts: Conflicts | None = None
         pairs = None if self.is_tiny or model.rows is None else self._take_rows()
         most_conflicts = 0 if pairs is None else int(np.bincount(pairs.ravel()).max(initial=0))
@@ -54,8 +57,8 @@ class Presolved:
         """The pairs that are never both 1, if the rows say exactly that. Proofs rest on those."""
         with loading():
             from ..constraints.row_scaling import scaled_rows
-        rows, is_exact = scaled_rows(self.model)
-        if is_exact and rows.are_conflicts().all():
+        rows, self.has_exact_rows = scaled_rows(self.model)
+        if self.has_exact_rows and rows.are_conflicts().all():
             return rows.matrix.indices.reshape(-1, 2)
         self.rows = rows
         return None
@@ -70,6 +73,29 @@ class Presolved:
         self.edges = self.unlowered
         if has_excess(self.edges, size):
             self.edges, self.conflicts = lowered(self.edges, size)
+
+    @cached_property
+    def energy(self) -> "Energy":
+        from ..constraints.energy import energy_of
+
+        return energy_of(self.edges, self.model.size)
+
+    @cached_property
+    def propagated(self) -> "Propagated":
+        """What `rows` force."""
+        from ..constraints.columns import Columns
+        from ..constraints.row_presolve import propagated
+
+        assert self.rows is not None
+        return propagated(self.rows, Columns(self.model.size, self.model.integers))
+
+    @cached_property
+    def greedy(self) -> Array:
+        """The user's bits, constructed to meet `rows`."""
+        from ..constraints.construction import greedy_solution
+
+        assert self.rows is not None
+        return greedy_solution(self.energy, self.rows, self.propagated)
 
     @cached_property
     def reduction(self) -> Reduction:

@@ -31,6 +31,7 @@ class SearchProblem:
     constrained: tuple["ConstrainedModel", ...] = ()
     energy: "Energy | None" = None
     rows: "IntegerRows | None" = None  # the user's
+    start: Array | None = None  # a greedy solution of those
 
     @property
     def graph(self) -> Graph:
@@ -40,6 +41,12 @@ class SearchProblem:
     @property
     def size(self) -> int:
         return self.graph.size if self.pinned else len(self.constrained[0].model.linear)
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether the first constrained model is for the user's rows or for recovered ones."""
+        first = self.constrained[0].model
+        return self.rows is not None or len(first.limits) + len(first.tangled) > 0
 
     @property
     def symmetric(self) -> bool:

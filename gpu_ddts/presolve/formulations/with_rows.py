@@ -1,4 +1,4 @@
-"""Formulations with constrained trajectories: for the user's rows, for hidden ones, or for 64 bits."""
+"""Formulations with constrained trajectories: for the rows that penalties hide, or for 64 bits."""
 
 import numpy as np
 from scipy import sparse
@@ -12,12 +12,6 @@ from ..penalties.recovery import recover
 from .formulation import Formulation, ReducedFormulation
 from .presolved import Presolved
 from .search_problem import SearchProblem
-
-
-def stated(presolved: Presolved) -> Formulation:
-    assert presolved.rows is not None
-    energy, rows = energy_of(presolved.edges, presolved.model.size), presolved.rows
-    return Formulation(presolved, SearchProblem(None, (constrained_model(energy, rows),), energy, rows))
 
 
 def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]:
@@ -38,7 +32,7 @@ def hidden(presolved: Presolved, has_squares: bool) -> Formulation | None:
     is_packing = conflicts is not None and 2 * len(np.unique(np.concatenate(conflicts))) > size
     if not (recovery or is_packing):
         return None
-    energy, pinned = energy_of(presolved.edges, size), Pinned(presolved.edges, size)
+    energy, pinned = presolved.energy, Pinned(presolved.edges, size)
     models = [constrained_model(*(recovery or _as_rows(energy, conflicts)))]  # type: ignore[arg-type]
     if not pinned.exact:
         models.append(constrained_model(energy, no_rows(size)))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpu_reference.support.rules import COPY, CROSS, INFEASIBLE, RANDOM
+from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ..plans.rules import Random, best_rows, choose_mates, copy_each, schedules, trajectories
 from ..plans.styles import styles_for, units_of
@@ -38,6 +39,11 @@ def move_cost(model: "RowModel") -> float:
     return 100 + scan + flip * (4 if len(model.cell) else 2 if len(model.grouped) else 1)
 
 
+def radius_for(side: Array) -> int:
+    ones = int(side.sum())
+    return min(ones, len(side) - ones) // RADIUS_SHARE + 1
+
+
 def merged(model: "RowModel", parents: Pool) -> Pool:
     """The first parent, with the better parts of the feasible others."""
     from cpu_reference.constrained.merge import merge
@@ -51,17 +57,18 @@ def merged(model: "RowModel", parents: Pool) -> Pool:
 class ConstrainedTabu(Arm):
     number: int  # of its model
     population: MemeticPopulation  # on that model's own scale
-    known: Pool  # what its first rounds start from
+    known: Pool  # the best of all arms. It starts from those at first, and while only they are feasible
+    cost: float  # of a move
     growth: float = 1.0  # of the patience
 
     @staticmethod
     def on(host: Host, number: int) -> "ConstrainedTabu":
-        nothing, styles = Pool.empty(host.inputs.size, False), host.inputs.row_models[number].styles
-        return ConstrainedTabu(number, MemeticPopulation.of(nothing, len(styles), len(OPERATORS)), nothing)
+        nothing, model = Pool.empty(host.inputs.size, False), host.inputs.row_models[number]
+        population = MemeticPopulation.of(nothing, len(model.styles), len(OPERATORS))
+        return ConstrainedTabu(number, population, nothing, move_cost(model))
 
     def learn_of(self, elites: Pool) -> None:
-        is_first = self.growth == 1 and not len(self.population.elites)
-        self.known = elites if is_first else elites[:0]
+        self.known = elites
 
     def plan(self, host: Host, random: Random) -> Plan:
         model, count = host.inputs.row_models[self.number], -(-host.starts // STARTS_PER_TRAJECTORY)
@@ -73,20 +80,21 @@ class ConstrainedTabu(Arm):
         rules["tenure_base"], rules["tenure_span"] = np.minimum(tenures[style], units).T
         patience = self.growth * np.clip(PATIENCE_PER_UNIT * units, *PATIENCE_RANGE)
         rules["patience"] = patience * np.array([own.patience for own in styles])[style]
-        if parents := self.population.elites:
+        is_lost = host.problem.rows is not None and self.population.record < INFEASIBLE
+        is_behind = is_lost and len(self.population.elites) and (self.known.scores > INFEASIBLE).any()
+        if (parents := self.population.elites) and not is_behind:
             rules["start"], rules["flips"] = np.array(OPERATORS)[operator].T
             rules["parent"] = random.integers(len(parents), size=count)
             choose_mates(random, rules, len(parents), parents.symmetric)
         else:
-            parents = self.known
+            parents = self.known if self.growth == 1 or is_behind else parents
             copy_each(rules, len(parents))
         return Plan(rules, schedules(random, 0), parents.memory(), "constrained", self.number)
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         population, rows = self.population, best_rows(batch, 2 * ELITES)
         results = Pool(batch.scores[rows], batch.solutions(rows), False)
-        ones = int(results.sides[0].sum())
-        radius = min(ones, host.inputs.size - ones) // RADIUS_SHARE + 1
+        radius = radius_for(results.sides[0])
         population.select(results, rows, ELITES, radius, used_operators=any(plan.rules["start"]))
         child = merged(host.inputs.row_models[self.number], population.elites[:1] + results[:MERGED])
         population.end_round(child, ELITES, radius)
@@ -98,4 +106,9 @@ class ConstrainedTabu(Arm):
         return child + results
 
     def work(self, host: Host, plan: Plan, batch: Batch) -> float:
-        return (1 + int(batch.moves.sum())) * move_cost(host.inputs.row_models[self.number])
+        return (1 + int(batch.moves.sum())) * self.cost
+
+    def least_work(self, host: Host) -> float:
+        """A random start is about half of the units away from a good solution."""
+        moves = PATIENCE_RANGE[0] + units_of(host.inputs.row_models[self.number]) / 2
+        return -(-host.starts // STARTS_PER_TRAJECTORY) * moves * self.cost

@@ -14,6 +14,7 @@ class Bandit:
     work: tuple[float, ...]
     peaks: tuple[int, ...]  # each arm's best score
     favourite: int | None = None  # it leads alone where it ties. Without one, all that tie lead
+    outsiders: tuple[int, ...] = ()  # they lead only where no other ties
 
     @staticmethod
     def of(arms: int, trailing_share: float, favourite: int | None = None) -> "Bandit":
@@ -27,7 +28,9 @@ class Bandit:
 
     def leaders(self) -> list[int]:
         tied = [arm for arm, peak in enumerate(self.peaks) if peak == max(self.peaks)]
-        return [self.favourite] if self.favourite in tied else tied
+        if self.favourite in tied:
+            return [self.favourite]
+        return [arm for arm in tied if arm not in self.outsiders] or tied
 
     def credit(self, arm: int) -> float | None:
         """The work that a trailing arm is owed. None for a leader."""

@@ -4,6 +4,7 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ...backends.devices import Device
 from ...backends.registry import KERNELS
 from ...core.compilation import WarmUps, warm_up
 from ...core.control import Control
+from ...core.cores import SharingExecutor
 from ...core.model import Model
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
@@ -120,7 +122,12 @@ class LocalSearcher:
         starts = self._starts_at_once(inputs, options)
         if control.stop[0]:
             return
-        with ThreadPoolExecutor(self._threads, "gpu-ddts") as executor:
+        pool = (
+            partial(SharingExecutor, control.cores)
+            if problem.constrained
+            else partial(ThreadPoolExecutor, self._threads)
+        )
+        with pool("gpu-ddts") as executor:
             backend = self._backend(inputs, executor)
             recombining = "recombination" not in options.without
             host = Host(problem, inputs, starts, executor, control.stop, recombining)

@@ -15,7 +15,7 @@ from ..population.pool import Pool
 
 # Raise it with any change to what a search does or to the fields of its state. A checkpoint of another
 # revision goes on from its elites. tests/search/engine/test_revision.py fails until it is raised.
-REVISION = 4
+REVISION = 5
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,8 @@ def first_state(problem: SearchProblem, strategy: str, seed: int, warm: tuple[Ar
     default: type[Strategy] = Portfolio if problem.constrained else Restarts
     strategy_class = Paper if strategy == "paper" else default
     state = State(seed, strategy_class(Pool.empty(problem.size, problem.symmetric)))
+    if problem.start is not None:
+        state.strategy.adopt(problem.scores(problem.start[None]), problem.start[None])
     if warm is not None:
         state.strategy.adopt(*warm)
     return state

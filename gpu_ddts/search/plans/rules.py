@@ -11,14 +11,14 @@ Random = np.random.Generator
 SLICED_QUENCH, SLICED_QUENCH_SHARE = 6, 30  # sweeps, and one more in so many. No tabu search follows it
 
 
-def _keys(random: Random, count: int) -> Array:
+def keys(random: Random, count: int) -> Array:
     return random.integers(0, 1 << 64, count, np.uint64)
 
 
 def trajectories(random: Random, count: int, patience: int, move_limit: int = MAX_MOVES) -> Array:
     """Rules that start at random. Their tenure is still to be set."""
     rules = np.zeros(count, TRAJECTORY)
-    rules["key"] = _keys(random, count)
+    rules["key"] = keys(random, count)
     rules["patience"], rules["move_limit"] = min(patience, MAX_MOVES), min(move_limit, MAX_MOVES)
     return rules
 
@@ -32,14 +32,14 @@ def set_tenure(rules: Array, size: int, base: Array | int, span: Array | int) ->
 def schedules(random: Random, count: int, sweeps: int = 0) -> Array:
     """A schedule for each word of `count` trajectories. Without sweeps, there is no annealing."""
     words = np.zeros(-(-count // LANES), SCHEDULE)
-    words["key"], words["sweeps"] = _keys(random, len(words)), sweeps
+    words["key"], words["sweeps"] = keys(random, len(words)), sweeps
     return words
 
 
 def populations(random: Random, starts: int, sweeps: int, returned: int) -> tuple[Array, Array]:
     """Rules and schedules of a bit-sliced population for each word of starts. They do not select yet."""
     own = np.zeros(-(-starts // LANES), POPULATION)
-    own["key"], own["quench"] = _keys(random, len(own)), SLICED_QUENCH + sweeps // SLICED_QUENCH_SHARE
+    own["key"], own["quench"] = keys(random, len(own)), SLICED_QUENCH + sweeps // SLICED_QUENCH_SHARE
     own["sweeps"] = own["interval"] = sweeps + own["quench"]
     return np.zeros(len(own) * returned, TRAJECTORY), own
 

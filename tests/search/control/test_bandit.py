@@ -28,3 +28,8 @@ def test_a_trailing_arm_waits_until_it_is_owed_its_least_work():
     bandit = Bandit.of(2, 0.1).after(0, work=100, score=1)
     assert (bandit.credit(0), bandit.credit(1)) == (None, pytest.approx(10))
     assert (bandit.choose([50, 9]), bandit.choose([50, 11])) == (1, 0)
+
+
+def test_an_outsider_leads_only_where_no_other_ties():
+    bandit = Bandit(0.1, (1.0, 1.0, 1.0), (5, 5, 5), outsiders=(1,))
+    assert (bandit.leaders(), bandit.after(1, score=6).leaders()) == ([0, 2], [1])

@@ -1,6 +1,5 @@
-"""A process that compiles kernels into numba's cache for a run. numba compiles on one thread only."""
+"""A process that makes calls for a run: those that hold Python's lock, or that nothing but a kill can end."""
 
-import gc
 import os
 import pickle
 import queue
@@ -9,27 +8,34 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeVar
+
+Answer = TypeVar("Answer")
 
 
-class CompileWorker:
-    """Nothing depends on it. Whatever it fails to leave in the cache, the run compiles itself."""
+def can_start_workers() -> bool:
+    return bool(sys.executable) and not hasattr(sys, "frozen")
 
-    def __init__(self, cache_folder: str) -> None:
+
+class Worker:
+    def __init__(self, **environment: str) -> None:
         path = os.pathsep.join(map(os.path.abspath, sys.path))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": path, "NUMBA_CACHE_DIR": cache_folder},
+            env={**os.environ, "PYTHONPATH": path, **environment},
         )
 
-    def run(self, warm_up: Callable[[], None]) -> None:
+    def run(self, call: Callable[[], Answer]) -> Answer | None:
+        """None if it has died, which any exception makes it do, or has been killed."""
         assert self._process.stdin and self._process.stdout
-        with suppress(OSError, ValueError):  # it has died, or has been killed
-            self._process.stdin.write(pickle.dumps(pickle.dumps(warm_up)))
+        with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
+            self._process.stdin.write(pickle.dumps(pickle.dumps(call)))
             self._process.stdin.flush()
-            self._process.stdout.readline()
+            return pickle.load(self._process.stdout)
+        return None
 
     def is_alive(self) -> bool:
         return self._process.poll() is None
@@ -49,13 +55,14 @@ def _listen(orders: "queue.SimpleQueue[bytes]") -> None:
 
 
 def _serve() -> None:
-    gc.disable()
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # libraries print too
     orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[orders], daemon=True).start()
     try:
         while True:
-            pickle.loads(orders.get())()
-            print("done", flush=True)
+            pickle.dump(pickle.loads(orders.get())(), answers)
+            answers.flush()
     finally:
         os._exit(1)
 

@@ -1,0 +1,67 @@
+"""Constrained anneals on one GPU."""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_reference.constrained.cooling import THRESHOLDS, row_scales
+from cpu_reference.constrained.model import RowModel
+from ..._terms import Array
+from ..constrained.cpu import first_solutions
+from ..constrained.gpu import RowProgram, entries_of, matrix_of
+from ..contract import HostBatch, KernelInput, Plan
+from ..gpu.cupy_driver import CupyDriver, Launch, as_records
+from ..gpu.shares import in_equal_shares
+from ..gpu.source import WARP
+
+WEIGHTED_ROW = np.dtype([("bytes", "V16")])
+PROGRESS = np.dtype(
+    [(name, "i8") for name in ("attempt", "energy", "excess", "unsaved", "best_score", "has_begun")]
+)
+
+split = in_equal_shares
+
+
+def _arrays(model: RowModel) -> list[Array]:
+    """The kernel's arguments from `sizes` to `thresholds`."""
+    matrix, counts = matrix_of(model), (model.linear, model.limits, model.tangled, model.cell.T, model.units)
+    sizes = [*map(len, counts), model.is_permutation, model.has_objective, len(matrix) > 0]
+    return [
+        as_records(np.array([sizes], np.int32)),
+        *(model.linear, matrix, model.offsets, model.row_offsets, model.column_offsets),
+        *(model.group_offsets, model.grouped, model.units, *entries_of(model), as_records(model.limits)),
+        *(model.group, model.place, model.cell, model.position, model.span, model.remainder),
+        *(row_scales(model), THRESHOLDS),
+    ]
+
+
+class Program(RowProgram):
+    """A step of its launch budget is 32 attempts."""
+
+    def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
+        (model,) = inputs.row_models
+        each = 18 * len(model.linear) + WEIGHTED_ROW.itemsize * len(model.limits)
+        super().__init__(model, driver, stop, _arrays(model), each)
+
+    def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
+        model, driver, schedules = self._model, self._driver, plan.schedules[rows]
+        first_solutions(model, plan, batch, rows)
+        sizes = (model.linear, np.uint8), (model.linear, np.int64), (model.limits, WEIGHTED_ROW)
+        sizes += (model.tangled, np.int32), (model.linear, np.int32)  # type: ignore[assignment]
+        scratch = [driver.allocate((len(schedules) * len(like) + 1,), dtype) for like, dtype in sizes]
+        at, working = np.zeros(len(schedules), PROGRESS), len(schedules)
+        best, progress = driver.upload(batch.sides[rows]), driver.upload(at)
+        fixed = *self._arrays, driver.upload(schedules), *scratch, best, progress
+
+        def launch(budget: Any) -> Launch:
+            return driver.launch("anneal_rows", len(schedules), WARP, (budget, *fixed))
+
+        while working:
+            before, budget = at["attempt"], self._budget.budget(working, launch)
+            last, at = launch(np.int32(budget)), driver.download(progress)
+            self._budget.learn(last, np.minimum((at["attempt"] - before) // WARP, budget))
+            working = (
+                0 if self._stop[0] else int((at["attempt"] < schedules["sweeps"] * len(model.units)).sum())
+            )
+        batch.sides[rows] = driver.download(best)
+        batch.scores[rows] = at["best_score"]

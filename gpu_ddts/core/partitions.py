@@ -1,0 +1,91 @@
+"""Max-Bisection and Max-k-Cut, as models with rows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._errors import InputError
+from .._terms import Array, Rows, Terms, Unrounded, canonical, coefficients
+from .limits import MAX_ROWS, check_size
+from .model import Model
+from .options import check_whole
+from .rational import exact_total
+
+MAX_PARTS = 10_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PartsModel(Model):
+    """A variable is a vertex, and its value is its part. Terms and rows are in bits, one for each of both."""
+
+    graph: Model
+    parts: int
+    is_balanced: bool
+
+    @property
+    def size(self) -> int:
+        return self.variables * self.parts
+
+    def values(self, bits: Array) -> Array:
+        return bits.reshape(*bits.shape[:-1], self.variables, self.parts).argmax(axis=-1)
+
+    def row_values(self, bits: Array) -> Array:
+        return bits.astype(np.int8)
+
+    def _bits_of(self, values: Array) -> Array:
+        if values.size and (values.dtype.kind not in "biuf" or not np.isin(values, range(self.parts)).all()):
+            raise InputError(f"each value of a solution must be a part from 0 to {self.parts - 1}")
+        return (values[:, None] == np.arange(self.parts)).astype(np.uint8).ravel()
+
+
+def _counts(names: tuple[str, ...], rows: Array, bits: Array, lower: Array, upper: Array) -> Rows:
+    entries = Terms(rows.astype(np.int32), bits.astype(np.int32), np.ones(len(bits)))
+    return Rows(names, entries, lower.astype(np.float64), upper.astype(np.float64))
+
+
+def _bisection(graph: Model) -> Model:
+    size = graph.variables
+    halves = np.array([[size // 2], [(size + 1) // 2]])
+    return replace(
+        graph, rows=_counts(("balance",), np.zeros(size), np.arange(size), *halves), best_known=None
+    )
+
+
+def _within_parts(edges: Terms, parts: int) -> Terms:
+    """An edge loses its weight in each part that holds both its ends."""
+    tails, heads = ((ends[:, None] * parts + np.arange(parts, dtype=np.int32)).ravel() for ends in edges[:2])
+    return canonical(Terms(tails, heads, coefficients(np.repeat(-edges.weights, parts))))
+
+
+def _part_rows(size: int, parts: int, is_balanced: bool) -> Rows:
+    """Each vertex has one part, and perhaps each part an equal share of the vertices."""
+    bits, sized = np.arange(size * parts), parts * is_balanced
+    by_part = bits.reshape(size, parts).T.ravel()[: size * sized]
+    names = *map("vertex {}".format, range(size)), *map("size of part {}".format, range(sized))
+    lower, upper = (np.repeat([1, own], [size, sized]) for own in (size // parts, -(-size // parts)))
+    return _counts(
+        names, np.append(bits // parts, size + by_part % parts), np.append(bits, by_part), lower, upper
+    )
+
+
+def partitioned(graph: Model, parts: int, is_balanced: bool) -> Model:
+    """The cut into so many parts, whose sizes differ by 1 at most if it is balanced."""
+    check_whole("the number of parts", parts, 2, MAX_PARTS)
+    if parts == 2 and not is_balanced:
+        return graph
+    if graph.kind != "maxcut" or graph.rows is not None:
+        what = "has constraints" if graph.kind == "maxcut" else f"is a {graph.kind} problem"
+        raise InputError(f"only a graph can be balanced or cut into parts, and this {what}")
+    if parts == 2:
+        return _bisection(graph)
+    parts = int(parts)
+    check_size(graph.variables * parts, len(graph.terms.weights) * parts)
+    if graph.variables > MAX_ROWS:
+        raise InputError(f"a cut into parts is limited to {MAX_ROWS:,} vertices")
+    (edges, offset, denominator), terms = graph.exact, _within_parts(graph.terms, parts)
+    offset += exact_total(edges.weights)
+    exact = Unrounded(terms if edges is graph.terms else _within_parts(edges, parts), offset, denominator)
+    near = int(offset) if graph.is_whole else float(offset / denominator)
+    rows = _part_rows(graph.variables, parts, is_balanced)
+    stated = "qubo", graph.sense, graph.labels, near, terms, graph.name, None, graph.notes, rows, None, exact
+    return PartsModel(*stated, graph=graph, parts=parts, is_balanced=is_balanced)  # type: ignore[arg-type]

@@ -1,0 +1,101 @@
+"""The two calls to HiGHS, as scipy ships it. They run in a worker, so this imports little."""
+
+import math
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._terms import Array
+
+# These take most of the time of a small sub-problem, which is itself such a heuristic.
+_LEAN = {f"mip_heuristic_run_{name}": False for name in ("rens", "root_reduced_cost", "feasibility_jump")}
+
+
+class Program(NamedTuple):
+    """Minimise costs @ x, over whole numbers from 0 to `highs`, with lower <= matrix @ x <= upper."""
+
+    costs: Array
+    highs: Array
+    matrix: Any  # scipy's CSR
+    lower: Array
+    upper: Array
+
+    def restricted(self, is_free: Array, values: Array) -> "Program":
+        """Over the free variables, with the others at their values."""
+        matrix, activity = self.matrix[:, is_free], self.matrix @ (values * ~is_free)
+        is_used = np.diff(matrix.indptr) > 0
+        bounds = (self.lower - activity)[is_used], (self.upper - activity)[is_used]
+        return Program(self.costs[is_free], self.highs[is_free], matrix[is_used], *bounds)
+
+    def reflected(self, is_reflected: Array) -> "Program":
+        """Those variables count down from their highs."""
+        signs, activity = 1.0 - 2 * is_reflected, self.matrix @ (self.highs * is_reflected)
+        matrix = sparse.csr_array(self.matrix @ sparse.diags_array(signs))
+        return Program(self.costs * signs, self.highs, matrix, self.lower - activity, self.upper - activity)
+
+
+class Settings(NamedTuple):
+    seed: int = 0
+    nodes: int | None = None
+    presolve: bool = True
+    is_lean: bool = False
+    cutoff: float = math.inf  # only solutions that cost less are wanted
+
+
+class Answer(NamedTuple):
+    values: Array | None  # rounded, and not yet checked
+    is_complete: bool  # whether HiGHS holds that nothing below the cutoff is better
+
+
+class Relaxed(NamedTuple):
+    values: Array
+    duals: Array  # positive for a row at its lower bound, and negative at its upper one
+
+
+def load() -> bool:
+    from scipy import optimize
+
+    warnings.simplefilter("ignore")  # scipy warns of each option that it hands on unread
+    return bool(optimize)
+
+
+def solve_integer(program: Program, settings: Settings, start: Array | None, seconds: float) -> Answer:
+    """scipy takes no start. But HiGHS tries all zeros first, so a start's variables count from its side."""
+    from scipy.optimize import milp
+
+    is_reflected = np.zeros(len(program.costs), bool) if start is None else start == program.highs
+    costs, highs, *rows = program.reflected(is_reflected)
+    options = {"time_limit": seconds, "node_limit": settings.nodes, "presolve": settings.presolve}
+    options |= {"mip_rel_gap": 0.0, "threads": 1, "random_seed": settings.seed}
+    options |= {"objective_bound": settings.cutoff - program.costs @ (highs * is_reflected)}
+    options |= _LEAN if settings.is_lean else {}
+    solved = milp(costs, integrality=1, bounds=(0, highs), constraints=tuple(rows), options=options)
+    if solved.x is None:  # status 2 is also that of a model which HiGHS refuses
+        return Answer(None, solved.status == 2 and "infeasible" in solved.message)
+    values = np.clip(np.rint(solved.x), 0, highs)
+    return Answer(np.where(is_reflected, highs - values, values), solved.status == 0)
+
+
+def solve_relaxed(program: Program, seconds: float) -> Relaxed | None:
+    from scipy.optimize import linprog
+
+    costs, highs, matrix, lower, upper = program
+    is_equal = lower == upper
+    below, above = (
+        np.flatnonzero(np.isfinite(upper) & ~is_equal),
+        np.flatnonzero(np.isfinite(lower) & ~is_equal),
+    )
+    inequalities = sparse.vstack([matrix[below], -matrix[above]]), np.append(upper[below], -lower[above])
+    box, options = np.column_stack([0 * highs, highs]), {"time_limit": seconds, "threads": 1}
+    solved = linprog(
+        costs, *inequalities, matrix[is_equal], lower[is_equal], box, "highs-ipm", options=options
+    )
+    if solved.status != 0:
+        return None
+    duals = np.zeros(len(lower))
+    duals[is_equal] = solved.eqlin.marginals
+    duals[below] += solved.ineqlin.marginals[: len(below)]
+    duals[above] -= solved.ineqlin.marginals[len(below) :]
+    return Relaxed(solved.x, duals)

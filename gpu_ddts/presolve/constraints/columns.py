@@ -1,0 +1,40 @@
+"""A model's variables as whole numbers from 0. In a row, one has the coefficient of its first bit."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._terms import Array, Integers
+from ...core import integers as integer
+
+
+class Columns:
+    """Without `integers`, they are the bits. A variable that has one value is none of them."""
+
+    def __init__(self, size: int, integers: Integers | None) -> None:
+        self._integers, self.firsts, self.highs = integers, np.arange(size), np.ones(size, np.int64)
+        self.owner = self.firsts  # by bit
+        if integers is not None:
+            _, self.firsts, self.owner = np.unique(integers.owner, return_index=True, return_inverse=True)
+            self.highs = (
+                np.bincount(self.owner, integers.steps).astype(np.int64) // integers.steps[self.firsts]
+            )
+
+    def of(self, by_bit: Any) -> Any:
+        """Of a vector, or of a matrix with a column for each bit."""
+        if self._integers is None:
+            return by_bit
+        return by_bit[self.firsts] if by_bit.ndim == 1 else by_bit[:, self.firsts]
+
+    def values(self, bits: Array) -> Array:
+        if self._integers is None:
+            return bits.astype(np.int64)
+        steps = self._integers.steps
+        return np.add.reduceat(bits * steps, self.firsts) // steps[self.firsts]
+
+    def bits(self, values: Array) -> Array:
+        if self._integers is None:
+            return values.astype(np.uint8)
+        own, (owner, steps) = self._integers.low.copy(), self._integers[1:3]
+        own[owner[self.firsts]] += values.astype(np.int64) * steps[self.firsts]
+        return integer.to_bits(self._integers, own)
