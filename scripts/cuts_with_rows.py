@@ -54,7 +54,7 @@ def gset(seeds: range) -> None:
         row(name, "2, balanced" if parts == 2 else parts, reference, cut, f"{1 - cut / reference:.3%}")
 
 
-def _numbers(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _numbers(size: int) -> tuple[np.ndarray, ...]:
     """Edges, weights and profits."""
     random = np.random.default_rng(size)
     return random.integers(size, size=(2, DEGREE * size // 2)), *random.integers(1, 1001, (2, size))

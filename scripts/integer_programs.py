@@ -70,7 +70,7 @@ def main() -> None:
     kept = json.loads(path.read_text()) if path and path.exists() else {}
     heading("Model", "Variables", "Rows", "HiGHS", "CP-SAT", "gpu-ddts", "Behind by")
     for name, problem, seconds in _problems(options.data, options.only, options.draw):
-        model, theirs = model_of(problem), {}
+        model, theirs = model_of(problem), dict[str, tuple[float, bool]]()
         assert model.rows is not None
         for setting, peer in {
             **({"HiGHS": highs} if is_linear(model) else {}),

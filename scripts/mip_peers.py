@@ -51,12 +51,13 @@ def highs(model: Model, seconds: float, seed: int) -> Answer:
 
     (objective, low, high, matrix), solver = _stated(model), highspy.Highs()
     assert model.rows is not None
-    options = {"output_flag": False, "time_limit": float(seconds), "random_seed": seed, "mip_rel_gap": 0.0}
+    options: dict[str, Any] = {"output_flag": False, "time_limit": float(seconds), "random_seed": seed, "mip_rel_gap": 0.0}
     for name, value in {**options, "threads": usable_cores(), "parallel": "on"}.items():
         solver.setOptionValue(name, value)
     size, everyone = model.variables, np.arange(model.variables)
     solver.addVars(size, low, high)
-    solver.changeColsCost(size, everyone, -model.sign * np.bincount(objective.tails, objective.weights, size))
+    costs = np.bincount(objective.tails, objective.weights, size).astype(np.float64)
+    solver.changeColsCost(size, everyone, -model.sign * costs)
     solver.changeColsIntegrality(size, everyone, np.ones(size, np.uint8))
     entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
     solver.addRows(matrix.shape[0], model.rows.lower, model.rows.upper, *entries)

@@ -68,7 +68,7 @@ def _begin(model: RowModel, state: AnnealState, side: Array, weight: float) -> N
 
 
 @step
-def _sign(state: AnnealState, variable: Any) -> int:
+def _sign(state: AnnealState, variable: Any) -> Any:
     return 1 - 2 * np.int64(state.side[u64(variable)])
 
 
@@ -117,7 +117,7 @@ def _penalty_change(model: RowModel, state: AnnealState, count: int, square: flo
 
 
 @step
-def _try(model: RowModel, state: AnnealState, schedule: Any, unit: Any, bits: Any, threshold: float) -> int:
+def _try(model: RowModel, state: AnnealState, schedule: Any, unit: Any, bits: Any, threshold: float) -> Any:
     """The number of flips of a move that is accepted, or 0. The commonest moves take a short way."""
     if schedule.pairs == 0 and model.group[unit] < 0 and model.span[unit] == 1:
         room = threshold - _sign(state, unit) * state.field[unit]
@@ -175,7 +175,7 @@ def anneal_rows(model: RowModel, state: AnnealState, schedule: Any, best: Array,
     _begin(model, state, best, schedule.first_weight)
     best_score, attempt, turn = _score(state), 0, 0
     key, tick = schedule.key, schedule.tick
-    attempts = np.int64(schedule.sweeps) * len(model.units)
+    attempts = schedule.sweeps * len(model.units)
     while attempt < attempts and not is_raised(stop) and (model.has_objective or best_score < INFEASIBLE):
         first, attempt = attempt, min(attempt + tick, attempts)
         progress = attempt / attempts

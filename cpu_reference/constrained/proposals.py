@@ -97,7 +97,8 @@ def propose(
             return _trade(model, current, group, bits, flips)
         flips[0], flips[1] = move_in_group(model, current, group, bits)
         return 2 if flips[0] != flips[1] else 0
-    flips[0], count, change = unit, 1, 1 - 2 * np.int64(side[u64(unit)])
+    flips[0], count = unit, 1
+    change: Any = 1 - 2 * np.int64(side[u64(unit)])
     if model.span[u64(unit)] > 1:
         power = high_below(bits, model.span[unit]) if bits >> u64(LENGTH_BIT) & u64(3) == 0 else 0
         change = (1 if bits >> u64(DIRECTION_BIT) & u64(1) else -1) << power

@@ -14,7 +14,7 @@ from .constrained import measure
 
 
 @compiled
-def _proposal(model: RowModel, schedule: Any, side: Array, current: Array, attempt: int) -> tuple[Array, int]:
+def _proposal(model: RowModel, schedule: Any, side: Array, current: Array, attempt: int) -> tuple[Array, Any]:
     """Its flips, and which threshold it has."""
     bits, flips = draw(schedule.key, ANNEAL_DRAWS + attempt), np.zeros(MAX_FLIPS, np.int64)
     unit = np.int64(model.units[attempt % len(model.units)])

@@ -36,7 +36,7 @@ def _may_pay(presolved: Presolved) -> bool:
         return False
     else:
         conflicts = np.count_nonzero(presolved.rows.are_conflicts())
-    return model.size <= DENSE_SIZE or 2 * conflicts <= DENSE_CONFLICTS * model.size
+    return model.size <= DENSE_SIZE or 2 * int(conflicts) <= DENSE_CONFLICTS * model.size
 
 
 def _has_linear_objective(presolved: Presolved) -> bool:

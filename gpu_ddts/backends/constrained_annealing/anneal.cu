@@ -32,7 +32,8 @@ struct Proposal {
 
 __device__ __forceinline__ i64 warp_total(i64 value) {
   for (int gap = 16; gap; gap >>= 1) {
-    const u32 low = __shfl_xor_sync(ALL_LANES, u32(value), gap), high = __shfl_xor_sync(ALL_LANES, u32(value >> 32), gap);
+    const u32 low = __shfl_xor_sync(ALL_LANES, u32(value), gap);
+    const u32 high = __shfl_xor_sync(ALL_LANES, u32(value >> 32), gap);
     value += i64(u64(high) << 32 | low);
   }
   return value;
@@ -247,7 +248,8 @@ struct RowAnneal {
   }
 
   __device__ __forceinline__ void next_weights(double progress) {
-    const double odds = 1.0 / __dadd_rn(LEAST_STRICTNESS, __dmul_rn(schedule.strictness, __dmul_rn(progress, progress)));
+    const double strictness = __dmul_rn(schedule.strictness, __dmul_rn(progress, progress));
+    const double odds = 1.0 / __dadd_rn(LEAST_STRICTNESS, strictness);
     for (int row = threadIdx.x; row < count.rows; row += WARP) {
       const double weight = rows[row].weight, most = __dmul_rn(MAX_WEIGHT, schedule.hot);
       const double change = __dmul_rn(schedule.rise, __dadd_rn(schedule.hot, __dmul_rn(0.25, weight)));

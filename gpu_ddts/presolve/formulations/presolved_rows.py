@@ -26,7 +26,7 @@ class RowFormulation(Formulation):
 
 
 def _forced(presolved: Presolved) -> Array:
-    """Rows that contradict each other force nothing, nor do rounded ones that would leave nothing to search."""
+    """Rows that contradict each other force nothing, nor do rounded ones that leave nothing to search."""
     values = presolved.propagated.forced
     return np.full_like(values, OPEN) if presolved.propagated.is_infeasible or OPEN not in values else values
 
