@@ -122,13 +122,14 @@ class BothBackends:
 def host_times(formulation: Formulation, inputs: KernelInput, starts: int) -> tuple[float, float, float]:
     """The CPU seconds in a round: of the kernels, of the critical path, and of recombination beside it."""
     control, problem, model = Control(np.inf), formulation.problem, formulation.presolved.model
-    tracker = Tracker(formulation, Monitor(model, control, None), lambda: None)
+    state = first_state(problem, "auto", 1, None)
+    tracker = Tracker(formulation, Monitor(model, control, None), state, lambda: None)
     warm_up(needed_warm_ups(inputs))
     model.objective(formulation.lift(np.zeros(problem.size, np.uint8)))
     with TimedThread() as core, TimedThread() as feeder, TimedThread() as helper:
         backend = BothBackends(inputs, core, feeder, control.stop)
         host = Host(problem, inputs, starts, helper, control.stop)
-        search = Search(host, backend, first_state(problem, "auto", 1, None), tracker)
+        search = Search(host, backend, state, tracker)
         began = time.thread_time()
         search.run(ROUNDS)
         loop = time.thread_time() - began - backend.seconds

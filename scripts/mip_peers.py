@@ -51,7 +51,12 @@ def highs(model: Model, seconds: float, seed: int) -> Answer:
 
     (objective, low, high, matrix), solver = _stated(model), highspy.Highs()
     assert model.rows is not None
-    options: dict[str, Any] = {"output_flag": False, "time_limit": float(seconds), "random_seed": seed, "mip_rel_gap": 0.0}
+    options: dict[str, Any] = {
+        "output_flag": False,
+        "time_limit": float(seconds),
+        "random_seed": seed,
+        "mip_rel_gap": 0.0,
+    }
     for name, value in {**options, "threads": usable_cores(), "parallel": "on"}.items():
         solver.setOptionValue(name, value)
     size, everyone = model.variables, np.arange(model.variables)

@@ -9,8 +9,10 @@ from scipy import sparse
 
 from .._terms import Array
 
+_FEW_CUTS = {"mip_pool_soft_limit": 1}  # or a short call spends all its time on them
 # These take most of the time of a small sub-problem, which is itself such a heuristic.
 _LEAN = {f"mip_heuristic_run_{name}": False for name in ("rens", "root_reduced_cost", "feasibility_jump")}
+_LEAN |= {"mip_detect_symmetry": False}
 
 
 class Program(NamedTuple):
@@ -40,6 +42,7 @@ class Settings(NamedTuple):
     seed: int = 0
     nodes: int | None = None
     presolve: bool = True
+    has_few_cuts: bool = True
     is_lean: bool = False
     cutoff: float = math.inf  # only solutions that cost less are wanted
 
@@ -70,7 +73,7 @@ def solve_integer(program: Program, settings: Settings, start: Array | None, sec
     options = {"time_limit": seconds, "node_limit": settings.nodes, "presolve": settings.presolve}
     options |= {"mip_rel_gap": 0.0, "threads": 1, "random_seed": settings.seed}
     options |= {"objective_bound": settings.cutoff - program.costs @ (highs * is_reflected)}
-    options |= _LEAN if settings.is_lean else {}
+    options |= (_FEW_CUTS if settings.has_few_cuts else {}) | (_LEAN if settings.is_lean else {})
     solved = milp(costs, integrality=1, bounds=(0, highs), constraints=tuple(rows), options=options)
     if solved.x is None:  # status 2 is also that of a model which HiGHS refuses
         return Answer(None, solved.status == 2 and "infeasible" in solved.message)

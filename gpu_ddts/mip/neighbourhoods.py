@@ -8,12 +8,20 @@ from .highs import Program, Relaxed
 Random = np.random.Generator
 
 MAX_STEPS = 12  # through the rows. What lies further away counts as equally far
+AUXILIARY_SHARE = 0.3  # of the variables, up to which integers that cost nothing are always free
 
 
 class Neighbourhoods:
     def __init__(self, program: Program, relaxed: Relaxed | None, random: Random) -> None:
-        self._program, self._relaxed, self._random = program, relaxed, random
-        self._pattern = (program.matrix != 0).astype(np.float64)
+        self._relaxed, self._random = relaxed, random
+        is_auxiliary = (program.highs > 1) & (program.costs == 0)
+        is_auxiliary &= is_auxiliary.mean() <= AUXILIARY_SHARE
+        self.auxiliary = np.flatnonzero(
+            is_auxiliary
+        )  # such as positions or times, which must follow the rest
+        is_binding = abs(program.matrix) @ is_auxiliary == 0
+        self._matrix, self._upper = program.matrix[is_binding], program.upper[is_binding]
+        self._pattern = (self._matrix != 0).astype(np.float64)
         self._lengths = np.maximum(self._pattern.sum(axis=1), 1)
         self.rules = [self._related, self._released]
         self._regret = np.zeros(len(program.costs))
@@ -54,7 +62,7 @@ class Neighbourhoods:
         Rows are taken in a random order. A variable's turn comes when each tight row that stops it has lost
         a member.
         """
-        matrix, upper = self._program.matrix, self._program.upper
+        matrix, upper = self._matrix, self._upper
         activity, turns = matrix @ values, self._noise()
         if self._random.random() < 0.5:
             turns[self._related(values)] = np.sort(turns)

@@ -57,7 +57,8 @@ class Process:
 
     def call(self, function: Callable[[], Answer]) -> Answer | None:
         worker, answers = self._worker, list[Answer | None]()
-        assert worker is not None
+        if worker is None or self._is_called_off():
+            raise Ended
         outcome = in_background(lambda: answers.append(worker.run(function)), "gpu-ddts-highs")
         while wait([outcome], POLL_SECONDS).not_done and not self._is_called_off():
             pass

@@ -67,9 +67,10 @@ class WholeProgram:
             elif not presolved.model.is_linear:
                 budget.wait(HEAD_START_SECONDS)
             with process(budget.control.cores, is_called_off) as highs:
-                if not is_called_off():
+                with highs.turn():  # which starts it while the kernels load
+                    budget.wait(0)
                     translation = Translation(presolved.model, presolved.encoding)
-                    yield from Whole(translation, budget, highs, presolved.key).findings()
+                yield from Whole(translation, budget, highs, presolved.key).findings()
 
         return found()
 

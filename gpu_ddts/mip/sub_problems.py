@@ -14,9 +14,16 @@ from .neighbourhoods import Neighbourhoods
 from .process import Process
 from .translation import Translation
 
-RELAXATION_SHARE, CORE_SHARE = 0.3, 0.2  # of the time left
-CALL_SECONDS, CALL_SHARE = 0.4, 0.03  # a neighbourhood gets this long, or this share of the time so far
-FIRST_SIZE, GROWTH = 150, 1.4  # of a neighbourhood, which grows while HiGHS solves it in half of its time
+RELAXATION_SHARE, CORE_SHARE = 0.3, 0.15  # of the time left
+MAX_CORE_SECONDS = 10.0
+TURN_SECONDS = 0.4  # at least, since each turn must wait for a task of the search to end
+LEAST_GAIN, LEAST_ODDS = 1e-6, 0.3
+CALL_SECONDS, CALL_SHARE = 0.3, 0.03  # a neighbourhood gets this long, or this share of the time so far
+FIRST_SIZE = 150
+GROWTH_AT = (
+    [0.05, 0.4, 1],
+    [1.5, 1, 0.7],
+)  # of a neighbourhood's size, by the share of its time that it took
 CORE_FACTOR, LEAST_CORE = 3, 100  # times the variables that have no reduced cost
 # The search's time for each second of these, while they or while it has been the last to gain.
 PAUSE_WHILE_AHEAD, PAUSE_WHILE_BEHIND, LONGEST_PAUSE = 0.1, 0.5, 8.0
@@ -26,23 +33,22 @@ class SubProblems:
     def __init__(self, translation: Translation, budget: Budget, highs: Process, seed: int) -> None:
         self._translation, self._budget, self._highs = translation, budget, highs
         self._program, self._random = translation.program, np.random.default_rng([3, seed])
-        self._took = 0.0  # by the last call
+        self._current: Array | None = None  # feasible, and as good as the run's best
+        self._pause = PAUSE_WHILE_BEHIND
 
     def _seconds(self, share: float) -> float:
         return max(min(share * self._budget.control.seconds_left(), 3600), 0)
 
     def _solve(self, free: Array, values: Array, is_feasible: bool, seconds: float) -> Answer:
         """Within a turn. The other variables keep their values."""
-        is_free, clock = np.zeros(len(values), bool), self._budget.control.clock
+        is_free = np.zeros(len(values), bool)
         is_free[free] = True
         program, start = self._program.restricted(is_free, values), values[is_free] if is_feasible else None
         cutoff = math.inf if start is None else program.costs @ start + 1e-3
         settings = Settings(int(self._random.integers(1 << 31)), is_lean=is_feasible, cutoff=cutoff)
-        began = clock.seconds()
         answer = self._highs.call(partial(solve_integer, program, settings, start, seconds)) or Answer(
             None, False
         )
-        self._took = clock.seconds() - began
         if answer.values is None:
             return answer
         values = values.copy()
@@ -53,52 +59,68 @@ class SubProblems:
         if answer.values is not None:
             yield Finding(solution=self._translation.columns.bits(answer.values), method="highs")
 
-    def _cores(self, relaxed: Relaxed, order: Array) -> Iterator[Finding]:
-        """The others stay as the relaxation has them. A core without a solution grows."""
-        is_between = abs(relaxed.values - np.rint(relaxed.values)) > 1e-6
+    def _core(self, relaxed: Relaxed, neighbourhoods: Neighbourhoods) -> Iterator[Finding]:
+        """The others stay as the relaxation has them. While the run has no solution, the core grows."""
+        is_between, order = abs(relaxed.values - np.rint(relaxed.values)) > 1e-6, neighbourhoods.core()
         size = max(CORE_FACTOR * int(is_between.sum()), LEAST_CORE)
         while size < len(order) / 2:
+            free = np.append(order[:size], neighbourhoods.auxiliary)
             with self._highs.turn():
-                answer = self._solve(
-                    order[:size], np.rint(relaxed.values), False, min(self._seconds(CORE_SHARE), 10)
-                )
+                seconds = min(self._seconds(CORE_SHARE), MAX_CORE_SECONDS)
+                answer = self._solve(free, np.rint(relaxed.values), False, seconds)
             yield from self._reported(answer)
-            if self._budget.best() is not None and (answer.values is not None or not answer.is_complete):
+            if self._budget.best() is not None:
                 return
             size *= 2
 
-    def _cost(self) -> float:
+    def _catch_up(self) -> None:
+        """With the run's best solution, if that is better than the current one."""
         best = self._budget.best()
-        return (
-            math.inf if best is None else float(self._program.costs @ self._translation.columns.values(best))
+        assert best is not None
+        values = self._translation.columns.values(best).astype(np.float64)
+        if self._current is None or self._program.costs @ (values - self._current) < -LEAST_GAIN:
+            self._current = values
+            self._pause = PAUSE_WHILE_AHEAD if self._budget.method() == "highs" else PAUSE_WHILE_BEHIND
+
+    def _improve(self, neighbourhoods: Neighbourhoods, sizes: Array, credit: Array) -> Iterator[Finding]:
+        """By one rule. Each has its own size, and gets more turns the more often it has gained."""
+        self._catch_up()
+        current, translation, clock = self._current, self._translation, self._budget.control.clock
+        assert current is not None
+        odds = (LEAST_ODDS + credit) * (sizes < len(current))
+        rule = self._random.choice(len(odds), p=odds / odds.sum())
+        free = np.append(
+            neighbourhoods.rules[rule](current)[: math.ceil(sizes[rule])], neighbourhoods.auxiliary
         )
+        seconds, began = (
+            min(max(CALL_SECONDS, CALL_SHARE * clock.seconds()), self._seconds(0.7)),
+            clock.seconds(),
+        )
+        answer, has_gained = self._solve(free, current, True, seconds), False
+        if answer.values is not None and (answer.values != current).any():
+            bits, gain = (
+                translation.columns.bits(answer.values),
+                self._program.costs @ (current - answer.values),
+            )
+            if gain >= 0 and not translation.model.violations(bits):
+                has_gained = bool(gain > LEAST_GAIN)
+                self._current = answer.values
+                yield Finding(solution=bits, method="highs")
+        took = clock.seconds() - began
+        credit[rule] = 0.7 * credit[rule] + has_gained
+        sizes[rule] *= np.interp(took / max(seconds, 1e-3) if answer.is_complete else 1, *GROWTH_AT)
+        self._pause = PAUSE_WHILE_AHEAD if has_gained else min(self._pause * (1 + took), LONGEST_PAUSE)
 
     def _around_best(self, neighbourhoods: Neighbourhoods) -> Iterator[Finding]:
-        """Each rule has its own size, and gets more turns the more often it has gained."""
-        budget, rules, variables = self._budget, neighbourhoods.rules, len(self._program.costs)
-        sizes, credit = np.full(len(rules), min(FIRST_SIZE, variables / 2)), np.ones(len(rules))
-        values, cost, pause = np.zeros(0), math.inf, PAUSE_WHILE_BEHIND
+        clock, variables = self._budget.control.clock, len(self._program.costs)
+        credit = np.ones(len(neighbourhoods.rules))
+        sizes = credit * min(FIRST_SIZE, variables / 2)
         while sizes.min() < variables:
             with self._highs.turn():
-                if self._cost() < cost - 1e-6:
-                    values, cost = self._translation.columns.values(budget.best()), self._cost()  # type: ignore[arg-type]
-                    pause = PAUSE_WHILE_AHEAD if budget.method() == "highs" else PAUSE_WHILE_BEHIND
-                odds = (0.3 + credit) * (sizes < variables)
-                rule = self._random.choice(len(rules), p=odds / odds.sum())
-                seconds = min(
-                    max(CALL_SECONDS, CALL_SHARE * budget.control.clock.seconds()), self._seconds(0.7)
-                )
-                answer = self._solve(rules[rule](values)[: math.ceil(sizes[rule])], values, True, seconds)
-            yield from self._reported(answer)
-            has_gained = answer.values is not None and self._program.costs @ answer.values < cost - 1e-6
-            if answer.values is not None and not self._translation.model.violations(
-                self._translation.columns.bits(answer.values)
-            ):
-                values, cost = answer.values, float(self._program.costs @ answer.values)
-            credit[rule] = 0.7 * credit[rule] + has_gained
-            sizes[rule] *= 1 / GROWTH if not answer.is_complete else GROWTH if self._took < seconds / 2 else 1
-            pause = PAUSE_WHILE_AHEAD if has_gained else min(pause * (1 + self._took), LONGEST_PAUSE)
-            budget.wait(pause * self._took)
+                began = clock.seconds()
+                while clock.seconds() < began + TURN_SECONDS and sizes.min() < variables:
+                    yield from self._improve(neighbourhoods, sizes, credit)
+            self._budget.wait(self._pause * (clock.seconds() - began))
 
     def findings(self) -> Iterator[Finding]:
         with self._highs.turn():
@@ -106,7 +128,7 @@ class SubProblems:
         neighbourhoods = Neighbourhoods(self._program, relaxed, self._random)
         if relaxed is not None:
             yield Finding(bound=proven_bound(self._translation, self._program, relaxed.duals))
-            yield from self._cores(relaxed, neighbourhoods.core())
+            yield from self._core(relaxed, neighbourhoods)
         while self._budget.best() is None:
             if self._budget.wait(0.05):
                 return

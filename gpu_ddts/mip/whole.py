@@ -46,6 +46,7 @@ class Whole:
                 seed=(self._seed + number) % (1 << 31),
                 nodes=budget.rounds and min(NODES_PER_ROUND * budget.rounds, 1 << 30),
                 presolve=not is_check,
+                has_few_cuts=number == 0,
                 cutoff=self._cost(best) - 0.5 if is_check else math.inf,
             )
             start = None if best is None or is_check else self._translation.columns.values(best)

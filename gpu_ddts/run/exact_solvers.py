@@ -37,11 +37,14 @@ def brief_findings(presolved: Presolved, control: Control) -> list[Finding]:
 
 @contextmanager
 def solving_beside(
-    presolved: Presolved, monitor: Monitor, report: Callable[[Finding], None]
+    presolved: Presolved,
+    monitor: Monitor,
+    is_searching: Callable[[], bool],
+    report: Callable[[Finding], None],
 ) -> Iterator[None]:
     """When the search ends early, a solver gets to its last finding, as far as time and the user allow."""
-    control = monitor.control
-    budget = Budget(control, presolved.options.rounds, monitor.feasible_bits, lambda: monitor.found_by)
+    control, rounds = monitor.control, presolved.options.rounds
+    budget = Budget(control, rounds, monitor.feasible_bits, lambda: monitor.found_by, is_searching)
 
     def follow(findings: Iterator[Finding]) -> None:
         for finding in findings:

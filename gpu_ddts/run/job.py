@@ -107,7 +107,7 @@ class Job:
             rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
             cost = "which erases differences among them, so it may miss better solutions"
             control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
-        with solving_beside(presolved, monitor, self._report):
+        with solving_beside(presolved, monitor, self.is_searching, self._report):
             if formulation and not control.stop[0]:
                 self._search(searcher, formulation)
         if monitor.best is None or not (self._is_exhausted or self._tracker):

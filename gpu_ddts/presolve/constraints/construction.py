@@ -15,13 +15,13 @@ SHUFFLED_ORDERS, SHUFFLED_ENTRIES = 20, 200_000  # the most, and the most entrie
 
 def _orders(costs: Array, rows: IntegerRows, root: Propagated) -> Iterator[Array]:
     """By cost for each share of the rows that a variable takes, as for a knapsack or a cover. Then those that
-    take least, then those in the most rows, and then at random."""
+    are in the most rows, then those that take least, and then at random."""
     (least, most), magnitudes = rows.reach(), abs(rows.matrix)
     room = np.where(rows.high < most, rows.high - least, rows.low - least)
     shares = root.columns.of((1 / np.maximum(room, 1)) @ magnitudes)
     yield np.argsort(costs / np.maximum(shares, 1e-30), kind="stable")
-    yield np.argsort(shares, kind="stable")
     yield np.lexsort((costs, -np.diff(root.domains.by_column.offsets)))
+    yield np.argsort(shares, kind="stable")
     random = np.random.default_rng(0)
     for _ in range(min(SHUFFLED_ORDERS, SHUFFLED_ENTRIES // (magnitudes.nnz + len(costs)))):
         yield random.permutation(len(costs))
@@ -42,7 +42,8 @@ def greedy_solution(energy: Energy, rows: IntegerRows, root: Propagated) -> Arra
         own.counts[LEFT] = allowed_work(own)
         construct(own, np.append(order[~is_late[order]], order[is_late[order]]), costs.copy(), couplings)
         bits = columns.bits(own.bounds[:, LOW])
-        found.append((0.0 if root.is_infeasible else float(rows.excess(bits[None])[0] @ rows.unit), bits))
-        if not found[-1][0]:
+        violation = float(rows.excess(bits[None])[0] @ rows.unit)
+        found.append((violation, len(found), bits))
+        if root.is_infeasible or not violation:
             break
-    return min(found, key=lambda own: own[0])[1]
+    return min(found)[-1]

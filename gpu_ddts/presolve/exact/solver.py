@@ -35,6 +35,7 @@ class Budget:
     rounds: int | None = None  # of a run that must be repeatable
     best: Callable[[], Array | None] = lambda: None  # the run's best bits, if they are feasible
     method: Callable[[], str | None] = lambda: None  # what found those
+    is_searching: Callable[[], bool] = lambda: True  # until then, the clock may be standing still
     search_ended: threading.Event = field(default_factory=threading.Event)
     is_search_over: bool = False  # whether something other than its rounds ended it
     stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))  # once raised, no finding counts
@@ -48,9 +49,9 @@ class Budget:
         return bool(self.stop[0]) or self.control.reason not in (None, "rounds")
 
     def wait(self, seconds: float) -> bool:
-        """On the run's clock. Return whether it was called off first."""
+        """On the run's clock, and until the search has begun. Return whether it was called off first."""
         end = self.control.clock.seconds() + seconds
-        while self.control.clock.seconds() < end and not self.is_called_off():
+        while (self.control.clock.seconds() < end or not self.is_searching()) and not self.is_called_off():
             time.sleep(POLL_SECONDS)
         return self.is_called_off()
 

@@ -25,6 +25,7 @@ LARGE = 20_000  # units, from which there is time for few rounds, so each builds
 GROWTH, LARGE_GROWTH = 1.3, 1.8
 FIRST_STEP, LEAST_STEP = 0.8, 0.1  # of the logarithm of the temperature
 MAX_HEAT = 30  # likewise, on either side of the first guess
+URGING, MAX_URGENCY = 1.4, 16  # the first after each round that ends with broken rows
 REHEATING = (0.45, 0.8)  # of the temperature, for a start from an elite
 
 
@@ -40,6 +41,7 @@ class ConstrainedAnnealing(Arm):
     cost: float  # of a sweep
     heat: float = 0.0  # the logarithm of what the guess is multiplied by
     step: float = FIRST_STEP  # of the heat. Its sign is that of the last change
+    urgency: float = 1.0  # how much faster than usual broken rows gain weight
     compares: list[bool] = field(default_factory=list)  # whether each round in flight tells about the heat
 
     @staticmethod
@@ -81,12 +83,14 @@ class ConstrainedAnnealing(Arm):
             temperatures, sweeps = temperatures * random.uniform(*REHEATING, count), sweeps // 2
         self.compares.append(not is_reheated)
         self.sweeps = min(self.sweeps * (LARGE_GROWTH if units >= LARGE else GROWTH), longest)
-        schedules = row_schedules(random, model, temperatures, sweeps)
+        schedules = row_schedules(random, model, temperatures, sweeps, self.urgency)
         return Plan(rules, schedules, parents.memory(), "constrained_annealing", self.number)
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         if self.compares.pop(0):
             self._follow(int(np.sign(np.sign(batch.scores[1::2] - batch.scores[::2]).sum())))
+        is_feasible = batch.scores.max() > INFEASIBLE
+        self.urgency = float(np.clip(self.urgency * URGING ** (-0.5 if is_feasible else 1), 1, MAX_URGENCY))
         rows = best_rows(batch, ELITES)
         results = Pool(batch.scores[rows], batch.solutions(rows), False)
         radius = radius_for(results.sides[0])

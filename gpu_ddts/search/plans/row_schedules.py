@@ -47,12 +47,14 @@ def attempt_cost(model: "RowModel") -> float:
     return flips * (1 + _pairs(model) / 256) * (25 + 8 * len(model.rows) / size + 0.2 * couplings)
 
 
-def row_schedules(random: Random, model: "RowModel", temperatures: Array, sweeps: int) -> Array:
+def row_schedules(
+    random: Random, model: "RowModel", temperatures: Array, sweeps: int, urgency: float = 1
+) -> Array:
     from cpu_reference.constrained.cooling import tick_length
 
     own, tick = np.zeros(len(temperatures), ROW_SCHEDULE), tick_length(len(model.limits))
     own["key"], own["sweeps"], own["tick"], own["pairs"] = keys(random, len(own)), sweeps, tick, _pairs(model)
     own["hot"], own["first_weight"], own["square"] = np.outer([1, FIRST_WEIGHT, SQUARE], temperatures)
-    own["rise"] = min(max(RISE, WHOLE_RISE * tick / (sweeps * len(model.units) + 1)), 1)
+    own["rise"] = min(urgency * max(RISE, WHOLE_RISE * tick / (sweeps * len(model.units) + 1)), 1)
     own["strictness"] = max(len(model.limits) - 1, 0) + LONE_STRICTNESS
     return own
