@@ -16,7 +16,7 @@ from gpu_ddts.core.integers import with_bits
 Random = np.random.Generator
 
 
-def _sums(
+def sums(
     columns: Array, size: int, lower: Any = -np.inf, upper: Any = np.inf, weights: Any = 1
 ) -> LinearConstraint:
     """A row for each line, along the last axis, of a table of variables."""
@@ -26,7 +26,7 @@ def _sums(
     return LinearConstraint(matrix, lower, upper)
 
 
-def _linear(costs: Array, sense: Any = "min") -> Problem:
+def linear(costs: Array, sense: Any = "min") -> Problem:
     return Problem.qubo(sparse.diags_array(costs.ravel().astype(float)), sense=sense)
 
 
@@ -36,7 +36,7 @@ def of_highs(highs: Array, objective: Terms) -> Problem:
     return problem_of(of_integers("min", range(len(highs)), integers, objective))
 
 
-def _numbered(*shape: int) -> Array:
+def numbered(*shape: int) -> Array:
     return np.arange(np.prod(shape)).reshape(shape)
 
 
@@ -47,13 +47,13 @@ def _distances(random: Random, first: int, second: int = 0) -> Array:
 
 def sudoku(random: Random, side: int) -> Problem:
     """Clues are a random share of a shuffled full grid: a third at a side of 9, and a half otherwise."""
-    box, x, size = round(side**0.5), _numbered(side, side, side), side**3
-    rows, columns = (random.permutation(random.permuted(_numbered(box, box), axis=1)).ravel() for _ in "rc")
+    box, x, size = round(side**0.5), numbered(side, side, side), side**3
+    rows, columns = (random.permutation(random.permuted(numbered(box, box), axis=1)).ravel() for _ in "rc")
     grid = random.permutation(side)[(box * (rows[:, None] % box) + rows[:, None] // box + columns) % side]
     clues = (x[:, :, 0] + grid)[random.random((side, side)) < (1 / 3 if side == 9 else 1 / 2)]
     boxes = x.reshape(box, box, box, box, side).transpose(0, 2, 4, 1, 3).reshape(-1, side)
     families = x, x.transpose(0, 2, 1), x.transpose(1, 2, 0), boxes, clues[:, None]
-    return _linear(np.zeros(size)).subject_to([_sums(own, size, 1, 1) for own in families])
+    return linear(np.zeros(size)).subject_to([sums(own, size, 1, 1) for own in families])
 
 
 def set_partitioning(random: Random, items: int) -> Problem:
@@ -68,77 +68,77 @@ def set_partitioning(random: Random, items: int) -> Problem:
     lengths = np.array(list(map(len, sets)))
     entries = np.concatenate(sets), np.repeat(np.arange(len(sets)), lengths)
     costs = 100 + np.rint(lengths * random.uniform(50, 150, len(sets)))
-    return _linear(costs).subject_to(LinearConstraint(sparse.csr_array((entries[0] * 0 + 1, entries)), 1, 1))
+    return linear(costs).subject_to(LinearConstraint(sparse.csr_array((entries[0] * 0 + 1, entries)), 1, 1))
 
 
 def knapsack(random: Random, items: int) -> Problem:
     """With 30 rows, as Chu and Beasley generate them."""
     weights = random.integers(1, 1001, (30, items))
     profits = np.rint(weights.mean(axis=0) + 500 * random.random(items))
-    return _linear(profits, "max").subject_to(LinearConstraint(weights, ub=weights.sum(axis=1) // 4))
+    return linear(profits, "max").subject_to(LinearConstraint(weights, ub=weights.sum(axis=1) // 4))
 
 
 def assignment(random: Random, jobs: int) -> Problem:
     """Generalised, of the hard type D: the less a job uses of an agent, the more it costs."""
     agents = jobs // 20 + 5
-    x, loads = _numbered(agents, jobs), random.integers(1, 101, (agents, jobs))
-    capacities = _sums(x, x.size, upper=np.floor(0.8 * loads.sum(axis=1) / agents), weights=loads)
+    x, loads = numbered(agents, jobs), random.integers(1, 101, (agents, jobs))
+    capacities = sums(x, x.size, upper=np.floor(0.8 * loads.sum(axis=1) / agents), weights=loads)
     costs = 111 - loads + random.integers(-10, 11, x.shape)
-    return _linear(costs).subject_to(_sums(x.T, x.size, 1, 1), capacities)
+    return linear(costs).subject_to(sums(x.T, x.size, 1, 1), capacities)
 
 
 def facility_location(random: Random, customers: int) -> Problem:
     """With capacities, and one source for each customer."""
     sites = customers // 4
-    x, demands = _numbered(sites, customers + 1), random.integers(5, 36, customers)
+    x, demands = numbered(sites, customers + 1), random.integers(5, 36, customers)
     capacities = np.rint(random.uniform(1.5, 4.5, sites) * demands.sum() / sites)
     opening = np.rint(random.uniform(20, 30, sites) * np.sqrt(capacities))
     costs = np.column_stack([_distances(random, sites, customers) * demands // 5, opening])
     loads = np.column_stack([np.tile(demands, (sites, 1)), -capacities])
     links = np.stack(np.broadcast_arrays(x[:, :-1], x[:, -1:]), axis=2)
-    limits = _sums(x, x.size, upper=0, weights=loads), _sums(links, x.size, upper=0, weights=[1, -1])
-    return _linear(costs).subject_to(_sums(x[:, :-1].T, x.size, 1, 1), limits)
+    limits = sums(x, x.size, upper=0, weights=loads), sums(links, x.size, upper=0, weights=[1, -1])
+    return linear(costs).subject_to(sums(x[:, :-1].T, x.size, 1, 1), limits)
 
 
 def rostering(random: Random, nurses: int) -> Problem:
     """Four weeks of three shifts, with cover, workloads, rest after nights, and no lone working day."""
-    x = _numbered(nurses, 28, 3)
+    x = numbered(nurses, 28, 3)
     days = np.lib.stride_tricks.sliding_window_view
     cover = np.rint(nurses * random.uniform(0.9, 1.1, (28, 3)) * [0.28, 0.23, 0.15]).ravel()
     triples = days(x, 3, axis=1).reshape(nurses, -1, 9)
-    return _linear(random.integers(1, 10, x.shape)).subject_to(
-        _sums(x, x.size, upper=1),
-        _sums(x.transpose(1, 2, 0), x.size, cover),
-        _sums(x.reshape(nurses, -1), x.size, 17, 20),
-        _sums(x[:, :, 2], x.size, upper=6),
-        _sums(np.stack([x[:, :-1, 2], x[:, 1:, 0], x[:, 1:, 1]], axis=2), x.size, upper=1),
-        _sums(days(x, 6, axis=1).reshape(nurses, -1, 18), x.size, upper=5),
-        _sums(triples, x.size, upper=0, weights=[-1, 1, -1] * 3),
+    return linear(random.integers(1, 10, x.shape)).subject_to(
+        sums(x, x.size, upper=1),
+        sums(x.transpose(1, 2, 0), x.size, cover),
+        sums(x.reshape(nurses, -1), x.size, 17, 20),
+        sums(x[:, :, 2], x.size, upper=6),
+        sums(np.stack([x[:, :-1, 2], x[:, 1:, 0], x[:, 1:, 1]], axis=2), x.size, upper=1),
+        sums(days(x, 6, axis=1).reshape(nurses, -1, 18), x.size, upper=5),
+        sums(triples, x.size, upper=0, weights=[-1, 1, -1] * 3),
     )
 
 
 def independent_set(random: Random, vertices: int) -> Problem:
     """Weighted, at a mean degree of 8."""
     edges = random.integers(vertices, size=(4 * vertices, 2))
-    apart = _sums(edges[edges[:, 0] != edges[:, 1]], vertices, upper=1)
-    return _linear(random.integers(1, 101, vertices), "max").subject_to(apart)
+    apart = sums(edges[edges[:, 0] != edges[:, 1]], vertices, upper=1)
+    return linear(random.integers(1, 101, vertices), "max").subject_to(apart)
 
 
 def tour_by_arcs(random: Random, cities: int) -> Problem:
     """The formulation of Miller, Tucker and Zemlin, with an integer for each city's position."""
-    x, size = _numbered(cities, cities), cities * cities + cities
+    x, size = numbered(cities, cities), cities * cities + cities
     highs = np.append(1 - np.eye(cities, dtype=np.int64), np.full(cities, cities - 2))
     lengths = Terms(x.ravel(), np.full(x.size, -1), _distances(random, cities).ravel())
     tails, heads = np.nonzero(1 - np.eye(cities - 1))
     order = np.column_stack([x.size + 1 + tails, x.size + 1 + heads, x[tails + 1, heads + 1]])
-    ordered = _sums(order, size, upper=cities - 2, weights=[1, -1, cities - 1])
-    return of_highs(highs, lengths).subject_to(_sums(x, size, 1, 1), _sums(x.T, size, 1, 1), ordered)
+    ordered = sums(order, size, upper=cities - 2, weights=[1, -1, cities - 1])
+    return of_highs(highs, lengths).subject_to(sums(x, size, 1, 1), sums(x.T, size, 1, 1), ordered)
 
 
 def tour_by_positions(random: Random, cities: int) -> Problem:
-    x, following = _numbered(cities, cities), np.roll(np.eye(cities), 1, axis=1)
+    x, following = numbered(cities, cities), np.roll(np.eye(cities), 1, axis=1)
     lengths = sparse.kron(sparse.csr_array(following), _distances(random, cities))
-    return Problem.qubo(lengths).subject_to(_sums(x, x.size, 1, 1), _sums(x.T, x.size, 1, 1))
+    return Problem.qubo(lengths).subject_to(sums(x, x.size, 1, 1), sums(x.T, x.size, 1, 1))
 
 
 def portfolio(random: Random, assets: int) -> Problem:
@@ -149,13 +149,13 @@ def portfolio(random: Random, assets: int) -> Problem:
     returns = prices * random.integers(assets // 2, 3 * assets, assets) // 4
     weights = np.append(risks[tails, heads] * (1 + (tails != heads)), -returns)
     objective = Terms(np.append(tails, np.arange(assets)), np.append(heads, np.full(assets, -1)), weights)
-    sectors = _numbered(5, assets // 5)
-    limits = _sums(sectors, assets, upper=budget // 4, weights=prices[sectors])
+    sectors = numbered(5, assets // 5)
+    limits = sums(sectors, assets, upper=budget // 4, weights=prices[sectors])
     spent = LinearConstraint(prices, budget - budget // 1000, budget)
     return of_highs(np.full(assets, 20), objective).subject_to(spent, limits)
 
 
-FAMILIES: dict[str, tuple[Callable[[Random, int], Problem], tuple[int, int]]] = {
+FAMILIES: dict[str, tuple[Callable[[Random, int], Problem], tuple[int, ...]]] = {
     "Sudoku": (sudoku, (9, 25)),
     "Set partitioning": (set_partitioning, (60, 200)),
     "Knapsack": (knapsack, (250, 2000)),

@@ -17,6 +17,7 @@ import numpy as np
 from generated_models import FAMILIES
 from hard_sets import heading, parser_for, row
 from mip_peers import cp_sat_settings, highs, is_linear, outcome
+from other_models import OTHER_FAMILIES
 
 from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
@@ -25,18 +26,16 @@ MIPLIB_SECONDS, GENERATED_SECONDS = 10, 5
 NEAR = 0.01
 
 
-def _problems(data: Path, only: str, draw: int) -> Iterator[tuple[str, Problem, int]]:
+def _problems(data: Path, only: str, draw: int) -> Iterator[tuple[str, str, Problem]]:
+    """Each with its set and its name."""
     for path in sorted((data / "miplib").iterdir()):
-        if re.search(only, f"miplib/{path.name}"):
-            yield path.name.split(".")[0], load(path), MIPLIB_SECONDS
-    for family, (generate, sizes) in FAMILIES.items():
-        for size in sizes:
-            if re.search(only, f"generated/{family} {size}"):
-                yield (
-                    f"{family} {size}",
-                    generate(np.random.default_rng([draw, size]), size),
-                    GENERATED_SECONDS,
-                )
+        if re.search(only, f"MIPLIB/{path.name}"):
+            yield "MIPLIB", path.name.split(".")[0], load(path)
+    for kind, families in (("Generated", FAMILIES), ("Untuned", OTHER_FAMILIES)):
+        for family, (generate, sizes) in families.items():
+            for size in sizes:
+                if re.search(only, f"{kind}/{family} {size}"):
+                    yield kind, f"{family} {size}", generate(np.random.default_rng([draw, size]), size)
 
 
 def _median(run: Callable[[int], tuple[float, bool]], seeds: int) -> tuple[float, bool]:
@@ -69,7 +68,8 @@ def main() -> None:
     path = options.peers_file
     kept = json.loads(path.read_text()) if path and path.exists() else {}
     heading("Model", "Variables", "Rows", "HiGHS", "CP-SAT", "gpu-ddts", "Behind by")
-    for name, problem, seconds in _problems(options.data, options.only, options.draw):
+    for kind, name, problem in _problems(options.data, options.only, options.draw):
+        seconds = MIPLIB_SECONDS if kind == "MIPLIB" else GENERATED_SECONDS
         model, theirs = model_of(problem), dict[str, tuple[float, bool]]()
         assert model.rows is not None
         for setting, peer in {
@@ -90,7 +90,7 @@ def main() -> None:
         behind = (best - model.sign * ours[0]) / max(abs(best), 1) if best > model.sign * ours[0] else 0
         cells = map(_shown, (of_highs, of_cp_sat, ours))
         row(name, model.variables, len(model.rows.names), *cells, f"{behind:.2%}" if behind else "")
-        kind = "MIPLIB" if seconds == MIPLIB_SECONDS else "Linear" if is_linear(model) else "Quadratic"
+        kind += ", linear" if is_linear(model) else ", quadratic"
         tests = {"models": 1, "feasible if a peer is": behind < math.inf, "within 1%": behind <= NEAR}
         counts.update({(kind, test): int(own) for test, own in {**tests, "as good": not behind}.items()})
     print("\n* proven optimal")
