@@ -37,8 +37,8 @@ class Arm(ABC):
         sweep_cost, move_cost = costs(host.graph)
         return sweep_cost * int(plan.schedules["sweeps"].sum()) + move_cost * int(batch.moves.sum())
 
-    def least_work(self, host: Host) -> float:
-        """What its next round will take at least. Until it is owed that much, an arm that trails waits."""
+    def round_work(self, host: Host) -> float:
+        """What its next round will take at least, where that is known."""
         return 0.0
 
 

@@ -45,13 +45,14 @@ class ConstrainedAnnealing(Arm):
     compares: list[bool] = field(default_factory=list)  # whether each round in flight tells about the heat
 
     @staticmethod
-    def on(host: Host, number: int, known: Pool) -> "ConstrainedAnnealing":
+    def on(host: Host, number: int) -> "ConstrainedAnnealing":
         model = host.inputs.row_models[number]
         sweeps = max(FIRST_ATTEMPTS / max(len(model.units), 1), FIRST_SWEEPS)
-        temperature = first_temperature(model, known.sides[0].mean() if len(known) else 0.5)
+        nothing, start = Pool.empty(host.inputs.size, False), host.problem.start
+        temperature = first_temperature(model, 0.5 if start is None else start.mean())
         cost = attempt_cost(model) * len(model.units) + 1
         step = LEAST_STEP if len(model.units) >= LARGE and len(model.couplings) else FIRST_STEP
-        return ConstrainedAnnealing(number, known[:0], known, sweeps, temperature, cost, step=step)
+        return ConstrainedAnnealing(number, nothing, nothing, sweeps, temperature, cost, step=step)
 
     def learn_of(self, elites: Pool) -> None:
         self.known = elites[:1]
@@ -110,5 +111,5 @@ class ConstrainedAnnealing(Arm):
     def work(self, host: Host, plan: Plan, batch: Batch) -> float:
         return plan.sweeps * self.cost
 
-    def least_work(self, host: Host) -> float:
+    def round_work(self, host: Host) -> float:
         return self._count(host) * self.sweeps * self.cost

@@ -108,7 +108,7 @@ class ConstrainedTabu(Arm):
     def work(self, host: Host, plan: Plan, batch: Batch) -> float:
         return (1 + int(batch.moves.sum())) * self.cost
 
-    def least_work(self, host: Host) -> float:
+    def round_work(self, host: Host) -> float:
         """A random start is about half of the units away from a good solution."""
         moves = PATIENCE_RANGE[0] + units_of(host.inputs.row_models[self.number]) / 2
         return -(-host.starts // STARTS_PER_TRAJECTORY) * moves * self.cost

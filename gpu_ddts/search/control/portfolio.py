@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cpu_reference.support.graph import score
+from cpu_reference.support.rules import INFEASIBLE
 from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ..arms.arm import Arm, Strategy
@@ -12,20 +13,36 @@ from ..arms.constrained_annealing import ConstrainedAnnealing
 from ..arms.constrained_tabu import ConstrainedTabu
 from ..arms.host import Host
 from ..plans.rules import Random
+from ..plans.styles import is_packing
 from ..population.pool import Pool
 from .bandit import Bandit
 from .restarts import ELITES, Restarts
 
 TRAILING_SHARE = 0.12  # of a leading arm's work, for one whose best is worse
 QUICK_WORK = 1e7  # for each start: a tenth of a second for a round
+TRIAL_WORK = 8e6  # likewise. Short anneals lose to tabu search even where long ones win
 JUDGED = 4  # of each round's results
 
 
+def _is_quick(host: Host, tabu: ConstrainedTabu) -> bool:
+    return tabu.round_work(host) <= QUICK_WORK * host.starts
+
+
+def _can_use_annealing(host: Host, tabu: ConstrainedTabu) -> bool:
+    """Conflicts have it already, on the graph. Where all couplings attract, as in a least cut, an anneal
+    freezes into large domains and still leads for long, so it would keep tabu search from doing better."""
+    model = host.inputs.row_models[0]
+    if not host.problem.has_rows or (host.problem.pinned and is_packing(model)):
+        return False
+    attracts = len(model.couplings) > 0 and model.couplings.max() < 0 and model.span.max() == 1
+    return not (attracts and _is_quick(host, tabu))
+
+
 def _arms(host: Host, elites: Pool) -> list[Arm]:
-    models = range(len(host.inputs.row_models))
-    arms: list[Arm] = [ConstrainedTabu.on(host, number) for number in models]
-    if host.problem.has_rows:
-        arms.append(ConstrainedAnnealing.on(host, 0, elites))
+    tabus = [ConstrainedTabu.on(host, number) for number in range(len(host.inputs.row_models))]
+    arms: list[Arm] = [*tabus]
+    if _can_use_annealing(host, tabus[0]):
+        arms.append(ConstrainedAnnealing.on(host, 0))
     if host.problem.pinned:
         ordinary = Restarts(Pool.empty(host.graph.size, symmetric=not host.graph.field.any()))
         ordinary.adopt(np.array([score(host.graph, side) for side in elites.sides], np.int64), elites.sides)
@@ -35,10 +52,13 @@ def _arms(host: Host, elites: Pool) -> list[Arm]:
 
 def _bandit(host: Host, arms: list[Arm]) -> Bandit:
     """Tabu search goes first and wins ties, unless its rounds take long. Then annealing does."""
-    is_quick = arms[0].least_work(host) <= QUICK_WORK * host.starts
-    behind = ConstrainedAnnealing if is_quick or not host.problem.has_rows else ConstrainedTabu
+    assert isinstance(arms[0], ConstrainedTabu)
+    is_slow = not _is_quick(host, arms[0]) and isinstance(arms[-1], ConstrainedAnnealing)
+    behind = ConstrainedTabu if is_slow else ConstrainedAnnealing
     outsiders = tuple(at for at, arm in enumerate(arms) if isinstance(arm, behind))
-    return replace(Bandit.of(len(arms), TRAILING_SHARE), outsiders=outsiders)
+    return replace(
+        Bandit.of(len(arms), TRAILING_SHARE), outsiders=outsiders, trial_work=TRIAL_WORK * host.starts
+    )
 
 
 @dataclass
@@ -52,19 +72,33 @@ class Portfolio(Strategy):
     def adopt(self, scores: Array, sides: Array) -> None:
         self.elites, _ = self.elites.admit(scores, sides, ELITES)
 
+    def _adopt_greedy(self, host: Host) -> None:
+        """A quick tabu search learns of it only after its first starts, or it would take over the elites."""
+        if (start := host.problem.start) is not None:
+            self.adopt(host.problem.scores(start[None]), start[None])
+
     def plan(self, host: Host, random: Random) -> Plan:
         if not self.arms:
             self.arms = _arms(host, self.elites)
             self.bandit = _bandit(host, self.arms)
-        self.turns.append(self.bandit.choose([arm.least_work(host) for arm in self.arms]))
+            if 0 in self.bandit.outsiders:
+                self._adopt_greedy(host)
+        waits = [arm.round_work(host) * (at in self.bandit.outsiders) for at, arm in enumerate(self.arms)]
+        self.turns.append(self.bandit.choose(waits))
         arm = self.arms[self.turns[-1]]
         arm.learn_of(self.elites)
         return arm.plan(host, random)
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         turn = self.turns.pop(0)
+        if not any(self.bandit.work):
+            self._adopt_greedy(host)
         found = self.arms[turn].absorb(host, random, plan, batch)[:JUDGED]
         scores, sides = host.problem.judged(found.scores, found.sides, plan.model)
-        self.bandit = self.bandit.after(turn, self.arms[turn].work(host, plan, batch), int(scores.max()))
+        # Without an objective, one solution that breaks rows is as useless as another.
+        score = int(
+            scores.max() if host.inputs.row_models[0].has_objective else max(scores.max(), INFEASIBLE)
+        )
+        self.bandit = self.bandit.after(turn, self.arms[turn].work(host, plan, batch), score)
         self.adopt(scores, sides)
         return self.elites

@@ -58,8 +58,6 @@ def first_state(problem: SearchProblem, strategy: str, seed: int, warm: tuple[Ar
     default: type[Strategy] = Portfolio if problem.constrained else Restarts
     strategy_class = Paper if strategy == "paper" else default
     state = State(seed, strategy_class(Pool.empty(problem.size, problem.symmetric)))
-    if problem.start is not None:
-        state.strategy.adopt(problem.scores(problem.start[None]), problem.start[None])
     if warm is not None:
         state.strategy.adopt(*warm)
     return state

@@ -43,8 +43,9 @@ def attempt_cost(model: "RowModel") -> float:
     """Roughly, in CPU cycles."""
     size = max(len(model.linear), 1)
     flips = 4 if model.is_permutation else 2 if len(model.grouped) or model.span.max(initial=1) > 1 else 1
-    couplings = min(size / 4, len(model.couplings) / size)
-    return flips * (1 + _pairs(model) / 256) * (25 + 8 * len(model.rows) / size + 0.2 * couplings)
+    accepted = 1.5 if model.is_permutation else 0.2  # cycles for each coupling, times the share of moves made
+    touched = 16 * len(model.rows) / size + accepted * min(size / 2, len(model.couplings) / size)
+    return flips * (1 + _pairs(model) / 256) * (45 + touched)
 
 
 def row_schedules(

@@ -43,12 +43,17 @@ def units_of(model: "RowModel") -> int:
     return len(model.free) + len(model.tangled)
 
 
+def is_packing(model: "RowModel") -> bool:
+    """Whether all its rows are conflicts."""
+    return bool(model.partners.min(initial=0) >= 0) and not len(model.tangled)
+
+
 def styles_for(model: "RowModel") -> tuple[Style, ...]:
     if not len(model.limits):
         return TRADING if model.is_permutation else UNCONSTRAINED
     if not model.has_objective:
         return WEIGHING, SATISFYING
-    if model.partners.min(initial=0) >= 0 and not len(model.tangled):
+    if is_packing(model):
         return WEIGHING, *PACKING
     return WEIGHING, *OSCILLATING
 
