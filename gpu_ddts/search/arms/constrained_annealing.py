@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 STARTS_PER_ANNEAL = 32  # which gives each core one
 ELITES = 4
 FIRST_ATTEMPTS, FIRST_SWEEPS = 1 << 14, 4
-LONGEST_ATTEMPTS, LONGEST_SWEEPS = 1 << 25, (2000, 20_000)  # about half a second, unless the model is large
+LONGEST_ATTEMPTS, LONGEST_SWEEPS = 1 << 24, (2000, 20_000)  # under half a second, unless the model is large
 LARGE = 20_000  # units, from which there is time for few rounds, so each builds on the last
-GROWTH, LARGE_GROWTH = 1.3, 1.8
+GROWTH, LARGE_GROWTH = 1.4, 1.8
 FIRST_STEP, LEAST_STEP = 0.8, 0.1  # of the logarithm of the temperature
 MAX_HEAT = 30  # likewise, on either side of the first guess
 URGING, MAX_URGENCY = 1.4, 16  # the first after each round that ends with broken rows

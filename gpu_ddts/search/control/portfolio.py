@@ -9,7 +9,7 @@ from cpu_reference.support.rules import INFEASIBLE
 from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ..arms.arm import Arm, Strategy
-from ..arms.constrained_annealing import ConstrainedAnnealing
+from ..arms.constrained_annealing import LARGE, ConstrainedAnnealing
 from ..arms.constrained_tabu import ConstrainedTabu
 from ..arms.host import Host
 from ..plans.rules import Random
@@ -24,24 +24,19 @@ TRIAL_WORK = 8e6  # likewise. Short anneals lose to tabu search even where long 
 JUDGED = 4  # of each round's results
 
 
-def _is_quick(host: Host, tabu: ConstrainedTabu) -> bool:
-    return tabu.round_work(host) <= QUICK_WORK * host.starts
-
-
-def _can_use_annealing(host: Host, tabu: ConstrainedTabu) -> bool:
+def _can_use_annealing(host: Host) -> bool:
     """Conflicts have it already, on the graph. Where all couplings attract, as in a least cut, an anneal
     freezes into large domains and still leads for long, so it would keep tabu search from doing better."""
     model = host.inputs.row_models[0]
     if not host.problem.has_rows or (host.problem.pinned and is_packing(model)):
         return False
     attracts = len(model.couplings) > 0 and model.couplings.max() < 0 and model.span.max() == 1
-    return not (attracts and _is_quick(host, tabu))
+    return not attracts or len(model.units) >= LARGE
 
 
 def _arms(host: Host, elites: Pool) -> list[Arm]:
-    tabus = [ConstrainedTabu.on(host, number) for number in range(len(host.inputs.row_models))]
-    arms: list[Arm] = [*tabus]
-    if _can_use_annealing(host, tabus[0]):
+    arms: list[Arm] = [ConstrainedTabu.on(host, number) for number in range(len(host.inputs.row_models))]
+    if _can_use_annealing(host):
         arms.append(ConstrainedAnnealing.on(host, 0))
     if host.problem.pinned:
         ordinary = Restarts(Pool.empty(host.graph.size, symmetric=not host.graph.field.any()))
@@ -52,12 +47,15 @@ def _arms(host: Host, elites: Pool) -> list[Arm]:
 
 def _bandit(host: Host, arms: list[Arm]) -> Bandit:
     """Tabu search goes first and wins ties, unless its rounds take long. Then annealing does."""
-    assert isinstance(arms[0], ConstrainedTabu)
-    is_slow = not _is_quick(host, arms[0]) and isinstance(arms[-1], ConstrainedAnnealing)
+    is_slow = arms[0].round_work(host) > QUICK_WORK * host.starts and isinstance(
+        arms[-1], ConstrainedAnnealing
+    )
     behind = ConstrainedTabu if is_slow else ConstrainedAnnealing
     outsiders = tuple(at for at, arm in enumerate(arms) if isinstance(arm, behind))
     return replace(
-        Bandit.of(len(arms), TRAILING_SHARE), outsiders=outsiders, trial_work=TRIAL_WORK * host.starts
+        Bandit.of(len(arms), TRAILING_SHARE),
+        outsiders=outsiders,
+        trial_work=1 if is_slow else TRIAL_WORK * host.starts,
     )
 
 
