@@ -10,7 +10,7 @@ from ..support.rng import ANNEAL_DRAWS, draw
 from ..support.rules import INFEASIBLE
 from ..support.vector import is_raised
 from .cooling import THRESHOLDS, broken_odds, next_weight, row_cost, row_scales
-from .model import BASE, HIGH, LOW, RowModel, add_couplings, coupling, violation
+from .model import BASE, HIGH, LOW, RowModel, add_couplings, add_ones, coupling, violation
 from .proposals import MAX_FLIPS, move_in_group, propose
 
 ENERGY, EXCESS, UNSAVED = range(3)  # in `totals`. The excess is 0 just if no row is broken
@@ -52,13 +52,8 @@ def _excess(row: Any, activity: Any) -> float:
 def _begin(model: RowModel, state: AnnealState, side: Array, weight: float) -> None:
     for variable in range(len(side)):
         state.side[variable], state.field[variable] = side[variable], model.linear[variable]
-    state.totals[ENERGY] = state.totals[EXCESS] = state.totals[UNSAVED] = 0
-    for variable in range(u64(len(side))):
-        if side[variable]:
-            state.totals[ENERGY] += state.field[variable]
-            add_couplings(model, state.field, variable, 1)
-            if model.group[variable] >= 0:
-                state.current[model.group[variable]] = variable
+    state.totals[EXCESS] = state.totals[UNSAVED] = 0
+    state.totals[ENERGY] = add_ones(model, side, state.field, state.current)
     for row in range(len(state.rows)):
         activity = 0
         for entry in range(model.row_offsets[row], model.row_offsets[row + 1]):

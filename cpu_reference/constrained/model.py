@@ -78,6 +78,19 @@ def add_couplings(model: RowModel, field: Array, variable: Any, sign: int) -> No
             field[model.neighbours[edge]] += sign * model.couplings[edge]
 
 
+@step
+def add_ones(model: RowModel, side: Array, field: Array, current: Array) -> int:
+    """To fields that are the linear terms. Note each group's 1, and return the energy."""
+    energy = 0
+    for variable in range(u64(len(side))):
+        if side[variable]:
+            energy += field[variable]
+            add_couplings(model, field, variable, 1)
+            if model.group[variable] >= 0:
+                current[model.group[variable]] = variable
+    return energy
+
+
 @compiled
 def settle(model: RowModel, rule: Any, side: Array) -> None:
     """Make any bits a start: one 1 in each group and place, and `rule.flips` in 256 of them drawn anew."""

@@ -6,7 +6,7 @@ import numpy as np
 from numba import uint64 as u64
 
 from ..support.jit import Array, step
-from .model import BASE, SAFE_HIGH, SAFE_LOW, UNIT, RowModel, add_couplings, violation
+from .model import BASE, SAFE_HIGH, SAFE_LOW, UNIT, RowModel, add_couplings, add_ones, violation
 
 ACTIVITY, WEIGHT, SLOT = range(3)  # the columns of `rows`. A weight includes the row's base
 # In `totals`: the violation is WEIGHTED, and as EXCESS weighted by bases alone; GAINED is by the weights.
@@ -73,12 +73,7 @@ def begin(model: RowModel, state: RowState, side: Array, first_weight: int) -> N
         state.violation_delta[variable] = state.expiry[variable] = state.priority[variable] = 0
     for total in range(len(state.totals)):
         state.totals[total] = 0
-    for variable in range(u64(len(side))):
-        if side[variable]:
-            state.totals[ENERGY] += state.field[variable]
-            add_couplings(model, state.field, variable, 1)
-            if model.group[variable] >= 0:
-                state.current[model.group[variable]] = variable
+    state.totals[ENERGY] = add_ones(model, side, state.field, state.current)
     for row in range(u64(len(model.limits))):
         activity = 0
         for entry in range(model.row_offsets[row], model.row_offsets[row + u64(1)]):

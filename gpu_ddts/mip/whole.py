@@ -55,29 +55,31 @@ class Whole:
             answer = self._highs.call(partial(solve_integer, self._program, settings, start, seconds))
         return answer or Answer(None, False)
 
-    def _is_settled(self, answer: Answer) -> bool:
-        """Whether it says that the run's best solution, which holds on the user's rows, cannot be beaten."""
-        if not answer.is_complete or answer.values is None:
-            return answer.is_complete
-        return bool(self._program.costs @ answer.values > self._cost(self._budget.best()) - 0.5)
+    def _proof(self, best: Array | None) -> Finding:
+        if best is None:
+            return Finding(is_infeasible=True)
+        return Finding(best, self._translation.encoding.exact, method="highs")
 
     def findings(self) -> Iterator[Finding]:
-        budget, translation, is_check = self._budget, self._translation, False
+        budget, translation = self._budget, self._translation
+        claimed: float | None = None  # the least cost, once a first run has said so. Infinite if infeasible
         for number in count():
-            answer = self._solve(number, is_check)
+            answer = self._solve(number, is_check=claimed is not None)
             if answer.values is not None:
                 yield Finding(solution=translation.columns.bits(answer.values), method="highs")
-            best, is_settled = budget.best(), self._is_settled(answer)
-            is_contradicted = not is_check and answer.values is None and best is not None
+            best = budget.best()  # which holds on the user's own rows
+            if claimed is not None and self._cost(best) < claimed:
+                return
+            if not answer.is_complete:
+                if budget.rounds is not None or self._seconds() < 1:
+                    return
+                continue
+            least = math.inf if answer.values is None else float(self._program.costs @ answer.values)
             can_prove = best is None or (self._is_linear and translation.has_whole_costs)
-            if answer.is_complete and not (is_settled and can_prove and translation.has_tame_rows):
+            agrees = least == self._cost(best) if claimed is None else least >= claimed
+            if not (agrees and can_prove and translation.has_tame_rows):
                 return
-            if is_settled and is_check:
-                is_exact = translation.encoding.exact
-                yield Finding(is_infeasible=True) if best is None else Finding(best, is_exact, method="highs")
+            if claimed is not None:
+                yield self._proof(best)
                 return
-            is_check = is_check or (is_settled and not is_contradicted)
-            if not answer.is_complete and (budget.rounds is not None or self._seconds() < 1):
-                return
-            if answer.is_complete and not is_check:
-                return
+            claimed = least

@@ -129,6 +129,19 @@ def test_a_wrong_answer_is_no_proof(answer):
     assert result.feasible and not result.optimal and result.stop_reason == "rounds"
 
 
+def test_a_second_run_that_beats_the_first_ones_optimum_proves_nothing():
+    problem = set_partitioning(np.random.default_rng(3), 40)
+    alone = solve(problem, highs=False, **REPEATABLE | {"rounds": 3})
+    better = solve(problem, time_limit=100, target=alone.objective - 1, seed=1).solution
+
+    def answer(program, settings, *_):
+        return highs.Answer((alone.solution if settings.presolve else better) * 1.0, True)
+
+    with answering(answer):
+        result = solve(problem, **REPEATABLE | {"rounds": 3})
+    assert alone.feasible and result.objective < alone.objective and not result.optimal
+
+
 def test_a_system_that_starts_no_process_goes_without():
     with patch.object(process.Process, "_take_worker", side_effect=OSError):
         assert solve(packing(), **REPEATABLE).feasible

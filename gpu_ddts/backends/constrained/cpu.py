@@ -1,8 +1,10 @@
 """Constrained trajectories on the CPU."""
 
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +25,8 @@ def first_solutions(model: RowModel, plan: Plan, batch: HostBatch, rows: slice) 
         settle(model, rule, side)
 
 
-class Runner:
-    """With scratch space of its own for each thread."""
+class RowRunner(ABC):
+    """A task for each trajectory, with scratch space of its own for each thread."""
 
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
         self._model, self._stop, self._local = inputs.row_models[0], stop, threading.local()
@@ -33,14 +35,25 @@ class Runner:
         return [partial(self._run, plan, batch, row) for row in range(len(plan.rules))]
 
     def _run(self, plan: Plan, batch: HostBatch, row: int) -> None:
-        if self._stop[0]:
-            return
-        model, rule, side = self._model, plan.rules[row], batch.sides[row]
+        if not self._stop[0]:
+            first_solutions(self._model, plan, batch, slice(row, row + 1))
+            batch.scores[row] = self._search(plan, batch, row)
+
+    def _scratch(self, make: Callable[[RowModel], Any]) -> Any:
         if not hasattr(self._local, "state"):
-            self._local.state = allocate(model)
-        first_solutions(model, plan, batch, slice(row, row + 1))
-        score, batch.moves[row] = search_rows(model, self._local.state, rule, side, self._stop)
-        batch.scores[row] = score
+            self._local.state = make(self._model)
+        return self._local.state
+
+    @abstractmethod
+    def _search(self, plan: Plan, batch: HostBatch, row: int) -> int:
+        """From its first solution. Return its score."""
+
+
+class Runner(RowRunner):
+    def _search(self, plan: Plan, batch: HostBatch, row: int) -> int:
+        state, rule = self._scratch(allocate), plan.rules[row]
+        score, batch.moves[row] = search_rows(self._model, state, rule, batch.sides[row], self._stop)
+        return score
 
 
 def _warm_up_search(model: RowModel) -> None:

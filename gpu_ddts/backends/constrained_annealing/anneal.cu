@@ -26,6 +26,7 @@ struct AnnealProgress {
   i64 attempt, energy, excess, unsaved, best_score, has_begun;
 };
 
+// Each lane has one, in shared memory.
 struct Proposal {
   int count, flips[MAX_FLIPS];
 };
@@ -270,7 +271,7 @@ struct RowAnneal {
     const i64 end = min(first + schedule.tick, attempts), attempt = at.attempt + threadIdx.x;
     const double progress = double(end) / double(attempts), temperature = __dmul_rn(schedule.hot, 1.0 - progress);
     const u64 bits = draw(schedule.key, ANNEAL_DRAWS + attempt);
-    Proposal move;
+    Proposal& move = reinterpret_cast<Proposal*>(shared_bytes)[threadIdx.x];
     bool is_accepted = attempt < end && propose(attempt, bits, move);
     if (is_accepted) {
       const double threshold = __dmul_rn(temperature, thresholds[bits % THRESHOLDS]);
@@ -290,7 +291,7 @@ struct RowAnneal {
   }
 };
 
-extern "C" __global__ void __launch_bounds__(WARP) anneal_rows(
+extern "C" __global__ void __launch_bounds__(WARP, 1) anneal_rows(
     int budget, const AnnealSizes* sizes, const i64* linear, const i64* matrix, const u32* offsets,
     const u32* row_offsets, const u32* column_offsets, const u32* group_offsets, const u32* grouped, const u32* units,
     const Entry* couplings, const Entry* members, const Entry* columns, const Limits* limits, const int* group,

@@ -1,36 +1,19 @@
 """Constrained anneals on the CPU."""
 
-import threading
-from functools import partial
-
 import numpy as np
 
 from cpu_reference.constrained.anneal import allocate, anneal_rows
 from cpu_reference.constrained.model import RowModel
 from cpu_reference.support.rules import ROW_SCHEDULE
-from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..constrained.cpu import first_solutions, for_each_type
-from ..contract import HostBatch, KernelInput, Plan, Task
+from ..constrained.cpu import RowRunner, for_each_type
+from ..contract import HostBatch, KernelInput, Plan
 
 
-class Runner:
-    """With scratch space of its own for each thread."""
-
-    def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
-        self._model, self._stop, self._local = inputs.row_models[0], stop, threading.local()
-
-    def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
-        return [partial(self._run, plan, batch, row) for row in range(len(plan.rules))]
-
-    def _run(self, plan: Plan, batch: HostBatch, row: int) -> None:
-        if self._stop[0]:
-            return
-        model, schedule = self._model, plan.schedules[row]
-        if not hasattr(self._local, "state"):
-            self._local.state = allocate(model)
-        first_solutions(model, plan, batch, slice(row, row + 1))
-        batch.scores[row] = anneal_rows(model, self._local.state, schedule, batch.sides[row], self._stop)
+class Runner(RowRunner):
+    def _search(self, plan: Plan, batch: HostBatch, row: int) -> int:
+        state, schedule = self._scratch(allocate), plan.schedules[row]
+        return anneal_rows(self._model, state, schedule, batch.sides[row], self._stop)
 
 
 def _warm_up(model: RowModel) -> None:

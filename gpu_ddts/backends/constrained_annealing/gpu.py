@@ -6,6 +6,7 @@ import numpy as np
 
 from cpu_reference.constrained.cooling import THRESHOLDS, row_scales
 from cpu_reference.constrained.model import RowModel
+from cpu_reference.constrained.proposals import MAX_FLIPS
 from ..._terms import Array
 from ..constrained.cpu import first_solutions
 from ..constrained.gpu import RowProgram, entries_of, matrix_of
@@ -18,6 +19,7 @@ WEIGHTED_ROW = np.dtype([("bytes", "V16")])
 PROGRESS = np.dtype(
     [(name, "i8") for name in ("attempt", "energy", "excess", "unsaved", "best_score", "has_begun")]
 )
+SHARED_BYTES = WARP * 4 * (1 + MAX_FLIPS)  # a proposal for each lane
 
 split = in_equal_shares
 
@@ -54,7 +56,7 @@ class Program(RowProgram):
         fixed = *self._arrays, driver.upload(schedules), *scratch, best, progress
 
         def launch(budget: Any) -> Launch:
-            return driver.launch("anneal_rows", len(schedules), WARP, (budget, *fixed))
+            return driver.launch("anneal_rows", len(schedules), WARP, (budget, *fixed), SHARED_BYTES)
 
         while working:
             before, budget = at["attempt"], self._budget.budget(working, launch)

@@ -30,7 +30,7 @@ def _orders(costs: Array, rows: IntegerRows, root: Propagated) -> Iterator[Array
 def greedy_solution(energy: Energy, rows: IntegerRows, root: Propagated) -> Array:
     """In bits: the first that is feasible, or else the least violating. Integers that cost nothing go last,
     since they usually follow from the others."""
-    columns, found = root.columns, []
+    columns, found = root.columns, list[tuple[float, int, Array]]()
     costs, couplings = (
         columns.of(energy.linear),
         as_matrix(columns.of(columns.of(energy.couplings).T).T.tocsr()),

@@ -210,7 +210,7 @@ def test_doctor_times_every_kind_of_kernel(monkeypatch, capsys):
         monkeypatch.setattr(rates, name, value)
     doctor.doctor(as_json=True)
     (gpu,) = json.loads(capsys.readouterr().out)["gpus"]
-    assert len(gpu["kernels"]) == 6 and 0 < gpu["busy_share"] <= 1
+    assert len(gpu["kernels"]) == 7 and 0 < gpu["busy_share"] <= 1
     assert all(own["gpu_per_second"] > 0 < own["cpu_per_second"] for own in gpu["kernels"])
     doctor._show(gpu)
     assert "constrained tabu" in capsys.readouterr().out

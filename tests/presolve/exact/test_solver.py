@@ -30,7 +30,7 @@ class Slow:
 
 def test_a_bound_that_the_search_meets_ends_the_run(monkeypatch):
     monkeypatch.setattr(exact_solvers, "SOLVERS", [Slow(Finding(bound=420))])
-    result = solve(CLIQUE, time_limit=60, device="cpu")
+    result = solve(CLIQUE, bound=True, time_limit=60, device="cpu")
     assert (result.objective, result.bound, result.stop_reason) == (420, 420, "optimal")
 
 
