@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from generated_models import FAMILIES
 from hard_sets import heading, parser_for, row
-from mip_peers import cp_sat_settings, highs, is_linear, outcome
+from mip_peers import cp_sat_settings, highs, outcome
 from other_models import OTHER_FAMILIES
 
 from gpu_ddts import Problem, load, solve
@@ -73,7 +73,7 @@ def main() -> None:
         model, theirs = model_of(problem), dict[str, tuple[float, bool]]()
         assert model.rows is not None
         for setting, peer in {
-            **({"HiGHS": highs} if is_linear(model) else {}),
+            **({"HiGHS": highs} if model.is_linear else {}),
             **cp_sat_settings(model),
         }.items():
             key = f"{name}, {model.digest[:8]}, {setting}"
@@ -90,7 +90,7 @@ def main() -> None:
         behind = (best - model.sign * ours[0]) / max(abs(best), 1) if best > model.sign * ours[0] else 0
         cells = map(_shown, (of_highs, of_cp_sat, ours))
         row(name, model.variables, len(model.rows.names), *cells, f"{behind:.2%}" if behind else "")
-        kind += ", linear" if is_linear(model) else ", quadratic"
+        kind += ", linear" if model.is_linear else ", quadratic"
         tests = {"models": 1, "feasible if a peer is": behind < math.inf, "within 1%": behind <= NEAR}
         counts.update({(kind, test): int(own) for test, own in {**tests, "as good": not behind}.items()})
     print("\n* proven optimal")

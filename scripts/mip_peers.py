@@ -41,10 +41,6 @@ def _stated(model: Model) -> tuple[Terms, Array, Array, Any]:
     return objective.select(objective.tails >= 0), *domains(model.integers)[:2], matrix
 
 
-def is_linear(model: Model) -> bool:
-    return bool((model.terms.tails == model.terms.heads).all())
-
-
 def highs(model: Model, seconds: float, seed: int) -> Answer:
     """The newest, from highspy. It takes no quadratic objective with integers."""
     import highspy
@@ -116,7 +112,7 @@ def cp_sat_settings(model: Model) -> dict[str, Peer]:
     finds no solution in time unless it goes without presolve and linear relaxation."""
     lean = {**NO_PRESOLVE, "num_workers": usable_cores()}
     settings: dict[str, dict[str, Any]] = {"eight workers": {"num_workers": 8}}
-    if is_linear(model):
+    if model.is_linear:
         settings["a worker a core"] = {"num_workers": usable_cores()}
     else:
         settings["lean"] = {**lean, "linearization_level": 0}

@@ -16,9 +16,7 @@ class Neighbourhoods:
         self._relaxed, self._random = relaxed, random
         is_auxiliary = (program.highs > 1) & (program.costs == 0)
         is_auxiliary &= is_auxiliary.mean() <= AUXILIARY_SHARE
-        self.auxiliary = np.flatnonzero(
-            is_auxiliary
-        )  # such as positions or times, which must follow the rest
+        self.auxiliary = np.flatnonzero(is_auxiliary)  # such as positions or times, which follow the rest
         is_binding = abs(program.matrix) @ is_auxiliary == 0
         self._matrix, self._upper = program.matrix[is_binding], program.upper[is_binding]
         self._pattern = (self._matrix != 0).astype(np.float64)

@@ -10,11 +10,11 @@ from typing import TypeVar
 from ..core.control import in_background
 from ..core.cores import Cores
 from ..core.worker import Worker
+from ..presolve.exact.solver import POLL_SECONDS
 from . import highs
 
 Answer = TypeVar("Answer")
 
-POLL_SECONDS = 0.01
 IDLE_SECONDS = 3.0  # for which a worker waits for another run. To start one takes over half a second
 
 _idle: list[Worker] = []

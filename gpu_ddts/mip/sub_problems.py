@@ -20,10 +20,7 @@ TURN_SECONDS = 0.4  # at least, since each turn must wait for a task of the sear
 LEAST_GAIN, LEAST_ODDS = 1e-6, 0.3
 CALL_SECONDS, CALL_SHARE = 0.3, 0.03  # a neighbourhood gets this long, or this share of the time so far
 FIRST_SIZE = 150
-GROWTH_AT = (
-    [0.05, 0.4, 1],
-    [1.5, 1, 0.7],
-)  # of a neighbourhood's size, by the share of its time that it took
+GROWTH_AT = ([0.05, 0.4, 1], [1.5, 1, 0.7])  # of a neighbourhood, by the share of its time that it took
 CORE_FACTOR, LEAST_CORE = 3, 100  # times the variables that have no reduced cost
 # The search's time for each second of these, while they or while it has been the last to gain.
 PAUSE_WHILE_AHEAD, PAUSE_WHILE_BEHIND, LONGEST_PAUSE = 0.1, 0.5, 8.0
@@ -55,10 +52,6 @@ class SubProblems:
         values[is_free] = answer.values
         return answer._replace(values=values)
 
-    def _reported(self, answer: Answer) -> Iterator[Finding]:
-        if answer.values is not None:
-            yield Finding(solution=self._translation.columns.bits(answer.values), method="highs")
-
     def _core(self, relaxed: Relaxed, neighbourhoods: Neighbourhoods) -> Iterator[Finding]:
         """The others stay as the relaxation has them. While the run has no solution, the core grows."""
         is_between, order = abs(relaxed.values - np.rint(relaxed.values)) > 1e-6, neighbourhoods.core()
@@ -68,7 +61,8 @@ class SubProblems:
             with self._highs.turn():
                 seconds = min(self._seconds(CORE_SHARE), MAX_CORE_SECONDS)
                 answer = self._solve(free, np.rint(relaxed.values), False, seconds)
-            yield from self._reported(answer)
+            if answer.values is not None:
+                yield Finding(solution=self._translation.columns.bits(answer.values), method="highs")
             if self._budget.best() is not None:
                 return
             size *= 2
@@ -92,16 +86,12 @@ class SubProblems:
         free = np.append(
             neighbourhoods.rules[rule](current)[: math.ceil(sizes[rule])], neighbourhoods.auxiliary
         )
-        seconds, began = (
-            min(max(CALL_SECONDS, CALL_SHARE * clock.seconds()), self._seconds(0.7)),
-            clock.seconds(),
-        )
+        began = clock.seconds()
+        seconds = min(max(CALL_SECONDS, CALL_SHARE * began), self._seconds(0.7))
         answer, has_gained = self._solve(free, current, True, seconds), False
         if answer.values is not None and (answer.values != current).any():
-            bits, gain = (
-                translation.columns.bits(answer.values),
-                self._program.costs @ (current - answer.values),
-            )
+            bits = translation.columns.bits(answer.values)
+            gain = self._program.costs @ (current - answer.values)
             if gain >= 0 and not translation.model.violations(bits):
                 has_gained = bool(gain > LEAST_GAIN)
                 self._current = answer.values

@@ -54,6 +54,16 @@ __device__ __forceinline__ Choice better(Choice a, Choice b) {
   return b.value < a.value || (b.value == a.value && b.rank > a.rank) ? b : a;
 }
 
+// The value at an index among sorted entries, or 0.
+__device__ __forceinline__ i64 look_up(const Entry* entries, u32 low, u32 end, i64 index) {
+  for (u32 high = end; low < high;) {
+    const u32 middle = (low + high) >> 1;
+    if (entries[middle].index < index) low = middle + 1;
+    else high = middle;
+  }
+  return low < end && entries[low].index == index ? entries[low].value : 0;
+}
+
 struct RowSearch {
   RowSizes count;
   const i64 *linear, *matrix;
@@ -179,12 +189,7 @@ struct RowSearch {
 
   __device__ __forceinline__ i64 coupling(int first, int second) const {
     if (count.has_matrix) return matrix[i64(first) * count.variables + second];
-    u32 low = offsets[first], high = offsets[first + 1];
-    while (low < high) {
-      const u32 middle = (low + high) / 2;
-      if (couplings[middle].index < second) low = middle + 1; else high = middle;
-    }
-    return low < offsets[first + 1] && couplings[low].index == second ? couplings[low].value : 0;
+    return look_up(couplings, offsets[first], offsets[first + 1], second);
   }
 
   __device__ __forceinline__ Choice bid(u64 bits, int move, int entering, i64 cost, i64 delta, int until) const {

@@ -40,16 +40,6 @@ __device__ __forceinline__ i64 warp_total(i64 value) {
   return value;
 }
 
-// The value at an index among sorted entries, or 0.
-__device__ __forceinline__ i64 look_up(const Entry* entries, u32 low, u32 end, i64 index) {
-  for (u32 high = end; low < high;) {
-    const u32 middle = (low + high) >> 1;
-    if (entries[middle].index < index) low = middle + 1;
-    else high = middle;
-  }
-  return low < end && entries[low].index == index ? entries[low].value : 0;
-}
-
 struct RowAnneal {
   AnnealSizes count;
   const i64 *linear, *matrix;
