@@ -76,8 +76,9 @@ class Model:
 
     @cached_property
     def is_linear(self) -> bool:
-        """Whether the objective has no product."""
-        return bool((self.terms.tails == self.terms.heads).all())
+        """Whether the objective has no product. Proofs rest on this, and `terms` may have lost one."""
+        tails, heads, _ = self.exact.terms
+        return bool((tails == heads).all())
 
     @cached_property
     def _whole_integers(self) -> Integers:

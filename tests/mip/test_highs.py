@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import time
+from fractions import Fraction
 from unittest.mock import patch
 
 import numpy as np
@@ -140,6 +141,10 @@ def test_a_second_run_that_beats_the_first_ones_optimum_proves_nothing():
     with answering(answer):
         result = solve(problem, **REPEATABLE | {"rounds": 3})
     assert alone.feasible and result.objective < alone.objective and not result.optimal
+
+
+def test_a_product_too_small_for_a_double_still_makes_the_objective_quadratic():
+    assert not model_of(Problem.qubo({(0, 0): 1, (0, 1): Fraction(1, 10**400)})).is_linear
 
 
 def test_a_system_that_starts_no_process_goes_without():
