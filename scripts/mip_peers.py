@@ -31,7 +31,8 @@ def _stated(model: Model) -> tuple[Terms, Array, Array, Any]:
     """The objective, in which the head -1 makes a term linear; each variable's low and high; and the rows."""
     assert model.rows is not None
     numbers, columns, weights = model.rows.entries
-    matrix = sparse.csr_array((weights, (numbers, columns)), (len(model.rows.names), model.variables))
+    shape = len(model.rows.names), model.variables
+    matrix = sparse.csr_array((weights.astype(np.float64), (numbers, columns)), shape)
     if model.integers is None:
         tails, heads, weights = model.terms
         objective = Terms(tails, np.where(tails == heads, -1, heads), weights)
