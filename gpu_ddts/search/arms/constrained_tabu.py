@@ -9,7 +9,7 @@ from cpu_reference.support.rules import COPY, CROSS, INFEASIBLE, RANDOM
 from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ..plans.rules import Random, best_rows, choose_mates, copy_each, schedules, trajectories
-from ..plans.styles import styles_for, units_of
+from ..plans.styles import set_styles, units_of
 from ..population.memetic import MemeticPopulation
 from ..population.pool import Pool
 from .arm import Arm
@@ -72,14 +72,10 @@ class ConstrainedTabu(Arm):
 
     def plan(self, host: Host, random: Random) -> Plan:
         model, count = host.inputs.row_models[self.number], -(-host.starts // STARTS_PER_TRAJECTORY)
-        units, styles = units_of(model), styles_for(model)
         rules = trajectories(random, count, 0)
         style, operator = self.population.choose(random, count)
-        tenures = np.array([(own.base, own.span + own.share * units) for own in styles])
-        rules["style"] = style
-        rules["tenure_base"], rules["tenure_span"] = np.minimum(tenures[style], units).T
-        patience = self.growth * np.clip(PATIENCE_PER_UNIT * units, *PATIENCE_RANGE)
-        rules["patience"] = patience * np.array([own.patience for own in styles])[style]
+        patience = self.growth * np.clip(PATIENCE_PER_UNIT * units_of(model), *PATIENCE_RANGE)
+        set_styles(rules, model, style, patience)
         is_lost = host.problem.rows is not None and self.population.record < INFEASIBLE
         is_behind = is_lost and len(self.population.elites) and (self.known.scores > INFEASIBLE).any()
         if (parents := self.population.elites) and not is_behind:

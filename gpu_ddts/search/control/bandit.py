@@ -1,6 +1,5 @@
 """Who gets the next turn. The arm with the best result leads, and each other gets a share of its work."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,7 +16,7 @@ class Bandit:
     peaks: tuple[int, ...]  # each arm's best score
     favourite: int | None = None  # it leads alone where it ties. Without one, all that tie lead
     outsiders: tuple[int, ...] = ()  # they lead only where no other ties
-    trial_work: float = math.inf  # an outsider begins with a full share, and has half of it after so much
+    trial_work: tuple[float, ...] = ()  # each outsider begins with a full share, and has half after so much
 
     @staticmethod
     def of(arms: int, trailing_share: float, favourite: int | None = None) -> "Bandit":
@@ -49,7 +48,8 @@ class Bandit:
                 return self.work[arm], False
             work = self.work[arm] + (least_work[arm] if least_work else 0)
             if arm in self.outsiders:
-                return work * min(1 + work / self.trial_work, 1 / LEAST_SHARE), True
+                trial_work = self.trial_work[self.outsiders.index(arm)]
+                return work * min(1 + work / trial_work, 1 / LEAST_SHARE), True
             return work / self.trailing_share, True
 
         return min(range(len(self.work)), key=position)

@@ -12,8 +12,10 @@ from ..arms.arm import Arm, Strategy
 from ..arms.constrained_annealing import LARGE, ConstrainedAnnealing
 from ..arms.constrained_tabu import ConstrainedTabu
 from ..arms.host import Host
+from ..arms.wedelin import WedelinStarts
 from ..plans.rules import Random
 from ..plans.styles import is_packing
+from ..plans.wedelin_starts import suits_wedelin
 from ..population.pool import Pool
 from .bandit import Bandit
 from .restarts import ELITES, Restarts
@@ -21,14 +23,25 @@ from .restarts import ELITES, Restarts
 TRAILING_SHARE = 0.12  # of a leading arm's work, for one whose best is worse
 QUICK_WORK = 1e7  # for each start: a tenth of a second for a round
 TRIAL_WORK = 8e6  # likewise. Short anneals lose to tabu search even where long ones win
+DENSE_CONFLICTS = 20  # for each variable
 JUDGED = 4  # of each round's results
 
 
-def _can_use_annealing(host: Host) -> bool:
-    """Conflicts have it already, on the graph. Where all couplings attract, as in a least cut, an anneal
-    freezes into large domains and still leads for long, so it would keep tabu search from doing better."""
+def _has_dense_conflicts(host: Host) -> bool:
+    """Tabu search does best on those, and any other arm only takes its time."""
     model = host.inputs.row_models[0]
-    if not host.problem.has_rows or (host.problem.pinned and is_packing(model)):
+    return is_packing(model) and len(model.members) > DENSE_CONFLICTS * len(model.linear)
+
+
+def _can_use_wedelin(host: Host) -> bool:
+    return suits_wedelin(host.inputs.row_models[0]) and not _has_dense_conflicts(host)
+
+
+def _can_use_annealing(host: Host) -> bool:
+    """Where all couplings attract, as in a least cut, an anneal freezes into large domains and still leads
+    for long, so it would keep tabu search from doing better."""
+    model = host.inputs.row_models[0]
+    if not host.problem.has_rows or _has_dense_conflicts(host):
         return False
     attracts = len(model.couplings) > 0 and model.couplings.max() < 0 and model.span.max() == 1
     return not attracts or len(model.units) >= LARGE
@@ -38,6 +51,8 @@ def _arms(host: Host, elites: Pool) -> list[Arm]:
     arms: list[Arm] = [ConstrainedTabu.on(host, number) for number in range(len(host.inputs.row_models))]
     if _can_use_annealing(host):
         arms.append(ConstrainedAnnealing.on(host, 0))
+    if _can_use_wedelin(host):
+        arms.append(WedelinStarts.on(host))
     if host.problem.pinned:
         ordinary = Restarts(Pool.empty(host.graph.size, symmetric=not host.graph.field.any()))
         ordinary.adopt(np.array([score(host.graph, side) for side in elites.sides], np.int64), elites.sides)
@@ -47,16 +62,14 @@ def _arms(host: Host, elites: Pool) -> list[Arm]:
 
 def _bandit(host: Host, arms: list[Arm]) -> Bandit:
     """Tabu search goes first and wins ties, unless its rounds take long. Then annealing does."""
-    is_slow = arms[0].round_work(host) > QUICK_WORK * host.starts and isinstance(
-        arms[-1], ConstrainedAnnealing
+    kinds, trial_work = list(map(type, arms)), TRIAL_WORK * host.starts
+    is_slow = arms[0].round_work(host) > QUICK_WORK * host.starts and ConstrainedAnnealing in kinds
+    trials = {WedelinStarts: trial_work} | (
+        {ConstrainedTabu: 1} if is_slow else {ConstrainedAnnealing: trial_work}
     )
-    behind = ConstrainedTabu if is_slow else ConstrainedAnnealing
-    outsiders = tuple(at for at, arm in enumerate(arms) if isinstance(arm, behind))
-    return replace(
-        Bandit.of(len(arms), TRAILING_SHARE),
-        outsiders=outsiders,
-        trial_work=1 if is_slow else TRIAL_WORK * host.starts,
-    )
+    outsiders = tuple(at for at, kind in enumerate(kinds) if kind in trials)
+    bandit = Bandit.of(len(arms), TRAILING_SHARE)
+    return replace(bandit, outsiders=outsiders, trial_work=tuple(trials[kinds[at]] for at in outsiders))
 
 
 @dataclass

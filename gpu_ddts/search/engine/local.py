@@ -32,6 +32,7 @@ from ..plans.sizing import (
 )
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
+from ..plans.wedelin_starts import wedelin_warm_ups
 from ..population import crossover
 from ..population.pool import warm_up_pool
 from .loop import Observer, Search
@@ -74,7 +75,7 @@ def needed_warm_ups(inputs: KernelInput) -> WarmUps:
             warm_ups |= kernel.module("cpu").warm_ups(inputs)
     if inputs.anneals and crossover.can_recombine(inputs.graph):
         warm_ups |= crossover.WARM_UPS
-    return {**warm_ups, "pool": warm_up_pool}
+    return {**warm_ups, **wedelin_warm_ups(inputs.row_models), "pool": warm_up_pool}
 
 
 def likely_warm_ups(model: Model, options: Options) -> WarmUps:

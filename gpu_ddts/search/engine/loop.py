@@ -53,8 +53,10 @@ class Search:
         host, state, batch = self.host, self.state, None
         self._report_elite()
         while True:
+            unplanned = state.snapshot() if host.problem.constrained else None
             self._plan_ahead(batch)
-            self.observer.reached(state.snapshot())
+            # The starts that the host makes under rows may have been cut short, so they are not to be saved.
+            self.observer.reached(unplanned if unplanned and host.stop[0] else state.snapshot())
             if host.stop[0] or (rounds is not None and state.rounds >= rounds):
                 return
             self._submit(rounds)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cpu_reference.support.rules import LEAST_KICKED, NEWEST, OLDEST, RANDOM_TIES, STYLE
+from ..._terms import Array
 
 if TYPE_CHECKING:
     from cpu_reference.constrained.model import RowModel
@@ -56,6 +57,15 @@ def styles_for(model: "RowModel") -> tuple[Style, ...]:
     if is_packing(model):
         return WEIGHING, *PACKING
     return WEIGHING, *OSCILLATING
+
+
+def set_styles(rules: Array, model: "RowModel", style: Array, patience: float) -> None:
+    """With the tenure and the patience that each has."""
+    units, styles = units_of(model), styles_for(model)
+    tenures = np.array([(own.base, own.span + own.share * units) for own in styles])
+    rules["style"] = style
+    rules["tenure_base"], rules["tenure_span"] = np.minimum(tenures[style], units).T
+    rules["patience"] = patience * np.array([own.patience for own in styles])[style]
 
 
 def styled(model: "RowModel") -> "RowModel":

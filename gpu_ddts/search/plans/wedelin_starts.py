@@ -1,0 +1,58 @@
+"""Starts from Wedelin's heuristic, which runs on the host."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._terms import Array
+from ...core.compilation import WarmUps
+
+if TYPE_CHECKING:
+    from cpu_reference.constrained.model import RowModel
+    from cpu_reference.constrained.wedelin import Program
+
+NOISE = 0.003  # on each cost, in units of the scale. It breaks ties
+
+
+def suits_wedelin(model: "RowModel") -> bool:
+    """A linear objective over bits. Under one row, or groups alone, it would only repeat the greedy start."""
+    has_rows = len(model.limits) > 0 and len(model.limits) + len(model.tangled) > 1
+    is_binary = model.span.max(initial=1) == 1
+    return bool(has_rows and is_binary and not len(model.couplings) and np.diff(model.row_offsets).all())
+
+
+def program_of(model: "RowModel") -> "Program":
+    """Groups are rows again, and a typical cost is 1."""
+    from cpu_reference.constrained.model import HIGH, LOW
+    from cpu_reference.constrained.wedelin import ROW, Program
+
+    offsets = np.append(model.row_offsets[:-1], model.group_offsets + len(model.members)).astype(np.uint32)
+    coefficients, firsts = np.append(model.coefficients, np.ones(len(model.grouped))), offsets[:-1]
+    rows, least = np.zeros(len(firsts), ROW), np.add.reduceat(np.minimum(coefficients, 0), firsts)
+    rows["total"] = np.add.reduceat(abs(coefficients), firsts)
+    rows["lightest"] = np.minimum.reduceat(abs(coefficients), firsts)
+    rows["typical"] = rows["total"] / np.diff(offsets)
+    for name, column in (("low", LOW), ("high", HIGH)):
+        rows[name] = np.append(model.limits[:, column], np.ones(len(model.tangled))) - least
+    costs = model.linear / (np.median(abs(model.linear[model.linear != 0])) if model.linear.any() else 1)
+    return Program(costs, offsets, np.append(model.members, model.grouped), coefficients, rows)
+
+
+def wedelin_start(program: "Program", stop: Array, settings: Any) -> tuple[Array, int]:
+    """With the number of sweeps that it took."""
+    from cpu_reference.constrained.wedelin import allocate, wedelin
+
+    noise = NOISE * settings["scale"] * np.random.default_rng(settings["key"]).random(len(program.costs))
+    side = np.zeros(len(noise), np.uint8)
+    return side, wedelin(program, allocate(program, program.costs + noise), settings, side, stop)
+
+
+def _warm_up(model: "RowModel") -> None:
+    from cpu_reference.constrained.wedelin import SETTINGS
+
+    wedelin_start(program_of(model), np.ones(1, np.uint8), np.ones(1, SETTINGS)[0])
+
+
+def wedelin_warm_ups(models: tuple["RowModel", ...]) -> WarmUps:
+    return {"Wedelin's heuristic": partial(_warm_up, own) for own in models[:1] if suits_wedelin(own)}
