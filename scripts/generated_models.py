@@ -36,11 +36,15 @@ def of_highs(highs: Array, objective: Terms) -> Problem:
     return problem_of(of_integers("min", range(len(highs)), integers, objective))
 
 
+def costing(costs: Array) -> Terms:
+    return Terms(np.arange(costs.size), np.full(costs.size, -1), costs.ravel())
+
+
 def numbered(*shape: int) -> Array:
     return np.arange(np.prod(shape)).reshape(shape)
 
 
-def _distances(random: Random, first: int, second: int = 0) -> Array:
+def distances(random: Random, first: int, second: int = 0) -> Array:
     points = random.uniform(0, 100, (first + second, 2))
     return np.rint(np.linalg.norm(points[:first, None] - points[-second:], axis=2)).astype(np.int64)
 
@@ -93,7 +97,7 @@ def facility_location(random: Random, customers: int) -> Problem:
     x, demands = numbered(sites, customers + 1), random.integers(5, 36, customers)
     capacities = np.rint(random.uniform(1.5, 4.5, sites) * demands.sum() / sites)
     opening = np.rint(random.uniform(20, 30, sites) * np.sqrt(capacities))
-    costs = np.column_stack([_distances(random, sites, customers) * demands // 5, opening])
+    costs = np.column_stack([distances(random, sites, customers) * demands // 5, opening])
     loads = np.column_stack([np.tile(demands, (sites, 1)), -capacities])
     links = np.stack(np.broadcast_arrays(x[:, :-1], x[:, -1:]), axis=2)
     limits = sums(x, x.size, upper=0, weights=loads), sums(links, x.size, upper=0, weights=[1, -1])
@@ -128,7 +132,7 @@ def tour_by_arcs(random: Random, cities: int) -> Problem:
     """The formulation of Miller, Tucker and Zemlin, with an integer for each city's position."""
     x, size = numbered(cities, cities), cities * cities + cities
     highs = np.append(1 - np.eye(cities, dtype=np.int64), np.full(cities, cities - 2))
-    lengths = Terms(x.ravel(), np.full(x.size, -1), _distances(random, cities).ravel())
+    lengths = Terms(x.ravel(), np.full(x.size, -1), distances(random, cities).ravel())
     tails, heads = np.nonzero(1 - np.eye(cities - 1))
     order = np.column_stack([x.size + 1 + tails, x.size + 1 + heads, x[tails + 1, heads + 1]])
     ordered = sums(order, size, upper=cities - 2, weights=[1, -1, cities - 1])
@@ -137,7 +141,7 @@ def tour_by_arcs(random: Random, cities: int) -> Problem:
 
 def tour_by_positions(random: Random, cities: int) -> Problem:
     x, following = numbered(cities, cities), np.roll(np.eye(cities), 1, axis=1)
-    lengths = sparse.kron(sparse.csr_array(following), _distances(random, cities))
+    lengths = sparse.kron(sparse.csr_array(following), distances(random, cities))
     return Problem.qubo(lengths).subject_to(sums(x, x.size, 1, 1), sums(x.T, x.size, 1, 1))
 
 

@@ -18,6 +18,7 @@ from generated_models import FAMILIES
 from hard_sets import heading, parser_for, row
 from mip_peers import cp_sat_settings, highs, outcome
 from other_models import OTHER_FAMILIES
+from untuned_models import UNTUNED_FAMILIES
 
 from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
@@ -31,7 +32,7 @@ def _problems(data: Path, only: str, draw: int) -> Iterator[tuple[str, str, Prob
     for path in sorted((data / "miplib").iterdir()):
         if re.search(only, f"MIPLIB/{path.name}"):
             yield "MIPLIB", path.name.split(".")[0], load(path)
-    for kind, families in (("Generated", FAMILIES), ("Untuned", OTHER_FAMILIES)):
+    for kind, families in (("Generated", FAMILIES), ("Other", OTHER_FAMILIES), ("Untuned", UNTUNED_FAMILIES)):
         for family, (generate, sizes) in families.items():
             for size in sizes:
                 if re.search(only, f"{kind}/{family} {size}"):

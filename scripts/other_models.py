@@ -1,18 +1,13 @@
-"""Families on which nothing was tuned, in the form of `generated_models`."""
+"""Further families, in the form of `generated_models`."""
 
 from collections.abc import Callable
 
 import numpy as np
-from generated_models import Random, linear, numbered, of_highs, sums
+from generated_models import Random, costing, linear, numbered, of_highs, sums
 from scipy import sparse
 from scipy.optimize import LinearConstraint
 
 from gpu_ddts import Problem
-from gpu_ddts._terms import Array, Terms
-
-
-def _costing(costs: Array) -> Terms:
-    return Terms(np.arange(costs.size), np.full(costs.size, -1), costs.ravel())
 
 
 def set_cover(random: Random, items: int) -> Problem:
@@ -35,7 +30,7 @@ def job_shop(random: Random, jobs: int) -> Problem:
     steps = np.stack([order, np.column_stack([order[:, 1:], np.full(jobs, starts.size)])], axis=2)
     pairs = np.column_stack([first, second, np.arange(starts.size + 1, size)])
     highs = np.repeat([horizon, 1], [starts.size + 1, len(first)])
-    return of_highs(highs, _costing((np.arange(size) == starts.size).astype(int))).subject_to(
+    return of_highs(highs, costing((np.arange(size) == starts.size).astype(int))).subject_to(
         sums(steps, size, lasting[order.ravel()], weights=[-1, 1]),
         sums(pairs, size, lasting[first], weights=[-1, 1, horizon]),
         sums(pairs, size, lasting[second] - horizon, weights=[1, -1, -horizon]),
@@ -49,7 +44,7 @@ def lot_sizing(random: Random, products: int) -> Problem:
     costs = np.repeat([0 * demands[:, 0], *random.integers([1, 100], [5, 600], (products, 2)).T], 20)
     flows = np.stack([made, np.roll(stocked, 1, axis=1), stocked], axis=2)
     signs = np.where(np.arange(20)[:, None] > 0, [1, 1, -1], [1, 0, -1])
-    return of_highs(np.repeat([most, most, 1], made.size), _costing(costs)).subject_to(
+    return of_highs(np.repeat([most, most, 1], made.size), costing(costs)).subject_to(
         sums(flows, size, demands.ravel(), demands.ravel(), signs),
         sums(np.stack([made, set_up], axis=2), size, upper=0, weights=[1, -most]),
         sums(made.T, size, upper=45 * products),

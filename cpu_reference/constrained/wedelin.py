@@ -14,7 +14,7 @@ from ..support.jit import Array, kernel, step
 from ..support.rng import draw, high_below
 from ..support.vector import is_raised
 
-# A literal is a variable, or its complement under a negative coefficient. Bounds are on the true ones' weight.
+# A literal is a variable, or its complement under a negative coefficient. A row bounds the true ones' weight.
 ROW = np.dtype([(name, "f8") for name in ("low", "high", "total", "lightest", "typical")])
 SETTINGS = np.dtype([("key", "u8"), ("sweeps", "i8"), ("memory", "f8"), ("scale", "f8")])
 
@@ -152,7 +152,7 @@ def _keep_if_cheaper(program: Program, reduced: Array, best: Array, least: float
 
 @kernel
 def wedelin(program: Program, state: WedelinState, settings: Any, best: Array, stop: Array) -> int:
-    """`best` becomes the cheapest feasible solution that it meets, or else its last. Return the sweeps made."""
+    """`best` becomes the cheapest feasible solution that it meets, or else its last. Return its sweeps."""
     least, order, sweep = np.inf, state.order, 0
     rise = 1 + min(WHOLE_RISE / settings.sweeps, 0.25)
     while sweep < ASCENT_SWEEPS + settings.sweeps and not is_raised(stop):

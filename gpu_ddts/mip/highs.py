@@ -31,6 +31,10 @@ class Program(NamedTuple):
         bounds = (self.lower - activity)[is_used], (self.upper - activity)[is_used]
         return Program(self.costs[is_free], self.highs[is_free], matrix[is_used], *bounds)
 
+    def allows(self, values: Array) -> bool:
+        activity = self.matrix @ values
+        return bool(((self.lower <= activity) & (activity <= self.upper)).all())
+
     def reflected(self, is_reflected: Array) -> "Program":
         """Those variables count down from their highs."""
         signs, activity = 1.0 - 2 * is_reflected, self.matrix @ (self.highs * is_reflected)
@@ -44,6 +48,7 @@ class Settings(NamedTuple):
     presolve: bool = True
     has_few_cuts: bool = True
     is_lean: bool = False
+    is_whole: Array | bool = True  # by variable. The others are rounded afterwards
     cutoff: float = math.inf  # only solutions that cost less are wanted
 
 
@@ -74,7 +79,9 @@ def solve_integer(program: Program, settings: Settings, start: Array | None, sec
     options |= {"mip_rel_gap": 0.0, "threads": 1, "random_seed": settings.seed}
     options |= {"objective_bound": settings.cutoff - program.costs @ (highs * is_reflected)}
     options |= (_FEW_CUTS if settings.has_few_cuts else {}) | (_LEAN if settings.is_lean else {})
-    solved = milp(costs, integrality=1, bounds=(0, highs), constraints=tuple(rows), options=options)
+    solved = milp(
+        costs, integrality=settings.is_whole, bounds=(0, highs), constraints=tuple(rows), options=options
+    )
     if solved.x is None:  # status 2 is also that of a model which HiGHS refuses
         return Answer(None, solved.status == 2 and "infeasible" in solved.message)
     values = np.clip(np.rint(solved.x), 0, highs)

@@ -1,31 +1,58 @@
 """Which variables a sub-problem may change. Each rule ranks them all, and the first so many are freed."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from .._terms import Array
 from .highs import Program, Relaxed
 
 Random = np.random.Generator
+Ranking = Callable[[Array], Array]  # the variables in order, given a solution
 
 MAX_STEPS = 12  # through the rows. What lies further away counts as equally far
 AUXILIARY_SHARE = 0.3  # of the variables, up to which integers that cost nothing are always free
 
 
+def with_free(is_free: Array, others: Array) -> Array:
+    is_free = is_free.copy()
+    is_free[others] = True
+    return is_free
+
+
+class Rule(NamedTuple):
+    ranking: Ranking
+    follows: Array  # by variable: integers that are always free, and usually come out whole by themselves
+
+    def free(self, values: Array, size: int) -> Array:
+        """Whether each variable is among the first so many, or follows."""
+        order = self.ranking(values)
+        return with_free(self.follows, order[~self.follows[order]][:size])
+
+    def choices(self) -> int:
+        return int(np.count_nonzero(~self.follows))
+
+
 class Neighbourhoods:
     def __init__(self, program: Program, relaxed: Relaxed | None, random: Random) -> None:
-        self._relaxed, self._random = relaxed, random
-        is_auxiliary = (program.highs > 1) & (program.costs == 0)
+        self._relaxed, self._random, is_wide = relaxed, random, program.highs > 1
+        is_auxiliary = is_wide & (program.costs == 0)
         is_auxiliary &= is_auxiliary.mean() <= AUXILIARY_SHARE
-        self.auxiliary = np.flatnonzero(is_auxiliary)  # such as positions or times, which follow the rest
+        self.is_auxiliary = is_auxiliary  # such as positions or times, which follow the rest
         is_binding = abs(program.matrix) @ is_auxiliary == 0
         self._matrix, self._upper = program.matrix[is_binding], program.upper[is_binding]
         self._pattern = (self._matrix != 0).astype(np.float64)
-        self._lengths = np.maximum(self._pattern.sum(axis=1), 1)
-        self.rules = [self._related, self._released]
         self._regret = np.zeros(len(program.costs))
+        by_relaxation: list[Ranking] = [] if relaxed is None else [self._disputed]
         if relaxed is not None:
             self._regret = abs(program.costs - relaxed.duals @ program.matrix)
-            self.rules.insert(0, self._disputed)
+        rankings: list[Ranking] = [*by_relaxation, partial(self._related, self._pattern), self._released]
+        self.rules = [Rule(own, is_auxiliary) for own in rankings]
+        if (is_wide & ~is_auxiliary).any() and not is_wide.all():  # fix-and-optimise: only bits are fixed
+            rankings = [*by_relaxation, partial(self._related, (program.matrix != 0).astype(np.float64))]
+            self.rules = [Rule(own, is_wide) for own in rankings] + self.rules
 
     def core(self) -> Array:
         """Those whose reduced costs are least, and first of all those that the relaxation leaves between."""
@@ -43,15 +70,15 @@ class Neighbourhoods:
         typical = 1e-3 * self._regret.mean() + 1e-9
         return np.argsort((agrees * (self._regret + typical) + typical) * self._noise())
 
-    def _related(self, values: Array) -> Array:
+    def _related(self, pattern: Any, values: Array) -> Array:
         """The members of rows that a random walk from one variable is likely to reach."""
-        mass = np.zeros(len(values))
+        mass, lengths = np.zeros(len(values)), np.maximum(np.diff(pattern.indptr), 1.0)
         mass[np.argmax(self._noise() + (values > 0))] = 1
-        luck = self._random.exponential(size=len(self._lengths)) ** 3
+        luck = self._random.exponential(size=len(lengths)) ** 3
         for _ in range(MAX_STEPS):
             if mass.all():
                 break
-            mass = mass + 0.3 * (luck * (self._pattern @ mass) / self._lengths**2) @ self._pattern
+            mass = mass + 0.3 * (luck * (pattern @ mass) / lengths**2) @ pattern
         return np.lexsort((self._noise(), -mass))
 
     def _released(self, values: Array) -> Array:
@@ -63,7 +90,7 @@ class Neighbourhoods:
         matrix, upper = self._matrix, self._upper
         activity, turns = matrix @ values, self._noise()
         if self._random.random() < 0.5:
-            turns[self._related(values)] = np.sort(turns)
+            turns[self._related(self._pattern, values)] = np.sort(turns)
         entries = matrix.tocoo()
         (rows, columns), weights = entries.coords, entries.data
         is_holding = (values[columns] > 0) & (weights > 0)

@@ -64,9 +64,8 @@ def _bandit(host: Host, arms: list[Arm]) -> Bandit:
     """Tabu search goes first and wins ties, unless its rounds take long. Then annealing does."""
     kinds, trial_work = list(map(type, arms)), TRIAL_WORK * host.starts
     is_slow = arms[0].round_work(host) > QUICK_WORK * host.starts and ConstrainedAnnealing in kinds
-    trials = {WedelinStarts: trial_work} | (
-        {ConstrainedTabu: 1} if is_slow else {ConstrainedAnnealing: trial_work}
-    )
+    trials: dict[type, float] = {ConstrainedTabu: 1} if is_slow else {ConstrainedAnnealing: trial_work}
+    trials[WedelinStarts] = trial_work
     outsiders = tuple(at for at, kind in enumerate(kinds) if kind in trials)
     bandit = Bandit.of(len(arms), TRAILING_SHARE)
     return replace(bandit, outsiders=outsiders, trial_work=tuple(trials[kinds[at]] for at in outsiders))

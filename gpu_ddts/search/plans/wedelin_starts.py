@@ -55,4 +55,5 @@ def _warm_up(model: "RowModel") -> None:
 
 
 def wedelin_warm_ups(models: tuple["RowModel", ...]) -> WarmUps:
-    return {"Wedelin's heuristic": partial(_warm_up, own) for own in models[:1] if suits_wedelin(own)}
+    is_needed = len(models) > 0 and suits_wedelin(models[0])
+    return {"Wedelin's heuristic": partial(_warm_up, models[0])} if is_needed else {}
