@@ -33,3 +33,8 @@ def test_a_trailing_arm_waits_until_it_is_owed_its_least_work():
 def test_an_outsider_leads_only_where_no_other_ties():
     bandit = Bandit(0.1, (1.0, 1.0, 1.0), (5, 5, 5), outsiders=(1,))
     assert (bandit.leaders(), bandit.after(1, score=6).leaders()) == ([0, 2], [1])
+
+
+def test_an_outsiders_share_falls_with_its_own_trial():
+    bandit = Bandit(0.1, (100.0, 30.0, 30.0), (9, 5, 5), outsiders=(1, 2), trial_work=(5.0, 50.0))
+    assert (bandit.choose(), bandit.after(2, 30).choose()) == (2, 0)

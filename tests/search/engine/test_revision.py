@@ -17,6 +17,7 @@ from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import schema
 from gpu_ddts.search.arms.arm import Arm
 from gpu_ddts.search.engine.state import REVISION
+from scripts.generated_models import set_partitioning
 from scripts.large_graphs import graph
 from ...helpers import DATA, random_graph
 
@@ -35,6 +36,7 @@ RUNS = {
     "deep": (graph("random", 13_000, 10), {}, (4,)),
     "paper": (random_graph(1, 100, 400), {"strategy": "paper"}, (6,)),
     "rows": (Problem.qubo(WHOLE).subject_to(ONE_HOTS, (dict(enumerate(WHOLE[0])), None, -20)), {}, (3, 60)),
+    "linear": (set_partitioning(np.random.default_rng(1), 40), {"highs": False}, (3, 40)),
     "penalties": (load(DATA / "cases" / "knapsack.lp"), {}, (3, 40)),
     "64 bits": (random_graph(3, 90, 300, 10**14), {}, (30,)),
 }
