@@ -18,12 +18,12 @@ RELAXATION_SHARE, CORE_SHARE = 0.3, 0.15  # of the time left
 MAX_CORE_SECONDS = 10.0
 TURN_SECONDS = 0.4  # at least, since each turn must wait for a task of the search to end
 LEAST_GAIN, LEAST_ODDS = 1e-6, 0.3
-CALL_SECONDS, CALL_SHARE = 0.3, 0.03  # a neighbourhood gets this long, or this share of the time so far
+CALL_SECONDS, CALL_SHARE = 0.15, 0.03  # a neighbourhood gets this long, or this share of the time so far
 FIRST_SIZE, FIRST_SHARE = 150, 0.15
-GROWTH_AT = ([0.05, 0.4, 1], [1.5, 1, 0.7])  # of a neighbourhood, by the share of its time that it took
+GROWTH_AT = ([0.05, 0.4, 1], [1.4, 1, 0.75])  # of a neighbourhood, by the share of its time that it took
 CORE_FACTOR, LEAST_CORE = 3, 100  # times the variables that have no reduced cost
 # The search's time for each second of these, while they or while it has been the last to gain.
-PAUSE_WHILE_AHEAD, PAUSE_WHILE_BEHIND, LONGEST_PAUSE = 0.1, 0.5, 8.0
+PAUSE_WHILE_AHEAD, PAUSE_WHILE_BEHIND, LONGEST_PAUSE = 0.1, 0.3, 8.0
 
 
 class SubProblems:
