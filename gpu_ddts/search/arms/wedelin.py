@@ -14,12 +14,12 @@ from .arm import Arm
 from .constrained_tabu import merged, move_cost
 from .host import Host
 
+# The settings come from set partitioning, covering and packing, rosters and knapsacks.
 STARTS_PER_RUN, MAX_RUNS = 32, 8  # one for each core, but a GPU's many starts have only the host's cores
-# These come from set partitioning, covering and packing, rosters and knapsacks.
-FIRST_SWEEPS, GROWTH, LONGEST_SWEEPS = 200, 1.3, (600, 3000)
-LONGEST_VISITS = (
-    1e8  # of coefficients. Most runs settle in half of their sweeps, and take a quarter of a second
-)
+# Sweeps follow from the cycles that a run may take, within a range. Most settle in half of their sweeps.
+FIRST_WORK, FIRST_SWEEPS = 2e8, (150, 500)
+LONGEST_WORK, LONGEST_SWEEPS = 2e9, (600, 3000)
+GROWTH = 1.3
 MEMORY = (0.4, 0.75)  # the share of a preference that stays from one sweep to the next
 FIRST_SCALE, SCALE_SPREAD, SCALE_RANGE = 0.15, 0.6, (1e-4, 1e2)  # the spread is that of the logarithm
 PATIENCE = 200
@@ -33,7 +33,7 @@ class WedelinStarts(Arm):
     best: Pool  # on that model's own scale
     sweep_cost: float
     move_cost: float
-    sweeps: float = FIRST_SWEEPS
+    sweeps: float
     scale: float = FIRST_SCALE
     record: int | None = None  # the score of that run, before any merging
     scales: list[list[float]] = field(default_factory=list)  # of the runs of each round in flight
@@ -44,7 +44,8 @@ class WedelinStarts(Arm):
         model = host.inputs.row_models[0]
         rows, entries = len(model.limits) + len(model.tangled), len(model.members) + len(model.grouped)
         cost = ROW_COST * rows + ENTRY_COST * entries
-        return WedelinStarts(Pool.empty(host.inputs.size, False), cost, move_cost(model))
+        sweeps = float(np.clip(FIRST_WORK / cost, *FIRST_SWEEPS))
+        return WedelinStarts(Pool.empty(host.inputs.size, False), cost, move_cost(model), sweeps)
 
     def _wanted(self, host: Host) -> int:
         return 2 * -(-host.starts // (2 * STARTS_PER_RUN))
@@ -60,7 +61,7 @@ class WedelinStarts(Arm):
         sides, sweeps = zip(*host.executor.map(partial(wedelin_start, program, host.stop), settings))
         self.scales.append(settings["scale"].tolist())
         self.spent.append(sum(sweeps))
-        longest = np.clip(LONGEST_VISITS / len(program.members), *LONGEST_SWEEPS)
+        longest = np.clip(LONGEST_WORK / self.sweep_cost, *LONGEST_SWEEPS)
         self.sweeps = float(min(self.sweeps * GROWTH, longest))
         rules = trajectories(random, count, 0)
         set_styles(rules, model, np.zeros(count, np.int64), PATIENCE)

@@ -23,6 +23,8 @@ from .restarts import ELITES, Restarts
 TRAILING_SHARE = 0.12  # of a leading arm's work, for one whose best is worse
 QUICK_WORK = 1e7  # for each start: a tenth of a second for a round
 TRIAL_WORK = 8e6  # likewise. Short anneals lose to tabu search even where long ones win
+WEDELIN_TRIAL_WORK = 4e7  # likewise. Tabu search often takes the lead just by polishing its solutions
+OPENING_WORK = 2e7  # likewise
 DENSE_CONFLICTS = 20  # for each variable
 JUDGED = 4  # of each round's results
 
@@ -62,10 +64,12 @@ def _arms(host: Host, elites: Pool) -> list[Arm]:
 
 def _bandit(host: Host, arms: list[Arm]) -> Bandit:
     """Tabu search goes first and wins ties, unless its rounds take long. Then annealing does."""
-    kinds, trial_work = list(map(type, arms)), TRIAL_WORK * host.starts
+    kinds = list(map(type, arms))
     is_slow = arms[0].round_work(host) > QUICK_WORK * host.starts and ConstrainedAnnealing in kinds
-    trials: dict[type, float] = {ConstrainedTabu: 1} if is_slow else {ConstrainedAnnealing: trial_work}
-    trials[WedelinStarts] = trial_work
+    trials: dict[type, float] = (
+        {ConstrainedTabu: 1} if is_slow else {ConstrainedAnnealing: TRIAL_WORK * host.starts}
+    )
+    trials[WedelinStarts] = WEDELIN_TRIAL_WORK * host.starts
     outsiders = tuple(at for at, kind in enumerate(kinds) if kind in trials)
     bandit = Bandit.of(len(arms), TRAILING_SHARE)
     return replace(bandit, outsiders=outsiders, trial_work=tuple(trials[kinds[at]] for at in outsiders))
@@ -87,14 +91,22 @@ class Portfolio(Strategy):
         if (start := host.problem.start) is not None:
             self.adopt(host.problem.scores(start[None]), start[None])
 
+    def _choose(self, host: Host) -> int:
+        """Wedelin's starts open the search if they are quick, since they are often far ahead."""
+        works = [arm.round_work(host) for arm in self.arms]
+        for at, arm in enumerate(() if any(self.bandit.work) else self.arms):
+            if isinstance(arm, WedelinStarts) and works[at] <= OPENING_WORK * host.starts:
+                return at
+        waiting = {*self.bandit.outsiders, *self.turns}
+        return self.bandit.choose([work * (at in waiting) for at, work in enumerate(works)])
+
     def plan(self, host: Host, random: Random) -> Plan:
         if not self.arms:
             self.arms = _arms(host, self.elites)
             self.bandit = _bandit(host, self.arms)
             if 0 in self.bandit.outsiders:
                 self._adopt_greedy(host)
-        waits = [arm.round_work(host) * (at in self.bandit.outsiders) for at, arm in enumerate(self.arms)]
-        self.turns.append(self.bandit.choose(waits))
+        self.turns.append(self._choose(host))
         arm = self.arms[self.turns[-1]]
         arm.learn_of(self.elites)
         return arm.plan(host, random)
@@ -105,10 +117,11 @@ class Portfolio(Strategy):
             self._adopt_greedy(host)
         found = self.arms[turn].absorb(host, random, plan, batch)[:JUDGED]
         scores, sides = host.problem.judged(found.scores, found.sides, plan.model)
-        # Without an objective, one solution that breaks rows is as useless as another.
-        score = int(
-            scores.max() if host.inputs.row_models[0].has_objective else max(scores.max(), INFEASIBLE)
-        )
+        # An arm that only hands back the solution which it was given must not win the tie.
+        is_known = [any(np.array_equal(side, own) for own in self.elites.sides) for side in sides]
+        score = int((scores - is_known).max())
+        if not host.inputs.row_models[0].has_objective:  # one that breaks rows is then as useless as another
+            score = max(score, INFEASIBLE)
         self.bandit = self.bandit.after(turn, self.arms[turn].work(host, plan, batch), score)
         self.adopt(scores, sides)
         return self.elites
