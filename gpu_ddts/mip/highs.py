@@ -88,6 +88,12 @@ def solve_integer(program: Program, settings: Settings, start: Array | None, sec
     return Answer(np.where(is_reflected, highs - values, values), solved.status == 0)
 
 
+def _method(matrix: Any) -> str:
+    """Where most rows say that one variable needs another, few of them bind, and simplex is far quicker."""
+    is_link = (np.diff(matrix.indptr) == 2) & (matrix.sign().sum(axis=1) == 0)
+    return "highs-ds" if 2 * is_link.sum() > len(is_link) else "highs-ipm"
+
+
 def solve_relaxed(program: Program, seconds: float) -> Relaxed | None:
     from scipy.optimize import linprog
 
@@ -100,7 +106,7 @@ def solve_relaxed(program: Program, seconds: float) -> Relaxed | None:
     inequalities = sparse.vstack([matrix[below], -matrix[above]]), np.append(upper[below], -lower[above])
     box, options = np.column_stack([0 * highs, highs]), {"time_limit": seconds, "threads": 1}
     solved = linprog(
-        costs, *inequalities, matrix[is_equal], lower[is_equal], box, "highs-ipm", options=options
+        costs, *inequalities, matrix[is_equal], lower[is_equal], box, _method(matrix), options=options
     )
     if solved.status != 0:
         return None
