@@ -1,4 +1,4 @@
-"""Families on which nothing was tuned, in the form of `generated_models`."""
+"""Families that were written after the search, to try it on, in the form of `generated_models`."""
 
 from collections.abc import Callable
 

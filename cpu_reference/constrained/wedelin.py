@@ -16,12 +16,14 @@ from ..support.vector import is_raised
 
 # A literal is a variable, or its complement under a negative coefficient. A row bounds the true ones' weight.
 ROW = np.dtype([(name, "f8") for name in ("low", "high", "total", "lightest", "typical")])
+# `memory` is the share of a preference that a sweep keeps, and `scale` the widest gap that counts.
 SETTINGS = np.dtype([("key", "u8"), ("sweeps", "i8"), ("memory", "f8"), ("scale", "f8")])
 
 ASCENT_SWEEPS = 20  # before there are any preferences
 LAST_PULL = 2.0  # the share of a gap that a preference has at the end. Most runs settle between 0.4 and 1.2
 LEAST_PREFERENCE = 0.02  # beside that share, in units of the widest gap that counts
-WHOLE_RISE, FALL = 30.0, 0.15  # of the logarithm of a row's urgency: over a run if broken, and else of that
+# The logarithm of a broken row's urgency rises so far in a whole run. Any other's falls at a share of that.
+WHOLE_RISE, MAX_RISE, FALL = 30.0, 0.25, 0.15
 
 
 class Program(NamedTuple):
@@ -92,11 +94,21 @@ def _gap(program: Program, state: WedelinState, number: Any, is_full: bool) -> t
 
 
 @step
+def _with_slack(row: Any, inner: float, outer: float, widest: float, is_full: bool) -> tuple[float, float]:
+    """A gap with both its ends. The slack of an inequality is one more literal, which costs nothing."""
+    inner = inner if inner > -np.inf else outer - widest
+    outer = outer if outer < np.inf else inner + widest
+    if row.low == row.high:
+        return inner, outer
+    return (min(inner, 0.0), min(outer, 0.0)) if is_full else (max(inner, 0.0), max(outer, 0.0))
+
+
+@step
 def _visit(program: Program, state: WedelinState, number: Any, settings: Any, pull: float) -> bool:
     """Return whether the row was broken."""
     row, memory, multiplier = program.rows[number], settings.memory, state.multipliers[number]
     first, end = u64(program.offsets[number]), u64(program.offsets[number + u64(1)])
-    held, load, least, second = 0.0, 0.0, np.inf, np.inf
+    held, load, least, second = 0.0, 0.0, np.inf, np.inf  # the weight that is true, and would be without it
     for entry in range(first, end):
         coefficient = program.coefficients[entry]
         own = state.reduced[program.members[entry]] / coefficient
@@ -110,15 +122,9 @@ def _visit(program: Program, state: WedelinState, number: Any, settings: Any, pu
         is_single = row.typical == 1 and (row.high if is_full else row.low) == 1
         inner, outer = (least, second) if is_single else _gap(program, state, number, is_full)
         widest = settings.scale / row.typical
-        inner, outer = (inner if inner > -np.inf else outer - widest), min(outer, np.inf)
-        outer = outer if outer < np.inf else inner + widest
-        if row.low < row.high:  # its slack is one more literal, which costs nothing
-            inner, outer = (min(inner, 0), min(outer, 0)) if is_full else (max(inner, 0), max(outer, 0))
-        multiplier = (inner + outer) / 2
-        preference = (
-            pull * min(outer - inner, widest)
-            + (pull > 0) * LEAST_PREFERENCE * widest * state.urgencies[number]
-        )
+        inner, outer = _with_slack(row, inner, outer, widest, is_full)
+        least_preference = LEAST_PREFERENCE * widest * state.urgencies[number] if pull > 0 else 0.0
+        multiplier, preference = (inner + outer) / 2, pull * min(outer - inner, widest) + least_preference
     state.multipliers[number], preference = multiplier, (1 - memory) * preference
     for entry in range(first, end):
         value = state.values[entry - first] - multiplier
@@ -154,7 +160,7 @@ def _keep_if_cheaper(program: Program, reduced: Array, best: Array, least: float
 def wedelin(program: Program, state: WedelinState, settings: Any, best: Array, stop: Array) -> int:
     """`best` becomes the cheapest feasible solution that it meets, or else its last. Return its sweeps."""
     least, order, sweep = np.inf, state.order, 0
-    rise = 1 + min(WHOLE_RISE / settings.sweeps, 0.25)
+    rise = 1 + min(WHOLE_RISE / settings.sweeps, MAX_RISE)
     while sweep < ASCENT_SWEEPS + settings.sweeps and not is_raised(stop):
         sweep += 1
         pull, broken = LAST_PULL * max(sweep - ASCENT_SWEEPS, 0) / settings.sweeps, 0

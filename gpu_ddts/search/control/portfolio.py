@@ -69,7 +69,8 @@ def _bandit(host: Host, arms: list[Arm]) -> Bandit:
     trials: dict[type, float] = (
         {ConstrainedTabu: 1} if is_slow else {ConstrainedAnnealing: TRIAL_WORK * host.starts}
     )
-    trials[WedelinStarts] = WEDELIN_TRIAL_WORK * host.starts
+    can_be_polished = host.inputs.row_models[0].has_objective
+    trials[WedelinStarts] = (WEDELIN_TRIAL_WORK if can_be_polished else TRIAL_WORK) * host.starts
     outsiders = tuple(at for at, kind in enumerate(kinds) if kind in trials)
     bandit = Bandit.of(len(arms), TRAILING_SHARE)
     return replace(bandit, outsiders=outsiders, trial_work=tuple(trials[kinds[at]] for at in outsiders))
