@@ -32,7 +32,7 @@ from ..plans.sizing import (
 )
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
-from ..plans.wedelin_starts import wedelin_warm_ups
+from ..plans.wedelin_starts import suits_wedelin, warm_up_wedelin
 from ..population import crossover
 from ..population.pool import warm_up_pool
 from .loop import Observer, Search
@@ -75,7 +75,9 @@ def needed_warm_ups(inputs: KernelInput) -> WarmUps:
             warm_ups |= kernel.module("cpu").warm_ups(inputs)
     if inputs.anneals and crossover.can_recombine(inputs.graph):
         warm_ups |= crossover.WARM_UPS
-    return {**warm_ups, **wedelin_warm_ups(inputs.row_models), "pool": warm_up_pool}
+    if inputs.row_models and suits_wedelin(inputs.row_models[0]):
+        warm_ups["Wedelin's heuristic"] = partial(warm_up_wedelin, inputs.row_models[0])
+    return {**warm_ups, "pool": warm_up_pool}
 
 
 def likely_warm_ups(model: Model, options: Options) -> WarmUps:

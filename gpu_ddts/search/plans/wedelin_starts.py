@@ -1,12 +1,10 @@
 """Starts from Wedelin's heuristic, which runs on the host."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._terms import Array
-from ...core.compilation import WarmUps
 
 if TYPE_CHECKING:
     from cpu_reference.constrained.model import RowModel
@@ -48,12 +46,7 @@ def wedelin_start(program: "Program", stop: Array, settings: Any) -> tuple[Array
     return side, wedelin(program, allocate(program, program.costs + noise), settings, side, stop)
 
 
-def _warm_up(model: "RowModel") -> None:
+def warm_up_wedelin(model: "RowModel") -> None:
     from cpu_reference.constrained.wedelin import SETTINGS
 
     wedelin_start(program_of(model), np.ones(1, np.uint8), np.ones(1, SETTINGS)[0])
-
-
-def wedelin_warm_ups(models: tuple["RowModel", ...]) -> WarmUps:
-    is_needed = len(models) > 0 and suits_wedelin(models[0])
-    return {"Wedelin's heuristic": partial(_warm_up, models[0])} if is_needed else {}

@@ -23,7 +23,7 @@ from scripts.generated_models import (
     sums,
     tour_by_arcs,
 )
-from ...helpers import SEEDS, formulation_of
+from ...helpers import SEEDS, all_sides, formulation_of, never_tiny
 
 ALONE = {"highs": False, "seed": 1, "starts": 16, "device": "cpu"}
 
@@ -73,6 +73,19 @@ def test_a_start_is_feasible_and_near_the_best_of_a_search(family, size):
     bits, _ = start_of(problem)
     assert not problem.violations(bits)
     assert problem.evaluate(bits) >= 0.97 * solve(problem, rounds=10, **ALONE).objective
+
+
+@given(SEEDS)
+@settings(deadline=None, max_examples=25)
+def test_any_rows_of_any_scale_leave_the_search_its_optimum(seed):
+    random, sides = np.random.default_rng(seed), all_sides(9)
+    costs = random.integers(-9, 10, 9) * 10 ** random.integers(0, 8, 9)
+    matrix = random.integers(-3, 4, (4, 9)) * 10 ** random.integers(0, 10, (4, 1))
+    lower, upper = matrix @ sides[random.integers(512)] + random.choice([0, 2, np.inf], (2, 4)) * [[-1], [1]]
+    is_feasible = ((lower <= sides @ matrix.T) & (sides @ matrix.T <= upper)).all(axis=1)
+    with never_tiny():
+        result = solve(linear(costs).subject_to(LinearConstraint(matrix, lower, upper)), rounds=20, **ALONE)
+    assert (result.feasible, result.objective) == (True, (sides @ costs)[is_feasible].min())
 
 
 def test_a_raised_flag_ends_it_at_once():
