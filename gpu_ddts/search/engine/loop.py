@@ -56,7 +56,8 @@ class Search:
             unplanned = state.snapshot() if host.problem.constrained else None
             self._plan_ahead(batch)
             # The starts that the host makes under rows may have been cut short, so they are not to be saved.
-            self.observer.reached(unplanned if unplanned and host.stop[0] else state.snapshot())
+            is_cut_short = host.stop[0] and state.pending[-1].plan.model is not None
+            self.observer.reached(unplanned if unplanned and is_cut_short else state.snapshot())
             if host.stop[0] or (rounds is not None and state.rounds >= rounds):
                 return
             self._submit(rounds)
