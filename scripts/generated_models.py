@@ -132,7 +132,7 @@ def tour_by_arcs(random: Random, cities: int) -> Problem:
     """The formulation of Miller, Tucker and Zemlin, with an integer for each city's position."""
     x, size = numbered(cities, cities), cities * cities + cities
     highs = np.append(1 - np.eye(cities, dtype=np.int64), np.full(cities, cities - 2))
-    lengths = Terms(x.ravel(), np.full(x.size, -1), distances(random, cities).ravel())
+    lengths = costing(distances(random, cities))
     tails, heads = np.nonzero(1 - np.eye(cities - 1))
     order = np.column_stack([x.size + 1 + tails, x.size + 1 + heads, x[tails + 1, heads + 1]])
     ordered = sums(order, size, upper=cities - 2, weights=[1, -1, cities - 1])

@@ -151,8 +151,9 @@ def _keep_if_cheaper(program: Program, reduced: Array, best: Array, least: float
     cost = 0.0
     for variable in range(len(best)):
         cost += program.costs[variable] * (reduced[variable] < 0)
-    for variable in range(len(best) if cost < least else 0):
-        best[variable] = reduced[variable] < 0
+    if cost < least:
+        for variable in range(len(best)):
+            best[variable] = reduced[variable] < 0
     return min(cost, least)
 
 

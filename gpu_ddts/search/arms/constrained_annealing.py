@@ -8,7 +8,7 @@ import numpy as np
 from cpu_reference.support.rules import COPY, INFEASIBLE
 from ...backends.contract import Batch, Plan
 from ..plans.row_schedules import attempt_cost, first_temperature, row_schedules
-from ..plans.rules import Random, best_rows, trajectories
+from ..plans.rules import Random, best_rows, even_count, trajectories
 from ..population.pool import Pool
 from .arm import Arm
 from .constrained_tabu import merged, radius_for
@@ -58,7 +58,7 @@ class ConstrainedAnnealing(Arm):
         self.known = elites[:1]
 
     def _count(self, host: Host) -> int:
-        return 2 * -(-host.starts // (2 * STARTS_PER_ANNEAL))
+        return even_count(host.starts, STARTS_PER_ANNEAL)
 
     def _parents(self, host: Host, random: Random, model: "RowModel", is_longest: bool) -> Pool:
         """None for a round from random starts."""

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...backends.contract import Batch, Plan
-from ..plans.rules import Random, best_rows, copy_each, keys, schedules, trajectories
+from ..plans.rules import Random, best_rows, copy_each, even_count, keys, schedules, trajectories
 from ..plans.styles import set_styles
 from ..plans.wedelin_starts import program_of, wedelin_start
 from ..population.pool import Pool
@@ -48,7 +48,7 @@ class WedelinStarts(Arm):
         return WedelinStarts(Pool.empty(host.inputs.size, False), cost, move_cost(model), sweeps)
 
     def _wanted(self, host: Host) -> int:
-        return 2 * -(-host.starts // (2 * STARTS_PER_RUN))
+        return even_count(host.starts, STARTS_PER_RUN)
 
     def plan(self, host: Host, random: Random) -> Plan:
         from cpu_reference.constrained.wedelin import SETTINGS

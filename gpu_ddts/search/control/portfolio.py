@@ -14,7 +14,7 @@ from ..arms.constrained_tabu import ConstrainedTabu
 from ..arms.host import Host
 from ..arms.wedelin import WedelinStarts
 from ..plans.rules import Random
-from ..plans.styles import is_packing
+from ..plans.styles import has_dense_conflicts
 from ..plans.wedelin_starts import suits_wedelin
 from ..population.pool import Pool
 from .bandit import Bandit
@@ -25,25 +25,14 @@ QUICK_WORK = 1e7  # for each start: a tenth of a second for a round
 TRIAL_WORK = 8e6  # likewise. Short anneals lose to tabu search even where long ones win
 WEDELIN_TRIAL_WORK = 4e7  # likewise. Tabu search often takes the lead just by polishing its solutions
 OPENING_WORK = 2e7  # likewise
-DENSE_CONFLICTS = 20  # for each variable
 JUDGED = 4  # of each round's results
-
-
-def _has_dense_conflicts(host: Host) -> bool:
-    """Tabu search does best on those, and any other arm only takes its time."""
-    model = host.inputs.row_models[0]
-    return is_packing(model) and len(model.members) > DENSE_CONFLICTS * len(model.linear)
-
-
-def _can_use_wedelin(host: Host) -> bool:
-    return suits_wedelin(host.inputs.row_models[0]) and not _has_dense_conflicts(host)
 
 
 def _can_use_annealing(host: Host) -> bool:
     """Where all couplings attract, as in a least cut, an anneal freezes into large domains and still leads
     for long, so it would keep tabu search from doing better."""
     model = host.inputs.row_models[0]
-    if not host.problem.has_rows or _has_dense_conflicts(host):
+    if not host.problem.has_rows or has_dense_conflicts(model):
         return False
     attracts = len(model.couplings) > 0 and model.couplings.max() < 0 and model.span.max() == 1
     return not attracts or len(model.units) >= LARGE
@@ -53,7 +42,7 @@ def _arms(host: Host, elites: Pool) -> list[Arm]:
     arms: list[Arm] = [ConstrainedTabu.on(host, number) for number in range(len(host.inputs.row_models))]
     if _can_use_annealing(host):
         arms.append(ConstrainedAnnealing.on(host, 0))
-    if _can_use_wedelin(host):
+    if suits_wedelin(host.inputs.row_models[0]):
         arms.append(WedelinStarts.on(host))
     if host.problem.pinned:
         ordinary = Restarts(Pool.empty(host.graph.size, symmetric=not host.graph.field.any()))
@@ -95,8 +84,9 @@ class Portfolio(Strategy):
     def _choose(self, host: Host) -> int:
         """Wedelin's starts open the search if they are quick, since they are often far ahead."""
         works = [arm.round_work(host) for arm in self.arms]
-        for at, arm in enumerate(() if any(self.bandit.work) else self.arms):
-            if isinstance(arm, WedelinStarts) and works[at] <= OPENING_WORK * host.starts:
+        is_opening = not any(self.bandit.work)
+        for at, arm in enumerate(self.arms):
+            if is_opening and isinstance(arm, WedelinStarts) and works[at] <= OPENING_WORK * host.starts:
                 return at
         waiting = {*self.bandit.outsiders, *self.turns}
         return self.bandit.choose([work * (at in waiting) for at, work in enumerate(works)])

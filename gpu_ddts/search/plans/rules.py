@@ -15,6 +15,11 @@ def keys(random: Random, count: int) -> Array:
     return random.integers(0, 1 << 64, count, np.uint64)
 
 
+def even_count(starts: int, starts_each: int) -> int:
+    """How many runs, in pairs, stand for a round's starts."""
+    return 2 * -(-starts // (2 * starts_each))
+
+
 def trajectories(random: Random, count: int, patience: int, move_limit: int = MAX_MOVES) -> Array:
     """Rules that start at random. Their tenure is still to be set."""
     rules = np.zeros(count, TRAJECTORY)

@@ -39,6 +39,8 @@ SATISFYING = Style(first_weight=64, weight_limit=300, broken_tenure=10, set_tenu
 TRADING = (Style(span=1, share=1.0, set_tenure=0), Style(span=3, share=0.2, set_tenure=0))
 UNCONSTRAINED = (Style(share=0.01), Style(base=2, span=2, share=0.15))
 
+DENSE_CONFLICTS = 20  # for each variable
+
 
 def units_of(model: "RowModel") -> int:
     return len(model.free) + len(model.tangled)
@@ -47,6 +49,11 @@ def units_of(model: "RowModel") -> int:
 def is_packing(model: "RowModel") -> bool:
     """Whether all its rows are conflicts."""
     return bool(model.partners.min(initial=0) >= 0) and not len(model.tangled)
+
+
+def has_dense_conflicts(model: "RowModel") -> bool:
+    """Tabu search does best on those, and any other arm only takes its time."""
+    return is_packing(model) and len(model.members) > DENSE_CONFLICTS * len(model.linear)
 
 
 def styles_for(model: "RowModel") -> tuple[Style, ...]:

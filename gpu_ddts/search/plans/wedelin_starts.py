@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._terms import Array
+from .styles import has_dense_conflicts
 
 if TYPE_CHECKING:
     from cpu_reference.constrained.model import RowModel
@@ -16,8 +17,9 @@ NOISE = 0.003  # on each cost, in units of the scale. It breaks ties
 def suits_wedelin(model: "RowModel") -> bool:
     """A linear objective over bits. Under one row, or groups alone, it would only repeat the greedy start."""
     has_rows = len(model.limits) > 0 and len(model.limits) + len(model.tangled) > 1
-    is_binary = model.span.max(initial=1) == 1
-    return bool(has_rows and is_binary and not len(model.couplings) and np.diff(model.row_offsets).all())
+    is_linear_in_bits = model.span.max(initial=1) == 1 and not len(model.couplings)
+    has_empty_row = not np.diff(model.row_offsets).all()
+    return bool(has_rows and is_linear_in_bits and not has_empty_row and not has_dense_conflicts(model))
 
 
 def program_of(model: "RowModel") -> "Program":
