@@ -34,7 +34,7 @@ def _loaded(source: str) -> Problem:
 def run(source: str, **options: Any) -> dict[str, Any]:
     """Rounds that the time limit cuts short count for no updates."""
     submitted.clear()
-    result = solve(_loaded(source), device="cpu", threads=CORES, **options)
+    result = solve(_loaded(source), **{"device": "cpu", "threads": CORES, **options})
     size = submitted[0][0]._inputs.graph.size if submitted else 0
     return {"history": result.history, "updates_per_second": result.sweeps * size / result.elapsed}
 

@@ -17,7 +17,7 @@ from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends import samples
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver
+from gpu_ddts.backends.gpu import check, cupy_driver, installation
 from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
 from gpu_ddts.core.options import Options
@@ -36,14 +36,14 @@ PLAN_MOVES, PLAN_SWEEPS = 300, 4
 
 def drivers() -> dict[str, CupyDriver]:
     try:
-        cupy_driver.count_devices()
+        installation.count_devices()
     except DeviceError as error:
         print(f"Emulating, because {error}.")
         sys.path.insert(0, str(Path(__file__).parents[1]))
         emulator = import_module("tests.emulator")
-        if not emulator.has_compiler():
-            raise DeviceError("the emulator needs g++") from None
-        return {"hardware reductions": emulator.EmulatedDriver(800), "shuffles": emulator.EmulatedDriver(750)}
+        if missing := emulator.what_is_missing():
+            raise DeviceError(missing) from None
+        return {"hardware reductions": emulator.EmulatedDriver(0), "shuffles": emulator.EmulatedDriver(1)}
     return {
         "default reductions": cupy_driver.CupyDriver(0),
         "shuffles": cupy_driver.CupyDriver(0, (*OPTIONS, SHUFFLE_OPTION)),

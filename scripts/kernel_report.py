@@ -10,23 +10,7 @@ from typing import NamedTuple
 
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS, OPTIONS, source
 
-
-class Multiprocessor(NamedTuple):
-    """Limits from NVIDIA's table of compute capabilities. Each has 65,536 registers in four banks."""
-
-    shared: int
-    reserved: int  # shared memory that each block costs beyond its own
-    blocks: int
-    warps: int
-
-
-ARCHITECTURES = {
-    75: Multiprocessor(64 << 10, 0, 16, 32),
-    80: Multiprocessor(164 << 10, 1024, 32, 64),
-    89: Multiprocessor(100 << 10, 1024, 24, 48),
-    90: Multiprocessor(228 << 10, 1024, 32, 64),
-    120: Multiprocessor(100 << 10, 1024, 24, 48),
-}
+ARCHITECTURES = (75, 80, 89, 90, 120)
 
 
 class Usage(NamedTuple):
@@ -71,14 +55,6 @@ def compile_for(architecture: int) -> dict[str, Usage]:
         )
         report[part.partition("'")[0]] = Usage(registers, spilled, shared)
     return report
-
-
-def resident(architecture: int, usage: Usage, threads: int, shared: int) -> int:
-    """Blocks on one multiprocessor."""
-    limits, warps = ARCHITECTURES[architecture], threads // 32
-    by_registers = 4 * (16384 // (-(-usage.registers // 8) * 256)) // warps
-    by_memory = limits.shared // max(-(-(shared + limits.reserved) // 256) * 256, 1)
-    return min(limits.blocks, limits.warps // warps, by_registers, by_memory)
 
 
 def print_instructions() -> None:

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_reference.anneal.wide_layout import SweepLayout
-from cpu_reference.sliced.layout import DIGITS
+from cpu_reference.sliced.layout import DIGITS, SlicedLayout
 from cpu_reference.sliced.thresholds import PLANES
 from gpu_ddts.backends.gpu.source import WARP
+from gpu_ddts.backends.sliced.gpu_layout import HUB_PLANES, rows_and_entries
 from gpu_ddts.backends.wide.gpu_layout import HUB_DEGREE
 
 
@@ -84,6 +85,22 @@ def row_loops(lines: list[str]) -> dict[str, Loop]:
             kind = "hub" if count(loop, "REDUX") else "narrow" if count(inner[0], "LDS") == 2 else "wide"
             found[kind] = Loop(count(loop) - count(inner[0]), count(inner[0]))
     return found
+
+
+def deep_update(lines: list[str]) -> int:
+    """For a vertex that does not flip: the loop around the ballot, without the one over its edges."""
+    loops, count = _loops(lines), partial(_count, lines)
+    vertices = min((loop for loop in loops if count(loop, "VOTE")), key=len)
+    (edges,) = (loop for loop in loops if loop != vertices and loop[0] in vertices and loop[-1] in vertices)
+    return count(vertices) - count(edges)
+
+
+def sliced_sweep(loops: dict[int, Loop], layout: SlicedLayout) -> int:
+    """For 32 replicas. Each thread of a hub's warp counts as one with the widest counter."""
+    rows, _ = rows_and_entries(layout)
+    fixed, per_entry = np.array([loops.get(planes, loops[max(loops)]) for planes in rows["planes"]]).T
+    threads = np.where(rows["planes"] == HUB_PLANES, WARP, 1)
+    return int((threads * (fixed + per_entry * rows["entries"].sum(axis=1, dtype=int))).sum())
 
 
 def mean_instructions(loops: dict[str, Loop], layout: SweepLayout) -> float:

@@ -4,21 +4,25 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpu_ddts import DeviceError
-from gpu_ddts.backends.devices import Device, choose_device
-from .emulator import EmulatedDriver
-from .helpers import need_compiler
+from gpu_ddts.backends.devices import CPU, Device, open_gpus
+from .emulator import EmulatedDriver, binary, mock_cuda, what_is_missing
+from .helpers import need_mock
 
 settings.register_profile(
     "project", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("project")
 
+if not what_is_missing():  # before any test imports CuPy. The product finds no driver unless a test says so
+    os.environ.setdefault("CUPY_CACHE_DIR", str(binary.CACHE / "cupy"))
+    mock_cuda.install()
+
 
 def real_gpu():
     try:
-        return choose_device("gpu")
+        return open_gpus("gpu")
     except DeviceError as error:
-        if "cross-check" in str(error) or "failed" in str(error):
+        if "failed" in str(error):
             raise
         pytest.skip(f"no GPU: {error}")
 
@@ -26,9 +30,9 @@ def real_gpu():
 @pytest.fixture(params=["cpu", "emulated", "gpu"])
 def device(request):
     if request.param == "emulated":
-        need_compiler()
+        need_mock()
         return Device("emulated", (EmulatedDriver(),))
-    return real_gpu() if request.param == "gpu" else Device("cpu")
+    return real_gpu() if request.param == "gpu" else CPU
 
 
 @pytest.hookimpl(wrapper=True)

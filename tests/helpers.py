@@ -1,4 +1,5 @@
 import itertools
+import os
 import subprocess
 import sys
 from fractions import Fraction
@@ -17,16 +18,30 @@ from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.presolve.graphs.edges import Edges
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
-from .emulator import has_compiler
+from .emulator import what_is_missing
 
 COMMAND = [sys.executable, "-m", "gpu_ddts"]
 DATA = Path(__file__).parent / "data"
 SEEDS = st.integers(0, 2**32 - 1)
 
 
-def need_compiler():
-    if not has_compiler():
-        pytest.skip("the GPU emulator needs g++")
+def need_mock():
+    if missing := what_is_missing():
+        pytest.skip(missing)
+
+
+def on_mock(code, *arguments, **environment):
+    """In a new process, which has the `mock` and its first `gpu`. A variable that is None is left out."""
+    need_mock()
+    set_up = "from tests import emulator; emulator.take_over(); gpu = emulator.plug_in()"
+    command = [
+        sys.executable,
+        "-c",
+        f"{set_up}; mock = emulator.mock_cuda.install()\n{code}",
+        *map(str, arguments),
+    ]
+    own = {name: value for name, value in {**os.environ, **environment}.items() if value is not None}
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, env=own, cwd=DATA.parents[1])
 
 
 def cli(*arguments, stdin=None, **options):

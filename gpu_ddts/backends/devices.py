@@ -1,57 +1,61 @@
-"""Turn the `device` option into a CPU or into GPUs that have passed their cross-check."""
+"""Turn the `device` option into a CPU or into GPUs, and say when the CPU would end sooner."""
 
 import threading
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._errors import DeviceError
 from ..core.log import log
-from .gpu.cupy_driver import CupyDriver, has_nvidia_driver
+from .gpu import installation
+
+if TYPE_CHECKING:
+    from .gpu.cupy_driver import CupyDriver
+
+OPENING_SECONDS = 1.0  # about what importing CuPy and the cross-check take, once the kernels are compiled
+SMALL_SIZE = 150  # vertices. The CPU finds the optimum of such a graph in milliseconds
 
 _lock = threading.Lock()
 
 
 class Device(NamedTuple):
     name: str
-    drivers: tuple[CupyDriver, ...] = ()  # none for the CPU
+    drivers: tuple["CupyDriver", ...] = ()  # none for the CPU
+
+
+CPU = Device("cpu")
+
+
+def may_take_gpu(wanted: str) -> bool:
+    return wanted != "cpu" and (wanted != "auto" or installation.has_nvidia_driver())
+
+
+def gpu_numbers(wanted: str) -> list[int]:
+    """It opens none of them."""
+    numbers = [int(number) for number in (wanted.partition(":")[2] or "0").split(",")]
+    if len(set(numbers)) < len(numbers):
+        raise DeviceError("a GPU is named twice")
+    count = installation.count_devices()
+    if max(numbers) >= count:
+        raise DeviceError(f"there is no GPU {max(numbers)}: the visible ones are numbered 0 to {count - 1}")
+    return numbers
 
 
 @cache
-def _trusted(number: int) -> CupyDriver:
-    from .gpu import cupy_driver
-    from .gpu.check import cross_check
-
-    log.info(f"Preparing GPU {number}. The first time this compiles its kernels, which is not timed.")
-    driver = cupy_driver.CupyDriver(number)
-    cross_check(driver)
-    return driver
-
-
-def _gpus(numbers: list[int]) -> Device:
+def _driver(number: int) -> "CupyDriver":
     from .gpu import cupy_driver
 
-    if len(set(numbers)) < len(numbers):
-        raise DeviceError("a GPU is named twice")
-    count = cupy_driver.count_devices()
-    if max(numbers) >= count:
-        raise DeviceError(f"there is no GPU {max(numbers)}: the visible ones are numbered 0 to {count - 1}")
+    log.info(f"Preparing GPU {number}. The first time, this compiles its kernels.")
+    return cupy_driver.CupyDriver(number)
+
+
+def open_gpus(wanted: str) -> Device:
+    """They are still to be cross-checked."""
+    numbers = gpu_numbers(wanted)
     with _lock:
-        drivers = tuple(map(_trusted, numbers))
+        drivers = tuple(map(_driver, numbers))
     return Device("gpu" if numbers == [0] else f"gpu:{','.join(map(str, numbers))}", drivers)
 
 
 @cache
-def _say_once(message: str) -> None:
-    log.info(message)
-
-
-def choose_device(wanted: str) -> Device:
-    if wanted == "cpu" or (wanted == "auto" and not has_nvidia_driver()):
-        return Device("cpu")
-    try:
-        return _gpus([int(number) for number in (wanted.partition(":")[2] or "0").split(",")])
-    except DeviceError as error:
-        if wanted != "auto":
-            raise
-        _say_once(f"Using the CPU, because {error}.")
-        return Device("cpu")
+def report_fallback(cause: str) -> None:
+    log.info(f"Using the CPU, because {cause}.")

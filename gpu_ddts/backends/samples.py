@@ -1,7 +1,7 @@
 """Made-up inputs and plans, on which kernels are compiled, checked and timed."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,14 +10,13 @@ from cpu_reference.sliced.layout import lay_out_sliced
 from cpu_reference.support.graph import Graph, strengths
 from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, POPULATION, RANDOM, SCHEDULE, TRAJECTORY
 from cpu_reference.support.start import Memory
-from ..presolve.graphs.adjacency import Pinned
-from ..presolve.graphs.edges import Edges, contract
+from .._terms import Array
 from .contract import KernelInput, Plan
 
 HUB_SIZE = 128  # above this, a hub has the degree that the CUDA annealer takes for one
 # Size, mean degree and largest weight of graphs that between them need every width of gain, sparse and dense.
 GRAPH_SHAPES = ((150, 3, 1), (230, 4, 100), (230, 4, 10**6), (140, 20, 1), (45, 20, 10**6))
-
+LARGE = ", above 48 KB"  # ends the name of a check that needs so much shared memory, and less than 64 KB
 
 Case = tuple[KernelInput, list[Plan]]
 
@@ -28,6 +27,24 @@ class Effort(NamedTuple):
     trajectories: int
     moves: int
     sweeps: int
+
+
+class Check(NamedTuple):
+    """What a GPU must pass before a run. To build its case takes no kernel that such a run does not need."""
+
+    kernel: str  # as a user knows it
+    name: str  # the entry point, and what tells this from its other checks
+    case: Callable[[np.random.Generator], Case]
+    # From a driver, the inputs and a plan. With this, only solutions count, and no back end runs the plan.
+    solutions_on: Callable[[Any, KernelInput, Plan], Array] | None = None
+
+    @property
+    def is_global(self) -> bool:
+        return "_global" in self.name
+
+
+def by_name(*checks: Check) -> dict[str, Check]:
+    return {check.name: check for check in checks}
 
 
 class Workload(NamedTuple):
@@ -46,15 +63,24 @@ def one_edge(weight: int) -> Graph:
 
 def random_graph(random: np.random.Generator, size: int, degree: int, largest: int) -> Graph:
     """With a field on some vertices and, unless all weights are 1 or -1, a hub."""
-    tails, heads = random.integers(size + 1, size=(2, size * degree // 2), dtype=np.int32)
+    ends = random.integers(size + 1, size=(2, size * degree // 2))
     if largest > 1 and size > HUB_SIZE:
-        spokes = np.arange(1, size, dtype=np.int32)
-        tails, heads = np.append(tails, 0 * spokes), np.append(heads, spokes)
-    _, firsts = np.unique(np.sort([tails, heads], axis=0), axis=1, return_index=True)
-    weights = random.integers(1, largest + 1, len(firsts)) * random.choice([-1, 1], len(firsts))
-    drawn = Edges(size + 1, tails[firsts], heads[firsts], weights)
-    everyone = np.arange(size + 1, dtype=np.int32)
-    return Pinned(contract(drawn, everyone, size + 1, np.zeros(size + 1, np.uint8)), size).graph
+        ends = np.hstack([ends, np.outer([0, 1], np.arange(1, size))])
+    keys = np.sort(ends.min(axis=0) << 32 | ends.max(axis=0))
+    keys = keys[(np.diff(keys, prepend=-1) != 0) & (keys >> 32 != keys & 0xFFFFFFFF)]
+    tails, heads = keys >> 32, keys & 0xFFFFFFFF
+    weights = random.integers(1, largest + 1, len(keys)) * (2 * random.integers(2, size=len(keys)) - 1)
+    field, is_edge = np.zeros(size, np.int32), heads < size  # vertex `size` is the reference
+    field[tails[~is_edge]] = weights[~is_edge]
+    rows, neighbours = np.hstack([[tails[is_edge], heads[is_edge]], [heads[is_edge], tails[is_edge]]])
+    order, offsets = np.argsort(rows, kind="stable"), np.cumsum(np.bincount(rows + 1, minlength=size + 1))
+    weights = np.tile(weights[is_edge], 2)[order].astype(np.int32)
+    return Graph(offsets.astype(np.uint32), neighbours[order].astype(np.uint32), weights, field)
+
+
+def flip_frequencies(count: int, size: int) -> Array:
+    """For the first plan of a case to perturb by."""
+    return (np.arange(count * size).reshape(count, size) ** 2 % 53).astype(np.uint16)
 
 
 def with_layout(graph: Graph) -> KernelInput:

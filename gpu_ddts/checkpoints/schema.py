@@ -41,6 +41,7 @@ class Checkpoint:
     best: Array  # uint8 bits
     elites: Array  # uint8 [elite, variable]
     engine: Engine | None
+    starts_chosen: bool = True  # or else no device had told its default yet, and a resumed run may take any
 
 
 def save(path: FilePath, saved: Checkpoint) -> None:
@@ -48,7 +49,7 @@ def save(path: FilePath, saved: Checkpoint) -> None:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "problem": {"digest": saved.problem_digest, "variables": len(saved.best)},
-        "settings": {"strategy": saved.strategy, "seed": saved.seed, "starts": saved.starts},
+        "settings": {name: getattr(saved, name) for name in ("strategy", "seed", "starts", "starts_chosen")},
         "counters": {name: getattr(saved, name) for name in ("elapsed", "rounds", "moves", "sweeps")},
         "history": saved.history,
         "engine": saved.engine and saved.engine.description,
@@ -75,6 +76,7 @@ def _parse(manifest: Any, arrays: dict[str, Array]) -> Checkpoint:
         best=np.unpackbits(arrays["best"], count=size),
         elites=np.unpackbits(arrays["elites"], axis=1, count=size),
         engine=manifest["engine"] and Engine(dict(manifest["engine"]), own),
+        starts_chosen=bool(settings.get("starts_chosen", settings["starts"] > 0)),
     )
 
 
@@ -110,7 +112,7 @@ def resumable(path: FilePath | None, model: Model, options: Options) -> Checkpoi
     if path is None or not os.path.exists(path):
         return None
     saved = read(path, model)
-    for name in ("strategy", "seed", "starts"):
+    for name in ("strategy", "seed", *["starts"] * saved.starts_chosen):
         then, now = getattr(saved, name), getattr(options, name)
         if now not in (None, then):
             raise InputError(f"{path} was made with {name} {then}, not {now}")

@@ -146,7 +146,7 @@ def broken(violations: dict[str, int | float]) -> str:
 
 
 def _device(name: str) -> str:
-    from ..backends.gpu.cupy_driver import has_nvidia_driver
+    from ..backends.gpu.installation import has_nvidia_driver
 
     return name if name != "cpu" or has_nvidia_driver() else "cpu, as this machine has no NVIDIA driver"
 

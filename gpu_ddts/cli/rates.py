@@ -1,57 +1,93 @@
-"""How fast a device runs each kind of kernel, and how busy a real run keeps a GPU, for `doctor`."""
+"""What `doctor` times: each kind of kernel, the share of a run in which a GPU is busy, and the main job."""
 
 import copy
+import itertools
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from cpu_reference.support.rules import LANES
+from .._errors import DeviceError
 from .._load import as_model
+from .._result import Result
 from ..backends.contract import Backend, ended
 from ..backends.cpu import CpuBackend
-from ..backends.devices import Device
+from ..backends.devices import CPU, Device
 from ..backends.gpu.backend import GpuBackend
 from ..backends.gpu.cupy_driver import CupyDriver, Launch
 from ..backends.registry import KERNELS
 from ..backends.samples import Workload
 from ..backends.wide.gpu_shapes import filling_starts
+from ..core.compilation import Compilation, WarmUps
+from ..core.control import Clock
 from ..core.options import Options, usable_cores
 from ..run.job import Job
 from ..run.supervise import supervise
 
 PLAN_SECONDS, RUN_SECONDS = 0.3, 5.0
 RUN_INSTANCE = "G55"
+MAIN_INSTANCE, MAIN_OPTIONS = "G70", {"starts": 1024, "rounds": 20, "seed": 1}  # the same work on each device
+MAIN_COMMAND = f"run {MAIN_INSTANCE} " + " ".join(f"--{name} {value}" for name, value in MAIN_OPTIONS.items())
 
 
-def workloads() -> Iterator[Workload]:
-    for kernel in KERNELS.values():
-        yield from kernel.module("conformance").workloads(np.random.default_rng(0))
+@cache
+def workloads() -> list[Workload]:
+    modules = [kernel.module("conformance") for kernel in KERNELS.values()]
+    return [own for module in modules for own in module.workloads(np.random.default_rng(0))]
+
+
+def compile_cpu_kernels() -> None:
+    """On all cores at once."""
+    with (compilation := Compilation(Clock(), usable_cores())).on_this_thread():
+        warm_ups: WarmUps = {}
+        for own in reversed(workloads()):
+            warm_ups |= KERNELS[own.plan(1, 1).kind].module("cpu").warm_ups(own.inputs)
+        compilation.finish(warm_ups)
 
 
 def _per_second(workload: Workload, backend: Backend, starts: int) -> float:
     """Of the first of ever longer plans that takes long enough. The very first may compile."""
-    steps = 1
-    while True:
-        plan, began = workload.plan(starts, steps), time.perf_counter()
-        batch = ended(backend.submit(plan, None))
-        seconds = time.perf_counter() - began
-        if steps > 1 and seconds >= PLAN_SECONDS:
-            return (plan.sweeps * workload.inputs.size or int(batch.moves.sum())) / seconds
-        steps *= 3
+    try:
+        for steps in (3**power for power in itertools.count()):
+            plan, began = workload.plan(starts, steps), time.perf_counter()
+            batch = ended(backend.submit(plan, None))
+            if (seconds := time.perf_counter() - began) >= PLAN_SECONDS and steps > 1:
+                break
+    finally:
+        backend.stop()
+    return (plan.sweeps * workload.inputs.size or int(batch.moves.sum())) / seconds
 
 
-def rate(workload: Workload, driver: CupyDriver | None) -> float:
-    """With the starts that fill the GPU, or else all the CPU's cores."""
-    inputs, stop, cores = workload.inputs, np.zeros(1, np.uint8), usable_cores()
+def gpu_rate(workload: Workload, driver: CupyDriver) -> float:
+    backend = GpuBackend(workload.inputs, [driver], np.zeros(1, np.uint8))
+    return _per_second(workload, backend, filling_starts(workload.inputs, driver))
+
+
+@cache
+def cpu_rate(kernel: str) -> float:
+    """On all cores."""
+    workload, cores = next(own for own in workloads() if own.kernel == kernel), usable_cores()
     with ThreadPoolExecutor(cores) as executor:
-        backend = GpuBackend(inputs, [driver], stop) if driver else CpuBackend(inputs, executor, stop, cores)
-        try:
-            return _per_second(workload, backend, filling_starts(inputs, driver) if driver else LANES * cores)
-        finally:
-            backend.stop()
+        backend = CpuBackend(workload.inputs, executor, np.zeros(1, np.uint8), cores)
+        return _per_second(workload, backend, LANES * cores)
+
+
+def _run(instance: str, driver: CupyDriver | None, **options: Any) -> Result:
+    device = Device("gpu", (driver,)) if driver else CPU
+    result = supervise(Job(as_model(instance), Options(**options), device=device))
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    if result.stop_reason == "device_error":
+        raise DeviceError(result.warnings[-1].partition(";")[0])
+    return result
+
+
+@cache
+def main_job(driver: CupyDriver | None) -> Result:
+    return _run(MAIN_INSTANCE, driver, **MAIN_OPTIONS)
 
 
 def covered_share(launches: list[Launch]) -> float:
@@ -65,15 +101,14 @@ def covered_share(launches: list[Launch]) -> float:
 
 
 def busy_share(driver: CupyDriver) -> float:
-    """The share of a default run in which some kernel is running, by the GPU's own clock."""
+    """The share of a default run in which the GPU has launches in hand, by the GPU's own clock."""
     launches: list[Launch] = []
 
-    def launch(*arguments: Any) -> Launch:
-        launches.append(own := driver.launch(*arguments))
+    def launch_each(*arguments: Any, **named: Any) -> Launch:
+        launches.append(own := driver.launch_each(*arguments, **named))
         return own
 
     recording: Any = copy.copy(driver)
-    recording.launch = launch
-    options = Options(time_limit=RUN_SECONDS, seed=0)
-    supervise(Job(as_model(RUN_INSTANCE), options, device=Device("gpu", (recording,))))
+    recording.launch_each = launch_each
+    _run(RUN_INSTANCE, recording, time_limit=RUN_SECONDS, seed=0)
     return covered_share(launches)

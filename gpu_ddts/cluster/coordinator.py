@@ -51,6 +51,9 @@ class Coordinator:
         self._workers: list[str] = []
         self._failed: set[str] = set()
 
+    def release(self) -> None:
+        """The islands hold the devices."""
+
     def _take_roll(self) -> None:
         """Ask who is there without blocking, since a lost scheduler may never answer."""
         now = time.monotonic()

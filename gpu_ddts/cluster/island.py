@@ -9,12 +9,11 @@ import numpy as np
 from distributed import get_worker
 
 from .._terms import Array
-from ..backends.devices import choose_device
-from ..core.compilation import warm_up
 from ..core.control import Control, in_background
 from ..core.options import Options
 from ..presolve.formulations.search_problem import SearchProblem
-from ..search.engine.local import LocalSearcher, inputs_for, needed_warm_ups
+from ..search.engine.local import LocalSearcher
+from ..search.engine.preparation import prepared
 from ..search.engine.state import State, first_state
 from ..search.population.pool import Pool
 
@@ -42,7 +41,7 @@ class _Island:
         self, key: tuple[str, str], problem: SearchProblem, options: Options, migrants: Pool
     ) -> None:
         self._key, self._control = key, Control(options.seconds, options.threads)
-        self._searcher = LocalSearcher(choose_device(options.device), options, self._control)
+        self._searcher = LocalSearcher(options, self._control, is_part=True)
         self._inbox: list[Pool] = []
         assert options.seed is not None
         warm = (migrants.scores, migrants.sides) if len(migrants) else None
@@ -84,9 +83,7 @@ class _Island:
 
 def get_ready(problem: SearchProblem, options: Options) -> None:
     """Compile what this worker needs."""
-    choose_device(options.device)
-    inputs = inputs_for(problem, options, options.threads or get_worker().state.nthreads)
-    warm_up(needed_warm_ups(inputs))
+    prepared(problem, replace(options, threads=options.threads or get_worker().state.nthreads))
 
 
 def visit(run: str, problem: SearchProblem, options: Options, migrants: Pool, seconds: float) -> Report:

@@ -21,7 +21,7 @@ from .control import Clock, in_background
 from .log import log
 from .worker import Worker, can_start_workers
 
-WarmUps = dict[str, Callable[[], None]]  # by a name that tells them apart, the slowest to compile first
+WarmUps = dict[str, Callable[[], Any]]  # by a name that tells them apart, the slowest to compile first
 
 REPORT_SECONDS = 1.0
 _thread = threading.local()

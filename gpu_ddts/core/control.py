@@ -5,12 +5,15 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
 from .cores import Cores
 from .log import log
 from .options import usable_cores
+
+T = TypeVar("T")
 
 
 class Clock:
@@ -67,14 +70,13 @@ class Control:
             log.warning(message)
 
 
-def in_background(work: Callable[[], None], name: str) -> Future[None]:
+def in_background(work: Callable[[], T], name: str) -> Future[T]:
     """Python waits for an executor's threads when it exits, but not for this one."""
-    outcome: Future[None] = Future()
+    outcome: Future[T] = Future()
 
     def run() -> None:
         try:
-            work()
-            outcome.set_result(None)
+            outcome.set_result(work())
         except BaseException as error:
             outcome.set_exception(error)
 

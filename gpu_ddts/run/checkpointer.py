@@ -17,6 +17,7 @@ from ..core.options import Options
 from ..presolve.constraints.narrowing import translated
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.search_problem import SearchProblem
+from ..search.engine.local import cpu_starts
 from ..search.engine.state import State, first_state
 from .monitor import Monitor
 from .tracker import Tracker
@@ -39,7 +40,8 @@ class Checkpointer:
         self._first_round = 0  # of this run
         self._is_bypassing = False  # the saved round, which would not end in time
         if saved:
-            self.options = replace(options, seed=saved.seed, starts=saved.starts or None)
+            starts = saved.starts if saved.starts_chosen else options.starts
+            self.options = replace(options, seed=saved.seed, starts=starts)
             solutions = np.vstack([saved.best, saved.elites])
             self._best, *self.elites = translated(solutions, stated, monitor.model)
             monitor.offer(self._best, "checkpoint")
@@ -121,5 +123,5 @@ class Checkpointer:
             counters = monitor.elapsed(), monitor.rounds, monitor.moves, monitor.sweeps
             history, solutions = list(monitor.history), np.array([monitor.best.bits, *elites], np.uint8)
         solutions = translated(solutions, monitor.model, self._stated)
-        settings = self._stated.digest, self.options.strategy, seed, starts
-        return schema.Checkpoint(*settings, *counters, history, solutions[0], solutions[1:], own)
+        settings = self._stated.digest, self.options.strategy, seed, starts or cpu_starts(self.options)
+        return schema.Checkpoint(*settings, *counters, history, solutions[0], solutions[1:], own, starts > 0)

@@ -11,7 +11,7 @@ import numpy as np
 from .._errors import DeviceError, InputError
 from .._result import Result
 from .._terms import Array
-from ..backends.devices import Device, choose_device
+from ..backends.devices import Device
 from ..core.compilation import Compilation
 from ..core.control import Control
 from ..core.files import FilePath
@@ -21,10 +21,11 @@ from ..presolve.constraints.narrowing import narrowed, translated
 from ..presolve.exact.solver import Finding
 from ..presolve.formulations.choice import formulate
 from ..presolve.formulations.formulation import Formulation
-from ..presolve.formulations.presolved import Presolved, is_tiny
+from ..presolve.formulations.presolved import Presolved
 from ..presolve.formulations.rounding import erases_detail, rounding_step
-from ..search.engine.local import LocalSearcher, likely_warm_ups
+from ..search.engine.local import LocalSearcher, cpu_starts
 from ..search.engine.loop import Searcher
+from ..search.engine.preparation import likely_warm_ups
 from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
 from .monitor import Monitor, result_of
@@ -56,7 +57,7 @@ class Job:
         options = self._checkpointer.options
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
         self._options = replace(options, seed=self._seed)
-        self._scheduler, self._device = scheduler, device
+        self._scheduler, self._device, self._has_checkpoint = scheduler, device, checkpoint_path is not None
         cores = min(options.threads or usable_cores(), usable_cores())
         self._compilation = Compilation(self.control.clock, cores)
         self._is_exhausted = False  # whether an exact solver has found the best
@@ -68,21 +69,21 @@ class Job:
 
     def is_searching(self) -> bool:
         """Before that, the job is in steps that cannot be interrupted, and that leave nothing to wait for."""
-        return self._tracker is not None and self._tracker.state is not None
+        tracker = self._tracker
+        return tracker is not None and tracker.state is not None
 
     def run(self) -> None:
         with self._compilation.on_this_thread(), self._open_searcher() as self._searcher:
             self.control.clock.start()
             if not self.control.stop[0]:
                 self._solve(self._searcher)
+        self._searcher.release()  # for a run that `finish` has left behind
 
     @contextmanager
     def _open_searcher(self) -> Iterator[Searcher]:
         if self._scheduler is None:
-            needs_no_gpu = self._options.device == "auto" and is_tiny(self.monitor.model, self._options)
-            device = self._device or choose_device("cpu" if needs_no_gpu else self._options.device)
             self._compilation.expect(likely_warm_ups(self.monitor.model, self._options))
-            yield LocalSearcher(device, self._options, self.control)
+            yield LocalSearcher(self._options, self.control, self._device, is_part=self._has_checkpoint)
         else:
             from ..cluster.coordinator import connected
 
@@ -125,8 +126,8 @@ class Job:
             monitor.offer_bound(finding.bound)
         if finding.solution is not None:
             monitor.offer(finding.solution, finding.method)
-            if self._tracker and monitor.feasible_bits() is finding.solution:
-                self._tracker.hand_over(finding.solution)
+            if (tracker := self._tracker) and monitor.feasible_bits() is finding.solution:
+                tracker.hand_over(finding.solution)
         if finding.is_infeasible and monitor.feasible_bits() is None:
             monitor.is_infeasible, control = True, self.control
             if self._options.rounds is None:
@@ -154,9 +155,9 @@ class Job:
             self.monitor.model.objective(bits)
             if self._options.top > 1:
                 flip_gains(self.monitor.model, bits)
-        self._tracker = Tracker(formulation, self.monitor, state, save_if_due)
+        self._tracker = tracker = Tracker(formulation, self.monitor, state, save_if_due)
         try:
-            searcher.search(formulation.problem, self._options, state, self._tracker)
+            searcher.search(formulation.problem, self._options, state, tracker)
         except DeviceError as error:
             if self.monitor.best is None or not self.is_searching():
                 raise
@@ -165,6 +166,13 @@ class Job:
 
     def finish(self) -> Result:
         """Save and report. `run` need not have returned: what it does from now on has no effect."""
+        result = self._save_and_report()
+        self._tracker = None  # it refers back to this job, and its state holds buffers on the device
+        if self._searcher:
+            self._searcher.release()
+        return result
+
+    def _save_and_report(self) -> Result:
         self._compilation.end()
         searcher, tracker = self._searcher, self._tracker if self.is_searching() else None
         starts = searcher.starts if searcher else self._options.starts or 0
@@ -179,4 +187,6 @@ class Job:
                 zeros = monitor.model.values(np.zeros(monitor.model.size, np.uint8))
                 monitor.offer(monitor.model.bits(zeros), "trivial")
             top = best_distinct(monitor, elites, options.top, seconds)
-            return result_of(monitor, options, searcher.name if searcher else "cpu", starts, top)
+            return result_of(
+                monitor, options, searcher.name if searcher else "cpu", starts or cpu_starts(options), top
+            )

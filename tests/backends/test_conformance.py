@@ -9,36 +9,24 @@ import pytest
 from cpu_reference.support.graph import score
 from gpu_ddts import Problem
 from gpu_ddts.backends import samples
-from gpu_ddts.backends.contract import UNFINISHED, HostBatch
+from gpu_ddts.backends.contract import UNFINISHED
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.registry import KERNELS
 from ..helpers import random_graph, solve_on
+from .plain import plain_outcomes
 
 CONFORMANCE = {name: kernel.module("conformance") for name, kernel in KERNELS.items()}
-CASES = [(name, shape) for name, own in CONFORMANCE.items() for shape in (*own.SHAPES, *own.RARE_SHAPES)]
-
-
-class PlainBackend:
-    def __init__(self, inputs):
-        self.inputs = inputs
-
-    def submit(self, plan, earlier):
-        batch = HostBatch(len(plan.rules), self.inputs.size)
-        CONFORMANCE[plan.kind].plainly(self.inputs, plan.on_host(), batch, (earlier or batch).frequency)
-        return batch
-
-    def stop(self):
-        pass
+CASES = [(name, shape) for name, own in CONFORMANCE.items() for shape in own.SHAPES]
 
 
 @cache
 def case(name, shape):
     random = np.random.default_rng(CASES.index((name, shape)))
     inputs, plans = CONFORMANCE[name].case(random, shape, samples.Effort(67, 120, 6))
-    return inputs, plans, list(check.outcomes(PlainBackend(inputs), plans))
+    return inputs, plans, plain_outcomes(inputs, plans)
 
 
 def backend_on(device, inputs):
@@ -49,16 +37,14 @@ def backend_on(device, inputs):
 
 
 @pytest.mark.parametrize(("name", "shape"), CASES, ids=str)
-def test_each_registered_kernel_gives_what_its_plain_form_gives(device, name, shape, monkeypatch):
-    monkeypatch.setattr("gpu_ddts.backends.deep.gpu.ONE_BLOCK_SIZE", 2000)
+def test_each_registered_kernel_gives_what_its_plain_form_gives(device, name, shape):
     inputs, plans, expected = case(name, shape)
     assert KERNELS[name].is_needed(inputs) and {plan.kind for plan in plans} == {name}
-    outcomes = list(check.outcomes(backend_on(device, inputs), plans))
-    for (what, found), (_, right) in zip(outcomes, expected, strict=True):
-        assert np.array_equal(found, right), what
+    for what, found in check.outcomes(backend_on(device, inputs), inputs, plans).items():
+        assert all(np.array_equal(*pair) for pair in zip(found, expected[what], strict=True)), what
 
 
-@pytest.mark.parametrize("shape", CONFORMANCE["constrained"].SHAPES, ids=str)
+@pytest.mark.parametrize("shape", CONFORMANCE["constrained"].CHECKED_SHAPES, ids=str)
 def test_the_constrained_cases_have_the_moves_that_they_are_named_for(shape):
     (model,), kind = case("constrained", shape)[0].row_models, shape[0]
     assert model.is_permutation == (kind == "permutation")

@@ -4,7 +4,8 @@
 // a new order each time, and a warp runs all the way to the next __syncthreads before another one starts,
 // so code that lacks a barrier reads stale or early values. Shared memory starts as garbage.
 // Only barriers order memory, and shuffles do not. So where a block is one warp with little shared memory,
-// what a lane writes there stays its own until the next __syncwarp.
+// what a lane writes there stays its own until the next __syncwarp. Blocks of a few warps and next to no shared
+// memory run four at a time, in turns, so one that does not wait for another reads early values too.
 #pragma once
 #include <algorithm>
 #include <cstdio>
@@ -12,6 +13,7 @@
 #include <cstring>
 #include <numeric>
 #include <random>
+#include <tuple>
 #include <vector>
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
@@ -78,7 +80,8 @@ struct Thread {
 
 constexpr size_t STACK_BYTES = 64 * 1024 + 320;  // the odd size spreads the stacks over the cache's sets
 inline Context scheduler;
-inline Thread threads[1024];
+inline Thread all_threads[1024];
+inline Thread* threads;  // of the block that is running
 inline void (*body)();
 inline std::mt19937 order;
 
@@ -153,12 +156,35 @@ inline std::vector<unsigned> shuffled(unsigned count) {
   return items;
 }
 
-inline void run_block(char* stacks) {
+// A block that has begun. It runs on a fiber of its own.
+constexpr int MAX_RESIDENTS = 4, RESIDENT_SHARED = 64;
+struct Resident {
+  Context context;
+  bool has_ended;
+};
+inline Resident* resident;
+inline Context grid_scheduler;
+inline int swapped_bytes = -1;  // of shared memory, where blocks take turns
+inline char* block_stacks;
+
+// To another block, from a thread or from between two.
+inline void give_way() {
+  if (swapped_bytes < 0) return;
+  const auto own = std::make_tuple(threadIdx, blockIdx, threads, scheduler);
+  unsigned char shared[RESIDENT_SHARED];
+  std::memcpy(shared, shared_bytes, swapped_bytes);
+  jump(resident->context, grid_scheduler);
+  std::memcpy(shared_bytes, shared, swapped_bytes);
+  std::tie(threadIdx, blockIdx, threads, scheduler) = own;
+}
+
+inline void run_block() {
+  char* stacks = block_stacks;
   ASAN_UNPOISON_MEMORY_REGION(stacks, blockDim.x * STACK_BYTES);
   for (unsigned thread = 0; thread < blockDim.x; thread++)
     prepare(threads[thread].context, stacks + thread * STACK_BYTES, STACK_BYTES, enter);
   do {
-    for (unsigned warp : shuffled(blockDim.x / 32)) run_warp(32 * warp);
+    for (unsigned warp : shuffled(blockDim.x / 32)) run_warp(32 * warp), give_way();
     int count = 0;
     for (unsigned thread = 0; thread < blockDim.x; thread++) {
       if (threads[thread].site != threads[0].site) fail("divergent barrier in a block", std::max(threads[thread].line, threads[0].line));
@@ -166,21 +192,36 @@ inline void run_block(char* stacks) {
     }
     for (unsigned thread = 0; thread < blockDim.x; thread++) threads[thread].result = count;
   } while (threads[0].operation != EXIT);
+  resident->has_ended = true;
+  jump(resident->context, grid_scheduler);
 }
 
 inline void run_grid(unsigned blocks, unsigned block_threads, int shared, unsigned seed) {
-  static char* stacks = static_cast<char*>(std::aligned_alloc(64, 1024 * STACK_BYTES));
+  static char* stacks = static_cast<char*>(std::aligned_alloc(64, (1024 + MAX_RESIDENTS) * STACK_BYTES));
   constexpr unsigned char GUARD = 0xa5;
   order.seed(seed);
   blockDim.x = block_threads;
   private_bytes = block_threads == 32 && shared <= MAX_PRIVATE_BYTES ? shared : 0;
   std::memset(shared_bytes, GUARD, SHARED_CAPACITY);
   ASAN_POISON_MEMORY_REGION(shared_bytes + shared, SHARED_CAPACITY - shared);
-  for (unsigned block : shuffled(blocks)) {
-    blockIdx.x = block;
-    for (int i = 0; i < shared; i++) shared_bytes[i] = (unsigned char)order();
-    share_with_lanes();
-    run_block(stacks);
+  if (block_threads > 32 && MAX_RESIDENTS * block_threads <= 1024 && shared <= RESIDENT_SHARED) swapped_bytes = shared;
+  std::vector<Resident> residents(swapped_bytes < 0 ? 1 : MAX_RESIDENTS, {{}, true});
+  std::vector<unsigned> waiting = shuffled(blocks);
+  for (unsigned ended = 0; ended < blocks;) {
+    const unsigned slot = order() % residents.size();
+    resident = &residents[slot];
+    if (resident->has_ended) {
+      if (waiting.empty()) continue;
+      blockIdx.x = waiting.back(), waiting.pop_back(), resident->has_ended = false;
+      threads = all_threads + slot * block_threads, block_stacks = stacks + slot * block_threads * STACK_BYTES;
+      for (int i = 0; i < shared; i++) shared_bytes[i] = (unsigned char)order();
+      share_with_lanes();
+      char* own_stack = stacks + (1024 + slot) * STACK_BYTES;
+      ASAN_UNPOISON_MEMORY_REGION(own_stack, STACK_BYTES);
+      prepare(resident->context, own_stack, STACK_BYTES, run_block);
+    }
+    jump(grid_scheduler, resident->context);
+    ended += resident->has_ended;
   }
   ASAN_UNPOISON_MEMORY_REGION(shared_bytes, SHARED_CAPACITY);
   for (int i = shared; i < SHARED_CAPACITY; i++)
@@ -196,6 +237,8 @@ inline void run_grid(unsigned blocks, unsigned block_threads, int shared, unsign
 #define __ballot_sync(mask, predicate) unsigned(MEET(BALLOT, mask, predicate))
 #define __shfl_sync(mask, value, lane) MEET(SHUFFLE, mask, value, lane)
 #define __shfl_xor_sync(mask, value, gap) MEET(SHUFFLE, mask, value, (threadIdx.x % 32) ^ (gap))
+#define __threadfence()
+#define __nanosleep(nanoseconds) emulator::give_way()
 #if __CUDA_ARCH__ >= 800
 #define __reduce_max_sync(mask, value) MEET(MAX, mask, value)
 #define __reduce_add_sync(mask, value) MEET(ADD, mask, value)

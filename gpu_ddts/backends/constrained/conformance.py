@@ -1,4 +1,4 @@
-"""What checks and times constrained trajectories: random models that between them need every move."""
+"""What tests and times constrained trajectories: random models that between them need every move."""
 
 from collections.abc import Iterator
 
@@ -17,8 +17,8 @@ from .cpu import first_solutions
 
 # A kind of rows, the root of the number of variables, and the largest weight.
 _KINDS = ("knapsacks", "conflicts", "groups", "colouring", "places", "permutation")
-SHAPES = tuple((kind, 5, 50) for kind in _KINDS)
-RARE_SHAPES = tuple((kind, *size) for kind in _KINDS for size in ((3, 9), (4, 10**12)))
+CHECKED_SHAPES = tuple((kind, 5, 50) for kind in _KINDS)
+SHAPES = (*CHECKED_SHAPES, *((kind, *size) for kind in _KINDS for size in ((3, 9), (4, 10**12))))
 TIMED = ("knapsacks", 20, 50)
 _STYLES = [
     (16, 16, 1, 0, 0, 0, 8, 0),
@@ -77,7 +77,7 @@ def _plan(random: np.random.Generator, size: int, count: int, moves: int) -> Pla
 
 
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    first_solutions(inputs.row_models[0], plan, batch, slice(None))
+    first_solutions(inputs.row_models[0], plan.rules, plan.memory.elites, batch.sides)
     for row, (rule, side) in enumerate(zip(plan.rules, batch.sides)):
         batch.scores[row], batch.moves[row] = search_rows(inputs.row_models[0], rule, side)
 

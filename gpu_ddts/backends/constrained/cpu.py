@@ -18,10 +18,13 @@ from ..._terms import Array
 from ...core.compilation import WarmUps
 from ..contract import HostBatch, KernelInput, Plan, Task
 
+_NO_MATRIX = np.zeros((0, 0), np.int32)
 
-def first_solutions(model: RowModel, plan: Plan, batch: HostBatch, rows: slice) -> None:
-    inherit(plan.rules[rows], plan.memory.elites, batch.sides[rows])
-    for rule, side in zip(plan.rules[rows], batch.sides[rows]):
+
+def first_solutions(model: RowModel, rules: Array, elites: Array, sides: Array) -> None:
+    inherit(rules, elites, sides)
+    model = model._replace(matrix=_NO_MATRIX)  # which it does not read. So one compilation serves all models
+    for rule, side in zip(rules, sides):
         settle(model, rule, side)
 
 
@@ -36,7 +39,9 @@ class RowRunner(ABC):
 
     def _run(self, plan: Plan, batch: HostBatch, row: int) -> None:
         if not self._stop[0]:
-            first_solutions(self._model, plan, batch, slice(row, row + 1))
+            first_solutions(
+                self._model, plan.rules[row : row + 1], plan.memory.elites, batch.sides[row : row + 1]
+            )
             batch.scores[row] = self._search(plan, batch, row)
 
     def _scratch(self, make: Callable[[RowModel], Any]) -> Any:
@@ -63,8 +68,7 @@ def _warm_up_search(model: RowModel) -> None:
 
 def _warm_up_starts(model: RowModel) -> None:
     rules, sides = np.zeros(1, TRAJECTORY), np.zeros((1, len(model.linear)), np.uint8)
-    inherit(rules, sides, sides)
-    settle(model, rules[0], sides[0])
+    first_solutions(model, rules, sides, sides)
     merge(model, sides[0], sides[0])
 
 
@@ -72,6 +76,10 @@ def for_each_type(name: str, warm_up: Callable[[RowModel], None], inputs: Kernel
     return {f"{name}, {model.matrix.dtype}": partial(warm_up, model) for model in inputs.row_models}
 
 
+def host_warm_ups(inputs: KernelInput) -> WarmUps:
+    """Of what the host does whatever the device."""
+    return for_each_type("constrained starts", _warm_up_starts, inputs)
+
+
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    searches = for_each_type("constrained tabu", _warm_up_search, inputs)
-    return searches | for_each_type("constrained starts", _warm_up_starts, inputs)
+    return for_each_type("constrained tabu", _warm_up_search, inputs) | host_warm_ups(inputs)

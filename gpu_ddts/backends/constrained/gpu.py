@@ -1,6 +1,7 @@
 """Constrained trajectories on one GPU."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,13 @@ import numpy as np
 from cpu_reference.constrained.model import RowModel
 from cpu_reference.support.rules import INFEASIBLE
 from ..._terms import Array
-from ..contract import HostBatch, KernelInput, Plan
-from ..gpu.cupy_driver import CupyDriver, Launch, as_records
+from ..contract import KernelInput, Plan
+from ..gpu.batch import DeviceBatch
+from ..gpu.cupy_driver import Buffer, CupyDriver, Launch, as_records
 from ..gpu.launch_budget import LaunchBudget, moves_left
 from ..gpu.shares import MEMORY_SHARE, STREAMS, in_equal_shares
 from ..gpu.source import BLOCK
-from .cpu import first_solutions
+from .cpu import first_solutions, host_warm_ups
 
 VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
 _TOTALS = ("energy", "weighted_violation", "excess", "broken", "gained", "total_gain", "best_score", "lowest")
@@ -54,7 +56,7 @@ def _arrays(model: RowModel) -> list[Array]:
     ]
 
 
-split = in_equal_shares
+split, warm_ups = in_equal_shares, host_warm_ups
 
 
 class RowProgram(ABC):
@@ -69,14 +71,23 @@ class RowProgram(ABC):
         driver.wait()
         self._capacity = max(int(MEMORY_SHARE / 2 / STREAMS * driver.free_memory()) // each, 1)
 
-    def run(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
-        end = min(rows.stop, len(plan.rules))
+    def run(self, plan: Plan, batch: DeviceBatch, rows: slice) -> None:
+        driver, end = self._driver, min(rows.stop, len(plan.rules))
         for first in range(rows.start, end, self._capacity):
-            if not self._stop[0]:
-                self._run_wave(plan, batch, slice(first, min(first + self._capacity, end)))
+            if self._stop[0]:
+                return
+            wave = slice(first, min(first + self._capacity, end))
+            starts = np.empty((wave.stop - first, batch.size), np.uint8)
+            first_solutions(self._model, plan.rules[wave], plan.memory.elites, starts)
+            sides = driver.upload(starts)
+            scores = self._search(plan, batch, wave, sides)
+            spills = end - rows.start > self._capacity  # further waves need the memory
+            batch.add(wave, driver.download(sides).__getitem__ if spills else partial(driver.download, sides))
+            batch.scores[wave] = scores
 
     @abstractmethod
-    def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None: ...
+    def _search(self, plan: Plan, batch: DeviceBatch, rows: slice, sides: Buffer) -> Array:
+        """Replace each start by its best solution, and return their scores."""
 
 
 class Program(RowProgram):
@@ -85,12 +96,11 @@ class Program(RowProgram):
         each = (VARIABLE.itemsize + 5) * len(model.linear) + ROW_ACTIVITY.itemsize * len(model.limits)
         super().__init__(model, driver, stop, _arrays(model), each)
 
-    def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
+    def _search(self, plan: Plan, batch: DeviceBatch, rows: slice, sides: Buffer) -> Array:
         model, driver, rules = self._model, self._driver, plan.rules[rows]
-        first_solutions(model, plan, batch, rows)
         sizes = ((model.linear, VARIABLE), (model.limits, ROW_ACTIVITY), (model.tangled, np.int32))
         scratch = [driver.allocate((len(rules) * len(like) + 1,), dtype) for like, dtype in sizes]
-        sides, progress = driver.upload(batch.sides[rows]), driver.upload(np.zeros(len(rules), ROW_PROGRESS))
+        progress = driver.upload(np.zeros(len(rules), ROW_PROGRESS))
         fixed, working = (*self._arrays, driver.upload(rules), *scratch, sides, progress), len(rules)
 
         def launch(budget: Any) -> Launch:
@@ -102,5 +112,4 @@ class Program(RowProgram):
             batch.moves[rows] = at["moves"]
             is_unsolved = model.has_objective | (at["best_score"] < INFEASIBLE)
             working = 0 if self._stop[0] else int(((moves_left(rules, at) > 0) & is_unsolved).sum())
-        batch.sides[rows] = driver.download(sides)
-        batch.scores[rows] = at["best_score"]
+        return at["best_score"]

@@ -287,13 +287,13 @@ struct RowSearch {
 };
 
 // At most `budget` more moves. `sides` holds the start until the search has begun, and then its best.
-extern "C" __global__ void __launch_bounds__(BLOCK, 1)
-search_rows(int budget, const RowSizes* sizes, const i64* linear, const i64* matrix, const u32* offsets,
-            const u32* row_offsets, const u32* column_offsets, const u32* free, const u32* group_offsets,
-            const u32* grouped, const Entry* couplings, const Entry* members, const Entry* columns,
-            const Limits* limits, const int* group, const int* place, const int* cell, const u8* tangled,
-            const Style* styles, const Rule* rules, Variable* variables, RowActivity* rows, int* currents,
-            u8* sides, RowProgress* progress) {
+ENTRY_POINT(search_rows, BLOCK, 1)(
+    int budget, const RowSizes* sizes, const i64* linear, const i64* matrix, const u32* offsets,
+    const u32* row_offsets, const u32* column_offsets, const u32* free, const u32* group_offsets,
+    const u32* grouped, const Entry* couplings, const Entry* members, const Entry* columns,
+    const Limits* limits, const int* group, const int* place, const int* cell, const u8* tangled,
+    const Style* styles, const Rule* rules, Variable* variables, RowActivity* rows, int* currents,
+    u8* sides, RowProgress* progress) {
   const RowSizes count = *sizes;
   const i64 own = blockIdx.x;
   RowProgress* at = reinterpret_cast<RowProgress*>(shared_bytes);

@@ -281,7 +281,7 @@ struct RowAnneal {
   }
 };
 
-extern "C" __global__ void __launch_bounds__(WARP, 1) anneal_rows(
+ENTRY_POINT(anneal_rows, WARP, 1)(
     int budget, const AnnealSizes* sizes, const i64* linear, const i64* matrix, const u32* offsets,
     const u32* row_offsets, const u32* column_offsets, const u32* group_offsets, const u32* grouped, const u32* units,
     const Entry* couplings, const Entry* members, const Entry* columns, const Limits* limits, const int* group,

@@ -1,4 +1,4 @@
-"""What checks and times constrained anneals: the models of the constrained tabu search, and integers."""
+"""What tests and times constrained anneals: the models of the constrained tabu search, and integers."""
 
 from collections.abc import Iterator
 
@@ -12,8 +12,9 @@ from ..constrained.cpu import first_solutions
 from ..contract import HostBatch, KernelInput, Plan
 from ..samples import Case, Effort, Workload, random_plan
 
-SHAPES = (*tabu.SHAPES, ("integers", 5, 50), ("bare groups", 5, 50))
-RARE_SHAPES = (*tabu.RARE_SHAPES, ("integers", 4, 10**12))
+_OWN_SHAPES = (("integers", 5, 50), ("bare groups", 5, 50))
+CHECKED_SHAPES = (*tabu.CHECKED_SHAPES, *_OWN_SHAPES)
+SHAPES = (*tabu.SHAPES, *_OWN_SHAPES, ("integers", 4, 10**12))
 
 
 def _plan(random: np.random.Generator, size: int, count: int, sweeps: int, largest: int) -> Plan:
@@ -28,7 +29,7 @@ def _plan(random: np.random.Generator, size: int, count: int, sweeps: int, large
 
 
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    first_solutions(inputs.row_models[0], plan, batch, slice(None))
+    first_solutions(inputs.row_models[0], plan.rules, plan.memory.elites, batch.sides)
     for row, side in enumerate(batch.sides):
         batch.scores[row] = anneal_rows(inputs.row_models[0], plan.schedules[row:], side)
 

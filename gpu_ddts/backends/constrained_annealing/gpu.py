@@ -8,10 +8,11 @@ from cpu_reference.constrained.cooling import THRESHOLDS, row_scales
 from cpu_reference.constrained.model import RowModel
 from cpu_reference.constrained.proposals import MAX_FLIPS
 from ..._terms import Array
-from ..constrained.cpu import first_solutions
+from ..constrained.cpu import host_warm_ups
 from ..constrained.gpu import RowProgram, entries_of, matrix_of
-from ..contract import HostBatch, KernelInput, Plan
-from ..gpu.cupy_driver import CupyDriver, Launch, as_records
+from ..contract import KernelInput, Plan
+from ..gpu.batch import DeviceBatch
+from ..gpu.cupy_driver import Buffer, CupyDriver, Launch, as_records
 from ..gpu.shares import in_equal_shares
 from ..gpu.source import WARP
 
@@ -21,7 +22,7 @@ PROGRESS = np.dtype(
 )
 SHARED_BYTES = WARP * 4 * (1 + MAX_FLIPS)  # a proposal for each lane
 
-split = in_equal_shares
+split, warm_ups = in_equal_shares, host_warm_ups
 
 
 def _arrays(model: RowModel) -> list[Array]:
@@ -45,15 +46,14 @@ class Program(RowProgram):
         each = 18 * len(model.linear) + WEIGHTED_ROW.itemsize * len(model.limits)
         super().__init__(model, driver, stop, _arrays(model), each)
 
-    def _run_wave(self, plan: Plan, batch: HostBatch, rows: slice) -> None:
+    def _search(self, plan: Plan, batch: DeviceBatch, rows: slice, sides: Buffer) -> Array:
         model, driver, schedules = self._model, self._driver, plan.schedules[rows]
-        first_solutions(model, plan, batch, rows)
         sizes = (model.linear, np.uint8), (model.linear, np.int64), (model.limits, WEIGHTED_ROW)
         sizes += (model.tangled, np.int32), (model.linear, np.int32)  # type: ignore[assignment]
         scratch = [driver.allocate((len(schedules) * len(like) + 1,), dtype) for like, dtype in sizes]
         at, working = np.zeros(len(schedules), PROGRESS), len(schedules)
-        best, progress = driver.upload(batch.sides[rows]), driver.upload(at)
-        fixed = *self._arrays, driver.upload(schedules), *scratch, best, progress
+        progress = driver.upload(at)
+        fixed = *self._arrays, driver.upload(schedules), *scratch, sides, progress
 
         def launch(budget: Any) -> Launch:
             return driver.launch("anneal_rows", len(schedules), WARP, (budget, *fixed), SHARED_BYTES)
@@ -65,5 +65,4 @@ class Program(RowProgram):
             working = (
                 0 if self._stop[0] else int((at["attempt"] < schedules["sweeps"] * len(model.units)).sum())
             )
-        batch.sides[rows] = driver.download(best)
-        batch.scores[rows] = at["best_score"]
+        return at["best_score"]

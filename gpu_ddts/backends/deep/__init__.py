@@ -1,3 +1,3 @@
 """Deep trajectories on each device: one long anneal that may have the whole device.
 
-May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.samples, core."""
+May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.samples, backends.wide, core."""

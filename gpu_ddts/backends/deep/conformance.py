@@ -1,4 +1,4 @@
-"""What checks and times deep trajectories."""
+"""What tests and times deep trajectories."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from ..._terms import Array
 from ..contract import HostBatch, KernelInput, Plan
 from ..samples import GRAPH_SHAPES, Case, Effort, Workload, deep_plan, random_graph, with_deep_layout
 
-SHAPES, RARE_SHAPES = GRAPH_SHAPES, ((2, 9, 1), (3000, 5, 2), (700, 3, 126))
+SHAPES = (*GRAPH_SHAPES, (2, 9, 1), (3000, 5, 2), (700, 3, 126))
 TIMED = (500_000, 6, 1)
 
 

@@ -1,3 +1,3 @@
-"""What all CUDA kernels share. Only `cupy_driver` touches CuPy; all above it runs on the emulator too.
+"""What all CUDA kernels share. Only `installation` and `cupy_driver` touch CuPy.
 
 May import: _errors, _terms, backends.contract, backends.cpu, backends.registry, backends.samples."""

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
-from ..._errors import DeviceError
 from ..._terms import Array
 from ..contract import Batch, KernelInput, Plan
 from ..registry import KERNELS
@@ -32,6 +30,6 @@ class GpuBackend:
         self._stop[0] = 1
         for feeder in self._feeders:
             feeder.shutdown()
+        self._programs.clear()
         for driver in self._drivers:
-            with suppress(DeviceError):  # whatever broke the GPU has been reported
-                driver.free_memory()
+            driver.release()

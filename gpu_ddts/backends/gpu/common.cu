@@ -36,6 +36,9 @@ struct Progress {
 
 extern __shared__ __align__(16) u8 shared_bytes[];
 
+// With its launch bounds. source.py defines its linkage, and so whether it is compiled.
+#define ENTRY_POINT(NAME, ...) LINKAGE_##NAME __global__ void __launch_bounds__(__VA_ARGS__) NAME
+
 __device__ __forceinline__ u64 draw(u64 key, u64 counter) {
   u64 z = key + counter * 0x9E3779B97F4A7C15ull;
   z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ull;
@@ -96,4 +99,10 @@ __device__ __forceinline__ void copy_state(u8* to, const u8* from, int bytes) {
   for (int i = threadIdx.x; i < bytes / 16; i += blockDim.x)
     reinterpret_cast<Chunk*>(to)[i] = reinterpret_cast<const Chunk*>(from)[i];
   __syncthreads();
+}
+
+// Copies some rows of a table, so that only those travel to the host. A block for each.
+ENTRY_POINT(gather_rows, BLOCK)(int bytes, const int* rows, const u8* table, u8* gathered) {
+  for (int at = threadIdx.x; at < bytes; at += BLOCK)
+    gathered[i64(blockIdx.x) * bytes + at] = table[i64(rows[blockIdx.x]) * bytes + at];
 }

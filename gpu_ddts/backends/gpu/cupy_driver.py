@@ -1,58 +1,47 @@
 """The thinnest layer over one GPU, through CuPy: allocate, copy, launch."""
 
 import ctypes
-import sys
+import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._errors import DeviceError
 from ..._terms import Array
-from .source import ENTRY_POINTS, OPTIONS, source
+from .installation import first_line, load_cupy, require_compiler_for
+from .source import BLOCK, OPTIONS, source
 
-_NO_DRIVER = "no NVIDIA driver for CuPy's CUDA version was found: install or update it"
-_DRIVER_STATUSES = (34, 35)  # cudaErrorStubLibrary, cudaErrorInsufficientDriver
-_NO_DEVICE = "no CUDA device is visible: check nvidia-smi and CUDA_VISIBLE_DEVICES"
-_DEFAULT_SHARED = 48 * 1024
+DEFAULT_SHARED = 48 * 1024  # bytes. A kernel that needs more must ask for it
 
-
-@cache
-def has_nvidia_driver() -> bool:
-    try:
-        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
-    except OSError:
-        return False
-    return True
+# After a device error every call of CUDA fails, and each of CuPy's destructors would print a traceback.
+# So streams, events, modules and pools are used again and never destroyed, not even when Python exits.
+_never_destroyed: list[Any] = []
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(_never_destroyed))
 
 
-def _first_line(error: BaseException) -> str:
-    return next((line for line in str(error).splitlines() if line.strip("= ")), type(error).__name__)
+def _lasting(cuda_object: Any) -> Any:
+    _never_destroyed.append(cuda_object)
+    return cuda_object
 
 
-def count_devices() -> int:
-    """At least 1. Otherwise the error names the remedy."""
-    if not has_nvidia_driver():  # importing CuPy to learn this would take a second
-        raise DeviceError("this machine has no NVIDIA driver")
-    try:
-        import cupy
-    except ImportError as error:
-        cause = "is not installed" if error.name == "cupy" else f"does not load ({_first_line(error)})"
-        raise DeviceError(f"CuPy {cause}: install gpu-ddts with its cuda12 or cuda13 extra") from None
-    try:
-        count = int(cupy.cuda.runtime.getDeviceCount())
-    except cupy.cuda.runtime.CUDARuntimeError as error:
-        if error.status in _DRIVER_STATUSES:
-            raise DeviceError(_NO_DRIVER) from None
-        raise DeviceError(f"{_NO_DEVICE} ({_first_line(error)})") from None
-    if count == 0:
-        raise DeviceError(_NO_DEVICE)
-    return count
+class _Borrowed:
+    """A stream or an event, which is spare again once nothing refers to this."""
+
+    def __init__(self, spare: list[Any], make: Callable[[], Any]) -> None:
+        try:
+            self.own = spare.pop()
+        except IndexError:
+            self.own = _lasting(make())
+        self._spare = spare
+
+    def __del__(self) -> None:
+        with suppress(AttributeError):  # it could not be made
+            self._spare.append(self.own)
 
 
 def as_records(table: Array) -> Array:
@@ -62,19 +51,22 @@ def as_records(table: Array) -> Array:
 
 @dataclass(frozen=True)
 class Buffer:
-    """CuPy arrays hold no records, so records travel as rows of bytes."""
-
-    array: Any
+    memory: Any
+    shape: tuple[int, ...]
     dtype: np.dtype[Any]
+
+    def as_bytes(self) -> "Buffer":
+        row_bytes = math.prod(self.shape[1:]) * self.dtype.itemsize
+        return replace(self, shape=(self.shape[0], row_bytes), dtype=np.dtype(np.uint8))
 
 
 @dataclass(frozen=True)
 class Launch:
-    """Asking for its times, which are the GPU's own, waits for its end."""
+    """One, or several in a row. Asking for its times, which are the GPU's own, waits for its end."""
 
-    between: Callable[[Any, Any], float]
-    start: Any
-    end: Any
+    between: Callable[[_Borrowed, _Borrowed], float]
+    start: _Borrowed
+    end: _Borrowed
 
     def seconds(self) -> float:
         return self.between(self.start, self.end)
@@ -86,20 +78,25 @@ class Launch:
 class CupyDriver:
     """Each thread has a stream, in which its calls take effect in order. They raise DeviceError."""
 
-    def __init__(self, number: int, options: tuple[str, ...] = OPTIONS, cupy: Any = None) -> None:
-        self._cupy, self._number, self._local = cupy or import_module("cupy"), number, threading.local()
+    def __init__(self, number: int, options: tuple[str, ...] = OPTIONS) -> None:
+        self._cupy, self._number, self._options = load_cupy(), number, options
+        self._local, self._compiling = threading.local(), threading.Lock()
+        self._kernels: dict[str, Any] = {}
+        self._spare_streams: list[Any] = []
+        self._spare_events: list[Any] = []
         with self._working():
-            properties = self._cupy.cuda.runtime.getDeviceProperties(number)
-            self.name = f"{properties['name'].decode()} (sm_{properties['major']}{properties['minor']})"
-            attributes = self._cupy.cuda.Device(number).attributes
-            self.multiprocessors = int(attributes["MultiProcessorCount"])
-            # The bytes of shared memory that a block may ask for.
-            self.shared_limit = max(int(attributes["MaxSharedMemoryPerBlockOptin"]), _DEFAULT_SHARED)
-            module = self._cupy.RawModule(code=source(), options=options)
-            self._kernels = {name: module.get_function(name) for name in ENTRY_POINTS}
-            for name, kernel in self._kernels.items():
-                if name.endswith("_shared") and self.shared_limit > _DEFAULT_SHARED:
-                    kernel.max_dynamic_shared_size_bytes = self.shared_limit
+            model = self._cupy.cuda.runtime.getDeviceProperties(number)["name"].decode()
+            device = self._cupy.cuda.Device(number)
+            architecture, attributes = int(device.compute_capability), device.attributes
+            self._pool = _lasting(self._cupy.cuda.MemoryPool())  # CuPy's default one is the caller's
+        self.name = f"{model} (sm_{architecture})"
+        self.multiprocessors = int(attributes["MultiProcessorCount"])
+        # The bytes of shared memory that a block may ask for.
+        self.shared_limit = self._most_shared = max(
+            attributes["MaxSharedMemoryPerBlockOptin"], DEFAULT_SHARED
+        )
+        self.passed: set[str] = set()  # the names of checks
+        require_compiler_for(self.name, architecture)
 
     @contextmanager
     def _working(self) -> Iterator[Any]:
@@ -107,74 +104,111 @@ class CupyDriver:
         `with Device` would go back to GPU 0, and so open it."""
         cuda = self._cupy.cuda
         try:
-            earlier = cuda.runtime.getDevice() if cuda.driver.ctxGetCurrent() else self._number
-            cuda.runtime.setDevice(self._number)
+            earlier = cuda.runtime.getDevice() if cuda.driver.ctxGetCurrent() else None
+            if earlier != self._number:
+                cuda.runtime.setDevice(self._number)
             try:
                 if not hasattr(self._local, "stream"):
-                    self._local.stream = cuda.Stream(non_blocking=True)
-                with self._local.stream:
-                    yield self._local.stream
+                    self._local.stream = _Borrowed(
+                        self._spare_streams, partial(cuda.Stream, non_blocking=True)
+                    )
+                with self._local.stream.own as stream:
+                    yield stream
             finally:
-                cuda.runtime.setDevice(earlier)
+                if earlier not in (None, self._number):
+                    cuda.runtime.setDevice(earlier)
         except Exception as error:  # the runtime, the driver, NVRTC and the allocator share no base class
-            raise DeviceError(f"GPU {self._number} failed: {_first_line(error)}") from error
+            raise DeviceError(f"GPU {self._number} failed: {first_line(error)}") from error
 
-    def _mark(self, stream: Any) -> Any:
+    def _source(self, name: str) -> str:
+        return source([name])
+
+    def _kernel(self, name: str) -> Any:
+        """Each is compiled by itself, when it is first needed."""
+        with self._compiling:
+            if name not in self._kernels:
+                module = _lasting(self._cupy.RawModule(code=self._source(name), options=self._options))
+                kernel = _lasting(module.get_function(name))
+                if name.endswith("_shared") and self._most_shared > DEFAULT_SHARED:
+                    kernel.max_dynamic_shared_size_bytes = self._most_shared
+                self._kernels[name] = kernel
+            return self._kernels[name]
+
+    def _mark(self, stream: Any) -> _Borrowed:
         """A thread that waits for this event sleeps. Every other way to wait spins."""
-        event = self._cupy.cuda.Event(block=True)
-        event.record(stream)
+        event = _Borrowed(self._spare_events, partial(self._cupy.cuda.Event, block=True))
+        event.own.record(stream)
         return event
 
-    def _between(self, start: Any, end: Any) -> float:
-        with self._working():
-            start.synchronize()
-            end.synchronize()
-            return float(self._cupy.cuda.get_elapsed_time(start, end)) / 1000
+    def _drain(self, stream: Any) -> None:
+        mark = self._mark(stream)
+        mark.own.synchronize()
 
-    def _on_device(self, plain: Array, stream: Any) -> Any:
-        """`asarray` would stage it in pinned memory, which CuPy then keeps."""
-        array = self._cupy.empty(plain.shape, plain.dtype)
-        array.set(plain, stream)
-        return array
+    def _between(self, start: _Borrowed, end: _Borrowed) -> float:
+        with self._working():
+            end.own.synchronize()
+            start.own.synchronize()
+            return float(self._cupy.cuda.get_elapsed_time(start.own, end.own)) / 1000
+
+    def _empty(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Buffer:
+        return Buffer(self._pool.malloc(math.prod(shape) * dtype.itemsize), shape, dtype)
 
     def free_memory(self) -> int:
-        """After giving back all that is cached."""
         with self._working():
-            self._cupy.get_default_memory_pool().free_all_blocks()
-            return int(self._cupy.cuda.runtime.memGetInfo()[0])
+            return int(self._cupy.cuda.runtime.memGetInfo()[0] + self._pool.free_bytes())
+
+    def release(self) -> None:
+        """Give back the memory that no buffer holds, unless the GPU is broken."""
+        with suppress(DeviceError), self._working() as stream:
+            self._drain(stream)
+            self._pool.free_all_blocks()
 
     def allocate(self, shape: tuple[int, ...], dtype: Any) -> Buffer:
         with self._working():
-            own = np.dtype(dtype)
-            plain = ((*shape, own.itemsize), np.uint8) if own.names else (shape, own)
-            return Buffer(self._cupy.empty(*plain), own)
+            return self._empty(shape, np.dtype(dtype))
 
     def upload(self, array: Array) -> Buffer:
+        """CUDA has read the array by the time that this returns, since it is not in pinned memory."""
         plain = np.ascontiguousarray(array)
-        if array.dtype.names:
-            plain = plain.view(np.uint8).reshape(len(array), array.dtype.itemsize)
         with self._working() as stream:
-            return Buffer(self._on_device(plain, stream), array.dtype)
+            buffer = self._empty(plain.shape, plain.dtype)
+            buffer.memory.copy_from_host_async(plain.ctypes.data, plain.nbytes, stream)
+            return buffer
+
+    def launch_each(
+        self, kernel: str, blocks: int, threads: int, calls: Iterable[Sequence[Any]], shared: int = 0
+    ) -> Launch:
+        """Returns at once. Each argument is a buffer or a numpy scalar of exactly the parameter's type."""
+        with self._working() as stream:
+            compiled, start = self._kernel(kernel), self._mark(stream)
+            for arguments in calls:
+                values = tuple([value.memory if isinstance(value, Buffer) else value for value in arguments])
+                compiled((blocks,), (threads,), values, shared_mem=shared)
+            return Launch(self._between, start, self._mark(stream))
 
     def launch(
         self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0
     ) -> Launch:
-        """Returns at once. Each argument is a buffer or a numpy scalar of exactly the parameter's type."""
-        values = tuple(value.array if isinstance(value, Buffer) else value for value in arguments)
-        with self._working() as stream:
-            start = self._mark(stream)
-            self._kernels[kernel]((blocks,), (threads,), values, shared_mem=shared)
-            return Launch(self._between, start, self._mark(stream))
+        return self.launch_each(kernel, blocks, threads, [arguments], shared)
 
     def wait(self) -> None:
         """Until this thread's stream is empty, so that other threads may use what it has made."""
         with self._working() as stream:
-            self._mark(stream).synchronize()
+            self._drain(stream)
+
+    def _gathered(self, table: Buffer, rows: Array) -> Buffer:
+        gathered = self.allocate((len(rows), *table.shape[1:]), table.dtype)
+        row_bytes, on_device = np.int32(table.as_bytes().shape[1]), self.upload(rows.astype(np.int32))
+        self.launch(
+            "gather_rows", len(rows), BLOCK, (row_bytes, on_device, table.as_bytes(), gathered.as_bytes())
+        )
+        return gathered
 
     def download(self, buffer: Buffer, rows: Array | None = None) -> Array:
+        chosen = buffer if rows is None else self._gathered(buffer, rows)
+        array = np.empty(chosen.shape, chosen.dtype)
         with self._working() as stream:
-            whole = buffer.array
-            chosen = whole if rows is None else whole.take(self._on_device(rows, stream), axis=0)
-            self._mark(stream).synchronize()
-            plain = chosen.get(stream)
-        return plain.view(buffer.dtype).ravel() if buffer.dtype.names else plain
+            self._drain(stream)
+            chosen.memory.copy_to_host_async(array.ctypes.data, array.nbytes, stream)
+            stream.synchronize()
+        return array

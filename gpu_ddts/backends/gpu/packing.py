@@ -3,6 +3,8 @@
 import numpy as np
 
 from ..._terms import Array
+from .cupy_driver import Buffer, CupyDriver
+from .source import BLOCK
 
 
 def words_for(size: int) -> int:
@@ -11,8 +13,19 @@ def words_for(size: int) -> int:
 
 def pack(sides: Array) -> Array:
     octets = np.packbits(sides, axis=1, bitorder="little")
-    return np.pad(octets, ((0, 0), (0, -octets.shape[1] % 4))).view(np.uint32)
+    return np.hstack([octets, np.zeros((len(sides), -octets.shape[1] % 4), np.uint8)]).view(np.uint32)
 
 
 def unpack(words: Array, size: int) -> Array:
     return np.unpackbits(words.view(np.uint8), axis=1, count=size, bitorder="little")
+
+
+def inherited(
+    driver: CupyDriver, size: int, rules: Buffer, elites: Array, kept: Buffer | None = None
+) -> Buffer:
+    """A packed first solution for each rule. A parent -1 - r is row r of `kept`."""
+    count = rules.shape[0]
+    sides = driver.allocate((count, words_for(size)), np.uint32)
+    parents = driver.upload(pack(elites) if len(elites) else np.zeros(1, np.uint32))
+    driver.launch("inherit", count, BLOCK, (np.int32(size), rules, parents, kept or parents, sides), 4)
+    return sides

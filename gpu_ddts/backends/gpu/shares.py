@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ..contract import HostBatch, Plan, Task
+from ..contract import Plan, Task
+from .batch import DeviceBatch
 
 MEMORY_SHARE = 0.8
 STREAMS = 2  # one for each round in flight
@@ -15,7 +16,7 @@ Split = tuple[Any, list[tuple[int, Task]]]  # a batch, and the tasks that fill i
 
 
 def in_equal_shares(programs: Sequence[Any], plan: Plan, size: int, earlier: object) -> Split:
-    """For trajectories whose results come straight to the host, by `program.run(plan, batch, rows)`."""
-    batch, share = HostBatch(len(plan.rules), size), -(-len(plan.rules) // len(programs))
+    """Each GPU runs its rows by `program.run(plan, batch, rows)`."""
+    batch, share = DeviceBatch(len(plan.rules), size), -(-len(plan.rules) // len(programs))
     shares = [slice(first, first + share) for first in range(0, len(plan.rules), share)]
     return batch, [(gpu, partial(programs[gpu].run, plan, batch, rows)) for gpu, rows in enumerate(shares)]

@@ -1,4 +1,4 @@
-"""What checks and times bit-sliced populations."""
+"""What tests and times bit-sliced populations."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from ..contract import HostBatch, KernelInput, Plan
 from ..samples import Case, Effort, Workload, random_graph, sliced_plan, with_sliced_layout
 
 # Size, mean degree and largest weight. The second has a hub, and rows for each width of counter.
-SHAPES, RARE_SHAPES = ((70, 9, 1), (130, 5, 11)), ((2, 9, 1), (60, 90, 1), (2200, 2, 2), (33, 20, 90))
+SHAPES = ((70, 9, 1), (130, 5, 11), (2, 9, 1), (60, 90, 1), (2200, 2, 2), (33, 20, 90))
 TIMED = (5000, 6, 1)
 
 

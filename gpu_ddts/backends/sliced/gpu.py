@@ -1,48 +1,51 @@
-"""Bit-sliced populations on GPUs. Their scores come back, and of their replicas only those asked for."""
+"""Bit-sliced populations on GPUs. The device selects the replicas that each returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from cpu_reference.sliced.population import best_replicas, first_choices
-from cpu_reference.support.rules import REPLICAS, SLICES, STOPPED_SWEEPS
+from cpu_reference.support.rules import CROSS, RANDOM, SLICES, STOPPED_SWEEPS
 from ..._terms import Array
-from ..contract import KernelInput, Plan, Task, TaskBatch
+from ...core.compilation import WarmUps
+from ..contract import KernelInput, Plan, Task
+from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
 from ..gpu.launch_budget import LaunchBudget
-from ..gpu.packing import unpack, words_for
+from ..gpu.packing import words_for
 from ..gpu.shares import MEMORY_SHARE, RESIDENT_THREADS, STREAMS, Split
 from ..gpu.source import BLOCK, WARP
+from ..samples import one_edge, with_sliced_layout
 from .gpu_layout import annealing_arrays
 
 FIRST_BUDGET = 4  # sweeps
 STATE_BYTES = 3 * 4 * SLICES  # of a population, for each row: before a launch, in it and after it
 
 
-class GpuBatch(TaskBatch):
-    def __init__(self, trajectories: int, size: int) -> None:
-        super().__init__(trajectories)
-        self._size = size
-        self.parts: list[tuple[slice, CupyDriver, Buffer]] = []  # rows, and their packed solutions
-
-    def solutions(self, rows: Array) -> Array:
-        sides = np.empty((len(rows), self._size), np.uint8)
-        for own_rows, driver, packed in list(self.parts):
-            if (own := (own_rows.start <= rows) & (rows < own_rows.stop)).any():
-                sides[own] = unpack(driver.download(packed, rows[own] - own_rows.start), self._size)
-        return sides
-
-    def flip_frequency(self) -> Array:
-        return np.zeros((len(self.scores), self._size), np.uint16)
+def warm_ups(inputs: KernelInput) -> WarmUps:
+    return {"bit-sliced layout": partial(with_sliced_layout, one_edge(1))}
 
 
-def _next_selection(schedule: Any, done: int) -> int | None:
-    """After how many sweeps it comes, if one is left."""
-    end = (done // int(schedule["interval"]) + 1) * int(schedule["interval"])
-    return end if end <= schedule["sweeps"] - schedule["quench"] else None
+def _first_choices(rules: Array, elites: Array) -> Array:
+    """uint8 [population, column of `elites`]: the two sides that a replica may start with, as bits."""
+    choices, inherits = np.full((len(rules), elites.shape[1]), 0b10, np.uint8), rules["start"] != RANDOM
+    own = rules[inherits]
+    first, second = elites[own["parent"]], elites[np.where(own["start"] == CROSS, own["mate"], own["parent"])]
+    is_far = 2 * (first ^ second).sum(axis=1, dtype=np.uint16).astype(int) > elites.shape[1]
+    choices[inherits] = first + 2 * (second ^ (is_far & (own["mirror"] != 0))[:, None])
+    return choices
+
+
+def _stretches(schedule: Any, done: int, end: int) -> Iterator[tuple[int, int, bool]]:
+    """The sweeps of each launch, and whether a selection follows them. There is at least one."""
+    interval, slow = int(schedule["interval"]), int(schedule["sweeps"] - schedule["quench"])
+    while (selection := (done // interval + 1) * interval) <= min(slow, end):
+        yield done, selection, True
+        if (done := selection) == end:
+            return
+    yield done, end, False
 
 
 class Program:
@@ -67,57 +70,69 @@ class Program:
         )
         return WARP * int(np.clip(RESIDENT_THREADS // resident // WARP, 2, max(-(-widest // WARP), 2)))
 
-    def _anneal(self, schedules: Array, choices: Array) -> tuple[Buffer, Buffer]:
-        """Populations that differ only in their keys and temperatures. Return their words and scores."""
+    def _anneal(self, schedules: Array, choices: Array) -> tuple[Buffer, Buffer, Callable[[], None]]:
+        """Populations that differ only in their keys and temperatures. Return their words and scores, and
+        what to call once the last launch has ended. A budget's launches are queued at once."""
         driver, schedule, blocks = self._driver, schedules[0], SLICES * len(schedules)
         kernel = "anneal_sliced_shared" if self._shared else "anneal_sliced_global"
-        threads = self._threads(blocks)
+        launch_each = partial(driver.launch_each, kernel, blocks, self._threads(blocks), shared=self._shared)
         scratch = driver.allocate((1 if self._shared else blocks * (self._size + 1),), np.uint32)
-        fixed = (driver.upload(schedules), *self._arrays, driver.upload(choices), scratch)
+        sizes = map(np.int32, self._sizes)
+        fixed = (*sizes, driver.upload(schedules), *self._arrays, driver.upload(choices), scratch)
         before, after = (
             (driver.allocate((blocks * self._size,), np.uint32), driver.allocate((blocks * WARP,), np.int32))
             for _ in range(2)
         )
-        done, sweeps, begins, resamples = 0, int(schedule["sweeps"]), True, False
+        done, sweeps, probe = 0, int(schedule["sweeps"]), int(schedule["probe"])
+        begins, resamples = True, False
 
-        def launch(steps: Any, probe: int = 0) -> Launch:
-            numbers = map(np.int32, (done, done + steps, probe, begins, resamples, *self._sizes))
-            arguments = (*numbers, *fixed, *before, *after)
-            return driver.launch(kernel, blocks, threads, arguments, self._shared)
+        def arguments(first: int, end: int, selects: bool) -> tuple[Any, ...]:
+            return (*map(np.int32, (first, end, probe * selects, begins, resamples)), *fixed, *before, *after)
 
-        while begins or done < sweeps:
+        def launch_idle(_: Any) -> Launch:
+            return launch_each([arguments(done, done, False)])
+
+        while True:
             if self._stop[0]:
                 done = max(done, sweeps - STOPPED_SWEEPS)
-            selection = _next_selection(schedule, done)
-            steps = min(self._budget.budget(blocks, launch), (selection or sweeps) - done)
-            selects = done + steps == selection
-            probe = int(schedule["probe"]) * selects
-            self._budget.learn(launch(steps, probe), np.full(blocks, steps + probe))
-            done, begins, resamples, before, after = done + steps, False, selects, after, before
-        return before
+            budget = self._budget.budget(blocks, launch_idle)
+            calls, steps = [], 0
+            for first, end, selects in _stretches(schedule, done, min(done + budget, sweeps)):
+                calls.append(arguments(first, end, selects))
+                steps += end - first + probe * selects
+                done, begins, resamples, before, after = end, False, selects, after, before
+                if steps >= budget:
+                    break
+            learn = partial(self._budget.learn, launch_each(calls), np.full(blocks, steps))
+            if done == sweeps and not resamples:
+                return *before, learn
+            learn()
 
-    def run(self, plan: Plan, batch: GpuBatch, wave: Sequence[int]) -> None:
+    def run(self, plan: Plan, batch: DeviceBatch, wave: Sequence[int]) -> None:
         if self._stop[0]:
             return
-        driver, size, vertex = self._driver, self._size, self._layout.vertex
-        pairs = (first_choices(plan.rules[plan.rows_of(own).start], plan.memory.elites, size) for own in wave)
-        choices = np.array([(first | second << 1)[vertex] for first, second in pairs])
-        words, on_device = self._anneal(plan.schedules[list(wave)], choices)
-        rows = slice(plan.rows_of(wave[0]).start, plan.rows_of(wave[-1]).stop)
-        scores = driver.download(on_device)
-        share, firsts = (rows.stop - rows.start) // len(wave), range(0, len(scores), REPLICAS)
-        best = np.concatenate([first + best_replicas(scores[first:][:REPLICAS], share) for first in firsts])
-        packed = driver.allocate((len(best), words_for(size)), np.uint32)
-        arguments = np.int32(size), driver.upload(best.astype(np.int32)), self._positions, words, packed
-        driver.launch("read_replicas", len(best), BLOCK, arguments)
-        driver.wait()
-        batch.parts.append((rows, driver, packed))
-        batch.scores[rows] = scores[best]
+        driver, rows = self._driver, slice(plan.rows_of(wave[0]).start, plan.rows_of(wave[-1]).stop)
+        count = rows.stop - rows.start
+        share, elites = count // len(wave), plan.memory.elites.take(self._layout.vertex, axis=1)
+        *ended, learn = self._anneal(
+            plan.schedules[list(wave)], _first_choices(plan.rules[rows][::share], elites)
+        )
+        packed = driver.allocate((count, words_for(self._size)), np.uint32)
+        best_scores = driver.allocate((count,), np.int32)
+        arguments = np.int32(self._size), np.int32(share), self._positions, *ended, packed, best_scores
+        driver.launch("select_replicas", count, BLOCK, arguments, 4)
+        scores = driver.download(best_scores)
+        batch.add_packed(rows, driver, packed)
+        batch.scores[rows] = scores
+        learn()
 
 
 def split(programs: Sequence[Program], plan: Plan, size: int, earlier: object) -> Split:
     """An equal share of the populations for each GPU, in waves that fit it and select at the same times."""
-    batch, timing = GpuBatch(len(plan.rules), size), plan.schedules[["sweeps", "quench", "interval", "probe"]]
+    batch, timing = (
+        DeviceBatch(len(plan.rules), size),
+        plan.schedules[["sweeps", "quench", "interval", "probe"]],
+    )
     tasks: list[tuple[int, Task]] = []
     for gpu, share in enumerate(np.array_split(np.arange(len(timing)), len(programs))):
         program = programs[gpu]

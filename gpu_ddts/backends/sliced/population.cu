@@ -65,11 +65,11 @@ __device__ __forceinline__ void fill_scores(const u32* words, const ScoredEdge* 
 // Runs the sweeps from `done` to `end`, and leaves the words in `after`. Then it runs `probe` of the coldest sweep, and
 // scores the result. If `resamples`, the launch before it ended at a selection.
 #define ANNEAL_SLICED(NAME, WORDS)                                                                                    \
-  extern "C" __global__ void __launch_bounds__(MAX_SLICED_BLOCK, 1)                                                   \
-  NAME(int done, int end, int probe, int begins, int resamples, int size, int rungs, int runs, int colour_count,      \
-       int edge_count, const Population* populations, const SlicedColour* colours, const SlicedRow* rows,             \
-       const u32* entries, const int* ladder, const u32* thresholds, const ScoredEdge* edges, const u8* choices,      \
-       u32* scratch, const u32* before, const int* scores_before, u32* after, int* scores) {                          \
+  ENTRY_POINT(NAME, MAX_SLICED_BLOCK, 1)(                                                                             \
+      int done, int end, int probe, int begins, int resamples, int size, int rungs, int runs, int colour_count,       \
+      int edge_count, const Population* populations, const SlicedColour* colours, const SlicedRow* rows,              \
+      const u32* entries, const int* ladder, const u32* thresholds, const ScoredEdge* edges, const u8* choices,       \
+      u32* scratch, const u32* before, const int* scores_before, u32* after, int* scores) {                           \
     const int population = blockIdx.x / SLICES, slice = blockIdx.x % SLICES;                                          \
     const Schedule schedule = populations[population].schedule;                                                       \
     const Slice own = {rows, entries, thresholds + 4 * slice, WORDS};                                                 \
@@ -97,11 +97,22 @@ __device__ __forceinline__ void fill_scores(const u32* words, const ScoredEdge* 
 ANNEAL_SLICED(anneal_sliced_shared, reinterpret_cast<u32*>(shared_bytes))
 ANNEAL_SLICED(anneal_sliced_global, scratch + i64(blockIdx.x) * (size + 1))
 
-// A block for each replica that is asked for, numbered through all populations. `positions` are the vertices' rows.
-extern "C" __global__ void __launch_bounds__(BLOCK, 1)
-read_replicas(int size, const int* replicas, const int* positions, const u32* words, u32* sides) {
-  const int replica = replicas[blockIdx.x];
-  words += i64(replica / WARP) * size;
+// The best `share` replicas of each population, in order, and of equals the first. A block for each.
+// `positions` are the vertices' rows. Shared memory is one int.
+ENTRY_POINT(select_replicas, BLOCK, 1)(
+    int size, int share, const int* positions, const u32* words, const int* scores, u32* sides, int* best_scores) {
+  const int population = blockIdx.x / share, rank = blockIdx.x % share;
+  int* chosen = reinterpret_cast<int*>(shared_bytes);
+  scores += population * REPLICAS;
+  for (int replica = threadIdx.x; replica < REPLICAS; replica += BLOCK) {
+    const int own = scores[replica];
+    int ahead = 0;
+    for (int other = 0; other < REPLICAS; other++) ahead += scores[other] >= own + (other >= replica);
+    if (ahead == rank) *chosen = replica, best_scores[blockIdx.x] = own;
+  }
+  __syncthreads();
+  const int replica = *chosen;
+  words += i64(population * SLICES + replica / WARP) * size;
   for (int vertex = threadIdx.x; vertex < WARP * words_for(size); vertex += BLOCK) {
     const u32 word = __ballot_sync(ALL_LANES, vertex < size && words[positions[vertex]] >> replica % WARP & 1);
     if (vertex % WARP == 0) sides[i64(blockIdx.x) * words_for(size) + vertex / WARP] = word;

@@ -172,10 +172,10 @@ __device__ __forceinline__ void store_spins(const u32* spins, u32* sides, const 
 
 // Runs the sweeps from `done` to `done + budget`. Between launches, `sides` is all the state there is.
 #define ANNEAL(NAME, SPINS)                                                                                     \
-  extern "C" __global__ void __launch_bounds__(MAX_ANNEAL_BLOCK, 1)                                             \
-  NAME(int done, int budget, int size, int count, int shift, int rungs, int colour_count,                       \
-       const Schedule* schedules, const Colour* colours, const Row* rows, const RowEntry* entries,              \
-       const int* positions, const int* ladder, const Noise* noise, u8* scratch, u32* sides) {                  \
+  ENTRY_POINT(NAME, MAX_ANNEAL_BLOCK, 1)(                                                                       \
+      int done, int budget, int size, int count, int shift, int rungs, int colour_count,                        \
+      const Schedule* schedules, const Colour* colours, const Row* rows, const RowEntry* entries,               \
+      const int* positions, const int* ladder, const Noise* noise, u8* scratch, u32* sides) {                   \
     const int first = blockIdx.x * GROUP << shift, lanes = min(GROUP << shift, count - first);                  \
     const Schedule schedule = schedules[first / 64];                                                            \
     if (done >= schedule.sweeps) return;                                                                        \

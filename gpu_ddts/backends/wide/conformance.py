@@ -1,4 +1,4 @@
-"""What checks and times wide trajectories."""
+"""What tests and times wide trajectories."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -13,15 +13,15 @@ from ..._terms import Array
 from ..contract import HostBatch, KernelInput, Plan
 from ..samples import GRAPH_SHAPES, Case, Effort, Workload, of_length, random_graph, random_plan, with_layout
 
-SHAPES, RARE_SHAPES = GRAPH_SHAPES, ((2, 9, 1), (32, 9, 3), (2100, 3, 2), (1100, 70, 5))
+SHAPES = (*GRAPH_SHAPES, (2, 9, 1), (32, 9, 3), (2100, 3, 2), (1100, 70, 5))
 TIMED_SPARSE, TIMED_DENSE = (5000, 6, 1), (1000, 200, 100)
 
 
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    assert inputs.layout is not None
     start(plan.rules, plan.memory, frequency, rank_distribution(inputs.size), batch.sides)
     for row, (rule, side) in enumerate(zip(plan.rules, batch.sides)):
-        anneal(inputs.layout(), plan.schedules[row // LANES], row % LANES, side)
+        if inputs.layout:
+            anneal(inputs.layout(), plan.schedules[row // LANES], row % LANES, side)
         batch.scores[row], batch.moves[row] = tabu_search(inputs.graph, rule, side, batch.frequency[row])
 
 

@@ -147,9 +147,9 @@ __device__ __forceinline__ void search_dense(int budget, int size, int bytes, co
 }
 
 #define SEARCH_DENSE(NAME, Weight, IN_SHARED)                                                                   \
-  extern "C" __global__ void __launch_bounds__(BLOCK)                                                           \
-  NAME(int budget, int size, int bytes, const Weight* matrix, const Rule* rules, u8* states, u32* sides,        \
-       u16* flip_frequencies, Progress* progress) {                                                             \
+  ENTRY_POINT(NAME, BLOCK)(                                                                                     \
+      int budget, int size, int bytes, const Weight* matrix, const Rule* rules, u8* states, u32* sides,         \
+      u16* flip_frequencies, Progress* progress) {                                                              \
     const i64 row = blockIdx.x;                                                                                 \
     search_dense<Weight, IN_SHARED>(budget, size, bytes, matrix, rules[row], states + row * bytes,              \
                                     sides + row * words_for(size), flip_frequencies + row * size,               \
@@ -157,9 +157,9 @@ __device__ __forceinline__ void search_dense(int budget, int size, int bytes, co
   }
 
 #define DENSE(BITS, Weight)                                                                                     \
-  extern "C" __global__ void __launch_bounds__(BLOCK)                                                           \
-  begin_dense##BITS(int first, int size, int bytes, const Weight* matrix, const int* field, u8* states,         \
-                    const u32* sides, u16* flip_frequencies, Progress* progress) {                              \
+  ENTRY_POINT(begin_dense##BITS, BLOCK)(                                                                        \
+      int first, int size, int bytes, const Weight* matrix, const int* field, u8* states,                       \
+      const u32* sides, u16* flip_frequencies, Progress* progress) {                                            \
     const int block = first + blockIdx.x, slices = (size + 4 * BLOCK - 1) / (4 * BLOCK);                        \
     const i64 row = block / slices;                                                                             \
     begin_dense(block % slices * BLOCK + threadIdx.x, size, matrix, field, sides + row * words_for(size),       \

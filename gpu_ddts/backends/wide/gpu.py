@@ -7,12 +7,24 @@ from functools import partial
 import numpy as np
 
 from cpu_reference.support.rules import LANES, PERTURB
+from cpu_reference.tabu.dense import matrix_type, weight_matrix
 from ..._terms import Array
-from ..contract import Batch, Plan, Task, TaskBatch
+from ...core.compilation import WarmUps
+from ..contract import Batch, KernelInput, Plan, Task, is_dense
+from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer
 from ..gpu.packing import unpack
 from ..gpu.shares import Split
+from ..samples import one_edge, with_layout
 from .gpu_program import Program, Wave
+
+
+def warm_ups(inputs: KernelInput) -> WarmUps:
+    own: WarmUps = {"wide layout": partial(with_layout, one_edge(1))} if inputs.layout else {}
+    if is_dense(inputs.graph):
+        weight = 1 if matrix_type(inputs.graph).itemsize == 1 else 1000
+        own["weight matrix"] = partial(weight_matrix, one_edge(weight))
+    return own
 
 
 class _Part:
@@ -53,6 +65,9 @@ class _Part:
             return earlier.wave.flip_frequency
         return self.program.driver.upload(earlier.flip_frequency() if isinstance(earlier, _Part) else earlier)
 
+    def solutions(self, size: int, rows: Array) -> Array:
+        return unpack(self.packed_sides(rows), size)
+
     def packed_sides(self, rows: Array | None) -> Array:
         with self._lock:
             if self._on_host is not None:
@@ -63,19 +78,10 @@ class _Part:
         return self._on_host[1] if self._on_host else self.program.driver.download(self.wave.flip_frequency)
 
 
-class GpuBatch(TaskBatch):
+class GpuBatch(DeviceBatch):
     def __init__(self, trajectories: int, size: int) -> None:
-        super().__init__(trajectories)
-        self.size = size
+        super().__init__(trajectories, size)
         self.parts: list[_Part] = []
-
-    def solutions(self, rows: Array) -> Array:
-        sides = np.empty((len(rows), self.size), np.uint8)
-        for part in self.parts:
-            own = (part.rows.start <= rows) & (rows < part.rows.stop)
-            if own.any():
-                sides[own] = unpack(part.packed_sides(rows[own] - part.rows.start), self.size)
-        return sides
 
     def flip_frequency(self) -> Array:
         return np.concatenate([part.flip_frequency() for part in self.parts])
@@ -99,5 +105,6 @@ def split(programs: Sequence[Program], plan: Plan, size: int, earlier: Batch | A
             else:
                 own = np.broadcast_to(np.uint16(0), (len(wave.rules), size))
             batch.parts.append(_Part(program, rows, wave, spills=end - begin > program.capacity))
+            batch.add(rows, partial(batch.parts[-1].solutions, size))
             tasks.append((number, partial(batch.parts[-1].run, plan, own)))
     return batch, tasks

@@ -15,7 +15,7 @@ from ..._terms import Array
 from ..contract import UNFINISHED, KernelInput, is_dense
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
 from ..gpu.launch_budget import LaunchBudget, moves_left
-from ..gpu.packing import pack, words_for
+from ..gpu.packing import inherited
 from ..gpu.shares import MEMORY_SHARE, STREAMS
 from ..gpu.source import BLOCK
 from .gpu_layout import PROGRESS, annealing_arrays, tabu_layout
@@ -91,23 +91,25 @@ class Program:
         each = STREAMS * working + LIVE_BATCHES * results
         self.capacity = max((room - STREAMS * self._sort_bytes) // each // LANES, 1) * LANES
 
-    def run(self, wave: Wave, memory: Memory, earlier_sides: Any, earlier_frequency: Any) -> None:
-        """`earlier_sides` is needed only by parents below 0, and `earlier_frequency` only by perturbation."""
-        driver, count = self.driver, len(wave.rules)
-        rules, progress = driver.upload(wave.rules), driver.upload(np.zeros(count, PROGRESS))
-        wave.sides = driver.allocate((count, words_for(self._size)), np.uint32)
-        wave.flip_frequency = driver.allocate((count, self._size), np.uint16)
-        elites = driver.upload(pack(memory.elites) if len(memory.elites) else np.zeros(1, np.uint32))
-        parents = elites, earlier_sides or elites
-        driver.launch("inherit", count, BLOCK, (np.int32(self._size), rules, *parents, wave.sides), 4)
+    def start(
+        self, wave: Wave, memory: Memory, earlier_sides: Any, earlier_frequency: Any
+    ) -> tuple[Buffer, Callable[[], None]]:
+        """All that comes before the tabu search. Return the rules, and what to call once it has ended.
+        `earlier_sides` is needed only by parents below 0, and `earlier_frequency` only by perturbation."""
+        rules = self.driver.upload(wave.rules)
+        wave.sides = inherited(self.driver, self._size, rules, memory.elites, earlier_sides)
         if (wave.rules["start"] == PERTURB).any():
             self._perturb(wave, rules, memory, earlier_frequency)
         if self._annealer and wave.schedules["sweeps"].any():
-            learn = self._annealer.run(wave.schedules, count, wave.sides)
-            self._search(wave, rules, progress)
-            learn()
-        else:
-            self._search(wave, rules, progress)
+            return rules, self._annealer.run(wave.schedules, len(wave.rules), wave.sides)
+        return rules, lambda: None
+
+    def run(self, wave: Wave, memory: Memory, earlier_sides: Any, earlier_frequency: Any) -> None:
+        progress = self.driver.upload(np.zeros(len(wave.rules), PROGRESS))
+        wave.flip_frequency = self.driver.allocate((len(wave.rules), self._size), np.uint16)
+        rules, learn = self.start(wave, memory, earlier_sides, earlier_frequency)
+        self._search(wave, rules, progress)
+        learn()
 
     def _blocks_at_once(self, bytes_each: int) -> int:
         return self.driver.multiprocessors * max(LAUNCH_BYTES // max(bytes_each, 1), 1)

@@ -181,9 +181,9 @@ __device__ __forceinline__ void search_sparse(int budget, int size, int bytes, G
 }
 
 #define SEARCH_SPARSE(NAME, Gain, IN_SHARED)                                                                    \
-  extern "C" __global__ void __launch_bounds__(WARP)                                                            \
-  NAME(int budget, int size, int bytes, const u32* offsets, const u32* neighbours, const int* weights,          \
-       const Rule* rules, int* expiries, u8* states, u32* sides, u16* flip_frequencies, Progress* progress) {   \
+  ENTRY_POINT(NAME, WARP)(                                                                                      \
+      int budget, int size, int bytes, const u32* offsets, const u32* neighbours, const int* weights,           \
+      const Rule* rules, int* expiries, u8* states, u32* sides, u16* flip_frequencies, Progress* progress) {    \
     const i64 row = blockIdx.x;                                                                                 \
     search_sparse<Gain, IN_SHARED>(budget, size, bytes, {offsets, neighbours, weights}, rules[row],             \
                                    states + row * bytes, expiries + row * size, sides + row * words_for(size),  \
@@ -191,10 +191,10 @@ __device__ __forceinline__ void search_sparse(int budget, int size, int bytes, G
   }
 
 #define SPARSE(BITS, Gain)                                                                                      \
-  extern "C" __global__ void __launch_bounds__(BLOCK)                                                           \
-  begin_sparse##BITS(int first, int size, int bytes, const u32* offsets, const u32* neighbours,                 \
-                     const int* weights, const int* field, u8* states, const u32* sides, u16* flip_frequencies, \
-                     Progress* progress) {                                                                      \
+  ENTRY_POINT(begin_sparse##BITS, BLOCK)(                                                                       \
+      int first, int size, int bytes, const u32* offsets, const u32* neighbours,                                \
+      const int* weights, const int* field, u8* states, const u32* sides, u16* flip_frequencies,                \
+      Progress* progress) {                                                                                     \
     const i64 row = first + blockIdx.x;                                                                         \
     begin_sparse<Gain>(size, {offsets, neighbours, weights}, field, sides + row * words_for(size),              \
                        states + row * bytes, flip_frequencies + row * size, progress + row);                    \

@@ -1,8 +1,8 @@
 // The first solution of each trajectory: a block for each. Solutions are packed, 32 vertices to a word.
 
 // A parent -1 - r is row r of an `earlier` round's results. Shared memory is one int.
-extern "C" __global__ void __launch_bounds__(BLOCK)
-inherit(int size, const Rule* rules, const u32* elites, const u32* earlier, u32* sides) {
+ENTRY_POINT(inherit, BLOCK)(
+    int size, const Rule* rules, const u32* elites, const u32* earlier, u32* sides) {
   const int row = blockIdx.x, words = words_for(size);
   const Rule rule = rules[row];
   const auto solution = [=](int index) {
@@ -56,9 +56,9 @@ __device__ __forceinline__ int draw_rank(u64 bits, const u32* distribution, int 
 }
 
 // The rank-based perturbation of DDTS. `scratch` has `padded` keys for each block; shared memory one int.
-extern "C" __global__ void __launch_bounds__(BLOCK)
-perturb(int first, int size, int padded, int voters, const Rule* rules, const int* elite_frequency,
-        const u16* flip_frequencies, const u32* distribution, u64* scratch, u32* sides) {
+ENTRY_POINT(perturb, BLOCK)(
+    int first, int size, int padded, int voters, const Rule* rules, const int* elite_frequency,
+    const u16* flip_frequencies, const u32* distribution, u64* scratch, u32* sides) {
   const int row = first + blockIdx.x;
   const Rule rule = rules[row];
   if (rule.start != PERTURB) return;

@@ -1,6 +1,7 @@
 """The round loop."""
 
 from collections import deque
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -31,11 +32,14 @@ class Observer(Protocol):
 class Searcher(Protocol):
     """It is made with the run's `Control`."""
 
-    name: str  # the result's `device`
+    name: str  # the result's `device`, once it has searched
     starts: int  # in each round; 0 while that is unknown
 
     def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         """Go on from `state` until the control ends the run, or the rounds are done and this ends it."""
+
+    def release(self) -> None:
+        """Give back the device memory that no state refers to any more."""
 
 
 def _random(state: State, round_number: int, purpose: int) -> Random:
@@ -48,8 +52,8 @@ class Search:
         self._running: deque[tuple[Plan, Batch]] = deque()
         self._seen: dict[int | None, int] = {}  # the best score on the graph, and on each row model
 
-    def run(self, rounds: int | None) -> None:
-        """Until `rounds` are done in all, or the host's stop flag is raised."""
+    def run(self, rounds: int | None, leaves: Callable[[], bool] = lambda: False) -> None:
+        """Until `rounds` are done in all, the host's stop flag is raised, or it `leaves` between two."""
         host, state, batch = self.host, self.state, None
         self._report_elite()
         while True:
@@ -58,7 +62,7 @@ class Search:
             # The starts that the host makes under rows may have been cut short, so they are not to be saved.
             is_cut_short = host.stop[0] and state.pending[-1].plan.model is not None
             self.observer.reached(unplanned if unplanned and is_cut_short else state.snapshot())
-            if host.stop[0] or (rounds is not None and state.rounds >= rounds):
+            if host.stop[0] or (rounds is not None and state.rounds >= rounds) or leaves():
                 return
             self._submit(rounds)
             batch = self._finish_oldest()
@@ -116,8 +120,7 @@ class Search:
             self.observer.found(int(elites.scores[0]), elites.sides[0], settled)
 
     def wind_down(self) -> None:
-        """Stop the device, and keep the best of the rounds that were running."""
-        self.backend.stop()
+        """Keep the best of the rounds that are still running."""
         for _, batch in self._running:
             ended(batch)
         self._look_at_running()

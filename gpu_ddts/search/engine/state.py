@@ -1,7 +1,7 @@
 """All that the rest of a search depends on, and so all that a checkpoint needs to resume it exactly."""
 
 import copy
-from dataclasses import dataclass, field, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
 from ..._terms import Array
@@ -49,9 +49,9 @@ class State:
     def snapshot(self) -> "State":
         return _copied(self)
 
-    def afresh(self) -> "State":
+    def restart(self) -> None:
         """With the same elites and counters."""
-        return replace(self, strategy=type(self.strategy)(self.strategy.elites), pending=[])
+        self.strategy, self.pending = type(self.strategy)(self.strategy.elites), []
 
 
 def first_state(problem: SearchProblem, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:

@@ -46,6 +46,11 @@ def costs(graph: Graph) -> tuple[float, float]:
     return graph.size * (2.5 * degree + 20), 150 + (graph.size / 3 if is_dense(graph) else 20 * degree)
 
 
+def cpu_seconds(graph: Graph, starts: int, rounds: int) -> float:
+    """Roughly, of one core. Early rounds make about as many sweeps as 80 times their number."""
+    return -(-starts // LANES) * 40 * rounds**2 * costs(graph)[0] / CYCLES_PER_SECOND
+
+
 def _rim_share(graph: Graph, centre: int) -> float:
     ball, rim = {centre}, [centre]
     while rim and len(ball) < BALL:

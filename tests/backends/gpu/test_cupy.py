@@ -1,12 +1,15 @@
+import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
 from gpu_ddts import DeviceError
-from gpu_ddts.backends.gpu import cupy_driver
+from gpu_ddts.backends.gpu import installation
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS
 from scripts import kernel_report, machine_code
+from ...helpers import DATA
 
 
 @pytest.fixture
@@ -30,6 +33,14 @@ def test_the_annealer_keeps_to_its_instructions(cupy):
     assert 40 < narrow.fixed + narrow.per_entry / 2 <= 120 and 8 < narrow.per_entry <= 20
 
 
+def test_the_deep_annealer_keeps_to_its_instructions(cupy):
+    assert (
+        40
+        < machine_code.deep_update(machine_code.instructions(kernel_report.compiled(80)[0], "anneal_deep"))
+        < 100
+    )
+
+
 def test_the_bit_sliced_annealer_keeps_to_its_instructions(cupy):
     lines = machine_code.instructions(kernel_report.compiled(80)[0], "anneal_sliced_shared")
     loops = machine_code.sliced_loops(lines)
@@ -42,17 +53,34 @@ def test_a_missing_driver_or_device_is_named(cupy, monkeypatch, status, remedy):
     def failing():
         raise cupy.cuda.runtime.CUDARuntimeError(status)
 
-    monkeypatch.setattr(cupy_driver, "has_nvidia_driver", lambda: True)
+    monkeypatch.setattr(installation, "has_nvidia_driver", lambda: True)
     monkeypatch.setattr(cupy.cuda.runtime, "getDeviceCount", failing)
     with pytest.raises(DeviceError, match=remedy):
-        cupy_driver.count_devices()
+        installation.count_devices()
+
+
+def test_a_cupy_that_fails_to_load_in_any_way_is_named(monkeypatch):
+    def failing(name):
+        raise PermissionError("read-only")
+
+    monkeypatch.setattr(installation, "import_module", failing)
+    with pytest.raises(DeviceError, match=r"CuPy does not load \(read-only"):
+        installation.load_cupy()
+
+
+def test_the_extras_bring_only_the_runtime_and_nvrtc():
+    extras = tomllib.loads((DATA.parents[1] / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    for name in ("cuda12", "cuda13"):
+        assert re.findall(r"\[(.*?)\]", "".join(extras[name])) == ["cudart,nvrtc"]
 
 
 def test_a_missing_cupy_is_named(monkeypatch):
-    monkeypatch.setattr(cupy_driver, "has_nvidia_driver", lambda: True)
+    monkeypatch.setattr(installation, "has_nvidia_driver", lambda: True)
     monkeypatch.setitem(sys.modules, "cupy", None)
     with pytest.raises(DeviceError, match=r"CuPy is not installed.*cuda12"):
-        cupy_driver.count_devices()
+        installation.count_devices()
 
 
 def test_a_cpu_run_imports_no_optional_package():

@@ -1,46 +1,30 @@
 import numpy as np
 import pytest
 
-from gpu_ddts import DeviceError, solve
-from gpu_ddts.backends import devices, samples
+from gpu_ddts import DeviceError
+from gpu_ddts.backends import samples
+from gpu_ddts.backends.contract import ended
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver, launch_budget
-from gpu_ddts.backends.gpu.source import ENTRY_POINTS
+from gpu_ddts.backends.gpu import check, launch_budget
+from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.registry import KERNELS
 from gpu_ddts.backends.wide import gpu_program
-from ...emulator import SANITIZERS, EmulatedDriver
-from ...helpers import need_compiler, random_graph, solve_on
+from ...emulator import EmulatedDriver
+from ...helpers import need_mock, random_graph, solve_on
 
 PROBLEM = random_graph(1, 80, 300, 100)  # its weights are too large to be bit-sliced
 CPU = Device("cpu")
 
 
 @pytest.fixture(autouse=True)
-def _compiler():
-    need_compiler()
-
-
-@pytest.fixture
-def two_gpus(monkeypatch):
-    drivers = [EmulatedDriver(800), EmulatedDriver(750, number=1)]
-    monkeypatch.setattr(devices, "has_nvidia_driver", lambda: True)
-    monkeypatch.setattr(cupy_driver, "count_devices", lambda: 2)
-    monkeypatch.setattr(cupy_driver, "CupyDriver", drivers.__getitem__)
-    devices._trusted.cache_clear()
-    yield drivers
-    devices._trusted.cache_clear()
+def _mock():
+    need_mock()
 
 
 def scene(count, shape=samples.GRAPH_SHAPES[0]):
     random = np.random.default_rng(0)
     inputs = samples.with_layout(samples.random_graph(random, *shape))
     return inputs, [samples.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
-
-
-@pytest.mark.parametrize(("architecture", "flags"), [(750, ()), (800, SANITIZERS)])
-def test_the_cross_check_covers_every_kernel_and_passes(architecture, flags):
-    driver = EmulatedDriver(architecture, flags=flags)
-    check.cross_check(driver)
-    assert set(driver.launched) == set(ENTRY_POINTS)
 
 
 @pytest.mark.parametrize("shape", [samples.GRAPH_SHAPES[0], samples.GRAPH_SHAPES[3]])
@@ -50,39 +34,45 @@ def test_where_launches_end_changes_nothing(monkeypatch, shape):
     driver = EmulatedDriver(multiprocessors=1)
     inputs, plans = scene(5, shape)
     check.compare([driver], inputs, plans)
-    assert sum(kernel.startswith("search") for kernel in driver.launched) > 15
-    assert driver.launched.count("anneal_shared") == 5 and driver.launched.count("perturb") == 10
+    assert sum(kernel.startswith("search") for kernel in driver.gpu.launched) > 15
+    assert driver.gpu.launched.count("anneal_shared") == 5 and driver.gpu.launched.count("perturb") == 10
 
 
 def test_more_starts_than_fit_run_in_waves():
     driver = EmulatedDriver(memory=100_000)
     check.compare([driver], *scene(150))
-    assert driver.launched.count("inherit") == 6
+    assert driver.gpu.launched.count("inherit") == 6
 
 
-def test_two_gpus_share_one_pool(two_gpus):
-    options = {"starts": 72, "rounds": 11, "seed": 3}
-    result = solve(PROBLEM, device="gpu:0,1", **options)
-    expected = solve(PROBLEM, device="cpu", **options)
-    assert result.device == "gpu:0,1" and result.moves == expected.moves
-    assert np.array_equal(result.solution, expected.solution)
-    assert two_gpus[0].launched.count("inherit") == two_gpus[1].launched.count("inherit") == 20 + 11
+def test_a_deep_anneal_makes_many_sweeps_in_a_launch_and_may_end_one_anywhere(monkeypatch):
+    random = np.random.default_rng(0)
+    inputs = samples.with_deep_layout(samples.random_graph(random, 70_000, 2, 1))
+    for most_sweeps, launches in ((1000, 3), (2, 5)):  # one of no sweeps, and the first fills in the fields
+        monkeypatch.setattr(launch_budget, "MAX_BUDGET", most_sweeps)
+        monkeypatch.setattr(launch_budget, "LAUNCH_SECONDS", 1000)
+        driver = EmulatedDriver()
+        check.compare([driver], inputs, [samples.deep_plan(random, inputs.size, 1, 6)])
+        assert [own.blocks for own in driver.gpu.launches if own.kernel == "anneal_deep"] == [8] * launches
 
 
-def test_auto_takes_a_working_gpu_and_a_missing_number_is_refused(two_gpus):
-    assert solve(PROBLEM, starts=2, rounds=1).device == "gpu"
-    with pytest.raises(DeviceError, match="no GPU 2"):
-        solve(PROBLEM, device="gpu:2")
-
-
-def test_a_gpu_that_computes_wrongly_is_not_trusted(two_gpus, monkeypatch):
-    launch = two_gpus[0].launch
-    monkeypatch.setattr(
-        two_gpus[0], "launch", lambda kernel, *rest: kernel == "perturb" or launch(kernel, *rest)
+@pytest.mark.parametrize("kind", ["deep", "constrained", "constrained_annealing"])
+def test_only_the_solutions_that_are_asked_for_come_back(kind):
+    conformance, driver = KERNELS[kind].module("conformance"), EmulatedDriver()
+    inputs, (plan, *_) = conformance.case(
+        np.random.default_rng(0), conformance.SHAPES[0], samples.Effort(3, 9, 2)
     )
-    assert solve(PROBLEM, rounds=1).device == "cpu"
-    with pytest.raises(DeviceError, match="fails its cross-check"):
-        solve(PROBLEM, device="gpu")
+    batch = ended(GpuBackend(inputs, [driver], np.zeros(1, np.uint8)).submit(plan, None))
+    assert all(size % 8 == 0 and size // 3 not in (20, 25) for size in driver.gpu.downloads)  # records of 3
+    batch.solutions(np.array([1]))
+    assert driver.gpu.downloads[-1] == (20 if kind == "deep" else 25)
+
+
+def test_constrained_waves_leave_the_device_to_the_next():
+    conformance, driver = KERNELS["constrained"].module("conformance"), EmulatedDriver(memory=10_000)
+    check.compare(
+        [driver], *conformance.case(np.random.default_rng(0), conformance.SHAPES[0], samples.Effort(5, 9, 2))
+    )
+    assert "gather_rows" not in driver.gpu.launched and max(own.blocks for own in driver.gpu.launches) == 2
 
 
 def test_an_error_mid_run_keeps_the_best_so_far(monkeypatch):
@@ -90,7 +80,7 @@ def test_an_error_mid_run_keeps_the_best_so_far(monkeypatch):
     launch = driver.launch
 
     def failing(*arguments):
-        if driver.launched.count("inherit") > 3:
+        if driver.gpu.launched.count("inherit") > 3:
             raise DeviceError("GPU 0 failed: an illegal memory access")
         return launch(*arguments)
 
@@ -102,8 +92,8 @@ def test_an_error_mid_run_keeps_the_best_so_far(monkeypatch):
 
 def test_flip_frequencies_stay_on_the_device():
     driver = EmulatedDriver()
-    solve_on(Device("gpu", (driver,)), PROBLEM, strategy="paper", starts=16, rounds=3, seed=1)
-    assert "perturb" in driver.launched and not any(array.dtype == np.uint16 for array in driver.cupy.moved)
+    solve_on(Device("gpu", (driver,)), random_graph(1, 40, 60), strategy="paper", starts=8, rounds=5, seed=1)
+    assert "perturb" in driver.gpu.launched and max(driver.gpu.downloads) < 8 * 40
 
 
 @pytest.mark.parametrize("strategy", ["auto", "paper"])

@@ -1,27 +1,142 @@
-"""The emulator is worth something only if wrong kernels fail on it."""
+"""The emulator and the check are worth something only if wrong kernels fail them."""
+
+from functools import cache
 
 import numpy as np
 import pytest
 
 from gpu_ddts import DeviceError
+from gpu_ddts._problem import model_of
+from gpu_ddts.backends.devices import open_gpus
 from gpu_ddts.backends.gpu.check import cross_check
 from gpu_ddts.backends.gpu.source import source
-from ...emulator import SANITIZERS, EmulatedDriver, binary
-from ...helpers import need_compiler
+from gpu_ddts.core.options import Options
+from gpu_ddts.presolve.formulations.choice import formulate
+from gpu_ddts.presolve.formulations.presolved import Presolved
+from gpu_ddts.search.engine.preparation import inputs_for
+from ...emulator import SANITIZERS, EmulatedDriver, binary, plug_in
+from ...helpers import need_mock
+from .problems import RUNS
 
-# What is right, and what takes its place. All are compiled into one program, and the environment picks one.
+# What is right, what takes its place, a run that uses it, and the kernel to blame. All are compiled into one
+# program, and the environment picks one.
 MUTATIONS = {
-    "no barrier between colours": ("__syncthreads(); /* the next colour reads this one */", "if (!ON) {}"),
+    "rows are gathered in order": (
+        "rows[blockIdx.x]) * bytes",
+        "(ON ? blockIdx.x : rows[blockIdx.x])) * bytes",
+        "rows",
+        "the copying of rows",
+    ),
+    "a cross never mirrors": ("2 * *apart > size", "!ON && {}", "deep", "start"),
+    "kept parents are the elites": ("i64(-1 - index) * words", "(ON ? 0 : {})", "wide", "start"),
+    "perturbation ignores flips": (
+        "(most - flip_frequency[vertex])",
+        "(ON ? 0 : {})",
+        "dense",
+        "perturbation",
+    ),
+    "no barrier between colours": (
+        "__syncthreads(); /* the next colour reads this one */",
+        "if (!ON) {}",
+        "wide",
+        "wide annealing",
+    ),
+    "narrow lanes 4 to 7 take the noise of 0 to 3": (
+        "drawn.of(4 * half + k) * scale",
+        "(ON ? drawn.of(k) * scale : {})",
+        "wide",
+        "wide annealing",
+    ),
+    "wide lane 7 never climbs": (
+        "(drawn.of(k) * scale >> 8)",
+        "(ON && k == 7 ? 0 : {})",
+        "wide",
+        "wide annealing",
+    ),
+    "no barrier after a flip": (
+        "__syncwarp();  // every lane reads the new side",
+        "if (!ON) {}",
+        "sliced",
+        "sparse tabu",
+    ),
+    "no barrier beside a ballot": (
+        "__syncwarp();  // a ballot would not order the gains",
+        "if (!ON) {}",
+        "wide",
+        "sparse tabu",
+    ),
+    "sparse ties ignore the offset": (
+        "ALL_LANES << offset % WARP",
+        "(ON ? ALL_LANES : {})",
+        "wide",
+        "sparse tabu",
+    ),
+    "a sparse search never aspires": ("any > aspiration", "!ON && {}", "sliced", "sparse tabu"),
+    "no barrier after the bids": (
+        "__syncthreads();  // every warp has bid",
+        "if (!ON) {}",
+        "dense",
+        "dense tabu",
+    ),
+    "dense ties go to the farthest": (
+        "b.nearness > a.nearness",
+        "(ON ? b.nearness < a.nearness : {})",
+        "dense",
+        "dense tabu",
+    ),
+    "a dense search never aspires": ("gain.at[k] > aspiration", "(!ON && {})", "dense", "dense tabu"),
     "no barrier between sliced colours": (
         "__syncthreads(); /* the next colour reads these words */",
         "if (!ON) {}",
+        "sliced",
+        "bit-sliced annealing",
     ),
-    "no barrier after the bids": ("__syncthreads();  // every warp has bid", "if (!ON) {}"),
-    "no barrier after a flip": ("__syncwarp();  // every lane reads the new side", "if (!ON) {}"),
-    "no barrier beside a ballot": ("__syncwarp();  // a ballot would not order the gains", "if (!ON) {}"),
-    "sparse ties ignore the offset": ("ALL_LANES << offset % WARP", "(ON ? ALL_LANES : {})"),
-    "dense ties go to the farthest": ("b.nearness > a.nearness", "(ON ? b.nearness < a.nearness : {})"),
-    "no replica gives way": ("better >= SURVIVORS", "(!ON && {})"),
+    "odd strengths round the other way": (
+        "-u32(row.strength & 1)",
+        "(ON ? 0 : {})",
+        "sliced",
+        "bit-sliced annealing",
+    ),
+    "a hub refuses a tie": ("row.strength - 2 * unsatisfied", "{} + ON", "sliced", "bit-sliced annealing"),
+    "no replica gives way": ("better >= SURVIVORS", "(!ON && {})", "sliced", "bit-sliced annealing"),
+    "of equal replicas the last is best": (
+        "(other >= replica)",
+        "(ON ? other <= replica : {})",
+        "sliced",
+        "bit-sliced annealing",
+    ),
+    "a deep vertex refuses a tie": ("return gain >= -(", "return gain - ON >= -(", "deep", "deep annealing"),
+    "a chunk does not wait": ("current(counters + DONE) <", "!ON && {}", "deep", "deep annealing"),
+    "a chunk is done early": (
+        "__syncthreads();  // all of this chunk's flips",
+        "if (!ON) {}",
+        "deep",
+        "deep annealing",
+    ),
+    "a move is tabu for one move less": (
+        "until > at->moves &&",
+        "until - ON > at->moves &&",
+        "rows",
+        "constrained tabu",
+    ),
+    "a search under rows never aspires": (
+        "cost >= -at->best_score - at->energy",
+        "ON || {}",
+        "rows",
+        "constrained tabu",
+    ),
+    "the threshold is a tenth higher": (
+        "thresholds[bits % THRESHOLDS]",
+        "(ON ? 1.1 : 1) * {}",
+        "rows",
+        "constrained annealing",
+    ),
+    "an anneal ignores its rows": (
+        "penalty_change(move) <= room",
+        "(ON || {})",
+        "rows",
+        "constrained annealing",
+    ),
 }
 
 FAULTY = r"""
@@ -44,30 +159,41 @@ FAULTS = {
 
 @pytest.fixture
 def faulty():
-    need_compiler()
+    need_mock()
     return EmulatedDriver(text=FAULTY, kernels=[*FAULTS, "fresh_shared"], flags=SANITIZERS)
 
 
-def mutated(chosen, monkeypatch):
-    need_compiler()
+def mutate(chosen, monkeypatch):
     monkeypatch.setattr(binary, "LAUNCH_TIMEOUT", 5 if chosen else binary.LAUNCH_TIMEOUT)
     monkeypatch.setenv("MUTATION", str([None, *MUTATIONS].index(chosen)))
     text = source()
-    for number, (right, wrong) in enumerate(MUTATIONS.values(), 1):
-        assert text.count(right) == 1
+    for number, (right, wrong, *_) in enumerate(MUTATIONS.values(), 1):
+        assert text.count(right) == 1, right
         text = text.replace(right, wrong.replace("ON", f"(mutation == {number})").format(right))
-    return EmulatedDriver(text=f'const int mutation = atoi(getenv("MUTATION"));\n{text}', flags=["-O0"])
+    plug_in(text=f'const int mutation = atoi(getenv("MUTATION"));\n{text}', flags=["-O0"])
 
 
-def test_with_no_mutation_turned_on_the_cross_check_passes(monkeypatch):
-    cross_check(mutated(None, monkeypatch))
+@pytest.mark.parametrize("run", RUNS)
+def test_with_no_mutation_turned_on_the_check_passes(machine, monkeypatch, run):
+    mutate(None, monkeypatch)
+    (driver,) = open_gpus("gpu").drivers
+    cross_check(driver, inputs_of(run))
+    assert driver.passed
+
+
+@cache
+def inputs_of(run):
+    problem, options, _ = RUNS[run]
+    options = Options(rounds=1, **options)
+    return inputs_for(formulate(Presolved(model_of(problem), options)).problem, options, 1)
 
 
 @pytest.mark.parametrize("name", MUTATIONS)
-def test_a_mutated_kernel_fails_the_cross_check(name, monkeypatch):
-    driver = mutated(name, monkeypatch)
-    with pytest.raises(DeviceError):
-        cross_check(driver)
+def test_a_mutated_kernel_is_named_by_the_check_before_a_run(machine, monkeypatch, name):
+    mutate(name, monkeypatch)
+    *_, run, kernel = MUTATIONS[name]
+    with pytest.raises(DeviceError, match=rf"fails its cross-check in {kernel} \("):
+        cross_check(*open_gpus("gpu").drivers, inputs_of(run))
 
 
 @pytest.mark.parametrize("kernel", FAULTS)

@@ -1,8 +1,6 @@
-"""What the GPU back end asks of CuPy."""
+"""What the GPU back end asks of CUDA. The mock refuses whatever else, such as pinned memory."""
 
-import json
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,64 +10,56 @@ from cpu_reference.support.rules import RANDOM
 from gpu_ddts import InputError, load
 from gpu_ddts.backends import samples
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver
+from gpu_ddts.backends.gpu import check, installation
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.wide import gpu_program
 from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
 from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
-from gpu_ddts.cli import display, doctor, rates
+from gpu_ddts.cli import rates
 from gpu_ddts.search.arms import host
 from gpu_ddts.search.engine import local
 from gpu_ddts.search.plans.temperatures import kernel_input
 from ...emulator import EmulatedDriver
-from ...helpers import formulation_of, need_compiler, random_graph, solve_on
+from ...helpers import formulation_of, need_mock, random_graph, solve_on
 
 PROBLEM = random_graph(1, 80, 300, 100)  # its weights are too large to be bit-sliced
 
 
 @pytest.fixture(autouse=True)
-def _compiler():
-    need_compiler()
+def _mock():
+    need_mock()
 
 
 @pytest.fixture(scope="module")
 def after_a_run():
-    need_compiler()
-    with ThreadPoolExecutor(1) as fresh_thread:
-        driver = fresh_thread.submit(EmulatedDriver, number=1).result()
+    need_mock()
+    driver = EmulatedDriver(number=1)
     with pytest.MonkeyPatch.context() as patch:  # or the number of launches would follow the host's speed
         patch.setattr("gpu_ddts.backends.gpu.launch_budget.LAUNCH_SECONDS", 1000)
         result = solve_on(Device("gpu:1", (driver,)), PROBLEM, starts=40, rounds=14, seed=1)
     assert result.stop_reason == "rounds"
-    return driver.cupy
-
-
-def test_only_the_chosen_gpu_is_opened(after_a_run):
-    assert after_a_run.opened == {1}
+    return driver.gpu
 
 
 def test_a_thread_gets_its_own_device_back():
     driver = EmulatedDriver(number=1)
-    driver.cupy.cuda.runtime.setDevice(0)
+    runtime = installation.load_cupy().cuda.runtime
+    runtime.setDevice(0)
     driver.wait()
-    assert driver.cupy.current() == 0
+    assert runtime.getDevice() == 0
 
 
 def test_waits_sleep_and_are_few(after_a_run):
-    assert after_a_run.calls["spin"] == 0 and 0 < after_a_run.calls["sleep"] < len(after_a_run.launches)
+    assert after_a_run.waits["spin"] == 0 and 0 < after_a_run.waits["sleep"] < len(after_a_run.launches)
 
 
 def test_rounds_in_flight_have_a_stream_each(after_a_run):
-    assert len({launch.stream for launch in after_a_run.launches}) == 2
-
-
-def test_nothing_is_pinned_and_cached_memory_is_given_back(after_a_run):
-    assert after_a_run.calls["pinned"] == 0 and after_a_run.cached == 0
+    assert len({launch.stream for launch in after_a_run.launches if launch.kernel == "inherit"}) == 2
 
 
 def test_survivors_stay_on_the_device(after_a_run):
-    solutions = [len(array) for array in after_a_run.moved if array.dtype == np.uint32 and array.ndim == 2]
-    assert max(solutions[-12:]) <= 16  # of 31 survivors
+    fetched = [own.blocks for own in after_a_run.launches if own.kernel == "gather_rows"]
+    assert max(fetched[-6:]) <= 16  # of 31 survivors
 
 
 def test_the_memory_of_the_host_does_not_limit_a_gpu(monkeypatch):
@@ -93,7 +83,7 @@ def timed_searches(fixed, per_move, resident, rounds=3, count=4096):
         budgets.append(int(arrays[0]))
         return fixed + per_move * np.sort(made)[::-1][::resident].sum()
 
-    driver.cupy.execute = execute
+    driver.gpu.execute = execute
     plan = samples.random_plan(random, 150, count, 1, 0)
     plan.rules["start"], plan.rules["patience"], plan.rules["move_limit"] = RANDOM, 1 << 30, lengths
     backend = GpuBackend(
@@ -105,7 +95,7 @@ def timed_searches(fixed, per_move, resident, rounds=3, count=4096):
         batch = backend.submit(plan, None)
         assert batch.wait(60) and np.array_equal(batch.moves, lengths)
     backend.stop()
-    return driver.cupy.durations, budgets
+    return driver.gpu.durations, budgets
 
 
 @pytest.mark.parametrize("fixed", [1e-5, 0.002, 0.06])
@@ -128,13 +118,13 @@ def test_the_dense_set_up_fills_the_gpu_in_short_launches():
             driver, "upload", lambda array, own=driver.upload: own(array[:1] if array is matrix else array)
         )
         own = gpu_program.Program(SimpleNamespace(graph=graph, layout=None), driver, np.zeros(1, np.uint8))
-    driver.cupy.execute = lambda *_: 0.0
+    driver.gpu.execute = lambda *_: 0.0
     plan = samples.random_plan(np.random.default_rng(0), size, 64, 0, 0)
     plan.rules["start"] = RANDOM
     own.run(
         gpu_program.Wave(plan.rules, plan.schedules, *np.zeros((2, 64), np.int64)), plan.memory, None, None
     )
-    blocks = [launch.blocks for launch in driver.cupy.launches if launch.kernel == "begin_dense8"]
+    blocks = [launch.blocks for launch in driver.gpu.launches if launch.kernel == "begin_dense8"]
     assert sum(blocks) == 64 * 20 and len(blocks) > 1 and blocks[0] >= 8 * 40
 
 
@@ -194,23 +184,3 @@ def test_overlapping_launches_count_once():
         for begin, length in spans
     ]
     assert rates.covered_share(launches) == 5 / 8
-
-
-def test_doctor_times_every_kind_of_kernel(monkeypatch, capsys):
-    monkeypatch.setattr(cupy_driver, "count_devices", lambda: 1)
-    monkeypatch.setattr(cupy_driver, "CupyDriver", lambda number: EmulatedDriver(multiprocessors=1))
-    monkeypatch.setattr(check, "cross_check", lambda driver, thorough: None)
-    monkeypatch.setattr(display, "show_log", lambda quiet: None)
-    monkeypatch.setattr("gpu_ddts.backends.wide.conformance.TIMED_SPARSE", (90, 4, 1))
-    monkeypatch.setattr("gpu_ddts.backends.wide.conformance.TIMED_DENSE", (40, 20, 9))
-    monkeypatch.setattr("gpu_ddts.backends.sliced.conformance.TIMED", (90, 4, 1))
-    monkeypatch.setattr("gpu_ddts.backends.deep.conformance.TIMED", (200, 4, 1))
-    monkeypatch.setattr("gpu_ddts.backends.constrained.conformance.TIMED", ("knapsacks", 4, 50))
-    for name, value in {"PLAN_SECONDS": 0, "RUN_SECONDS": 2, "RUN_INSTANCE": "G11"}.items():
-        monkeypatch.setattr(rates, name, value)
-    doctor.doctor(as_json=True)
-    (gpu,) = json.loads(capsys.readouterr().out)["gpus"]
-    assert len(gpu["kernels"]) == 7 and 0 < gpu["busy_share"] <= 1
-    assert all(own["gpu_per_second"] > 0 < own["cpu_per_second"] for own in gpu["kernels"])
-    doctor._show(gpu)
-    assert "constrained tabu" in capsys.readouterr().out

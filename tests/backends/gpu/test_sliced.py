@@ -9,12 +9,12 @@ from gpu_ddts.backends.gpu import check, launch_budget
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.sliced import conformance
 from ...emulator import EmulatedDriver
-from ...helpers import need_compiler
+from ...helpers import need_mock
 
 
 @pytest.fixture
 def case():
-    need_compiler()
+    need_mock()
     return conformance.case(np.random.default_rng(0), conformance.SHAPES[0], samples.Effort(4, 0, 9))
 
 
@@ -22,19 +22,19 @@ def test_where_launches_end_changes_nothing(case, monkeypatch):
     monkeypatch.setattr(launch_budget, "MAX_BUDGET", 2)
     driver = EmulatedDriver()
     check.compare([driver], *case)
-    assert driver.launched.count("anneal_sliced_shared") > 5
+    assert driver.gpu.launched.count("anneal_sliced_shared") > 5
 
 
 def test_populations_are_shared_among_gpus_and_waves_and_may_select_at_other_times(case):
     inputs, _ = case
     plan = samples.sliced_plan(np.random.default_rng(1), inputs.size, 7, 2, 3)
     plan.schedules["interval"][1] = 2
-    drivers = [EmulatedDriver(multiprocessors=2), EmulatedDriver(750, number=1, multiprocessors=2)]
+    drivers = [EmulatedDriver(multiprocessors=2), EmulatedDriver(1, multiprocessors=2)]
     check.compare(drivers, inputs, [plan])
-    assert [driver.launched.count("read_replicas") for driver in drivers] == [3, 2]
+    assert [driver.gpu.launched.count("select_replicas") for driver in drivers] == [3, 2]
 
 
-def test_only_scores_and_the_replicas_asked_for_come_back(case, monkeypatch):
+def test_only_the_best_scores_and_the_replicas_asked_for_come_back(case, monkeypatch):
     (inputs, (plan,)), driver, shapes = case, EmulatedDriver(multiprocessors=3), []
     download = driver.download
 
@@ -46,4 +46,13 @@ def test_only_scores_and_the_replicas_asked_for_come_back(case, monkeypatch):
     backend = GpuBackend(inputs, [driver], np.zeros(1, np.uint8))
     ended(backend.submit(plan, None)).solutions(np.array([5]))
     backend.stop()
-    assert shapes == [(3 * 512,), (1, 3)]
+    assert shapes == [(3 * 4,), (1, 3)]
+
+
+def test_the_launches_of_a_budget_are_queued_without_a_wait(case, monkeypatch):
+    monkeypatch.setattr(launch_budget, "LAUNCH_SECONDS", 1000)
+    (inputs, _), driver = case, EmulatedDriver()
+    plan = samples.sliced_plan(np.random.default_rng(1), inputs.size, 1, 1, 30)
+    plan.schedules["interval"] = 1
+    check.compare([driver], inputs, [plan])
+    assert driver.gpu.launched.count("anneal_sliced_shared") > 20 > 2 * driver.gpu.waits.total()

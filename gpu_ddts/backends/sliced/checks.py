@@ -1,0 +1,41 @@
+"""What a GPU must pass before it runs bit-sliced populations."""
+
+from functools import partial
+
+import numpy as np
+
+from ..contract import KernelInput
+from ..gpu.cupy_driver import DEFAULT_SHARED
+from ..samples import LARGE, Case, Check, by_name, random_graph, sliced_plan, with_sliced_layout
+
+MIXED_ROWS, HUBS, LARGE_GRAPH = (
+    (130, 5, 11),
+    (30, 30, 16),
+    (13_000, 1, 1),
+)  # the first has each width of counter
+
+
+def _case(shape: tuple[int, int, int], count: int, sweeps: int, random: np.random.Generator) -> Case:
+    inputs = with_sliced_layout(random_graph(random, *shape))
+    return inputs, [sliced_plan(random, inputs.size, count, 12 // count, sweeps)]
+
+
+def _checks(memory: str) -> list[Check]:
+    """The hubs end warm. A quench would bring their best replicas to the optimum by any rule."""
+    name = f"anneal_sliced_{memory}"
+    return [
+        _check(name, partial(_case, MIXED_ROWS, 3, 4)),
+        _check(f"{name}, hubs", partial(_case, HUBS, 1, 2)),
+    ]
+
+
+_check = partial(Check, "bit-sliced annealing")
+_LARGE = _check(f"anneal_sliced_shared{LARGE}", partial(_case, LARGE_GRAPH, 1, 1))
+CHECKS = by_name(*_checks("shared"), *_checks("global"), _LARGE)
+
+
+def checks_for(inputs: KernelInput, shared_limit: int) -> list[Check]:
+    state_bytes = 4 * (inputs.size + 1)
+    if state_bytes > shared_limit:
+        return _checks("global")
+    return _checks("shared") + [_LARGE] * (state_bytes > DEFAULT_SHARED)

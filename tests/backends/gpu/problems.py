@@ -1,0 +1,27 @@
+"""A problem for each set of kernels that a run may use, with its options and their entry points."""
+
+import numpy as np
+
+from gpu_ddts import Problem
+from scripts.large_graphs import graph
+from ...helpers import random_graph
+
+WEIGHTED = random_graph(1, 200, 800, 100)  # its weights are too large to be bit-sliced
+ROWS = random_graph(4, 40, 200).subject_to(dict.fromkeys(range(40), 1), lower=9, upper=9)
+
+_STARTS = ("inherit", "perturb")
+RUNS = {
+    "sliced": (
+        random_graph(1, 200, 800),
+        {},
+        (*_STARTS, "begin_sparse8", "search_sparse8_shared", "anneal_sliced_shared", "select_replicas"),
+    ),
+    "wide": (WEIGHTED, {}, (*_STARTS, "begin_sparse16", "search_sparse16_shared", "anneal_shared")),
+    "dense": (
+        Problem.qubo(np.random.default_rng(0).integers(-9, 10, (40, 40))),
+        {"strategy": "paper"},
+        (*_STARTS, "begin_dense8", "search_dense8_shared"),
+    ),
+    "deep": (graph("regular", 210_000, 6), {}, ("inherit", "begin_deep", "anneal_deep", "finish_deep")),
+    "rows": (ROWS, {"highs": False}, ("search_rows", "anneal_rows")),
+}

@@ -1,0 +1,25 @@
+"""A back end on the plain kernels."""
+
+import numpy as np
+
+from gpu_ddts.backends.contract import HostBatch
+from gpu_ddts.backends.gpu import check
+from gpu_ddts.backends.registry import KERNELS
+
+
+class PlainBackend:
+    def __init__(self, inputs):
+        self.inputs = inputs
+
+    def submit(self, plan, earlier):
+        batch = HostBatch(len(plan.rules), self.inputs.size)
+        frequency = earlier if isinstance(earlier, np.ndarray) else earlier.frequency
+        KERNELS[plan.kind].module("conformance").plainly(self.inputs, plan.on_host(), batch, frequency)
+        return batch
+
+    def stop(self):
+        pass
+
+
+def plain_outcomes(inputs, plans):
+    return check.outcomes(PlainBackend(inputs), inputs, plans)
