@@ -4,6 +4,7 @@ The results are those that the CPU gave for the same plans, so the host does jus
 """
 
 import ctypes
+import math
 import sys
 import threading
 import time
@@ -42,6 +43,7 @@ class Step:
     queued_at: float
     seconds: float = 0.0
     time: float | None = None  # of its end, once it has begun
+    behind: "Step | None" = None  # of another stream
 
 
 class SimulatedGpu(Gpu):
@@ -63,17 +65,29 @@ class SimulatedGpu(Gpu):
         own = next(self._recorded)
         self._by_key |= {int(records["key"][0]): own for records in (plan.rules, plan.schedules)}
 
+    def _ready(self, step: Step) -> float:
+        behind = 0.0 if step.behind is None else step.behind.time or math.inf
+        return max(step.queued_at, self._ready_at[step.stream], behind)
+
     def _advance(self, now: float) -> None:
-        while heads := [queue[0] for queue in self._queues.values() if queue]:
-            step = min(
-                heads, key=lambda own: (own.seconds > 0, max(own.queued_at, self._ready_at[own.stream]))
-            )
-            begins = max(step.queued_at, self._ready_at[step.stream], self._free_at if step.seconds else 0)
+        while heads := [own[0] for own in self._queues.values() if own and self._ready(own[0]) < math.inf]:
+            step = min(heads, key=lambda own: (own.seconds > 0, self._ready(own)))
+            begins = max(self._ready(step), self._free_at if step.seconds else 0)
             if step.seconds and begins > now:
                 return
             step.time = self._ready_at[step.stream] = begins + step.seconds
             self._free_at = step.time if step.seconds else self._free_at
             self._queues[step.stream].popleft()
+
+    def _seconds_before(self, mark: Step) -> float:
+        """Of the launches that must still begin before it."""
+        steps = [own for own in self._queues[mark.stream] if own.queued_at <= mark.queued_at]
+        return sum(own.seconds + (self._seconds_before(own.behind) if own.behind else 0) for own in steps)
+
+    def queue_behind(self, stream: int, mark: Step) -> None:
+        with self._lock:
+            if mark.stream != stream:
+                self.mark(stream).behind = mark
 
     def mark(self, stream: int, seconds: float = 0.0) -> Step:
         with self._lock:
@@ -84,10 +98,7 @@ class SimulatedGpu(Gpu):
         while True:
             with self._lock:
                 self._advance(now := time.perf_counter())
-                ahead = sum(
-                    step.seconds for step in self._queues[mark.stream] if step.queued_at <= mark.queued_at
-                )
-                earliest = self._free_at + ahead if mark.time is None else mark.time
+                earliest = self._free_at + self._seconds_before(mark) if mark.time is None else mark.time
             if earliest <= now and mark.time is not None:
                 return
             time.sleep(max(earliest - now, 0))

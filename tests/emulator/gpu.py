@@ -77,6 +77,12 @@ class Gpu:
                     self.fault = str(error)
                 own.queue.popleft()
 
+    def queue_behind(self, stream, mark):
+        if mark.stream != stream:
+            self._streams[stream].queue.append(
+                partial(self._drain, mark.stream, lambda: mark.time is not None)
+            )
+
     def wait(self, mark, sleeps):
         if mark.time is None:
             self.waits["sleep" if sleeps else "spin"] += 1

@@ -142,6 +142,9 @@ class MockCuda:
         self._gpu.wait(self._gpu.mark(self._own(stream).handle), sleeps=False)
         self._own(stream)
 
+    def cudaStreamWaitEvent(self, stream, event, flags):
+        self._gpu.queue_behind(self._own(stream).handle, self._own(event).mark)
+
     def cudaEventCreateWithFlags(self, out, flags):
         self._make(out, sleeps=bool(flags & 1), mark=None)
 

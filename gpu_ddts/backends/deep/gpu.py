@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cpu_reference.anneal.deep import quenching
-from cpu_reference.anneal.deep_layout import PADDING, DeepLayout
+from cpu_reference.anneal.deep_layout import DeepLayout
 from cpu_reference.support.rules import LANES
 from ..._terms import Array
 from ...core.compilation import WarmUps
@@ -46,8 +46,8 @@ class Program:
         adjacency = layout.offsets, layout.neighbours, 2 * layout.weights.astype(np.int32)
         heat = layout.live.view(np.uint32), layout.shift, layout.ladder, layout.noise
         self._arrays = list(map(driver.upload, (*adjacency, *heat)))
-        live, places = np.flatnonzero(layout.vertex != PADDING), np.empty(self._size, np.int32)
-        places[layout.vertex[live]] = live
+        places = np.empty(self._size + 1, np.int32)  # padding is vertex -1
+        places[layout.vertex.view(np.int32)] = np.arange(len(layout.vertex), dtype=np.int32)
         self._vertices, self._places = driver.upload(layout.vertex.view(np.int32)), driver.upload(places)
         self._bias = driver.upload(layout.bias.astype(np.int32))
         driver.wait()

@@ -14,7 +14,7 @@ from .shares import STREAMS
 class GpuBackend:
     def __init__(self, inputs: KernelInput, drivers: Sequence[CupyDriver], stop: Array) -> None:
         self._inputs, self._drivers, self._stop = inputs, drivers, stop
-        self._feeders = [ThreadPoolExecutor(STREAMS, "gpu-ddts-gpu") for _ in drivers]
+        self._feeders = [ThreadPoolExecutor(STREAMS, "gpu-ddts-gpu", own.dedicate_thread) for own in drivers]
         self._programs: dict[tuple[str, int | None], list[Any]] = {}
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:

@@ -98,27 +98,46 @@ class CupyDriver:
         self.passed: set[str] = set()  # the names of checks
         require_compiler_for(self.name, architecture)
 
+    def _stream(self) -> Any:
+        if not hasattr(self._local, "stream"):
+            self._local.stream = _Borrowed(
+                self._spare_streams, partial(self._cupy.cuda.Stream, non_blocking=True)
+            )
+        return self._local.stream.own
+
+    @contextmanager
+    def _visiting(self) -> Iterator[Any]:
+        """A thread gets back its earlier device only if it had one: `with Device` would go back to GPU 0, and
+        so open it."""
+        cuda = self._cupy.cuda
+        earlier = cuda.runtime.getDevice() if cuda.driver.ctxGetCurrent() else None
+        if earlier != self._number:
+            cuda.runtime.setDevice(self._number)
+        try:
+            with self._stream() as stream:
+                yield stream
+        finally:
+            if earlier not in (None, self._number):
+                cuda.runtime.setDevice(earlier)
+
     @contextmanager
     def _working(self) -> Iterator[Any]:
-        """On this GPU and this thread's stream. A thread gets back its earlier device only if it had one:
-        `with Device` would go back to GPU 0, and so open it."""
-        cuda = self._cupy.cuda
+        """On this GPU and this thread's stream."""
         try:
-            earlier = cuda.runtime.getDevice() if cuda.driver.ctxGetCurrent() else None
-            if earlier != self._number:
-                cuda.runtime.setDevice(self._number)
-            try:
-                if not hasattr(self._local, "stream"):
-                    self._local.stream = _Borrowed(
-                        self._spare_streams, partial(cuda.Stream, non_blocking=True)
-                    )
-                with self._local.stream.own as stream:
+            if hasattr(self._local, "is_dedicated"):
+                yield self._local.stream.own
+            else:
+                with self._visiting() as stream:
                     yield stream
-            finally:
-                if earlier not in (None, self._number):
-                    cuda.runtime.setDevice(earlier)
         except Exception as error:  # the runtime, the driver, NVRTC and the allocator share no base class
             raise DeviceError(f"GPU {self._number} failed: {first_line(error)}") from error
+
+    def dedicate_thread(self) -> None:
+        """This thread serves no other GPU, so its calls need not look where they are."""
+        with suppress(Exception):  # its first call will say what is wrong
+            self._cupy.cuda.runtime.setDevice(self._number)
+            self._stream().use()
+            self._local.is_dedicated = True
 
     def _source(self, name: str) -> str:
         return source([name])
@@ -131,7 +150,7 @@ class CupyDriver:
                 kernel = _lasting(module.get_function(name))
                 if name.endswith("_shared") and self._most_shared > DEFAULT_SHARED:
                     kernel.max_dynamic_shared_size_bytes = self._most_shared
-                self._kernels[name] = kernel
+                self._kernels[name] = kernel.kernel  # the function on this GPU
             return self._kernels[name]
 
     def _mark(self, stream: Any) -> _Borrowed:
@@ -183,13 +202,18 @@ class CupyDriver:
             compiled, start = self._kernel(kernel), self._mark(stream)
             for arguments in calls:
                 values = tuple([value.memory if isinstance(value, Buffer) else value for value in arguments])
-                compiled((blocks,), (threads,), values, shared_mem=shared)
+                compiled((blocks,), (threads,), values, shared_mem=shared, stream=stream)
             return Launch(self._between, start, self._mark(stream))
 
     def launch(
         self, kernel: str, blocks: int, threads: int, arguments: Sequence[Any], shared: int = 0
     ) -> Launch:
         return self.launch_each(kernel, blocks, threads, [arguments], shared)
+
+    def queue_behind(self, launch: Launch) -> None:
+        """Returns at once. What this thread launches next begins when that one has ended."""
+        with self._working() as stream:
+            stream.wait_event(launch.end.own)
 
     def wait(self) -> None:
         """Until this thread's stream is empty, so that other threads may use what it has made."""

@@ -1,6 +1,8 @@
 """Bit-sliced populations on GPUs. The device selects the replicas that each returns."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -21,6 +23,7 @@ from ..samples import one_edge, with_sliced_layout
 from .gpu_layout import annealing_arrays
 
 FIRST_BUDGET = 4  # sweeps
+FILLING_BLOCKS = 8  # on each multiprocessor, as the default starts make them
 STATE_BYTES = 3 * 4 * SLICES  # of a population, for each row: before a launch, in it and after it
 
 
@@ -60,6 +63,7 @@ class Program:
         self._shared = 4 * (self._size + 1) * (4 * (self._size + 1) <= driver.shared_limit)
         room = MEMORY_SHARE * driver.free_memory() / STREAMS / (STATE_BYTES * (self._size + 1))
         self.capacity = int(np.clip(room, 1, driver.multiprocessors))  # populations in a wave
+        self._turn, self._latest = threading.Lock(), list[Launch]()
         driver.wait()
 
     def _threads(self, blocks: int) -> int:
@@ -70,15 +74,17 @@ class Program:
         )
         return WARP * int(np.clip(RESIDENT_THREADS // resident // WARP, 2, max(-(-widest // WARP), 2)))
 
-    def _anneal(self, schedules: Array, choices: Array) -> tuple[Buffer, Buffer, Callable[[], None]]:
-        """Populations that differ only in their keys and temperatures. Return their words and scores, and
-        what to call once the last launch has ended. A budget's launches are queued at once."""
-        driver, schedule, blocks = self._driver, schedules[0], SLICES * len(schedules)
+    def _anneal(
+        self, schedule: Any, schedules: Buffer, choices: Buffer
+    ) -> tuple[Buffer, Buffer, Callable[[], None]]:
+        """Populations that differ from `schedule` only in keys and temperatures. Return their words and
+        scores, and what to call once the last launch has ended. A budget's launches are queued at once."""
+        driver, blocks = self._driver, SLICES * schedules.shape[0]
         kernel = "anneal_sliced_shared" if self._shared else "anneal_sliced_global"
         launch_each = partial(driver.launch_each, kernel, blocks, self._threads(blocks), shared=self._shared)
         scratch = driver.allocate((1 if self._shared else blocks * (self._size + 1),), np.uint32)
         sizes = map(np.int32, self._sizes)
-        fixed = (*sizes, driver.upload(schedules), *self._arrays, driver.upload(choices), scratch)
+        fixed = (*sizes, schedules, *self._arrays, choices, scratch)
         before, after = (
             (driver.allocate((blocks * self._size,), np.uint32), driver.allocate((blocks * WARP,), np.int32))
             for _ in range(2)
@@ -103,10 +109,23 @@ class Program:
                 done, begins, resamples, before, after = end, False, selects, after, before
                 if steps >= budget:
                     break
-            learn = partial(self._budget.learn, launch_each(calls), np.full(blocks, steps))
+            self._latest = [series := launch_each(calls)]
+            learn = partial(self._budget.learn, series, np.full(blocks, steps))
             if done == sweeps and not resamples:
                 return *before, learn
             learn()
+
+    @contextmanager
+    def _in_turn(self, populations: int) -> Iterator[None]:
+        """Rounds that each fill the device run one after the other. Side by side they would end together,
+        and leave it nothing to do while the host plans."""
+        if SLICES * populations < FILLING_BLOCKS * self._driver.multiprocessors:
+            yield
+            return
+        with self._turn:
+            for launch in self._latest:
+                self._driver.queue_behind(launch)
+            yield
 
     def run(self, plan: Plan, batch: DeviceBatch, wave: Sequence[int]) -> None:
         if self._stop[0]:
@@ -114,9 +133,10 @@ class Program:
         driver, rows = self._driver, slice(plan.rows_of(wave[0]).start, plan.rows_of(wave[-1]).stop)
         count = rows.stop - rows.start
         share, elites = count // len(wave), plan.memory.elites.take(self._layout.vertex, axis=1)
-        *ended, learn = self._anneal(
-            plan.schedules[list(wave)], _first_choices(plan.rules[rows][::share], elites)
-        )
+        choices = _first_choices(plan.rules[rows][::share], elites)
+        inputs = driver.upload(plan.schedules[list(wave)]), driver.upload(choices)
+        with self._in_turn(len(wave)):
+            *ended, learn = self._anneal(plan.schedules[wave[0]], *inputs)
         packed = driver.allocate((count, words_for(self._size)), np.uint32)
         best_scores = driver.allocate((count,), np.int32)
         arguments = np.int32(self._size), np.int32(share), self._positions, *ended, packed, best_scores

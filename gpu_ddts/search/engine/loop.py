@@ -55,6 +55,7 @@ class Search:
     def run(self, rounds: int | None, leaves: Callable[[], bool] = lambda: False) -> None:
         """Until `rounds` are done in all, the host's stop flag is raised, or it `leaves` between two."""
         host, state, batch = self.host, self.state, None
+        self.observer.worked(state.moves, state.sweeps)
         self._report_elite()
         while True:
             unplanned = state.snapshot() if host.problem.constrained else None
@@ -62,20 +63,20 @@ class Search:
             # The starts that the host makes under rows may have been cut short, so they are not to be saved.
             is_cut_short = host.stop[0] and state.pending[-1].plan.model is not None
             self.observer.reached(unplanned if unplanned and is_cut_short else state.snapshot())
-            if host.stop[0] or (rounds is not None and state.rounds >= rounds) or leaves():
-                return
-            self._submit(rounds)
-            batch = self._finish_oldest()
-            if batch is None:
+            is_over = host.stop[0] or (rounds is not None and state.rounds >= rounds) or leaves()
+            if not is_over:
+                self._submit(rounds)
+            self._report_elite()  # only now, since lifting a large solution would keep the device waiting
+            if is_over or (batch := self._finish_oldest()) is None:
                 return
             plan = state.pending.pop(0).plan
             state.strategy.absorb(host, _random(state, state.rounds, 1), plan, batch)
             state.rounds, state.moves = state.rounds + 1, state.moves + int(batch.moves.sum())
             state.sweeps += plan.sweeps
+            self.observer.worked(state.moves, state.sweeps)
             if host.stop[0]:  # recombination may have been cut short, so this state is not to be saved
                 self._report_elite(settled=False)
                 return
-            self._report_elite()
 
     def _plan_ahead(self, latest: Batch | None) -> None:
         state = self.state
@@ -96,7 +97,8 @@ class Search:
             has_ended = self._running[0][1].wait(POLL_SECONDS)
             if self.host.stop[0]:
                 return None
-            self._look_at_running()
+            if not has_ended or len(self._running) > 1:  # or else the device is idle
+                self._look_at_running()
             if has_ended:
                 return self._running.popleft()[1]
 
@@ -113,7 +115,6 @@ class Search:
 
     def _report_elite(self, settled: bool = True) -> None:
         elites = self.state.strategy.elites
-        self.observer.worked(self.state.moves, self.state.sweeps)
         if len(elites):
             if not self.host.problem.constrained:
                 self._seen[None] = max(self._seen.get(None, UNFINISHED), int(elites.scores[0]))

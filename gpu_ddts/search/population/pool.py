@@ -1,6 +1,7 @@
 """The elite memory: the best solutions that keep their distance from each other."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -66,16 +67,29 @@ class Pool:
     def admit(self, scores: Array, sides: Array, capacity: int, radius: int = 1) -> tuple["Pool", Array]:
         """The best of old and new that are `radius` or more from every better one, and which new ones those
         are. An elite keeps its place against a newcomer of equal score."""
-        elites, chosen = (self + Pool(scores, sides, self.symmetric)).spread_out(capacity, radius)
+        elites, chosen = self.joined(Pool(scores, sides, self.symmetric), capacity, radius)
         return elites, chosen[chosen >= len(self)] - len(self)
 
-    def spread_out(self, capacity: int, radius: int) -> tuple["Pool", Array]:
-        """Its best that are `radius` or more from every better one, in order, and where they were."""
-        order, whole = np.argsort(-self.scores, kind="stable"), self.sides.shape[1] * self.symmetric
+    @cached_property
+    def _words(self) -> Array:
+        return packed(self.sides)
+
+    def joined(self, other: "Pool", capacity: int, radius: int) -> tuple["Pool", Array]:
+        """The best of both that are `radius` or more from every better one, and their places in self + other.
+        It chooses on packed bits, and copies solutions only if the choice is a new one."""
+        scores, whole = np.concatenate([self.scores, other.scores]), self.sides.shape[1] * self.symmetric
         kept, is_far = np.empty(capacity, np.intp), np.zeros(capacity, np.uint8)
-        count = _spread_out(packed(self.sides), order, whole, radius, kept, is_far)
-        chosen = kept[:count]
-        return Pool(self.scores[chosen], self.sides[chosen] ^ is_far[:count, None], self.symmetric), chosen
+        words = np.concatenate([self._words, other._words])
+        chosen = kept[: _spread_out(words, np.argsort(-scores, kind="stable"), whole, radius, kept, is_far)]
+        places, far = chosen.tolist(), np.flatnonzero(is_far[: len(chosen)])
+        if places == list(range(len(self))) and not len(far):
+            return self, chosen
+        rows = [*self.sides, *other.sides]
+        sides = np.array([rows[place] for place in places], np.uint8).reshape(
+            len(places), self.sides.shape[1]
+        )
+        sides[far] ^= 1
+        return Pool(scores[chosen], sides, self.symmetric), chosen
 
     def memory(self) -> Memory:
         voters = self.sides[:MAX_VOTERS]

@@ -21,7 +21,7 @@ class Valleys:
         return Valleys(pool, np.zeros(len(pool), np.int64))
 
     def join(self, found: Pool) -> "Valleys":
-        pool, chosen = (self.pool + found).spread_out(CAPACITY, found.sides.shape[1] // RADIUS_SHARE + 1)
+        pool, chosen = self.pool.joined(found, CAPACITY, found.sides.shape[1] // RADIUS_SHARE + 1)
         return Valleys(pool, np.append(self.reheats, np.zeros(len(found), np.int64))[chosen])
 
     def choose(self, count: int, least_score: int) -> tuple["Valleys", Array]:
