@@ -15,7 +15,7 @@ from pathlib import Path
 
 from hard_sets import heading, row
 
-REPEATS = 2
+REPEATS = 7
 PROGRAM = """
 import os
 from gpu_ddts.cli import main

@@ -5,15 +5,12 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import TypeVar
 
 import numpy as np
 
 from .cores import Cores
 from .log import log
 from .options import usable_cores
-
-T = TypeVar("T")
 
 
 class Clock:
@@ -70,13 +67,14 @@ class Control:
             log.warning(message)
 
 
-def in_background(work: Callable[[], T], name: str) -> Future[T]:
+def in_background(work: Callable[[], None], name: str) -> Future[None]:
     """Python waits for an executor's threads when it exits, but not for this one."""
-    outcome: Future[T] = Future()
+    outcome: Future[None] = Future()
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            work()
+            outcome.set_result(None)
         except BaseException as error:
             outcome.set_exception(error)
 

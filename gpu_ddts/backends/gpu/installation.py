@@ -30,20 +30,19 @@ def first_line(error: BaseException) -> str:
     return next((line for line in str(error).splitlines() if line.strip("= ")), type(error).__name__)
 
 
-def _can_cache_kernels() -> bool:
+@cache
+def _do_without_an_unwritable_cache() -> None:
+    """CuPy's import fails unless its cache is a folder, even if it is told not to use one."""
     folder = os.environ.get("CUPY_CACHE_DIR", os.path.expanduser("~/.cupy/kernel_cache"))
     try:
         os.makedirs(folder, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return False
-    return True
+        os.environ.update(CUPY_CACHE_IN_MEMORY="1", CUPY_CACHE_DIR=sys.prefix)
 
 
 def load_cupy() -> Any:
-    """Its import fails unless its cache is a folder, even if it is told not to use one."""
-    if "cupy" not in sys.modules and not _can_cache_kernels():
-        os.environ.update(CUPY_CACHE_IN_MEMORY="1", CUPY_CACHE_DIR=sys.prefix)
+    _do_without_an_unwritable_cache()
     try:
         return import_module("cupy")
     except Exception as error:

@@ -11,7 +11,7 @@ from ..._errors import InputError
 from ...backends.contract import Backend, KernelInput
 from ...backends.cpu import CpuBackend
 from ...backends.devices import CPU, OPENING_SECONDS, SMALL_SIZE, Device, gpu_numbers, may_take_gpu
-from ...core.control import Control, in_background
+from ...core.control import Control
 from ...core.cores import SharingExecutor
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
@@ -109,7 +109,9 @@ class LocalSearcher:
 
         def is_open() -> bool:
             if not opening and control.clock.seconds() > due:
-                opening.append(in_background(partial(prepared, problem, options), "gpu-ddts-open"))
+                opener = ThreadPoolExecutor(1, "gpu-ddts-open")  # Python must not exit in the midst of NVRTC
+                opening.append(opener.submit(prepared, problem, options))
+                opener.shutdown(wait=False)
             return bool(opening) and opening[0].done()
 
         narrow = replace(options, starts=min(options.starts or cpu_starts(options), cpu_starts(options)))

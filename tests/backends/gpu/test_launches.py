@@ -9,6 +9,7 @@ import pytest
 from cpu_reference.support.rules import RANDOM
 from gpu_ddts import InputError, load
 from gpu_ddts.backends import samples
+from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, installation
 from gpu_ddts.backends.gpu.backend import GpuBackend
@@ -16,9 +17,11 @@ from gpu_ddts.backends.wide import gpu_program
 from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
 from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
 from gpu_ddts.cli import rates
+from gpu_ddts.run.monitor import Monitor
 from gpu_ddts.search.arms import host
 from gpu_ddts.search.engine import local
 from gpu_ddts.search.plans.temperatures import kernel_input
+from scripts.large_graphs import graph
 from ...emulator import EmulatedDriver
 from ...helpers import formulation_of, need_mock, random_graph, solve_on
 
@@ -184,3 +187,12 @@ def test_overlapping_launches_count_once():
         for begin, length in spans
     ]
     assert rates.covered_share(launches) == 5 / 8
+
+
+def test_a_deep_round_is_submitted_before_the_last_one_is_lifted(monkeypatch):
+    events, submit, offer = [], CpuBackend.submit, Monitor.offer
+    monkeypatch.setattr(CpuBackend, "submit", lambda *own: events.append("submit") or submit(*own))
+    monkeypatch.setattr(Monitor, "offer", lambda *own, **named: events.append("lift") or offer(*own, **named))
+    monkeypatch.setattr("gpu_ddts.search.engine.loop.POLL_SECONDS", 60)
+    solve_on(Device("cpu"), graph("random", 13_000, 10), starts=16, rounds=3, seed=1)
+    assert events == ["submit", "submit", "lift", "submit", "lift", "lift"]

@@ -56,3 +56,13 @@ def test_the_launches_of_a_budget_are_queued_without_a_wait(case, monkeypatch):
     plan.schedules["interval"] = 1
     check.compare([driver], inputs, [plan])
     assert driver.gpu.launched.count("anneal_sliced_shared") > 20 > 2 * driver.gpu.waits.total()
+
+
+@pytest.mark.parametrize(("multiprocessors", "take_turns"), [(6, True), (7, False)])
+def test_rounds_that_fill_the_device_take_turns(case, monkeypatch, multiprocessors, take_turns):
+    (inputs, (plan,)), driver, waits = case, EmulatedDriver(multiprocessors=multiprocessors), []
+    monkeypatch.setattr(driver.gpu, "queue_behind", lambda *own: waits.append(own))
+    backend = GpuBackend(inputs, [driver], np.zeros(1, np.uint8))
+    first, second = map(ended, [backend.submit(plan, None) for _ in range(2)])
+    backend.stop()
+    assert len(waits) == take_turns and np.array_equal(first.scores, second.scores)
