@@ -2,7 +2,7 @@
 
 python scripts/gpu_first_run.py
 
-CuPy and NVRTC are real. The emulator runs the check's launches, which counts, and takes longer than a GPU would.
+CuPy and NVRTC are real. The emulator runs the check's launches, and that time counts.
 """
 
 import os
