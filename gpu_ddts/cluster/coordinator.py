@@ -96,19 +96,22 @@ class Coordinator:
             if task.status == "error":
                 raise DeviceError(f"a worker cannot search: {task.exception()}")
 
-    def _collect(self, pool: Pool) -> Pool:
+    def _collect(self, pool: Pool) -> Pool | None:
+        """With the elites of the reports that have come, or None if none has."""
+        has_news = False
         for worker, visit in list(self._visits.items()):
             if visit.status == "finished":
                 with suppress(TimeoutError):  # the worker died between finishing and handing over
                     report = self._reports[worker] = visit.result(timeout=1)
                     pool, _ = pool.admit(report.elites.scores, report.elites.sides, ELITES)
+                    has_news = True
             elif visit.status == "error" and not isinstance(visit.exception(), distributed.KilledWorker):
                 self._control.warn(f"a worker failed and is left out: {visit.exception()}")
                 self._failed.add(worker)
             elif not visit.done() and worker in self._workers:
                 continue
             del self._visits[worker]
-        return pool
+        return pool if has_news else None
 
     def _report(
         self, problem: SearchProblem, options: Options, before: State, pool: Pool, observer: Observer
@@ -130,8 +133,8 @@ class Coordinator:
         while not self._control.stop[0]:
             self._take_roll()
             self._send(problem)
-            earlier, pool = pool, self._collect(pool)
-            if pool is not earlier:
+            if (collected := self._collect(pool)) is not None:
+                pool = collected
                 self._report(problem, options, state, pool, observer)
             able = [worker for worker in self._workers if worker not in self._failed]
             busy = [w for w in able if w not in self._reports or not self._reports[w].finished]

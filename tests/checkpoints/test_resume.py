@@ -90,7 +90,7 @@ def test_a_full_disk_costs_neither_the_checkpoint_nor_the_run(path, monkeypatch)
 @pytest.mark.parametrize("strategy", ["auto", "paper"])
 def test_another_revision_goes_on_from_the_portable_part_and_says_so(tmp_path, monkeypatch, strategy):
     options = {"strategy": strategy, "checkpoint": tmp_path / "state"}
-    first = solve(SPARSE, rounds=12, starts=8, **options)
+    first = solve(SPARSE, rounds=12, starts=8, seed=1, **options)
     before = schema.read(tmp_path / "state", model_of(SPARSE))
     assert len(before.elites) > 1 and SPARSE.evaluate(before.elites[0]) == first.objective
     monkeypatch.setattr(engine, "REVISION", engine.REVISION + 1)

@@ -29,7 +29,8 @@ class Gpu:
         self.program, self.signatures = program, signatures
         self.allocations, self.buffer_bytes = {}, {}  # by address. CuPy's pool cuts allocations into buffers
         self.waits, self.launches, self.durations, self.downloads, self.uploads = Counter(), [], [], [], []
-        self._streams = defaultdict(lambda: SimpleNamespace(queue=deque(), clock=0.0, lock=threading.RLock()))
+        self._streams = defaultdict(lambda: SimpleNamespace(queue=deque(), clock=0.0))
+        self._lock = threading.RLock()
 
     def allocate(self, size):
         block = np.empty(size + 512, np.uint8)
@@ -69,7 +70,7 @@ class Gpu:
 
     def _drain(self, stream, until=lambda: False):
         own = self._streams[stream]
-        with own.lock:
+        with self._lock:
             while own.queue and not until() and not self.fault:
                 try:
                     own.queue[0]()

@@ -95,7 +95,7 @@ def test_a_time_limit_does_not_wait_for_a_proof(monkeypatch):
 
 
 def test_a_machine_without_a_driver_gets_no_advice():
-    from gpu_ddts.backends.gpu.cupy_driver import has_nvidia_driver
+    from gpu_ddts.backends.gpu.installation import has_nvidia_driver
 
     done = cli("run", "G11", "--rounds", 1, "--device", "cpu" if has_nvidia_driver() else "auto")
     assert ("no NVIDIA driver" in done.stdout) != has_nvidia_driver() and "CuPy" not in done.stderr

@@ -11,7 +11,7 @@ from ..._errors import InputError
 from ...backends.contract import Backend, KernelInput
 from ...backends.cpu import CpuBackend
 from ...backends.devices import CPU, OPENING_SECONDS, SMALL_SIZE, Device, gpu_numbers, may_take_gpu
-from ...core.control import Control
+from ...core.control import Control, in_background
 from ...core.cores import SharingExecutor
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
@@ -157,5 +157,6 @@ class LocalSearcher:
             search.wind_down()
 
     def release(self) -> None:
+        """On another thread, or the GPU would become the current one of the caller's."""
         for driver in self._device.drivers if self._device else ():
-            driver.release()
+            in_background(driver.release, "gpu-ddts-release").result()

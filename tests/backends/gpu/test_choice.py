@@ -73,13 +73,13 @@ def test_a_missing_number_is_refused_before_any_work(machine):
         solve(CHAIN, device="gpu:2")
 
 
-def test_only_the_chosen_gpu_is_opened(machine):
+def test_only_the_chosen_gpu_is_opened_and_the_caller_keeps_its_own(machine):
+    def solving():
+        result = solve(WEIGHTED, device="gpu:1", starts=2, rounds=1)
+        return result.device, installation.load_cupy().cuda.runtime.getDevice()
+
     with ThreadPoolExecutor(1) as fresh_thread:
-        assert (
-            fresh_thread.submit(solve, WEIGHTED, device="gpu:1", starts=2, rounds=1).result().device
-            == "gpu:1"
-        )
-    assert machine.opened == {1}
+        assert fresh_thread.submit(solving).result() == ("gpu:1", 0) and machine.opened == {1}
 
 
 def test_two_gpus_share_one_pool(machine):
