@@ -7,6 +7,7 @@ work. Each number has an architecture of its own, and a test may put a new GPU i
 
 import ctypes
 import itertools
+import re
 import sys
 import threading
 from ctypes import c_char_p, c_float, c_int, c_size_t
@@ -16,6 +17,7 @@ from types import SimpleNamespace
 INVALID_VALUE, OUT_OF_MEMORY, NOT_FOUND, ILLEGAL_ADDRESS, NOT_SUPPORTED = 1, 2, 500, 700, 801
 TO_DEVICE, TO_HOST = 1, 2
 MAX_DYNAMIC_SHARED = 8  # the attribute of a function
+_AN_INT = re.compile(r"(unsigned )?int|enum \w+|cudaError_t|CUresult|\w+_attribute")
 
 _new_capsule = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, c_char_p, ctypes.c_void_p)(
     ("PyCapsule_New", ctypes.pythonapi)
@@ -196,13 +198,7 @@ class MockCuda:
         if not hasattr(self, name):
             return ctypes.CFUNCTYPE(c_int)(partial(self._answer, self._refuse, name))
         parameters = signature.partition("(")[2].rstrip(")").split(", ")
-        is_int = [
-            own.startswith(("int", "unsigned int", "enum", "cudaError_t", "CUresult")) for own in parameters
-        ]
-        is_int = [
-            (own or name.endswith("_attribute")) and "*" not in name for own, name in zip(is_int, parameters)
-        ]
-        kinds = [] if parameters == ["void"] else [c_int if own else c_size_t for own in is_int]
+        kinds = [c_int if _AN_INT.fullmatch(own) else c_size_t for own in parameters if own != "void"]
         return ctypes.CFUNCTYPE(c_size_t, *kinds)(partial(self._answer, getattr(self, name)))
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 
@@ -22,6 +22,7 @@ from .preparation import Prepared, prepared, prepared_on
 from .state import State
 
 BYTES_PER_START_AND_VERTEX = 9  # a solution and its flip frequencies, in each of three batches
+RELEASE_SECONDS = 1.0  # after which a GPU that hangs no longer holds up the result
 
 
 def cpu_starts(options: Options) -> int:
@@ -42,11 +43,12 @@ def _cpu_ends_sooner(problem: SearchProblem, options: Options) -> bool:
         return True
     if problem.constrained:
         return False
-    starts, rounds = options.starts or cpu_starts(options), options.rounds
-    is_brief = (
-        rounds is not None and cpu_seconds(problem.graph, starts, rounds) < OPENING_SECONDS * usable_cores()
-    )
-    return is_brief or problem.size <= SMALL_SIZE
+    if problem.size <= SMALL_SIZE:
+        return True
+    if options.rounds is None or options.strategy == "paper":
+        return False
+    seconds = cpu_seconds(problem.graph, options.starts or cpu_starts(options), options.rounds)
+    return seconds < OPENING_SECONDS * usable_cores()
 
 
 def _may_end_early(problem: SearchProblem, options: Options) -> bool:
@@ -73,7 +75,8 @@ class LocalSearcher:
 
             self.starts = options.starts or sum(filling_starts(inputs, own) for own in device.drivers)
             return self.starts
-        self.starts = starts = options.starts or cpu_starts(options)
+        starts = options.starts or cpu_starts(options)
+        self.starts = self.starts or starts
         if options.rounds is None and options.strategy == "auto":
             affordable = affordable_starts(inputs.graph, starts, self._threads, options.seconds)
             starts = min(starts, max(affordable, cpu_starts(options)))
@@ -159,4 +162,4 @@ class LocalSearcher:
     def release(self) -> None:
         """On another thread, or the GPU would become the current one of the caller's."""
         for driver in self._device.drivers if self._device else ():
-            in_background(driver.release, "gpu-ddts-release").result()
+            wait([in_background(driver.release, "gpu-ddts-release")], RELEASE_SECONDS)

@@ -40,6 +40,10 @@ def test_auto_opens_no_gpu_where_the_cpu_ends_sooner(machine, monkeypatch, name)
     assert result.device == "cpu" and result.starts > 0 and not machine.opened
 
 
+def test_a_run_that_ends_on_the_cpu_reports_the_starts_that_were_asked_for(machine):
+    assert solve(WEIGHTED, starts=4096, target=0).starts == 4096
+
+
 def test_auto_takes_a_working_gpu_for_a_longer_run(machine):
     result = solve(WEIGHTED, starts=2, time_limit=60, callback=lambda progress: progress.rounds > 0)
     assert result.device == "gpu" and machine.opened == {0}
