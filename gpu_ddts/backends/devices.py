@@ -11,7 +11,7 @@ from .gpu import installation
 if TYPE_CHECKING:
     from .gpu.cupy_driver import CupyDriver
 
-OPENING_SECONDS = 1.0  # about what importing CuPy and the cross-check take, once the kernels are compiled
+OPENING_SECONDS = 1.0  # about what opening and checking a GPU takes on the mock, once it is compiled for
 SMALL_SIZE = 150  # vertices. The CPU finds the optimum of such a graph in milliseconds
 
 _lock = threading.Lock()

@@ -91,7 +91,9 @@ def test_a_folder_that_cannot_be_written_does_not_end_a_run(tmp_path, variable):
 
 
 BREAKING = """
+import gc
 from gpu_ddts import solve
+from gpu_ddts.backends import devices
 from tests.backends.gpu.problems import WEIGHTED
 
 solve(WEIGHTED, device="gpu", starts=4, rounds=1)
@@ -104,6 +106,8 @@ def execute(*arguments):
 gpu.execute = execute
 result = solve(WEIGHTED, device="gpu", starts=4, rounds=50)
 print(result.stop_reason, *result.warnings)
+devices._driver.cache_clear()  # as Python's exit may
+gc.collect()
 """
 
 
