@@ -16,6 +16,7 @@ PROBLEM = random_graph(1, 1500, 6000)
 
 @pytest.fixture(scope="module")
 def client():
+    solve(PROBLEM, rounds=1, device="cpu")  # or each worker would compile the same kernels
     with local_cluster(2) as client:
         yield client
 

@@ -9,7 +9,7 @@ from gpu_ddts import solve
 from gpu_ddts.backends import samples
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.cupy_driver import DEFAULT_SHARED
-from gpu_ddts.backends.gpu.source import ENTRY_POINTS
+from gpu_ddts.backends.gpu.source import ENTRY_POINTS, SHUFFLE_OPTION
 from ...emulator import SANITIZERS, EmulatedDriver
 from ...helpers import need_mock, on_mock
 from ..plain import plain_outcomes
@@ -30,9 +30,9 @@ def digests_alone(monkeypatch):
     monkeypatch.delattr(check, "CpuBackend")
 
 
-@pytest.mark.parametrize(("number", "flags"), [(1, ()), (0, SANITIZERS)])
-def test_the_checks_cover_every_kernel_and_pass(digests_alone, number, flags):
-    driver = EmulatedDriver(number, flags=flags)
+@pytest.mark.parametrize("flags", [(SHUFFLE_OPTION,), SANITIZERS], ids=["shuffles", "sanitizers"])
+def test_the_checks_cover_every_kernel_and_pass(digests_alone, flags):
+    driver = EmulatedDriver(flags=flags)
     driver.passed = {name for name in CHECKS if "dense" in name and samples.LARGE in name}  # they take long
     check.cross_check(driver)
     assert set(driver.gpu.launched) == set(ENTRY_POINTS)

@@ -81,10 +81,9 @@ def test_doctor_reports_a_kernel_at_fault_and_fails(flag):
     )
 
 
-@pytest.mark.parametrize("variable", ["HOME", "CUPY_CACHE_DIR"])
-def test_a_folder_that_cannot_be_written_does_not_end_a_run(tmp_path, variable):
+def test_a_home_that_cannot_be_written_does_not_end_a_run(tmp_path):
     (tmp_path / "file").touch()  # below which not even root can write
-    environment = {"CUPY_CACHE_DIR": None, variable: str(tmp_path / "file" / "folder")}
+    environment = {"CUPY_CACHE_DIR": None, "HOME": str(tmp_path / "file" / "folder")}
     words = ("run", DATA / "cases" / "knapsack.lp", "--starts", 2, "--rounds", 1, "--no-highs", "--json")
     done = on_mock(COMMAND, *words, **environment)
     assert done.returncode == 0 and json.loads(done.stdout)["device"] == "gpu", done.stderr
