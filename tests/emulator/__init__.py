@@ -1,8 +1,7 @@
 """The product's own driver, on the real CuPy and NVRTC, over a mock of CUDA whose kernels are emulated."""
 
-import sys
 from functools import cache
-from importlib.util import find_spec
+from importlib.metadata import distributions
 
 import numpy as np
 
@@ -32,8 +31,9 @@ def what_is_missing():
         return "the mock of CUDA cannot run beside NVIDIA's driver"
     if not has_compiler():
         return "the GPU emulator needs g++"
-    if not ("cupy" in sys.modules or find_spec("cupy")):
-        return "the mock of CUDA needs CuPy and NVRTC, from the dev extra"
+    installed = [own.version for own in distributions(name="cupy-cuda12x")]
+    if not installed or tuple(map(int, installed[0].split(".")[:2])) < (14, 3):
+        return "the mock of CUDA needs CuPy 14.3 and NVRTC, from the dev extra"
     return None
 
 
