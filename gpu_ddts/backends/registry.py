@@ -28,7 +28,7 @@ class Kernel(NamedTuple):
         return import_module(f".{self.name}.{name}", __package__)
 
 
-_SEARCHES = ("sparse8", "sparse16", "sparse32", "dense8", "dense32")
+SEARCHES = ("sparse8", "sparse16", "sparse32", "dense8", "dense32")
 _KERNELS = (
     Kernel(
         "wide",
@@ -36,8 +36,8 @@ _KERNELS = (
         ("start.cu", "anneal.cu", "sparse.cu", "dense.cu"),
         (
             *("inherit", "perturb", "anneal_shared", "anneal_global"),
-            *(f"begin_{search}" for search in _SEARCHES),
-            *(f"search_{search}_{memory}" for search in _SEARCHES for memory in ("shared", "global")),
+            *(f"begin_{search}" for search in SEARCHES),
+            *(f"search_{search}_{memory}" for search in SEARCHES for memory in ("shared", "global")),
         ),
     ),
     Kernel(

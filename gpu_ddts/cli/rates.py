@@ -1,7 +1,6 @@
 """What `doctor` times: each kind of kernel, the share of a run in which a GPU is busy, and the main job."""
 
 import copy
-import itertools
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -50,15 +49,17 @@ def compile_cpu_kernels() -> None:
 
 def _per_second(workload: Workload, backend: Backend, starts: int) -> float:
     """Of the first of ever longer plans that takes long enough. The very first may compile."""
+    steps = 1
     try:
-        for steps in (3**power for power in itertools.count()):
+        while True:
             plan, began = workload.plan(starts, steps), time.perf_counter()
             batch = ended(backend.submit(plan, None))
-            if (seconds := time.perf_counter() - began) >= PLAN_SECONDS and steps > 1:
-                break
+            seconds = time.perf_counter() - began
+            if steps > 1 and seconds >= PLAN_SECONDS:
+                return (plan.sweeps * workload.inputs.size or int(batch.moves.sum())) / seconds
+            steps *= 3
     finally:
         backend.stop()
-    return (plan.sweeps * workload.inputs.size or int(batch.moves.sum())) / seconds
 
 
 def gpu_rate(workload: Workload, driver: CupyDriver) -> float:

@@ -8,7 +8,7 @@ from ..contract import KernelInput
 from ..samples import Case, Check, by_name, deep_plan, random_graph, with_deep_layout
 from ..wide import checks as wide
 
-SIZE, DEGREE = 6000, 4  # its widest colour fills nine blocks
+SIZE, DEGREE = 6000, 4  # its widest colour fills several blocks
 LARGEST_WEIGHTS = {"int8": 1, "int16": 3, "int32": 10**6}  # by the type in which the host lays out the fields
 
 

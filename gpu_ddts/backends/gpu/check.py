@@ -53,10 +53,6 @@ def outcomes(backend: Backend, inputs: KernelInput, plans: list[Plan]) -> Outcom
     return found
 
 
-def digest(arrays: list[Array]) -> str:
-    return hashlib.sha256(b"".join(array.astype("<i8").tobytes() for array in arrays)).hexdigest()[:16]
-
-
 def _on_cpu(inputs: KernelInput, plans: list[Plan]) -> Outcomes:
     with ThreadPoolExecutor(1) as executor:
         return outcomes(CpuBackend(inputs, executor, np.zeros(1, np.uint8)), inputs, plans)
@@ -69,7 +65,7 @@ def _on_gpus(drivers: list[CupyDriver], inputs: KernelInput, plans: list[Plan]) 
 def _hold_to_cpu(found: Outcomes, case: Case) -> None:
     expected = _on_cpu(*case)
     for what, arrays in found.items():
-        if digest(arrays) != digest(expected[what]):
+        if not all(np.array_equal(*pair) for pair in zip(arrays, expected[what], strict=True)):
             raise DeviceError(f"its {what} differ from the CPU's")
 
 
@@ -83,9 +79,8 @@ def case_of(check: Check) -> Case:
 
 
 def digest_of(check: Check, found: Outcomes) -> str:
-    return digest(
-        found["solutions"] if check.solutions_on else [own for part in found.values() for own in part]
-    )
+    arrays = found["solutions"] if check.solutions_on else [own for part in found.values() for own in part]
+    return hashlib.sha256(b"".join(array.astype("<i8").tobytes() for array in arrays)).hexdigest()[:16]
 
 
 @cache
@@ -105,6 +100,7 @@ def _run(check: Check, driver: CupyDriver) -> None:
 
 
 def _check_copies(driver: CupyDriver) -> None:
+    """Before every run, so it also finds a GPU that an earlier one has broken."""
     table, rows = np.arange(5 * 300, dtype=np.uint32).reshape(5, 300) * 2654435761, np.array([4, 0, 4, 2])
     if not np.array_equal(driver.download(driver.upload(table), rows), table[rows]):
         raise DeviceError("other rows came back than were sent")

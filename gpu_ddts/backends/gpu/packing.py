@@ -13,7 +13,7 @@ def words_for(size: int) -> int:
 
 def pack(sides: Array) -> Array:
     octets = np.packbits(sides, axis=1, bitorder="little")
-    return np.hstack([octets, np.zeros((len(sides), -octets.shape[1] % 4), np.uint8)]).view(np.uint32)
+    return np.pad(octets, ((0, 0), (0, -octets.shape[1] % 4))).view(np.uint32)
 
 
 def unpack(words: Array, size: int) -> Array:

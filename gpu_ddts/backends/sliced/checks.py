@@ -7,12 +7,10 @@ import numpy as np
 from ..contract import KernelInput
 from ..gpu.cupy_driver import DEFAULT_SHARED
 from ..samples import LARGE, Case, Check, by_name, random_graph, sliced_plan, with_sliced_layout
+from .gpu_layout import shared_bytes
 
-MIXED_ROWS, HUBS, LARGE_GRAPH = (
-    (130, 5, 11),
-    (30, 30, 16),
-    (13_000, 1, 1),
-)  # the first has each width of counter
+MIXED_ROWS = (130, 5, 11)  # with each width of counter
+HUBS, LARGE_GRAPH = (30, 30, 16), (13_000, 1, 1)
 
 
 def _case(shape: tuple[int, int, int], count: int, sweeps: int, random: np.random.Generator) -> Case:
@@ -35,7 +33,5 @@ CHECKS = by_name(*_checks("shared"), *_checks("global"), _LARGE)
 
 
 def checks_for(inputs: KernelInput, shared_limit: int) -> list[Check]:
-    state_bytes = 4 * (inputs.size + 1)
-    if state_bytes > shared_limit:
-        return _checks("global")
-    return _checks("shared") + [_LARGE] * (state_bytes > DEFAULT_SHARED)
+    shared = shared_bytes(inputs.size, shared_limit)
+    return _checks("shared" if shared else "global") + [_LARGE] * (shared > DEFAULT_SHARED)

@@ -20,7 +20,7 @@ from ..gpu.packing import words_for
 from ..gpu.shares import MEMORY_SHARE, RESIDENT_THREADS, STREAMS, Split
 from ..gpu.source import BLOCK, WARP
 from ..samples import one_edge, with_sliced_layout
-from .gpu_layout import annealing_arrays
+from .gpu_layout import annealing_arrays, shared_bytes
 
 FIRST_BUDGET = 4  # sweeps
 FILLING_BLOCKS = 8  # on each multiprocessor, as the default starts make them
@@ -32,7 +32,8 @@ def warm_ups(inputs: KernelInput) -> WarmUps:
 
 
 def _first_choices(rules: Array, elites: Array) -> Array:
-    """uint8 [population, column of `elites`]: the two sides that a replica may start with, as bits."""
+    """uint8 [population, column of `elites`]: the two sides that a replica may start with, as bits.
+    It is the CPU's `first_choices` for a whole wave at once, since the GPU waits for it."""
     choices, inherits = np.full((len(rules), elites.shape[1]), 0b10, np.uint8), rules["start"] != RANDOM
     own = rules[inherits]
     first, second = elites[own["parent"]], elites[np.where(own["start"] == CROSS, own["mate"], own["parent"])]
@@ -60,7 +61,7 @@ class Program:
         self._sizes = self._size, *self._layout.ladder.shape, len(arrays[0]), len(arrays[-1])
         self._arrays = list(map(driver.upload, arrays))
         self._positions = driver.upload(np.argsort(self._layout.vertex).astype(np.int32))
-        self._shared = 4 * (self._size + 1) * (4 * (self._size + 1) <= driver.shared_limit)
+        self._shared = shared_bytes(self._size, driver.shared_limit)
         room = MEMORY_SHARE * driver.free_memory() / STREAMS / (STATE_BYTES * (self._size + 1))
         self.capacity = int(np.clip(room, 1, driver.multiprocessors))  # populations in a wave
         self._turn, self._latest = threading.Lock(), list[Launch]()

@@ -16,6 +16,12 @@ HUB_PLANES = PLANES[-1]  # a warp takes such a row. They end their colour
 POSITIVE = 1 << 15
 
 
+def shared_bytes(size: int, shared_limit: int) -> int:
+    """Of a block: a word for each row and the reference. 0 if they must lie in global memory."""
+    needed = 4 * (size + 1)
+    return needed if needed <= shared_limit else 0
+
+
 def _run_of_rows(layout: SlicedLayout) -> Array:
     return np.repeat(np.arange(len(layout.runs)), layout.runs["end"] - layout.runs["begin"])
 

@@ -11,6 +11,7 @@ from ..._terms import Array
 from ..contract import DENSE_SHARE, KernelInput, Plan
 from ..gpu.cupy_driver import DEFAULT_SHARED, CupyDriver
 from ..gpu.packing import pack, unpack
+from ..registry import SEARCHES
 from ..samples import (
     GRAPH_SHAPES,
     LARGE,
@@ -26,7 +27,7 @@ from ..samples import (
 from .gpu_layout import GROUP, tabu_layout
 from .gpu_program import Program, Wave
 
-FAMILIES = dict(zip(("sparse8", "sparse16", "sparse32", "dense8", "dense32"), GRAPH_SHAPES, strict=True))
+FAMILIES = dict(zip(SEARCHES, GRAPH_SHAPES, strict=True))
 _LARGE_SHAPES = ((36_000, 2, 1), (21_000, 2, 2), (11_500, 2, 10**4), (7200, 2, 1), (7200, 2, 10**4))
 LARGE_FAMILIES = dict(zip(FAMILIES, _LARGE_SHAPES, strict=True))
 MIXED_ROWS, LARGE_ANNEAL = (230, 4, 100), (13_000, 2, 1)  # the first has narrow rows, wide rows and a hub

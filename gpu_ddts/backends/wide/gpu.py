@@ -30,8 +30,8 @@ def warm_ups(inputs: KernelInput) -> WarmUps:
 class _Part:
     """A wave on its GPU. If that GPU needs its memory for further waves, the results move to the host."""
 
-    def __init__(self, program: Program, rows: slice, wave: Wave, spills: bool) -> None:
-        self.program, self.rows, self.wave, self._spills = program, rows, wave, spills
+    def __init__(self, program: Program, wave: Wave, spills: bool) -> None:
+        self.program, self.wave, self._spills = program, wave, spills
         self._on_host: tuple[Array, Array] | None = None
         self._lock = threading.Lock()
 
@@ -104,7 +104,7 @@ def split(programs: Sequence[Program], plan: Plan, size: int, earlier: Batch | A
                 own = earlier[rows]
             else:
                 own = np.broadcast_to(np.uint16(0), (len(wave.rules), size))
-            batch.parts.append(_Part(program, rows, wave, spills=end - begin > program.capacity))
+            batch.parts.append(_Part(program, wave, spills=end - begin > program.capacity))
             batch.add(rows, partial(batch.parts[-1].solutions, size))
             tasks.append((number, partial(batch.parts[-1].run, plan, own)))
     return batch, tasks
