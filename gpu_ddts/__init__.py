@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ._load import load
     from ._problem import Problem
     from ._result import Progress, Result
-    from ._solve import solve
+    from ._solve import solve, solve_many
 
 # Imported on first use, so that `gpu-ddts --help` does not wait for numpy and numba.
 _HOMES = {
@@ -25,8 +25,9 @@ _HOMES = {
     "Progress": "._result",
     "Result": "._result",
     "solve": "._solve",
+    "solve_many": "._solve",
 }
-__all__ = ["Bound", "Problem", "Progress", "Result", "bound", "load", "solve"]
+__all__ = ["Bound", "Problem", "Progress", "Result", "bound", "load", "solve", "solve_many"]
 __all__ += ["DDTSError", "DeviceError", "InputError"]
 
 

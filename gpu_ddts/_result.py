@@ -53,12 +53,23 @@ class Result:
     warnings: list[str] = field(repr=False)
     feasible: bool = True
     violations: dict[str, Number] = field(default_factory=dict, repr=False)  # by the broken row's name
-    # "search", "highs", "greedy", "presolve", "enumeration", "initial", "checkpoint" or "trivial".
+    # "search", "highs", "greedy", "presolve", "enumeration", "exact", "initial", "checkpoint" or "trivial".
     found_by: str | None = None
+    top_proven: bool = False  # whether `top` is proven to hold the best solutions that there are
+    all_optima: bool = (
+        False  # whether it is proven to hold every optimal one. That takes a `top` of 2 or more
+    )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Older pickles lack the last three."""
-        vars(self).update({"feasible": True, "violations": {}, "found_by": None, **state})
+        """Older pickles lack the last five."""
+        added = {
+            "feasible": True,
+            "violations": {},
+            "found_by": None,
+            "top_proven": False,
+            "all_optima": False,
+        }
+        vars(self).update({**added, **state})
 
     @property
     def variables(self) -> int:

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._load import load
+from ._load import as_model
 from ._solve import solve
-from .core.options import check_seconds, check_whole
+from .core.options import Options, check_seconds, check_whole
+from .run.job import Job
+from .run.set_up import SharedSetUp
+from .run.supervise import supervise
 
 try:
     import dimod
@@ -45,7 +48,7 @@ def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
 
 
 class DDTSSampler(dimod.Sampler, dimod.Initialized):
-    """Each read is one independent run of `gpu_ddts.solve`."""
+    """Each read is one independent run. As in `TabuSampler`, the model is set up once, outside the timeout."""
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -99,8 +102,8 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
             check_whole("num_restarts", num_restarts, 0, 2**61)
         if timeout is not None:
             check_seconds("the timeout", timeout or 1)
-        problem, seeds = load(bqm), np.random.SeedSequence(seed)
-        order = list(problem.labels)
+        model, seeds, set_up = as_model(bqm), np.random.SeedSequence(seed), SharedSetUp()
+        order = list(model.labels)
         try:
             generated = self.parse_initial_states(
                 bqm, initial_states, initial_states_generator, num_reads, int(seeds.generate_state(1)[0])
@@ -117,8 +120,9 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         results = []
         for read, own_seed in enumerate(seeds.generate_state(len(states), np.uint64).tolist()):
             is_warm = read < given or (given and initial_states_generator == "tile")
-            initial = states[read] if is_warm else None
-            result = solve(problem, seed=own_seed, target=energy_threshold, initial=initial, **settings)
+            initial = model.bits(states[read])[None] if is_warm else None
+            options = Options(seed=own_seed, target=energy_threshold, **settings)
+            result = supervise(Job(model, options, initial, set_up=set_up))
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
             results.append(result)

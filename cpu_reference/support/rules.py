@@ -93,3 +93,7 @@ FACTORS = {
     "qubo": np.array([0, 0, 0, 1, 0, 0, 0, 1]),
     "ising": np.array([1, -1, -1, 1, -1, 0, 0, 1]),
 }
+
+# As a cut: what a pair's weight and a linear one are multiplied by, the share of a pair's weight that goes to
+# each end's field, and twice what a unit of cut is then worth.
+CUT_FACTORS = {"maxcut": (1, 0, 0, 2), "qubo": (-1, 2, 1, 1), "ising": (-1, 1, 0, 4)}

@@ -124,10 +124,27 @@ def _current() -> Compilation | None:
     return getattr(_thread, "compilation", None)
 
 
+class NotLoaded(BaseException):
+    """A kernel would have to be loaded or compiled. numba catches an `Exception` in places."""
+
+
+@contextmanager
+def loaded_kernels_only() -> Iterator[None]:
+    """For a thread that Ctrl-C must reach. It would be lost in one of LLVM's callbacks."""
+    _listen()
+    _thread.refuses = True
+    try:
+        yield
+    finally:
+        _thread.refuses = False
+
+
 class _Listener(event.Listener):
     """numba holds its compiler's lock both to load and to compile."""
 
     def on_start(self, happening: Any) -> None:
+        if getattr(_thread, "refuses", False):
+            raise NotLoaded
         if compilation := _current():
             if happening.kind == "numba:compiler_lock":
                 compilation.clock.pause()

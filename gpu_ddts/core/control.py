@@ -61,6 +61,10 @@ class Control:
             self.stop[0] = 1
         self.changed.set()
 
+    def interrupt(self) -> None:
+        self.interrupted.set()
+        self.end("interrupted")
+
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)

@@ -42,7 +42,9 @@ class Options:
     top: int = 1
     bound: bool = False
     highs: bool = True
-    # What the ablation benchmark switches off: "presolve", "annealing" or "recombination".
+    prove: bool = False
+    patience: float | None = None
+    # What benchmarks switch off: "presolve", "annealing", "recombination" or "proofs".
     without: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
@@ -59,6 +61,9 @@ class Options:
         check_whole("top", self.top, 1, MAX_TOP)
         if self.time_limit is not None:
             check_seconds("the time limit", self.time_limit)
+        if self.patience is not None:
+            check_seconds("the patience", self.patience)
+        object.__setattr__(self, "bound", self.bound or self.prove)
         is_finite = isinstance(self.target, numbers.Real) and abs(self.target) < math.inf
         if self.target is not None and not is_finite:
             raise InputError(f"the target must be a finite number or 'best', not {self.target!r}")
@@ -74,7 +79,12 @@ class Options:
         return self.strategy == "auto" and "presolve" not in self.without
 
     @property
+    def tries_proofs(self) -> bool:
+        """By variable elimination or branch and bound. With `rounds`, no clock may decide how a run ends."""
+        return self.prove or (self.reduces and self.rounds is None and "proofs" not in self.without)
+
+    @property
     def seconds(self) -> float:
         if self.time_limit is not None:
             return float(self.time_limit)
-        return DEFAULT_SECONDS if self.rounds is None else math.inf
+        return DEFAULT_SECONDS if self.rounds is None and self.patience is None else math.inf

@@ -4,19 +4,22 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from ..core.control import Control, in_background
+from ..core.control import in_background
 from ..mip.solvers import LinearBound, SubPrograms, WholeProgram
 from ..presolve.exact.enumeration import EmptyRemainder, Enumeration
 from ..presolve.exact.propagation import Propagation
 from ..presolve.exact.solver import BRIEF_WORK, POLL_SECONDS, Budget, ExactSolver, Finding
 from ..presolve.formulations.presolved import Presolved
+from ..proofs.solvers import BriefProof, LongProof
 from ..relaxation.solver import SemidefiniteBound
 from .monitor import Monitor
 
 SOLVERS: tuple[ExactSolver, ...] = (
     Enumeration(),
+    BriefProof(),
     EmptyRemainder(),
     Propagation(),
+    LongProof(),
     SemidefiniteBound(),
     LinearBound(),
     WholeProgram(),
@@ -31,8 +34,13 @@ def _findings(presolved: Presolved, budget: Budget, brief: bool) -> Iterator[Ite
             yield solver.findings(presolved, budget)
 
 
-def brief_findings(presolved: Presolved, control: Control) -> list[Finding]:
-    return [finding for own in _findings(presolved, Budget(control), brief=True) for finding in own]
+def brief_findings(presolved: Presolved, monitor: Monitor) -> Iterator[Finding]:
+    """Up to the first best solution."""
+    for findings in _findings(presolved, Budget(monitor.control, best=monitor.feasible_bits), brief=True):
+        for finding in findings:
+            yield finding
+            if finding.best is not None:
+                return
 
 
 @contextmanager
@@ -44,7 +52,8 @@ def solving_beside(
 ) -> Iterator[None]:
     """When the search ends early, a solver gets to its last finding, as far as time and the user allow."""
     control, rounds = monitor.control, presolved.options.rounds
-    budget = Budget(control, rounds, monitor.feasible_bits, lambda: monitor.found_by, is_searching)
+    asked = monitor.feasible_bits, lambda: monitor.found_by, is_searching
+    budget = Budget(control, rounds, *asked, partial(setattr, monitor, "proof_seconds"))
 
     def follow(findings: Iterator[Finding]) -> None:
         for finding in findings:

@@ -1,5 +1,6 @@
-"""The steps of one run. They have a thread of their own, so that the caller's stays free to stop them."""
+"""The steps of one run. Unless they are brief, they have a thread of their own, so that the caller's stays free."""
 
+import math
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,14 +13,15 @@ from .._errors import DeviceError, InputError
 from .._result import Result
 from .._terms import Array
 from ..backends.devices import Device
-from ..core.compilation import Compilation
+from ..core.compilation import Compilation, NotLoaded, loaded_kernels_only
 from ..core.control import Control
 from ..core.files import FilePath
+from ..core.limits import SHORT_PATH_SIZE
 from ..core.model import Model
 from ..core.options import Options, usable_cores
 from ..presolve.constraints.narrowing import narrowed, translated
 from ..presolve.exact.solver import Finding
-from ..presolve.formulations.choice import formulate
+from ..presolve.formulations.choice import formulate, reduced_graph
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.formulations.rounding import erases_detail, rounding_step
@@ -28,13 +30,22 @@ from ..search.engine.loop import Searcher
 from ..search.engine.preparation import likely_warm_ups
 from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
-from .monitor import Monitor, result_of
+from .monitor import Monitor, missing_proof, result_of
 from .neighbourhood import flip_gains, greedy, polish
+from .opening import Opening, is_all_the_search
+from .set_up import SharedSetUp
 from .top import best_distinct, reserved_seconds
 from .tracker import Tracker
 
-GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having
+# From so many terms on, in all or for each second of the limit, an answer before set-up is worth having.
+GREEDY_TERMS, GREEDY_TERMS_A_SECOND = 1 << 20, 1 << 22
+SHORT_PATH_TOP = 100
 LEAST_VIOLATION_SECONDS = 1.0  # for which the search goes on once the rows are proven infeasible
+
+
+def check_suited(model: Model, options: Options) -> None:
+    if model.rows is not None and options.strategy == "paper":
+        raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
 
 
 class Job:
@@ -46,13 +57,15 @@ class Job:
         checkpoint_path: FilePath | None = None,
         scheduler: Any = None,
         device: Device | None = None,
+        set_up: SharedSetUp | None = None,
     ) -> None:
-        if model.rows is not None and options.strategy == "paper":
-            raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
+        """The clock leaves out a `set_up` that is shared."""
+        check_suited(model, options)
         stated, model = model, narrowed(model)
         seconds = options.seconds - reserved_seconds(model, options.top, options.seconds)
         self.control = Control(seconds, options.threads)
         self.monitor = Monitor(model, self.control, options.target, shows_bound=options.bound)
+        self.patience = math.inf if options.patience is None else float(options.patience)
         self._checkpointer = Checkpointer(checkpoint_path, stated, options, self.monitor)
         options = self._checkpointer.options
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
@@ -60,6 +73,9 @@ class Job:
         self._scheduler, self._device, self._has_checkpoint = scheduler, device, checkpoint_path is not None
         cores = min(options.threads or usable_cores(), usable_cores())
         self._compilation = Compilation(self.control.clock, cores)
+        self._set_up = set_up
+        self._presolved: Presolved | None = None
+        self._has_opened = False  # whether the steps before the rounds are done
         self._is_exhausted = False  # whether an exact solver has found the best
         self._searcher: Searcher | None = None
         self._tracker: Tracker | None = None
@@ -72,48 +88,90 @@ class Job:
         tracker = self._tracker
         return tracker is not None and tracker.state is not None
 
+    def take_short_path(self) -> bool:
+        """On the caller's thread: the steps of a small run that take milliseconds. Whether that is all."""
+        model, options, control = self.monitor.model, self._options, self.control
+        is_small = model.rows is None and (self._set_up or model.size <= SHORT_PATH_SIZE)
+        if not is_small or options.top > SHORT_PATH_TOP or self._scheduler is not None or control.stop[0]:
+            return False
+        self._searcher = self._local_searcher()
+        control.clock.start()
+        try:
+            with loaded_kernels_only():
+                return self._open()
+        except NotLoaded:
+            return False
+        finally:
+            control.clock.pause()
+
     def run(self) -> None:
         with self._compilation.on_this_thread(), self._open_searcher() as self._searcher:
             self.control.clock.start()
-            if not self.control.stop[0]:
+            if self._has_opened or not (self.control.stop[0] or self._open()):
                 self._solve(self._searcher)
         self._searcher.release()  # for a run that `finish` has left behind
+
+    def _local_searcher(self) -> Searcher:
+        return LocalSearcher(self._options, self.control, self._device, is_part=self._has_checkpoint)
 
     @contextmanager
     def _open_searcher(self) -> Iterator[Searcher]:
         if self._scheduler is None:
             self._compilation.expect(likely_warm_ups(self.monitor.model, self._options))
-            yield LocalSearcher(self._options, self.control, self._device, is_part=self._has_checkpoint)
+            yield self._local_searcher()
         else:
             from ..cluster.coordinator import connected
 
             with connected(self._scheduler, self._options, self.control) as searcher:
                 yield searcher
 
-    def _solve(self, searcher: Searcher) -> None:
-        monitor, model, control = self.monitor, self.monitor.model, self.control
-        is_slow = len(model.terms.weights) >= GREEDY_TERMS and self._options.strategy == "auto"
-        if is_slow and monitor.best is None and model.rows is None:
-            monitor.offer(greedy(model), "greedy")
-        presolved = Presolved(model, self._options)
-        for finding in brief_findings(presolved, control):
+    def _open(self) -> bool:
+        """The steps before the rounds. Whether they have ended the run."""
+        monitor, model, options = self.monitor, self.monitor.model, self._options
+        if self._set_up:
+            with self.control.clock.paused():
+                self._presolved = self._set_up.for_run(model, options)
+        else:
+            is_slow = len(model.terms.weights) >= min(GREEDY_TERMS, GREEDY_TERMS_A_SECOND * options.seconds)
+            if is_slow and options.strategy == "auto" and monitor.best is None and model.rows is None:
+                monitor.offer(greedy(model), "greedy")
+            self._presolved = Presolved(model, options)
+        presolved, opening = self._presolved, None
+        is_free = options.tries_proofs and model.rows is None and not presolved.is_solved
+        is_plain = self._scheduler is None and self._device is None and not self._has_checkpoint
+        is_all = is_free and is_plain and is_all_the_search(presolved)
+        if is_all or (is_free and presolved.reduction.remainder.size <= SHORT_PATH_SIZE):
+            (opening := Opening(presolved, monitor)).begin()
+        for finding in brief_findings(presolved, monitor):
             self._report(finding)
-        if monitor.proven:
-            return
-        if presolved.rows is not None and not control.stop[0]:
-            monitor.offer(presolved.greedy, "greedy")
-        formulation = None if control.stop[0] else formulate(presolved)
+        if opening and is_all and not monitor.proven:
+            opening.use_the_time()
+            self._check_rounding(presolved, reduced_graph(presolved))
+        self._has_opened = True
+        return monitor.proven or is_all
+
+    def _check_rounding(self, presolved: Presolved, formulation: Formulation | None) -> bool:
+        """Whether there is any."""
         step = rounding_step(presolved, formulation)
         if step and (formulation or self._is_exhausted) and erases_detail(step, presolved, formulation):
             rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
             cost = "which erases differences among them, so it may miss better solutions"
-            control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
+            self.control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
+        return bool(step)
+
+    def _solve(self, searcher: Searcher) -> None:
+        monitor, model, control, presolved = self.monitor, self.monitor.model, self.control, self._presolved
+        assert presolved is not None
+        if presolved.rows is not None and not control.stop[0]:
+            monitor.offer(presolved.greedy, "greedy")
+        formulation = None if control.stop[0] else formulate(presolved)
+        is_rounded = self._check_rounding(presolved, formulation)
         with solving_beside(presolved, monitor, self.is_searching, self._report):
             if formulation and not control.stop[0]:
                 self._search(searcher, formulation)
         if monitor.best is None or not (self._is_exhausted or self._tracker):
             return
-        if model.rows is None and step:
+        if model.rows is None and is_rounded and not monitor.proven:
             monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
         if formulation and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
             rows = f"{broken} of the constraints that this model seems to hold as penalties"
@@ -138,8 +196,8 @@ class Job:
             return
         is_feasible = not monitor.model.violations(finding.best)
         with monitor.lock:
-            self._is_exhausted, monitor.proven = True, finding.is_proof
-            monitor.offer(finding.best, finding.method)
+            monitor.offer(finding.best, finding.method, is_proof=finding.is_proof)
+            self._is_exhausted, monitor.ranking = True, finding.ranking or monitor.ranking
         if finding.is_proof and is_feasible and self._options.bound:
             monitor.offer_bound(monitor.model.value(finding.best))
         self.control.end("infeasible" if finding.is_proof and not is_feasible else "exhausted")
@@ -187,6 +245,8 @@ class Job:
                 zeros = monitor.model.values(np.zeros(monitor.model.size, np.uint8))
                 monitor.offer(monitor.model.bits(zeros), "trivial")
             top = best_distinct(monitor, elites, options.top, seconds)
+            if options.prove and not (monitor.is_optimal() or monitor.is_infeasible):
+                self.control.warn(missing_proof(monitor))
             return result_of(
                 monitor, options, searcher.name if searcher else "cpu", starts or cpu_starts(options), top
             )

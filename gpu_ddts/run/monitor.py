@@ -2,7 +2,9 @@
 
 import math
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .._result import Number, Progress, Result
 from .._terms import Array
@@ -32,6 +34,8 @@ class Monitor:
     limit: Exact | None = None  # proven: no feasible solution's objective, times the sign, is higher
     proven: bool = False  # by an exact solver
     is_infeasible: bool = False  # likewise
+    ranking: Sequence[Array] = ()  # likewise: the best solutions, one more than are to be listed
+    proof_seconds: float | None = None  # that branch and bound expects to need
     found_at: float = 0.0
     rounds: int = 0
     moves: int = 0
@@ -42,17 +46,25 @@ class Monitor:
     def elapsed(self) -> float:
         return self.earlier_seconds + self.control.clock.seconds()
 
-    def offer(self, bits: Array, method: str = "search", wins_ties: bool = False) -> None:
+    def offer(
+        self,
+        bits: Array,
+        method: str = "search",
+        wins_ties: bool = False,
+        found_at: float | None = None,
+        is_proof: bool = False,
+    ) -> None:
         value, violations = self.model.value(bits), self.model.violations(bits)
         objective = self.model.reported(value)
         rank = not violations, -sum(min(own, 1e300) for own in violations.values()), self.model.sign * value
         with self.lock:
             better = self.best is None or rank > self.best.rank
             if better:
-                self.found_at, self.found_by = self.elapsed(), method
+                self.found_at, self.found_by = max(found_at or self.elapsed(), self.found_at), method
                 self.history += [] if violations else [(self.found_at, objective)]
             if better or (wins_ties and self.best is not None and rank == self.best.rank):
                 self.best = Incumbent(objective, bits, violations, rank)
+            self.proven |= is_proof  # only now, since Ctrl-C may come between any two lines
             self._check_goals()
         self.control.changed.set()
 
@@ -98,9 +110,20 @@ class Monitor:
         return Progress(best.objective, solution, *counters, self.bound, not best.violations, self.sweeps)
 
 
-def result_of(
-    monitor: Monitor, options: Options, device: str, starts: int, top: list[tuple[Number, Array]]
-) -> Result:
+def missing_proof(monitor: Monitor) -> str:
+    bound = "" if monitor.bound is None else f"; the best bound is {monitor.bound}"
+    needed = monitor.proof_seconds
+    forecast = f", and branch and bound would need about {float(f'{needed:.1g}'):g} s" if needed else ""
+    return f"the run ended without a proof{bound}{forecast}"
+
+
+class Top(NamedTuple):
+    solutions: list[tuple[Number, Array]]  # objectives and values, best first
+    is_proven: bool = False  # whether no other solution beats any of them
+    has_all_optima: bool = False
+
+
+def result_of(monitor: Monitor, options: Options, device: str, starts: int, top: Top) -> Result:
     model, control, reason = monitor.model, monitor.control, monitor.control.reason or "rounds"
     with monitor.lock:
         assert monitor.best is not None and options.seed is not None
@@ -108,8 +131,8 @@ def result_of(
             instance=model.name,
             sense=model.sense,
             labels=model.labels,
-            objective=top[0][0],
-            solution=top[0][1],
+            objective=top.solutions[0][0],
+            solution=top.solutions[0][1],
             best_known=model.best_known,
             optimal=monitor.is_optimal(),
             bound=monitor.bound,
@@ -126,9 +149,11 @@ def result_of(
             if monitor.is_infeasible and reason in ("rounds", "time_limit")
             else reason,
             history=list(monitor.history),
-            top=top,
+            top=top.solutions,
             warnings=list(control.warnings),
             feasible=not monitor.best.violations,
             violations=monitor.best.violations,
             found_by=monitor.found_by,
+            top_proven=top.is_proven,
+            all_optima=top.has_all_optima,
         )

@@ -1,4 +1,4 @@
-"""The best distinct solutions: of all in a tiny problem, and otherwise of those around what the search found.
+"""The best distinct solutions: of all, where that is proven, and otherwise of those around what was found.
 
 Each source yields feasible solutions, about best first, and None now and then so that it can be stopped.
 """
@@ -19,7 +19,7 @@ from ..core.model import COMPILED_TERMS, Model
 from ..core.rational import Exact
 from ..presolve.exact.enumeration import all_scores, total_violations
 from ..presolve.graphs.enumerator import sides_of
-from .monitor import Monitor
+from .monitor import Monitor, Top
 from .neighbourhood import flip_gains
 
 GRACE_SECONDS = 0.15  # past the time limit, or after Ctrl-C, so that a few solutions are always listed
@@ -130,30 +130,34 @@ class _Listed(NamedTuple):
     solution: Array
 
 
-def best_distinct(
-    monitor: Monitor, elites: list[Array], count: int, seconds: float
-) -> list[tuple[Number, Array]]:
-    """Objectives and values, best first, as far as `seconds` and Ctrl-C allow. The monitor's best leads."""
+def best_distinct(monitor: Monitor, elites: list[Array], count: int, seconds: float) -> Top:
+    """As many as `seconds` and Ctrl-C allow. The monitor's best leads."""
     model, control, deadline = monitor.model, monitor.control, time.perf_counter() + seconds + GRACE_SECONDS
     assert monitor.best is not None
     first, values = monitor.best.bits, dict[bytes, Exact]()
     if count == 1 or monitor.best.violations:
-        return [(monitor.best.objective, model.values(first))]
+        return Top([(monitor.best.objective, model.values(first))], monitor.is_optimal())
     found = {_key(model, first): _Listed(monitor.best.rank[-1], monitor.best.objective, model.values(first))}
-    source = _enumerated(model) if model.size <= TINY else _walk(model, [first, *elites], count, values)
+    is_exact = bool(monitor.ranking) or model.size <= TINY
+    source = _enumerated(model) if is_exact else _walk(model, [first, *elites], count, values)
     try:
-        for bits in source:
+        for bits in monitor.ranking or source:
             if bits is not None and (key := _key(model, bits)) not in found:
                 value = values[key] if key in values else model.value(bits)
                 found[key] = _Listed(model.sign * value, model.reported(value), model.values(bits))
-            if len(found) == count:
+            if len(found) == count + is_exact:  # one more tells whether an optimum is left out
                 break
-            if time.perf_counter() > deadline:
+            if time.perf_counter() > deadline and len(found) < count:
                 control.warn(f"the run ended with {len(found)} of the {count} solutions that were asked for")
+                is_exact = False
                 break
     except KeyboardInterrupt:
-        control.reason = "interrupted"
+        control.reason, is_exact = "interrupted", False
     listed = sorted(found.values(), key=lambda own: own.score, reverse=True)
     if listed[0].score > monitor.best.rank[-1]:
         monitor.offer(model.bits(listed[0].solution))
-    return [(own.objective, own.solution) for own in listed]
+    is_proven, lacks_none = (
+        is_exact and monitor.is_optimal(),
+        sum(own.score == listed[0].score for own in listed) <= count,
+    )
+    return Top([(own.objective, own.solution) for own in listed[:count]], is_proven, is_proven and lacks_none)

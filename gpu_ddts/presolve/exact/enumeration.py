@@ -67,8 +67,7 @@ class EmptyRemainder:
     """Where presolve leaves no edge, every solution of its remainder lifts to an optimum."""
 
     def work(self, presolved: Presolved) -> float | None:
-        is_free = not presolved.is_tiny and presolved.rows is None
-        return 0 if is_free and len(presolved.reduction.remainder.weights) == 0 else None
+        return 0 if presolved.is_solved and not presolved.is_tiny else None
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         random, size = np.random.default_rng(presolved.key), presolved.reduction.remainder.size

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -25,6 +25,7 @@ class Finding(NamedTuple):
     solution: Array | None = None  # the user's bits, of which nothing is claimed
     is_infeasible: bool = False  # proven on the user's own rows
     method: str = "presolve"  # what the result says of its solution
+    ranking: Sequence[Array] = ()  # with a proof: the `top` best solutions and the next, as far as they exist
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Budget:
     best: Callable[[], Array | None] = lambda: None  # the run's best bits, if they are feasible
     method: Callable[[], str | None] = lambda: None  # what found those
     is_searching: Callable[[], bool] = lambda: True  # until then, the clock may be standing still
+    forecast: Callable[[float], None] = lambda seconds: None  # tells the run how long a proof would take
     search_ended: threading.Event = field(default_factory=threading.Event)
     is_search_over: bool = False  # whether something other than its rounds ended it
     stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))  # once raised, no finding counts

@@ -50,8 +50,7 @@ class ReducedFormulation(Formulation):
 
     def project(self, bits: Array) -> Array:
         assert self.problem.pinned is not None
-        with_reference = np.pad(super().project(bits), (0, self.presolved.edges.size - len(bits)))
-        return self.problem.pinned.narrow(self.presolved.reduction.project(with_reference))
+        return self.problem.pinned.narrow(self.presolved.to_remainder(bits))
 
     def rounding(self) -> Fraction | None:
         presolved = self.presolved

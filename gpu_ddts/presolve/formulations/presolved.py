@@ -1,5 +1,7 @@
 """What formulations and exact solvers start from: a user's problem as a cut, and what presolve leaves."""
 
+import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -7,12 +9,13 @@ import numpy as np
 
 from cpu_reference.support.jit import TINY, Array
 from ...core.compilation import loading
+from ...core.limits import UNREDUCED_SIZE
 from ...core.model import Model
 from ...core.options import Options
 from ..graphs.adjacency import Pinned
 from ..graphs.encoding import encode
 from ..penalties.conflicts import Conflicts, has_excess, lowered
-from ..reductions.pipeline import Reduction, presolve
+from ..reductions.pipeline import Contraction, Reduction, presolve
 
 if TYPE_CHECKING:
     from ..constraints.energy import Energy
@@ -35,11 +38,10 @@ class Presolved:
     """`edges` are the encoding's, with their conflicts lowered. They have the same optimum, `rows` aside."""
 
     def __init__(self, model: Model, options: Options) -> None:
-        self.model, self.options = model, options
+        self.model = model
+        self._take_options(options)
         self.is_tiny = is_tiny(model, options)
-        random = np.random.default_rng([2, options.seed or 0])
-        self.key = int(random.integers(1, 1 << 62))  # of the random choices among equal optima
-        self._coin = random.integers(2, dtype=np.uint8)
+        self.is_small = options.tries_proofs and model.rows is None and model.size <= UNREDUCED_SIZE
         self.mirror = np.uint8(0)  # 1 if the bits of `edges` are the complement of the user's
         self.rows: IntegerRows | None = None  # the user's, unless they are all conflicts
         self.has_exact_rows = True  # whether those hold just where the user's do
@@ -52,6 +54,22 @@ class Presolved:
             self.edges, self.conflicts = lowered(self.edges, model.size, pairs)
         elif options.reduces and model.kind != "maxcut" and model.rows is None and not self.is_tiny:
             self._lower_conflicts()
+
+    def _take_options(self, options: Options) -> None:
+        self.options, random = options, np.random.default_rng([2, options.seed or 0])
+        self.key = int(random.integers(1, 1 << 62))  # of the random choices among equal optima
+        self.coin = random.integers(2, dtype=np.uint8)  # which of two mirror images
+
+    def reseeded(self, options: Options) -> "Presolved":
+        """For options that differ in their seed alone. It shares all the work that does not depend on that."""
+        other, known = copy.copy(self), vars(self).get("reduction")
+        other._take_options(options)
+        if known and not any(isinstance(step, Contraction) for step in known.steps):
+            vars(other)["reduction"] = replace(known, key=other.key)
+        else:
+            for name in ("reduction", "pinned", "relaxation"):
+                vars(other).pop(name, None)
+        return other
 
     def _take_rows(self) -> Array | None:
         """The pairs that are never both 1, if the rows say exactly that. Proofs rest on those."""
@@ -99,9 +117,14 @@ class Presolved:
 
     @cached_property
     def reduction(self) -> Reduction:
-        if self.options.reduces and self.rows is None:
+        if self.options.reduces and self.rows is None and not self.is_small:
             return presolve(self.edges, self.key)
         return Reduction(self.edges, key=self.key)
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether nothing is left to search."""
+        return self.is_tiny or (self.rows is None and len(self.reduction.remainder.weights) == 0)
 
     @cached_property
     def pinned(self) -> Pinned:
@@ -120,5 +143,8 @@ class Presolved:
 
     def from_remainder(self, side: Array) -> Array:
         side, size = self.reduction.lift(side), self.model.size
-        reference = side[size] if len(side) > size else self._coin
+        reference = side[size] if len(side) > size else self.coin
         return self.from_edges(side[:size] ^ reference)
+
+    def to_remainder(self, bits: Array) -> Array:
+        return self.reduction.project(np.append(bits ^ self.mirror, np.uint8(0))[: self.edges.size])

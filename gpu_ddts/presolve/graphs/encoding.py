@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from cpu_reference.support.jit import Array, kernel, unless_tiny
+from cpu_reference.support.rules import CUT_FACTORS
 from ...core.model import Model
 from ..scaling.scaler import MAX_TOTAL, to_integers
 from .edges import Edges
@@ -60,7 +61,7 @@ def encode(problem: Model, growth: int = 1) -> Encoding:
     """
     (tails, heads, weights), _, denominator = problem.exact
     scaled = to_integers(weights, MAX_TOTAL // growth)
-    *factors, worth = {"maxcut": (1, 0, 0, 2), "qubo": (-1, 2, 1, 1), "ising": (-1, 1, 0, 4)}[problem.kind]
+    *factors, worth = CUT_FACTORS[problem.kind]
     terms = Edges(problem.size, tails, heads, scaled.integers)
     edges = _as_edges(terms, *(problem.sign * factor for factor in factors))
     unit, error = scaled.unit * worth / 2 / denominator, 2 * scaled.error() / denominator

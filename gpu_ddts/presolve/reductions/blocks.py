@@ -57,8 +57,15 @@ def _edge_blocks(edges: Edges, up: Array, low: Array, time: Array) -> tuple[Arra
     return block[np.where(time[edges.tails] > time[edges.heads], edges.tails, edges.heads)], parent
 
 
+def block_forest(edges: Edges) -> tuple[Array, Array, Array, Array]:
+    """The vertices, parents first; each one's edge to its parent or -1, and its parent; each edge's block."""
+    order, up, low, time = _forest(edges)
+    block, parent = _edge_blocks(edges, up, low, time)
+    return order, up, parent, block
+
+
 @kernel
-def _sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array, side: Array) -> None:
+def sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array, side: Array) -> None:
     for vertex in order:
         if up[vertex] >= 0:
             side[vertex] = side[parent[vertex]] ^ is_cut[up[vertex]]
@@ -88,10 +95,9 @@ def has_frustrated_core(edges: Edges) -> bool:
 
 def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
     """Solve the blocks that are small or have no frustration. Return the arguments for `contract`."""
-    order, up, low, time = _forest(edges)
-    block, parent = _edge_blocks(edges, up, low, time)
+    order, up, parent, block = block_forest(edges)
     is_cut, side = edges.weights > 0, np.zeros(edges.size, np.uint8)
-    _sides_along_tree(order, up, parent, is_cut, side)
+    sides_along_tree(order, up, parent, is_cut, side)
     frustrated = (side[edges.tails] != side[edges.heads]) != is_cut
     unsolved = np.bincount(block[frustrated], minlength=edges.size) > 0
     sizes = np.bincount(block[up[up >= 0]], minlength=edges.size) + 1
@@ -109,5 +115,5 @@ def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
         is_cut[members], unsolved[small] = best[tails] != best[heads], False
 
     group, count = connected_groups(edges.select(~unsolved[block]), np.zeros(edges.size, np.uint64))
-    _sides_along_tree(order, up, parent, is_cut, side)
+    sides_along_tree(order, up, parent, is_cut, side)
     return group, count, side

@@ -13,6 +13,7 @@ from ...backends.cpu import CpuBackend
 from ...backends.devices import CPU, OPENING_SECONDS, SMALL_SIZE, Device, gpu_numbers, may_take_gpu
 from ...core.control import Control, in_background
 from ...core.cores import SharingExecutor
+from ...core.limits import SHORT_PATH_SIZE
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
 from ..arms.host import Host
@@ -139,7 +140,7 @@ class LocalSearcher:
         self.name = ready.device.name
         pool = (
             partial(SharingExecutor, control.cores)
-            if problem.constrained
+            if problem.constrained or problem.size <= SHORT_PATH_SIZE  # an exact solver may want the cores
             else partial(ThreadPoolExecutor, self._threads)
         )
         with pool("gpu-ddts") as executor:

@@ -1,0 +1,161 @@
+"""The best cuts of a small graph of any density. A cut is half of the total weight plus half the energy."""
+
+import math
+import threading
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from cpu_reference.exact.branching import branch, enter, new_walk
+from cpu_reference.exact.forms import Forms, proven_forms
+from cpu_reference.exact.shifts import proposed_shifts
+from .._terms import Array
+from ..core.control import in_background
+from ..presolve.graphs.edges import Edges
+from .task import OutOfReach, Ranked, Task
+
+MAX_SIZE = 256
+FIT_SECONDS = 5e-10  # times the size to the fourth power
+NODE_SECONDS = 2.5e-8
+SLICE_NODES = 1 << 19  # for which a thread keeps its core
+MAX_SPLIT_DEPTH = 12  # at which the threads share out subtrees
+SAMPLED_NODES = 1000  # of each depth. The estimate is then mostly within a factor of two
+FIRST_GAP = 0.1  # below the best cut, of a typical vertex's sqrt(sum w^2), for each doubling of the count
+
+
+def set_up_seconds(edges: Edges) -> float:
+    return FIT_SECONDS * edges.size**4 if edges.size <= MAX_SIZE else math.inf
+
+
+class _Found:
+    """The best solutions so far, which all threads add to. Vertex 0 is on side 0."""
+
+    def __init__(self, weights: Array, start: Array, task: Task) -> None:
+        self._weights, self._degrees, self._task = weights, weights.sum(axis=1), task
+        self._step = 1 if (self._degrees & 1).any() else 2  # by which cuts differ at least
+        self.cuts, self.sides = np.zeros(0, np.int64), np.zeros((0, len(weights)), np.uint8)
+        self._lock = threading.Lock()
+        self.add(start[None])
+
+    def add(self, sides: Array) -> None:
+        sides = sides ^ sides[:, :1]
+        cuts = ((self._degrees - sides @ self._weights) * sides).sum(axis=1)
+        with self._lock:
+            cuts, sides = np.append(self.cuts, cuts), np.vstack([self.sides, sides])
+            if len(cuts) > 1:
+                firsts = np.sort(np.unique(sides.view(f"V{sides.shape[1]}"), return_index=True)[1])
+                rows = firsts[np.argsort(-cuts[firsts], kind="stable")]
+                rows = rows[: self._task.wanted(-cuts[rows])]
+                cuts, sides = cuts[rows], sides[rows]
+            self.cuts, self.sides = cuts, sides
+        self._task.check_ties(len(cuts))
+
+    def floor(self) -> float:
+        """No lower cut is wanted."""
+        cuts, task = self.cuts, self._task
+        if len(cuts) < task.count:
+            return -math.inf
+        return int(cuts[task.count - 1]) + (-task.slack or self._step)
+
+
+class _Tree:
+    """It holds every solution whose cut is at least `least`."""
+
+    def __init__(self, weights: Array, least: int, found: _Found, task: Task, seconds: float) -> None:
+        self._least, self._found, self._task = least, found, task
+        self._total, self._unit = int(weights.sum()) // 2, 1 << int(abs(weights).max()).bit_length()
+        couplings, floor = -weights / self._unit, (2 * least - self._total) / self._unit
+        if not (proposed := proposed_shifts(couplings, floor, max(seconds, 0) / NODE_SECONDS + 1)):
+            raise OutOfReach
+        order, shifts = proposed
+        if not (forms := proven_forms(couplings.take(order, 0).take(order, 1), shifts.take(order, 1))):
+            raise OutOfReach
+        self._forms: Forms = forms
+        self._places = np.argsort(order)
+
+    def _floors(self) -> Array:
+        energy = Fraction(2 * max(self._least, self._found.floor()) - self._total, self._unit)
+        return np.floor(self._forms.scales * math.nextafter(energy, -math.inf)).astype(np.int64)
+
+    def estimate(self) -> float:
+        """Of the seconds on one core, from a random sample of each depth's nodes."""
+        forms, floors, random = self._forms, self._floors(), np.random.default_rng(0)
+        spins, width, nodes = np.ones((1, 1)), 1.0, 0.0
+        for depth in range(1, len(floors)):
+            weights = forms.weights[depth, : depth + 1, :depth].astype(np.float64)
+            values = forms.constants[depth] + ((spins @ weights[:depth]) * spins).sum(axis=1) / 2
+            fields = spins @ weights[depth]
+            sides, parents = np.nonzero(np.array([values + fields, values - fields]) >= floors[depth])
+            nodes, width = nodes + width, width * len(parents) / max(len(spins), 1)
+            kept = random.permutation(len(parents))[:SAMPLED_NODES]
+            spins = np.column_stack([spins[parents[kept]], 1 - 2 * sides[kept]])
+        return nodes * NODE_SECONDS
+
+    def _slices(self, prefixes: Iterator[int], depth: int, nodes: int) -> Iterator[int]:
+        """Search below the prefixes, and yield the number of nodes now and then."""
+        walk, task = new_walk(self._forms), self._task
+        leaves = np.empty((max(task.count // 4, 1), len(self._places)), np.uint8)
+        for prefix in prefixes:
+            enter(walk, prefix, depth)
+            while walk.stack[0]:
+                done, count = branch(self._forms, self._floors(), walk, nodes, leaves)
+                if count:
+                    self._found.add(leaves[:count].take(self._places, 1))
+                task.check()
+                yield done + 1000 * (count + 1)
+
+    def search_briefly(self, seconds: float) -> bool:
+        """Whether that sufficed."""
+        left = int(min(seconds / NODE_SECONDS, SLICE_NODES)) + 1
+        for done in self._slices(iter([0]), 1, left):
+            if (left := left - done) < 0:
+                return False
+        return True
+
+    def search(self, seconds: float) -> None:
+        """On every core. `seconds` is the estimate."""
+        cores, subtrees = self._task.cores, seconds / NODE_SECONDS / SLICE_NODES + 1
+        depth = min(int(math.log2(subtrees)) + 2, MAX_SPLIT_DEPTH, len(self._places) - 1)
+        prefixes, has_failed = iter(range(0, 1 << depth, 2)), threading.Event()
+
+        def work(slices: Iterator[int]) -> None:
+            try:
+                while not has_failed.is_set():
+                    with cores.one():
+                        if next(slices, None) is None:
+                            return
+            except BaseException:
+                has_failed.set()
+                raise
+
+        own = (partial(work, self._slices(prefixes, depth, SLICE_NODES)) for _ in range(cores.count))
+        try:
+            for outcome in [in_background(call, "gpu-ddts-branch") for call in own]:
+                outcome.result()
+        finally:
+            has_failed.set()
+
+
+def best_cuts(edges: Edges, start: Array, task: Task, seconds: float) -> Ranked:
+    """`start` is the best cut that is known. It gives up if it expects to need more than `seconds`."""
+    weights, divisor = np.zeros((edges.size, edges.size), np.int64), 1
+    if not task.slack:
+        divisor = int(np.gcd.reduce(edges.weights))
+    weights[edges.tails, edges.heads] = weights[edges.heads, edges.tails] = edges.weights // divisor
+    found, lowest = _Found(weights, start, task), int(np.minimum(weights, 0).sum()) // 2
+    gap = FIRST_GAP * math.log2(task.count) * math.sqrt((weights**2.0).sum() / edges.size) + task.slack
+    while True:  # how far down the last of the wanted cuts lies is not known beforehand
+        least = int(max(int(found.cuts[0]) - math.ceil(gap), found.floor()))
+        tree = _Tree(weights, least, found, task, seconds * task.cores.count)
+        if not tree.search_briefly(seconds):
+            needed = tree.estimate()
+            task.forecast(needed / task.cores.count)
+            if needed / task.cores.count > min(seconds, task.seconds_left()):
+                raise OutOfReach
+            tree.search(needed)
+        if found.floor() >= least or least <= lowest:
+            return Ranked((found.cuts[0] - found.cuts) * divisor, found.sides)
+        gap *= 1.5
+        task.check(set_up_seconds(edges))
