@@ -15,8 +15,7 @@ from ._terms import Array
 from .core.files import FilePath, check_writable
 from .core.model import Model, is_frame
 from .core.options import Options
-from .core.progress import progress_bar
-from .run.batch import Batch, never_begun
+from .run.batch import never_begun, solve_batch
 from .run.job import Job, check_suited
 from .run.supervise import Callback, supervise
 
@@ -141,11 +140,5 @@ def solve_many(
         except InputError as error:
             raise InputError(f"problems[{number}]: {error}") from None
     results: dict[int, Result] = {}
-    with progress_bar(len(runs), progress) as advance:
-
-        def report(number: int, result: Result) -> None:
-            results[number] = result
-            advance()
-
-        Batch(runs, threads).run(report)
+    solve_batch(runs, results.__setitem__, progress)
     return [results.get(number) or never_begun(*run) for number, run in enumerate(runs)]

@@ -123,7 +123,8 @@ def canonical(terms: Terms) -> Terms:
     if (keys[1:] > keys[:-1]).all():
         return terms
     if terms.weights.dtype == np.float64:
-        return terms.select(np.lexsort((terms.weights, keys)))
+        order = np.argsort(keys)
+        return terms.select(order if np.diff(keys[order]).all() else np.lexsort((terms.weights, keys)))
     is_uniform = (terms.weights == terms.weights[0]).all()
     weights = terms.weights.copy() if is_uniform else terms.weights[np.argsort(keys)]
     keys.sort()

@@ -59,7 +59,7 @@ def formulation_of(problem):
 
 def never_tiny():
     """Small problems then go through presolve and the search, as large ones do."""
-    return patch("gpu_ddts.presolve.formulations.presolved.TINY", 0)
+    return patch.multiple("gpu_ddts.presolve.formulations.presolved", TINY=0, SCREENED_SIZE=0)
 
 
 def random_edges(seed, size, count, largest=1):

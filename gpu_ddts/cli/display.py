@@ -20,6 +20,7 @@ _ENDINGS = {
     "time_limit": "time limit",
     "rounds": "all rounds done",
     "target": "target reached",
+    "patience": "no better solution within the patience",
     "optimal": "proven optimal",
     "exhausted": "solved exactly, but on rounded weights",
     "infeasible": "proven infeasible",
@@ -170,10 +171,15 @@ def show_summary(problem: "Model", result: "Result") -> None:
         if other is not None:
             gap = f", {_gap(result.objective, other, result.sense)}" if result.feasible else ""
             facts.append((name, f"{other}{gap}"))
-    if len(result.top) > 1:
-        facts.append((f"top {len(result.top)}", ", ".join(str(objective) for objective, _ in result.top)))
+    if len(result.top) > 1 or result.all_optima:
+        listed = ", ".join(str(objective) for objective, _ in result.top)
+        listed += (
+            "; proven the best" * result.top_proven + ", with every optimal solution" * result.all_optima
+        )
+        facts.append((f"top {len(result.top)}", listed))
     work = f"{result.rounds} rounds of {result.starts} starts, {_rates(result)}"
     ending = _ENDINGS.get(result.stop_reason, result.stop_reason)
+    ending += ", and proven optimal" * (result.optimal and result.stop_reason != "optimal")
     facts.append(("device", _device(result.device)))
     facts.append(("search", f"{work}, seed {result.seed}"))
     facts.append(("stopped", f"{ending}, after {result.elapsed:.2f} s"))

@@ -6,6 +6,8 @@ import json
 import math
 import os
 import statistics
+import time
+from collections import defaultdict
 from typing import Any
 
 from .._errors import InputError
@@ -17,6 +19,7 @@ from .display import csv_text
 JOURNAL_FORMAT = "gpu-ddts bench journal"
 JOURNAL_VERSION = 1
 CSV_VERSION = 1
+SAVING_SHARE = 20  # of the time, one part in so many at most goes into writing the journal
 COLUMNS = {  # as the CSV file names them, and as the terminal does
     "instance": "instance",
     "runs": "runs",
@@ -29,6 +32,7 @@ COLUMNS = {  # as the CSV file names them, and as the terminal does
     "hit_rate": "hit rate",
     "time_to_target": "to target, s",
     "feasible_runs": "feasible",
+    "proven_runs": "proven",
 }
 
 Run = dict[str, Any]
@@ -40,6 +44,8 @@ class Journal:
     def __init__(self, path: FilePath | None) -> None:
         self._path = path
         self._runs: list[Run] = []
+        self._by_problem: dict[str, list[Run]] = defaultdict(list)
+        self._saved, self._due = 0, 0.0  # how many runs the file has, and when it may be written again
         if path is None:
             return
         check_writable(path)
@@ -50,27 +56,47 @@ class Journal:
                 self._runs = list(stored["runs"])
                 usable = (stored["format"], stored["format_version"]) == (JOURNAL_FORMAT, JOURNAL_VERSION)
                 usable = usable and all({"key", "objective", "history"} <= run.keys() for run in self._runs)
+                for run in self._runs:
+                    self._by_problem[run["key"]["problem"]].append(run)
             except (ValueError, KeyError, TypeError, AttributeError):
                 usable = False
             if not usable:
                 cause = "is damaged, or is not a journal that this version reads"
                 raise InputError(f"{path} {cause}; it was left as it is")
+        self._saved = len(self._runs)
 
     def find(self, problem: Model, settings: dict[str, Any]) -> Run | None:
         key = {"problem": problem.digest, **settings}
-        return next((run for run in self._runs if run["key"] == key), None)
+        return next((run for run in self._by_problem[problem.digest] if run["key"] == key), None)
 
     def add(self, problem: Model, settings: dict[str, Any], result: Result) -> Run:
-        copied = ("instance", "objective", "elapsed", "device", "history", "feasible")
+        copied = (
+            "instance",
+            "objective",
+            "elapsed",
+            "device",
+            "history",
+            "feasible",
+            "optimal",
+            "stop_reason",
+        )
         run: Run = {"key": {"problem": problem.digest, **settings}}
         run |= {name: getattr(result, name) for name in copied}
         run["solution"] = (problem.bits(result.solution) + ord("0")).tobytes().decode()
         self._runs.append(run)
-        if self._path is not None:
+        self._by_problem[problem.digest].append(run)
+        if result.rounds or time.perf_counter() >= self._due:
+            self.save()
+        return run
+
+    def save(self) -> None:
+        """`add` leaves out some runs of milliseconds, so this comes last."""
+        if self._path is not None and self._saved < len(self._runs):
+            began = time.perf_counter()
             with atomically(self._path) as file:
                 stored = {"format": JOURNAL_FORMAT, "format_version": JOURNAL_VERSION, "runs": self._runs}
                 file.write(json.dumps(stored).encode())
-        return run
+            self._saved, self._due = len(self._runs), began + SAVING_SHARE * (time.perf_counter() - began)
 
 
 def seconds_to(history: list[Any], target: float, sign: int = 1) -> float:
@@ -86,6 +112,7 @@ def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str
     row: dict[str, Any] = dict.fromkeys(COLUMNS)
     row.update(instance=problem.name, runs=len(runs), best_known=problem.best_known, target=target)
     row.update(hit_rate=0.0, feasible_runs=len(objectives))
+    row["proven_runs"] = sum(bool(run.get("optimal")) for run in runs)
     if not objectives:
         return row
     best, mean = sign * max(sign * objective for objective in objectives), statistics.fmean(objectives)
@@ -102,8 +129,9 @@ def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str
 
 
 def write_csv(path: FilePath, rows: list[dict[str, Any]]) -> None:
-    text, (*first, last) = io.StringIO(), COLUMNS
-    writer = csv.DictWriter(text, (*first, "format_version", last), lineterminator="\n")
+    text, names = io.StringIO(), list(COLUMNS)
+    names.insert(names.index("feasible_runs"), "format_version")  # where the first release had it
+    writer = csv.DictWriter(text, names, lineterminator="\n")
     writer.writeheader()
     for row in rows:
         writer.writerow({**row, "instance": csv_text(row["instance"]), "format_version": CSV_VERSION})

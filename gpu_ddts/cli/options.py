@@ -30,7 +30,9 @@ _STARTS_HELP = "Trajectories in each round. The default suits the device."
 Starts = Annotated[int | None, Option(metavar="N", help=_STARTS_HELP)]
 Device = Annotated[str, Option(metavar="auto|cpu|gpu", help="gpu:0,1 uses several GPUs.")]
 Strategy = Annotated[str, Option(metavar="auto|paper", help="paper is DDTS as published, with no additions.")]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="10 by default, or none with --rounds.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="10 by default, or none with --rounds or --patience.")
+]
 _ROUNDS_HELP = "Stop after N rounds. With --seed, this is repeatable."
 Rounds = Annotated[int | None, Option(metavar="N", help=_ROUNDS_HELP)]
 _TARGET_HELP = "Stop at this objective, or at the best known."
@@ -38,6 +40,11 @@ Target = Annotated[str | None, Option(metavar="VALUE|best", help=_TARGET_HELP)]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads. One for each core by default.")]
 NoHighs = Annotated[
     bool, Option("--no-highs", help="Under constraints, search without the MIP solver HiGHS.")
+]
+_PROVE_HELP = "Give the exact solvers all the time there is. Without a proof, report a bound."
+Prove = Annotated[bool, Option("--prove", help=_PROVE_HELP)]
+Patience = Annotated[
+    float | None, Option(metavar="SECONDS", help="Stop after so long without a better solution.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print the result and any warnings only.")]
@@ -83,11 +90,14 @@ class Searching:
     strategy: Strategy = "auto"
     threads: Threads = None
     no_highs: NoHighs = False
+    prove: Prove = False
+    patience: Patience = None
 
     def keywords(self) -> dict[str, Any]:
-        """A journal knows its runs by these, so `highs` is there only if it is off."""
-        keywords = {**asdict(self), "target": _parse_target(self.target)}
-        return keywords | {"highs": False} if keywords.pop("no_highs") else keywords
+        """A journal knows its runs by these, so those that its first version lacked are there only if set."""
+        keywords = {**asdict(self), "target": _parse_target(self.target), "highs": not self.no_highs}
+        unset = {"no_highs": self.no_highs, "highs": True, "prove": False, "patience": None}
+        return {name: value for name, value in keywords.items() if (name, value) not in unset.items()}
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -39,7 +39,7 @@ def run(
     initial: Annotated[
         str | None, Option(metavar="SOLUTION", help="Start from a result file, or 0s and 1s.")
     ] = None,
-    top: Annotated[int, Option(metavar="K", help="Report the K best distinct solutions found.")] = 1,
+    top: Annotated[int, Option(metavar="K", help="Report the K best distinct solutions.")] = 1,
     bound: Annotated[bool, Option("--bound", help="Prove a bound too, and stop if the gap closes.")] = False,
     checkpoint: Annotated[
         str | None, Option(metavar="FILE", help="Save the search here, and resume it.")

@@ -11,8 +11,8 @@ MAX_STARTS = 1 << 20
 MAX_THREADS = 1024
 MAX_TOP = 100_000
 
-# Up to so many variables, a run begins on its caller's thread; and exact methods take the place of presolve.
-SHORT_PATH_SIZE, UNREDUCED_SIZE = 256, 24
+SHORT_PATH_SIZE = 256  # variables, up to which a run begins on its caller's thread
+SCREENED_SIZE = 22  # up to which one best solution is found by enumeration
 
 # Real problem files compress less than 30 times. Beyond this size, a higher ratio is taken for a bomb.
 MAX_COMPRESSION_RATIO = 200

@@ -119,13 +119,10 @@ class BriefProof:
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         control, remainder = budget.control, presolved.reduction.remainder
         seconds = min(BRIEF_SECONDS, BRIEF_SHARE * control.seconds_left())
-        if presolved.is_small:  # this takes the place of presolve, which no target or limit cuts short
-            seconds = BRIEF_SECONDS
         if presolved.is_solved:  # no search will follow
             yield Finding(solution=presolved.from_remainder(np.zeros(remainder.size, np.uint8)))
             seconds = max(min(UNASKED_SHARE * control.seconds_left(), UNASKED_SECONDS), seconds)
-        end = control.clock.seconds() + seconds
-        stop = budget.stop if presolved.is_small else control.stop
+        end, stop = control.clock.seconds() + seconds, control.stop
         task = Task(
             1, 0, presolved.key, lambda: 0 if stop[0] else end - control.clock.seconds(), stop, Cores(1)
         )

@@ -1,16 +1,33 @@
-"""Many runs, spread over the cores. The kernels let go of the GIL, so threads do."""
+"""Many runs, spread over the cores.
 
+Kernels let go of the GIL, so each core gets a thread. A run that ends on the short path is mostly Python, so
+a thread that has many of those ahead of it hands them to a process.
+"""
+
+import itertools
 import queue
 import threading
+import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from .._result import Result
 from ..core.control import in_background
+from ..core.log import log
 from ..core.model import Model
 from ..core.options import Options, usable_cores
+from ..core.progress import progress_bar
+from ..core.worker import Worker, can_start_workers
 from .job import Job
 from .supervise import supervise
+
+Run = tuple[Model, Options]
+
+PROCESS_SECONDS = 1.0  # of short runs that must be left for each process, which takes about as long to start
+JUDGED_RUNS = 8  # in a row that ended on the short path
+CHUNK = 16  # runs that go to a process at once
 
 
 def never_begun(model: Model, options: Options) -> Result:
@@ -19,56 +36,114 @@ def never_begun(model: Model, options: Options) -> Result:
     return job.finish()
 
 
-class Batch:
-    def __init__(self, runs: Sequence[tuple[Model, Options]], threads: int | None) -> None:
-        cores = threads or usable_cores()
-        self._runs, self._workers = runs, min(cores, len(runs))
-        self.threads_each = cores // max(self._workers, 1)
-        self._waiting, self._running = iter(range(len(runs))), dict[int, Job]()
-        self._ended = queue.SimpleQueue[tuple[int, Result] | None]()  # None from a worker that is done
-        self._is_interrupted, self._lock = False, threading.Lock()
+def _in_turn(runs: list[Run]) -> list[Result]:
+    return [supervise(Job(*run)) for run in runs]
 
-    def _work(self) -> None:
+
+class _Batch:
+    def __init__(self, runs: Sequence[Run]) -> None:
+        cores = runs[0][1].threads or usable_cores()
+        self._threads = min(cores, len(runs))
+        self._runs = [(model, replace(own, threads=cores // self._threads)) for model, own in runs]
+        self._waiting, self._running, self._processes = iter(range(len(runs))), set[Job](), list[Worker]()
+        self._ended = queue.SimpleQueue[tuple[int, Result] | None]()  # None from a thread that is done
+        self._is_over, self._lock = False, threading.Lock()
+
+    def _run_here(self, number: int) -> bool:
+        """Whether it ended on the short path."""
+        job = Job(*self._runs[number])
+        with self._lock:
+            if self._is_over:
+                return False
+            self._running.add(job)
+        self._ended.put((number, supervise(job)))
+        with self._lock:
+            self._running.remove(job)
+        return job.is_short
+
+    def _run_in_a_process(self, sample: Run) -> None:
+        """Whatever goes wrong there, such as a label that it cannot unpickle, is done again here."""
+        with self._lock:
+            if self._is_over:
+                return
+            self._processes.append(process := Worker(OPENBLAS_NUM_THREADS="1"))
+
+        def results_of(runs: list[Run]) -> list[Result]:
+            with suppress(Exception):
+                return process.run(partial(_in_turn, runs)) or []
+            return []
+
+        is_working = bool(results_of([sample]))  # no run has to wait for it to start
+        while is_working and (numbers := list(itertools.islice(self._waiting, CHUNK))):
+            results = results_of([self._runs[number] for number in numbers])
+            for number, result in zip(numbers, results):
+                for message in result.warnings:
+                    log.warning(message)
+                self._ended.put((number, replace(result, labels=self._runs[number][0].labels)))
+            for number in numbers[len(results) :]:
+                self._run_here(number)
+            is_working = bool(results)
+
+    def _work(self, place: int) -> None:
+        streak, seconds, may_leave = 0, 0.0, 0 < place < usable_cores() and can_start_workers()
         try:
-            for number in self._waiting:
-                model, options = self._runs[number]
-                job = Job(model, replace(options, threads=self.threads_each))
-                with self._lock:
-                    if self._is_interrupted:
-                        return
-                    self._running[number] = job
-                self._ended.put((number, supervise(job)))
-                del self._running[number]
+            while not self._is_over and (number := next(self._waiting, None)) is not None:
+                began = time.thread_time()
+                is_short = self._run_here(number)
+                streak, seconds = (streak + 1, seconds + time.thread_time() - began) if is_short else (0, 0.0)
+                ahead = (len(self._runs) - number) * seconds / max(streak, 1)
+                if may_leave and streak >= JUDGED_RUNS and ahead > place * PROCESS_SECONDS:
+                    may_leave = False
+                    with suppress(OSError):  # a system that starts no process costs time, and no more
+                        self._run_in_a_process(self._runs[number])
         except BaseException:
-            self._interrupt()
+            self._end()
             raise
         finally:
             self._ended.put(None)
 
-    def _interrupt(self) -> None:
+    def _end(self) -> None:
         with self._lock:
-            self._is_interrupted = True
-            for job in list(self._running.values()):
+            self._is_over = True
+            for job in self._running:
                 job.control.interrupt()
+            for process in self._processes:
+                process.kill()
 
     def run(self, report: Callable[[int, Result], None]) -> bool:
-        """Report each run's number and result, on this thread. False after Ctrl-C, which ends the runs that
-        have begun, and begins no more."""
-        outcomes = [in_background(self._work, "gpu-ddts-batch") for _ in range(self._workers)]
-        working = len(outcomes)
+        outcomes = [in_background(partial(self._work, at), "gpu-ddts-batch") for at in range(self._threads)]
+        working, left, is_interrupted = len(outcomes), len(self._runs), False
         try:
             while working:
                 try:
                     if ended := self._ended.get():
                         report(*ended)
-                    working -= ended is None
+                    working, left = working - (not ended), left - bool(ended)
+                    if not left:  # a process may still be starting
+                        self._end()
                 except KeyboardInterrupt:
-                    if self._is_interrupted:
+                    if is_interrupted:
                         raise
-                    self._interrupt()
-        except BaseException:
-            self._interrupt()
-            raise
+                    is_interrupted = True
+                    self._end()
+        finally:
+            self._end()
         for outcome in outcomes:
             outcome.result()
-        return not self._is_interrupted
+        return not is_interrupted
+
+
+def solve_batch(runs: Sequence[Run], report: Callable[[int, Result], None], progress: bool | None) -> bool:
+    """Report each run's number and result, on this thread. The `threads` of the options are for all together.
+
+    False after Ctrl-C, which ends the runs that have begun, and begins no more.
+    """
+    if not runs:
+        return True
+    with progress_bar(len(runs), progress) as advance:
+
+        def count_and_report(number: int, result: Result) -> None:
+            report(number, result)
+            advance()
+
+        return _Batch(runs).run(count_and_report)

@@ -75,6 +75,7 @@ class Job:
         self._compilation = Compilation(self.control.clock, cores)
         self._set_up = set_up
         self._presolved: Presolved | None = None
+        self.is_short = False  # whether the short path was all
         self._has_opened = False  # whether the steps before the rounds are done
         self._is_exhausted = False  # whether an exact solver has found the best
         self._searcher: Searcher | None = None
@@ -98,11 +99,12 @@ class Job:
         control.clock.start()
         try:
             with loaded_kernels_only():
-                return self._open()
+                self.is_short = self._open()
         except NotLoaded:
-            return False
+            pass
         finally:
             control.clock.pause()
+        return self.is_short
 
     def run(self) -> None:
         with self._compilation.on_this_thread(), self._open_searcher() as self._searcher:
@@ -146,7 +148,8 @@ class Job:
             self._report(finding)
         if opening and is_all and not monitor.proven:
             opening.use_the_time()
-            self._check_rounding(presolved, reduced_graph(presolved))
+            if not (self._set_up and self._set_up.runs > 1):
+                self._check_rounding(presolved, reduced_graph(presolved))
         self._has_opened = True
         return monitor.proven or is_all
 

@@ -3,6 +3,10 @@
 They give the exact methods a cut to beat. Where the time would not pay for rounds, they are all the search.
 """
 
+from collections.abc import Callable
+from typing import Any
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from cpu_reference.support.graph import strengths
@@ -12,13 +16,15 @@ from ..backends.contract import UNFINISHED, KernelInput
 from ..backends.wide.cpu import best_structure, maker
 from ..core.limits import SHORT_PATH_SIZE
 from ..presolve.formulations.presolved import Presolved
+from ..presolve.graphs.adjacency import Pinned
 from ..presolve.penalties.detection import hides_rows
 from ..search.arms.paper import published_tenure
 from ..search.plans.rules import keys, set_tenure
 from ..search.plans.sizing import can_anneal
 from .monitor import Monitor
 
-MOST_MOVES = 10_000  # of the first searches together, which otherwise make size^2
+# The first searches make size^2 moves in all, within these limits. The second is on moves times the size.
+MOST_MOVES, FIRST_WORK = 5000, 2_000_000
 SEARCHES = 8  # in one call of the kernel
 PATIENCE = 2  # for each vertex
 FLIPPED_SHARES = np.resize([1 / 2, 1 / 4, 1 / 4, 1 / 12], SEARCHES)[:, None]  # of the best, for each start
@@ -27,13 +33,15 @@ TENURE_DIVISORS = np.resize([0, 10, 0, 20, 5], SEARCHES)  # 3 + rand(size / divi
 # Setting up rounds and finishing the first takes 5 to 10 ms, after which only annealing and rows gain.
 NO_ROUNDS_SECONDS, NO_GAIN_SECONDS = 0.01, 0.05
 
+_MAKERS = WeakKeyDictionary[Pinned, Callable[[], Any]]()  # runs that share a set-up share a dense matrix too
+
 
 def is_all_the_search(presolved: Presolved) -> bool:
-    options, model, graph = presolved.options, presolved.model, presolved.pinned.graph
+    options, model = presolved.options, presolved.model
     needs_rounds = options.rounds or options.starts or options.top > 1 or options.bound
     if needs_rounds or options.device.startswith("gpu") or options.seconds > NO_GAIN_SECONDS:
         return False
-    if graph.size > SHORT_PATH_SIZE and can_anneal(graph):
+    if (graph := presolved.pinned.graph).size > SHORT_PATH_SIZE and can_anneal(graph):
         return False
     if options.seconds < NO_ROUNDS_SECONDS or model.kind == "maxcut":
         return True
@@ -46,8 +54,10 @@ class Opening:
     def __init__(self, presolved: Presolved, monitor: Monitor) -> None:
         self._presolved, self._monitor, self._graph = presolved, monitor, presolved.pinned.graph
         self._random, size = np.random.default_rng(presolved.key), self._graph.size
-        inputs = KernelInput(self._graph, None, int(strengths(self._graph)[0].max()))
-        self._gains, self._work = maker(inputs, best_structure(inputs))(), workspace(size)
+        if presolved.pinned not in _MAKERS:
+            inputs = KernelInput(self._graph, None, int(strengths(self._graph)[0].max()))
+            _MAKERS[presolved.pinned] = maker(inputs, best_structure(inputs))
+        self._gains, self._work = _MAKERS[presolved.pinned](), workspace(size)
         self._rules, (base, span) = np.zeros(SEARCHES, TRAJECTORY), published_tenure(size)
         spans = np.where(TENURE_DIVISORS, size // TENURE_DIVISORS.clip(1) + 2, span)
         set_tenure(self._rules, size, np.where(TENURE_DIVISORS, 3, base), spans)
@@ -77,8 +87,9 @@ class Opening:
             self._found_at = None
 
     def begin(self) -> None:
-        self._search(min(self._graph.size**2, MOST_MOVES))
-        self._offer()
+        self._search(min(self._graph.size**2, MOST_MOVES, FIRST_WORK // self._graph.size))
+        if self._graph.size <= SHORT_PATH_SIZE or self._monitor.target is not None:
+            self._offer()
 
     def use_the_time(self) -> None:
         """To evaluate a solution exactly costs thousands of moves, so only a target makes it hurry."""

@@ -112,5 +112,5 @@ def test_weights_in_64_bits_keep_the_order_of_cuts_beyond_their_slack(units, see
     rounded, slack = in_64_bits(exact)
     true, near = (cuts(own, all_sides(7)) for own in (exact, rounded))
     assert (true[:, None] > true)[near[:, None] > near + slack].all()
-    assert slack == 0 or len(units) == 4 and units[0] == 0.01
+    assert slack == 0 or (len(units) == 4 and units[0] == 0.01)
     assert slack or (true[:, None] == true)[near[:, None] == near].all()

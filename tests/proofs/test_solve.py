@@ -1,6 +1,7 @@
 """Proofs as a user gets them."""
 
 import itertools
+from contextlib import nullcontext
 from fractions import Fraction
 from unittest.mock import patch
 
@@ -83,8 +84,8 @@ TOPS = st.sampled_from([1, 1, 2, 5, 40])
 @given(models(st.integers(2, 9)), TOPS, SEEDS, st.booleans())
 def test_proofs_and_lists_are_those_of_brute_force(method, model, top, seed, is_presolved):
     with (
-        patch("gpu_ddts.presolve.formulations.presolved.TINY", 16 * (method == "enumeration")),
-        patch("gpu_ddts.presolve.formulations.presolved.UNREDUCED_SIZE", 0 if is_presolved else 24),
+        nullcontext() if method == "enumeration" else never_tiny(),
+        patch("gpu_ddts.presolve.reductions.pipeline.MAX_PASSES", 6 * is_presolved),
         patch("gpu_ddts.proofs.parts.SMALL_BLOCK", 2),
         patch("gpu_ddts.proofs.branch_and_bound.FIT_SECONDS", 0 if method == "branch and bound" else 1),
         patch("gpu_ddts.proofs.variable_elimination.SOLUTION_SECONDS", 1e-4),

@@ -10,9 +10,11 @@ from ...core.model import Model
 from ...core.rational import as_whole
 from ..formulations.presolved import Presolved
 from ..graphs.enumerator import all_values, one_of, sides_of
+from .screening import is_symmetric, near_optima
 from .solver import Budget, Finding
 
 DIGIT_BITS = 52  # int64 holds the sum of a digit from each term
+SOLUTIONS_A_VALUE = 2000  # that `all_scores` does in the time of one exact evaluation
 CHUNK_ENTRIES = 1 << 20  # of rows, in all the solutions that are checked at once
 
 
@@ -45,6 +47,22 @@ def total_violations(model: Model, numbers: Array) -> Iterator[Array]:
         yield np.minimum(excesses, 1e300).astype(np.float64).sum(axis=1)
 
 
+def _optima(model: Model) -> Array:
+    """Their numbers. Of two mirror images, one may be left out."""
+    numbers, are_optimal = (model.rows is None and near_optima(model)) or (np.arange(1 << model.size), False)
+    if model.rows is not None:
+        violations = np.concatenate(list(total_violations(model, numbers)))
+        numbers = numbers[violations == violations.min()]
+    if are_optimal or len(numbers) == 1:
+        return numbers
+    if len(numbers) <= 2 + (1 << model.size) // SOLUTIONS_A_VALUE:
+        values = np.array([model.sign * model.value(bits) for bits in sides_of(numbers, model.size)], object)
+        return numbers[values == values.max()]
+    for digits in all_scores(model)[::-1]:
+        numbers = numbers[digits[numbers] == digits[numbers].max()]
+    return numbers
+
+
 class Enumeration:
     """Of a tiny problem as it stands, exactly. Among the least violating solutions it takes the best."""
 
@@ -53,14 +71,8 @@ class Enumeration:
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         model = presolved.model
-        *finer, leading = all_scores(model)
-        numbers = np.arange(len(leading))
-        if model.rows is not None:
-            violations = np.concatenate(list(total_violations(model, numbers)))
-            numbers = numbers[violations == violations.min()]
-        for digits in (leading, *reversed(finer)):
-            numbers = numbers[digits[numbers] == digits[numbers].max()]
-        yield Finding(sides_of(one_of(numbers, presolved.key), model.size), True, method="enumeration")
+        best = sides_of(one_of(_optima(model), presolved.key), model.size)
+        yield Finding(best ^ presolved.coin * is_symmetric(model), True, method="enumeration")
 
 
 class EmptyRemainder:

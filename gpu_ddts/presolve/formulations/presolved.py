@@ -9,11 +9,11 @@ import numpy as np
 
 from cpu_reference.support.jit import TINY, Array
 from ...core.compilation import loading
-from ...core.limits import UNREDUCED_SIZE
+from ...core.limits import SCREENED_SIZE
 from ...core.model import Model
 from ...core.options import Options
 from ..graphs.adjacency import Pinned
-from ..graphs.encoding import encode
+from ..graphs.encoding import Encoding, encode
 from ..penalties.conflicts import Conflicts, has_excess, lowered
 from ..reductions.pipeline import Contraction, Reduction, presolve
 
@@ -28,31 +28,33 @@ MAX_TINY_WORK = 1 << 24  # entries of rows, in all solutions together
 def is_tiny(model: Model, options: Options) -> bool:
     """Whether it is enumerated as it stands. The published method searches whatever has two variables."""
     if model.rows is None:
-        return model.size <= (TINY if options.reduces else 1)
+        is_screened = options.tries_proofs and options.top == 1 and model.size <= SCREENED_SIZE
+        return is_screened or model.size <= (TINY if options.reduces else 1)
     entries = len(model.rows.entries.tails) + len(model.rows.names) + model.variables
     cost = 16 if model.rows.lower.dtype == object else 1
     return model.size == 0 or (model.size <= TINY and cost * entries << model.size <= MAX_TINY_WORK)
 
 
 class Presolved:
-    """`edges` are the encoding's, with their conflicts lowered. They have the same optimum, `rows` aside."""
+    """`edges` are the encoding's, with their conflicts lowered. They have the same optimum, `rows` aside.
+    A tiny problem has none."""
 
     def __init__(self, model: Model, options: Options) -> None:
         self.model = model
         self._take_options(options)
         self.is_tiny = is_tiny(model, options)
-        self.is_small = options.tries_proofs and model.rows is None and model.size <= UNREDUCED_SIZE
         self.mirror = np.uint8(0)  # 1 if the bits of `edges` are the complement of the user's
         self.rows: IntegerRows | None = None  # the user's, unless they are all conflicts
         self.has_exact_rows = True  # whether those hold just where the user's do
         self.conflicts: Conflicts | None = None
         pairs = None if self.is_tiny or model.rows is None else self._take_rows()
-        most_conflicts = 0 if pairs is None else int(np.bincount(pairs.ravel()).max(initial=0))
-        self.encoding = encode(model, 1 + most_conflicts)  # each weighs as much as one of its variables
+        self._most_conflicts = 0 if pairs is None else int(np.bincount(pairs.ravel()).max(initial=0))
+        if self.is_tiny:
+            return
         self.unlowered = self.edges = self.encoding.edges
         if pairs is not None:
             self.edges, self.conflicts = lowered(self.edges, model.size, pairs)
-        elif options.reduces and model.kind != "maxcut" and model.rows is None and not self.is_tiny:
+        elif options.reduces and model.kind != "maxcut" and model.rows is None:
             self._lower_conflicts()
 
     def _take_options(self, options: Options) -> None:
@@ -93,6 +95,10 @@ class Presolved:
             self.edges, self.conflicts = lowered(self.edges, size)
 
     @cached_property
+    def encoding(self) -> Encoding:
+        return encode(self.model, 1 + self._most_conflicts)  # each weighs as much as one of its variables
+
+    @cached_property
     def energy(self) -> "Energy":
         from ..constraints.energy import energy_of
 
@@ -117,7 +123,7 @@ class Presolved:
 
     @cached_property
     def reduction(self) -> Reduction:
-        if self.options.reduces and self.rows is None and not self.is_small:
+        if self.options.reduces and self.rows is None:
             return presolve(self.edges, self.key)
         return Reduction(self.edges, key=self.key)
 
@@ -134,7 +140,7 @@ class Presolved:
     @cached_property
     def relaxation(self) -> Reduction:
         """Of the encoding itself, whose bound holds with any rows too."""
-        is_own = self.edges is self.encoding.edges and self.model.rows is None
+        is_own = not self.is_tiny and self.edges is self.encoding.edges and self.model.rows is None
         return self.reduction if is_own else presolve(self.encoding.edges)
 
     def from_edges(self, bits: Array) -> Array:
