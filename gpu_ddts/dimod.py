@@ -48,7 +48,7 @@ def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
 
 
 class DDTSSampler(dimod.Sampler, dimod.Initialized):
-    """Each read is one independent run. As in `TabuSampler`, the model is set up once, outside the timeout."""
+    """Each read is one independent run. As in `TabuSampler`, the timeout leaves out the set-up."""
 
     @property
     def properties(self) -> dict[str, Any]:

@@ -39,7 +39,7 @@ def packed_bits() -> Array:
 def _packed(number: int, mask: int) -> int:
     packed = place = 0
     while mask:
-        packed |= np.int64(number & mask & -mask != 0) << place
+        packed |= (number & mask & -mask != 0) << place
         mask, place = mask & mask - 1, place + 1
     return packed
 
@@ -114,7 +114,7 @@ def complete(buckets: Buckets, tables: Array, key: int, side: Array, regrets: Ar
     for vertex in range(len(regrets) - 1, -1, -1):
         index = 0
         for at in range(buckets.widths[vertex]):
-            index |= np.int64(side[buckets.scopes[vertex, at]]) << at
+            index |= side[buckets.scopes[vertex, at]] << at
         gain, child = (
             buckets.totals[vertex] - 2 * _weight_to(buckets, vertex, index),
             buckets.children[vertex, 0],

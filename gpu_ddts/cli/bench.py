@@ -118,7 +118,7 @@ def bench(
         if os.path.realpath(csv) in map(os.path.realpath, files):
             raise InputError(f"--csv would overwrite the problem {csv}")
     journal = Journal(own_files[1] if csv else None)
-    runs, rows, status = _Runs(journal, common, seeds, quiet), [], 0
+    runs, rows, status = _Runs(journal, common, seeds, quiet), list[dict[str, Any]](), 0
     small = {files[own].digest: files[own] for paths in folders.values() for own in paths}
     try:
         try:

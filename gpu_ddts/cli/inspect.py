@@ -61,6 +61,7 @@ def info(
     from ..core.control import Control
     from ..core.options import Options
     from ..presolve.constraints.narrowing import narrowed
+    from ..presolve.exact.solver import Budget
     from ..presolve.formulations.choice import formulate
     from ..presolve.formulations.presolved import Presolved
     from ..presolve.formulations.rounding import erases_detail, only_snaps, rounding_step
@@ -70,8 +71,9 @@ def info(
     format, problem = reading.read(instance)
     control = Control(math.inf)
     with Compilation(control.clock).on_this_thread():
-        presolved = Presolved(narrowed(problem), Options())
-        is_solved = any(finding.best is not None for finding in brief_findings(presolved, control))
+        presolved = Presolved(narrowed(problem), Options(without=frozenset({"proofs"})))
+        findings = brief_findings(presolved, Budget(control))
+        is_solved = any(finding.best is not None for finding in findings)
         formulation = None if is_solved else formulate(presolved)
         step = rounding_step(presolved, formulation)
         is_noise = step and only_snaps(step, presolved) and not erases_detail(step, presolved, formulation)

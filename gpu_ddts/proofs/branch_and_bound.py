@@ -1,5 +1,6 @@
 """The best cuts of a small graph of any density. A cut is half of the total weight plus half the energy."""
 
+import itertools
 import math
 import threading
 from collections.abc import Iterator
@@ -76,7 +77,7 @@ class _Tree:
         self._places = np.argsort(order)
 
     def _floors(self) -> Array:
-        energy = Fraction(2 * max(self._least, self._found.floor()) - self._total, self._unit)
+        energy = Fraction(2 * int(max(self._least, self._found.floor())) - self._total, self._unit)
         return np.floor(self._forms.scales * math.nextafter(energy, -math.inf)).astype(np.int64)
 
     def estimate(self) -> float:
@@ -108,11 +109,8 @@ class _Tree:
 
     def search_briefly(self, seconds: float) -> bool:
         """Whether that sufficed."""
-        left = int(min(seconds / NODE_SECONDS, SLICE_NODES)) + 1
-        for done in self._slices(iter([0]), 1, left):
-            if (left := left - done) < 0:
-                return False
-        return True
+        nodes = int(min(seconds / NODE_SECONDS, SLICE_NODES)) + 1
+        return all(done <= nodes for done in itertools.accumulate(self._slices(iter([0]), 1, nodes)))
 
     def search(self, seconds: float) -> None:
         """On every core. `seconds` is the estimate."""

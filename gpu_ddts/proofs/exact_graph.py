@@ -33,7 +33,7 @@ def _in_same_order(weights: Array, limit: int) -> Array | None:
     """Integers of a total within the limit, for which every sum of ±weights keeps its sign.
 
     If the weights are so near multiples of one unit that all remainders together are below it, those only
-    break ties, and are treated likewise (Frank and Tardos 1987). That suits decimals, and few distinct values.
+    break ties, and are treated likewise (Frank and Tardos 1987). That suits decimals, and a few magnitudes.
     """
     weights = weights // (math.gcd(*weights) or 1)
     magnitudes = abs(weights)

@@ -79,7 +79,7 @@ def best_cuts(edges: Edges, start: Array | None, task: Task) -> Ranked:
     if not len(edges.weights):
         return Ranked(np.zeros(1, np.int64), np.zeros((1, edges.size), np.uint8))
     order, up, parent, block = block_forest(edges)
-    losses, steps = np.zeros(1, np.int64), []
+    losses, steps = np.zeros(1, np.int64), list[tuple[_Part, Array, Array | None]]()
     for part in _parts(edges, block, up, start):
         own = _by_the_quicker_method(part, task)
         earlier, rows = _least_sums(losses, own.losses, task) if steps else (None, np.arange(len(own.losses)))

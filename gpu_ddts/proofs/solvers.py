@@ -145,7 +145,7 @@ class LongProof:
         return math.inf if _attempts(presolved, True) and not presolved.is_solved else None
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
-        """A large graph is seldom thin. If it is, the rest is compiled beside the search, which it will end."""
+        """A large graph is seldom thin. If it is, the rest is compiled beside the search."""
         remainder = presolved.reduction.remainder
         _load_kernels(variable_elimination.entry_type(remainder) if remainder.size <= BRIEF_SIZE else None)
         return self._beside(presolved, budget)

@@ -34,9 +34,9 @@ def _findings(presolved: Presolved, budget: Budget, brief: bool) -> Iterator[Ite
             yield solver.findings(presolved, budget)
 
 
-def brief_findings(presolved: Presolved, monitor: Monitor) -> Iterator[Finding]:
+def brief_findings(presolved: Presolved, budget: Budget) -> Iterator[Finding]:
     """Up to the first best solution."""
-    for findings in _findings(presolved, Budget(monitor.control, best=monitor.feasible_bits), brief=True):
+    for findings in _findings(presolved, budget, brief=True):
         for finding in findings:
             yield finding
             if finding.best is not None:

@@ -1,4 +1,4 @@
-"""The steps of one run. Unless they are brief, they have a thread of their own, so that the caller's stays free."""
+"""The steps of one run. All but brief ones have a thread of their own, so the caller's can stop them."""
 
 import math
 import secrets
@@ -20,7 +20,7 @@ from ..core.limits import SHORT_PATH_SIZE
 from ..core.model import Model
 from ..core.options import Options, usable_cores
 from ..presolve.constraints.narrowing import narrowed, translated
-from ..presolve.exact.solver import Finding
+from ..presolve.exact.solver import Budget, Finding
 from ..presolve.formulations.choice import formulate, reduced_graph
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved
@@ -144,7 +144,7 @@ class Job:
         is_all = is_free and is_plain and is_all_the_search(presolved)
         if is_all or (is_free and presolved.reduction.remainder.size <= SHORT_PATH_SIZE):
             (opening := Opening(presolved, monitor)).begin()
-        for finding in brief_findings(presolved, monitor):
+        for finding in brief_findings(presolved, Budget(self.control, best=monitor.feasible_bits)):
             self._report(finding)
         if opening and is_all and not monitor.proven:
             opening.use_the_time()

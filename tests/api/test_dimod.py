@@ -50,8 +50,10 @@ def test_initial_states_set_the_reads_and_the_threshold_ends_them():
 def test_the_timeout_is_in_milliseconds(monkeypatch):
     from gpu_ddts import dimod as module
 
-    limits, solve = [], module.solve
-    monkeypatch.setattr(module, "solve", lambda *a, **k: limits.append(k["time_limit"]) or solve(*a, **k))
+    limits, supervise = [], module.supervise
+    monkeypatch.setattr(
+        module, "supervise", lambda job: limits.append(job.control.time_limit) or supervise(job)
+    )
     DDTSSampler().sample(LARGE, num_reads=2, timeout=30)
     assert limits == [0.03, 0.03]
 

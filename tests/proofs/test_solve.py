@@ -156,8 +156,9 @@ def test_a_run_that_finds_no_proof_says_so_and_gives_a_bound():
     assert result.warnings == [f"the run ended without a proof; the best bound is {result.bound}"]
 
 
-@pytest.mark.parametrize("size", [5, 19])
-def test_different_seeds_reach_every_optimum(size):
-    ring = Problem.ising(None, {(at, (at + 1) % size): 1 for at in range(size)})
-    with never_tiny():
-        assert len({solve(ring, seed=seed).solution.tobytes() for seed in range(16 * size)}) == 2 * size
+def test_different_seeds_reach_every_optimum():
+    ring = Problem.ising(None, {(at, (at + 1) % 19): 1 for at in range(19)})
+    assert len({solve(ring, seed=seed).solution.tobytes() for seed in range(300)}) == 38
+    clique = Problem.maxcut(list(itertools.combinations(range(6), 2)))
+    with never_tiny(), patch("gpu_ddts.presolve.reductions.pipeline.MAX_PASSES", 0):
+        assert len({solve(clique, seed=seed).solution.tobytes() for seed in range(150)}) >= 10

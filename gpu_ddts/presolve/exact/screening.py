@@ -29,7 +29,7 @@ def _values(fields: Array, couplings: Array) -> Array:
 
 
 def _peaks(left: Array, right: Array) -> Array:
-    """Of each row of the product, against the highest. Singles halve the time, and parts stay in the cache."""
+    """Of each row of the product, against the highest. In singles, and in parts that fit the cache."""
     left, right = left.astype(np.float32), right.astype(np.float32)
     peaks = np.concatenate([(left[at : at + 32] @ right).max(axis=1) for at in range(0, len(left), 32)])
     return peaks - peaks.max()

@@ -63,7 +63,7 @@ class Presolved:
         self.coin = random.integers(2, dtype=np.uint8)  # which of two mirror images
 
     def reseeded(self, options: Options) -> "Presolved":
-        """For options that differ in their seed alone. It shares all the work that does not depend on that."""
+        """For options that differ in their seed alone. It shares the work that does not depend on that."""
         other, known = copy.copy(self), vars(self).get("reduction")
         other._take_options(options)
         if known and not any(isinstance(step, Contraction) for step in known.steps):
