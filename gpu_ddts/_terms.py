@@ -113,6 +113,21 @@ def _pair_keys(tails: Array, heads: Array) -> Array:
     return tails.astype(np.int64) << 32 | heads
 
 
+def _sorted_if_distinct(terms: Terms) -> Terms | None:
+    """Sorting numbers that hold both a pair and its place is ten times as fast as `lexsort`."""
+    label_bits, place_bits = int(terms.heads.max()).bit_length(), len(terms.heads).bit_length()
+    if 2 * label_bits + place_bits > 63 or terms.tails.min() < 0:
+        return None
+    packed = (terms.tails.astype(np.int64) << label_bits | terms.heads) << place_bits
+    packed |= np.arange(len(packed))
+    packed.sort()
+    keys = packed >> place_bits
+    if (keys[1:] == keys[:-1]).any():
+        return None
+    tails, heads = (keys >> label_bits).astype(np.int32), keys.astype(np.int32) & (1 << label_bits) - 1
+    return Terms(tails, heads, terms.weights.take(packed & (1 << place_bits) - 1))
+
+
 def canonical(terms: Terms) -> Terms:
     """Tail at most head, sorted, and without zeros. Repeated pairs are added up only where that is exact."""
     if not terms.weights.all():
@@ -123,8 +138,7 @@ def canonical(terms: Terms) -> Terms:
     if (keys[1:] > keys[:-1]).all():
         return terms
     if terms.weights.dtype == np.float64:
-        order = np.argsort(keys)
-        return terms.select(order if np.diff(keys[order]).all() else np.lexsort((terms.weights, keys)))
+        return _sorted_if_distinct(terms) or terms.select(np.lexsort((terms.weights, keys)))
     is_uniform = (terms.weights == terms.weights[0]).all()
     weights = terms.weights.copy() if is_uniform else terms.weights[np.argsort(keys)]
     keys.sort()

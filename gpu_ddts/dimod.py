@@ -10,6 +10,8 @@ import numpy as np
 from ._errors import InputError
 from ._load import as_model
 from ._solve import solve
+from ._terms import Array
+from .core.model import Model
 from .core.options import Options, check_seconds, check_whole
 from .run.job import Job
 from .run.set_up import SharedSetUp
@@ -23,7 +25,13 @@ except ImportError as error:
 __all__ = ["DDTSSampler"]
 
 _UNTIMED_ROUNDS = 100
+_SPARED_SHARE, _MOST_SPARED, _LEAST_TIMEOUT = 0.25, 10, 0.75  # the last two are milliseconds
 _TABU_SAMPLER_TUNING = ("tenure", "coefficient_z_first", "coefficient_z_restart", "lower_bound_z")
+
+
+def _search_seconds(timeout: float) -> float:
+    """A read's search leaves a little of its milliseconds for all the rest."""
+    return max(timeout - min(_SPARED_SHARE * timeout, _MOST_SPARED), _LEAST_TIMEOUT) / 1000
 
 
 def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
@@ -48,7 +56,7 @@ def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
 
 
 class DDTSSampler(dimod.Sampler, dimod.Initialized):
-    """Each read is one independent run. As in `TabuSampler`, the timeout leaves out the set-up."""
+    """Each read is one independent run. They share the set-up of the model."""
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -60,6 +68,18 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         ending = ("timeout", "num_restarts", "energy_threshold")
         own = ("device", "starts", "threads")
         return {name: [] for name in (*starting, *ending, *own, *_TABU_SAMPLER_TUNING)}
+
+    def _warm_starts(
+        self, model: Model, bqm: Any, given: Any, generator: str, reads: int | None, seed: int
+    ) -> tuple[int, list[Array]]:
+        """The number of reads, and the bits that the first of them start from."""
+        try:
+            generated = self.parse_initial_states(bqm, given, generator, reads, seed).initial_states
+        except ValueError as error:
+            raise InputError(f"invalid initial states or num_reads: {error}") from None
+        states = generated.record.sample[:, [generated.variables.index(label) for label in model.labels]]
+        count = 0 if given is None else len(dimod.as_samples(given)[0])
+        return len(states), list(map(model.bits, states if count and generator == "tile" else states[:count]))
 
     def sample(
         self,
@@ -104,24 +124,23 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
             check_seconds("the timeout", timeout or 1)
         model, seeds, set_up = as_model(bqm), np.random.SeedSequence(seed), SharedSetUp()
         order = list(model.labels)
-        try:
-            generated = self.parse_initial_states(
-                bqm, initial_states, initial_states_generator, num_reads, int(seeds.generate_state(1)[0])
-            ).initial_states
-        except ValueError as error:
-            raise InputError(f"invalid initial states or num_reads: {error}") from None
-        given = 0 if initial_states is None else len(dimod.as_samples(initial_states)[0])
-        states = generated.record.sample[:, [generated.variables.index(label) for label in order]]
+        if initial_states is None and initial_states_generator == "random":
+            check_whole("num_reads", reads := 1 if num_reads is None else num_reads, 1, 2**62)
+            states: list[Array] = []
+        else:
+            first_seed = int(seeds.generate_state(1)[0])
+            reads, states = self._warm_starts(
+                model, bqm, initial_states, initial_states_generator, num_reads, first_seed
+            )
         settings: dict[str, Any] = {"device": device, "starts": starts, "threads": threads}
-        settings["time_limit"] = math.inf if timeout is None else max(timeout, 1) / 1000
+        settings["time_limit"] = math.inf if timeout is None else _search_seconds(timeout)
         usual_rounds = _UNTIMED_ROUNDS if timeout is None else None
         settings["rounds"] = usual_rounds if num_restarts is None else num_restarts + 1
 
         results = []
-        for read, own_seed in enumerate(seeds.generate_state(len(states), np.uint64).tolist()):
-            is_warm = read < given or (given and initial_states_generator == "tile")
-            initial = model.bits(states[read])[None] if is_warm else None
+        for read, own_seed in enumerate(seeds.generate_state(reads, np.uint64).tolist()):
             options = Options(seed=own_seed, target=energy_threshold, **settings)
+            initial = states[read][None] if read < len(states) else None
             result = supervise(Job(model, options, initial, set_up=set_up))
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt

@@ -45,7 +45,7 @@ def cubic(size: int, seed: int) -> Problem:
 
 def spin_glass(graph: nx.Graph, seed: int, has_fields: bool = True, is_real: bool = False) -> Problem:
     graph, random = nx.convert_node_labels_to_integers(graph, ordering="sorted"), np.random.default_rng(seed)
-    draw = random.standard_normal if is_real else partial(random.choice, [-1, 1])
+    draw: Callable[[int], Any] = random.standard_normal if is_real else partial(random.choice, [-1, 1])
     return Problem.ising(draw(len(graph)) * has_fields, dict(zip(graph.edges, draw(len(graph.edges)))))
 
 
@@ -140,10 +140,11 @@ def peers(chosen: dict[str, Family]) -> None:
 
 def records(folder: Path) -> None:
     counts, proven = Counter[str](), Counter[str]()
-    for record in csv.DictReader((folder / "records.csv").read_text().splitlines()):
+    table: list[dict[str, Any]] = list(csv.DictReader((folder / "records.csv").read_text().splitlines()))
+    for record in table:
         problem = load(
             folder / record["file"], problem=int(record["problem"] or 0) or None, sense=record["sense"]
-        )  # type: ignore[arg-type]
+        )
         result, model = solve(problem, time_limit=RECORD_SECONDS), model_of(problem)
         known, group = float(record["best_known"]), "/".join(Path(record["file"]).parent.parts[:2])
         slack = 0 if known.is_integer() else 0.5e-6 * len(model.terms.weights)  # as in known_optima.py

@@ -72,7 +72,7 @@ MODELS: dict[str, tuple[Callable[[int], dimod.BQM], tuple[int, ...]]] = {  # and
         lambda seed: dimod.generators.ran_r(1, nx.random_regular_graph(6, 100, seed), seed=seed),
         (1, 20),
     ),
-    "Tour with penalties, 100": (_tour, (1, 20)),
+    "Tour with penalties, 100": (_tour, (1, 20, 100)),
     "Complete ±1, 1,400": (lambda seed: dimod.generators.ran_r(1, 1400, seed=seed), (20,)),
     "Complete real, 1,400": (lambda seed: dimod.generators.uniform(1400, "BINARY", -1, seed=seed), (20,)),
 }
@@ -84,8 +84,8 @@ def reads() -> None:
     for name, (family, timeouts) in MODELS.items():
         models = [*map(family, SEEDS)]
         for timeout in timeouts:
-            for count in (1, 20):
-                options = {"timeout": timeout, "num_reads": count}
+            for count in (1, 10):
+                options: dict[str, Any] = {"timeout": timeout, "num_reads": count}
                 turns = [
                     [_timed(partial(own.sample, bqm, **options)) for own in samplers]
                     for bqm in [models[0], *models]

@@ -26,8 +26,8 @@ SAMPLED_NODES = 1000  # of each depth. The estimate is then mostly within a fact
 FIRST_GAP = 0.1  # below the best cut, of a typical vertex's sqrt(sum w^2), for each doubling of the count
 
 
-def set_up_seconds(edges: Edges) -> float:
-    return FIT_SECONDS * edges.size**4 if edges.size <= MAX_SIZE else math.inf
+def set_up_seconds(size: int) -> float:
+    return FIT_SECONDS * size**4 if size <= MAX_SIZE else math.inf
 
 
 class _Found:
@@ -156,4 +156,4 @@ def best_cuts(edges: Edges, start: Array, task: Task, seconds: float) -> Ranked:
         if found.floor() >= least or least <= lowest:
             return Ranked((found.cuts[0] - found.cuts) * divisor, found.sides)
         gap *= 1.5
-        task.check(set_up_seconds(edges))
+        task.check(set_up_seconds(edges.size))

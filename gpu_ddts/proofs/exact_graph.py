@@ -7,17 +7,24 @@ import numpy as np
 from cpu_reference.support.rules import CUT_FACTORS
 from .._terms import Array, Terms, canonical
 from ..core.model import Model
-from ..core.rational import as_whole
 from ..presolve.graphs.edges import Edges
 
 MAX_TOTAL = 1 << 53  # of |weight|
 MAX_STEPS = 1 << 13  # into which the largest weight is divided, in the search for a unit
 
 
+def _in_proportion(weights: Array) -> Array:
+    """Python's integers. Doubles are multiplied by a power of two."""
+    if weights.dtype != np.float64:
+        return weights.astype(object)
+    mantissas, exponents = np.frexp(weights)
+    return np.ldexp(mantissas, 53).astype(np.int64).astype(object) << exponents - exponents.min()
+
+
 def exact_edges(model: Model) -> Edges:
     """As `encode` gives them, but in Python's integers. Only a cut problem has no reference."""
     (tails, heads, weights), (pair, own, share, _) = model.exact.terms, CUT_FACTORS[model.kind]
-    weights, is_pair = model.sign * as_whole(weights, as_decimals=False)[0], tails != heads
+    weights, is_pair = _in_proportion(model.sign * weights), tails != heads
     pairs = canonical(Terms(tails[is_pair], heads[is_pair], weights[is_pair]))
     field = np.zeros(model.size, object)
     np.add.at(field, tails[~is_pair], own * weights[~is_pair])
@@ -41,8 +48,8 @@ def _in_same_order(weights: Array, limit: int) -> Array | None:
         return weights
     largest = magnitudes.max()
     ratios, steps = (weights / largest).astype(np.float64), np.arange(1, MAX_STEPS)
-    for ratio in np.unique(abs(ratios))[::-1]:
-        steps = steps[abs(steps * ratio - np.rint(steps * ratio)) < 0.5 / len(weights)]
+    for ratio in np.unique(abs(ratios)):
+        steps = steps[abs((near := steps * ratio) - np.rint(near)) < 0.5 / len(weights)]
         if not len(steps):
             return None
     multiples = np.rint(steps[0] * ratios).astype(np.int64).astype(object)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_reference.exact.ordering import MAX_WIDTH
 from .._terms import Array, spans
 from ..presolve.graphs.edges import Edges, connected_groups
 from ..presolve.reductions.blocks import block_forest, sides_along_tree
@@ -44,11 +45,20 @@ def _parts(edges: Edges, block: Array, up: Array, start: Array | None) -> list[_
     return parts
 
 
+def least_seconds(edges: Edges) -> float:
+    """At a glance. Some block has as many vertices as the mean degree, and a treewidth of half that."""
+    degree, ordering = (
+        2 * len(edges.weights) // max(edges.size, 1),
+        variable_elimination.ordering_seconds(edges),
+    )
+    return ordering / 4 + (2 * branch_and_bound.set_up_seconds(degree) if degree > 2 * MAX_WIDTH else 0)
+
+
 def _by_the_quicker_method(part: _Part, task: Task) -> Ranked:
-    task.check(variable_elimination.ordering_seconds(part.edges) / 4)
+    task.check(least_seconds(part.edges))
     seconds, order = variable_elimination.plan(part.edges, task)
     allowed = min(seconds, task.seconds_left())
-    if part.start is not None and 2 * branch_and_bound.set_up_seconds(part.edges) < allowed:
+    if part.start is not None and 2 * branch_and_bound.set_up_seconds(part.edges.size) < allowed:
         with suppress(OutOfReach):
             return branch_and_bound.best_cuts(part.edges, part.start, task, allowed)
     task.check(seconds)

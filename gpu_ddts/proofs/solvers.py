@@ -18,7 +18,7 @@ from ..presolve.formulations.presolved import Presolved
 from ..presolve.graphs.edges import Edges, connected_groups
 from . import branch_and_bound, variable_elimination
 from .exact_graph import exact_edges, in_64_bits
-from .parts import best_cuts
+from .parts import best_cuts, least_seconds
 from .task import MAX_BYTES, OutOfReach, Ranked, Task
 
 BRIEF_SECONDS, BRIEF_SHARE = 0.03, 0.25  # the second is of the time limit
@@ -27,6 +27,7 @@ BRIEF_SIZE = (
 )
 HEAD_START_SECONDS, HEAD_START_FACTOR = 0.05, 5  # the second is of the time that one elimination order takes
 MAX_EDGES = 1 << 18
+TERM_SECONDS = 1e-6  # in exact arithmetic
 UNASKED_SHARE, UNASKED_SECONDS = 0.8, 600  # of the time left, and in all, that a forecast may reach
 ASKED_FACTOR = 20  # with `prove`, it may be so many times the time left, since it can be far off
 METHOD = "exact"
@@ -60,6 +61,7 @@ def _in_exact_order(exact: Edges, ranked: Ranked, slack: int, task: Task) -> Arr
 def _of_the_whole(presolved: Presolved, known: Array | None, task: Task) -> Finding:
     """Presolve keeps only one optimum, and only of the rounded weights."""
     model, top = presolved.model, presolved.options.top
+    task.check(TERM_SECONDS * len(model.terms.weights))
     if presolved.encoding.exact:
         exact = edges = presolved.encoding.edges._replace(size=model.size + (model.kind != "maxcut"))
     else:
@@ -106,7 +108,7 @@ def _attempts(presolved: Presolved, is_last: bool) -> list[Attempt]:
 def _findings(presolved: Presolved, budget: Budget, task: Task, is_last: bool) -> Iterator[Finding]:
     for attempt in _attempts(presolved, is_last):
         with suppress(OutOfReach):
-            task.check()
+            task.check(least_seconds(presolved.reduction.remainder))
             yield attempt(presolved, budget.best(), task)
             return
 

@@ -143,12 +143,13 @@ class Job:
         is_plain = self._scheduler is None and self._device is None and not self._has_checkpoint
         is_all = is_free and is_plain and is_all_the_search(presolved)
         if is_all or (is_free and presolved.reduction.remainder.size <= SHORT_PATH_SIZE):
-            (opening := Opening(presolved, monitor)).begin()
-        for finding in brief_findings(presolved, Budget(self.control, best=monitor.feasible_bits)):
+            (opening := Opening(presolved, monitor)).begin(is_all)
+        budget = Budget(self.control, best=opening.best if opening else monitor.feasible_bits)
+        for finding in brief_findings(presolved, budget):
             self._report(finding)
         if opening and is_all and not monitor.proven:
             opening.use_the_time()
-            if not (self._set_up and self._set_up.runs > 1):
+            if not self._set_up:  # a sample set has no warnings, and to judge this takes milliseconds
                 self._check_rounding(presolved, reduced_graph(presolved))
         self._has_opened = True
         return monitor.proven or is_all

@@ -12,12 +12,12 @@ import numpy as np
 from cpu_reference.support.graph import strengths
 from cpu_reference.support.rules import TRAJECTORY
 from cpu_reference.tabu.search import Results, search_each, workspace
+from .._terms import Array
 from ..backends.contract import UNFINISHED, KernelInput
 from ..backends.wide.cpu import best_structure, maker
 from ..core.limits import SHORT_PATH_SIZE
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.graphs.adjacency import Pinned
-from ..presolve.penalties.detection import hides_rows
 from ..search.arms.paper import published_tenure
 from ..search.plans.rules import keys, set_tenure
 from ..search.plans.sizing import can_anneal
@@ -30,22 +30,19 @@ PATIENCE = 2  # for each vertex
 FLIPPED_SHARES = np.resize([1 / 2, 1 / 4, 1 / 4, 1 / 12], SEARCHES)[:, None]  # of the best, for each start
 TENURE_DIVISORS = np.resize([0, 10, 0, 20, 5], SEARCHES)  # 3 + rand(size / divisor); 0 is the published one
 
-# Setting up rounds and finishing the first takes 5 to 10 ms, after which only annealing and rows gain.
-NO_ROUNDS_SECONDS, NO_GAIN_SECONDS = 0.01, 0.05
+NO_ROUNDS_SECONDS = (
+    0.03  # up to which only a large graph that can be annealed gains. The first round takes 0.01
+)
 
 _MAKERS = WeakKeyDictionary[Pinned, Callable[[], Any]]()  # runs that share a set-up share a dense matrix too
 
 
 def is_all_the_search(presolved: Presolved) -> bool:
-    options, model = presolved.options, presolved.model
+    options = presolved.options
     needs_rounds = options.rounds or options.starts or options.top > 1 or options.bound
-    if needs_rounds or options.device.startswith("gpu") or options.seconds > NO_GAIN_SECONDS:
+    if needs_rounds or options.device.startswith("gpu") or options.seconds > NO_ROUNDS_SECONDS:
         return False
-    if (graph := presolved.pinned.graph).size > SHORT_PATH_SIZE and can_anneal(graph):
-        return False
-    if options.seconds < NO_ROUNDS_SECONDS or model.kind == "maxcut":
-        return True
-    return not (presolved.conflicts or hides_rows(presolved.unlowered, model.size))
+    return presolved.pinned.graph.size <= SHORT_PATH_SIZE or not can_anneal(presolved.pinned.graph)
 
 
 class Opening:
@@ -86,10 +83,14 @@ class Opening:
             self._monitor.offer(bits, found_at=self._found_at)
             self._found_at = None
 
-    def begin(self) -> None:
+    def begin(self, is_all: bool) -> None:
         self._search(min(self._graph.size**2, MOST_MOVES, FIRST_WORK // self._graph.size))
-        if self._graph.size <= SHORT_PATH_SIZE or self._monitor.target is not None:
+        if not is_all or self._monitor.target is not None:
             self._offer()
+
+    def best(self) -> Array | None:
+        self._offer()
+        return self._monitor.feasible_bits()
 
     def use_the_time(self) -> None:
         """To evaluate a solution exactly costs thousands of moves, so only a target makes it hurry."""

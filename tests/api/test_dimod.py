@@ -54,8 +54,8 @@ def test_the_timeout_is_in_milliseconds(monkeypatch):
     monkeypatch.setattr(
         module, "supervise", lambda job: limits.append(job.control.time_limit) or supervise(job)
     )
-    DDTSSampler().sample(LARGE, num_reads=2, timeout=30)
-    assert limits == [0.03, 0.03]
+    DDTSSampler().sample(LARGE, num_reads=2, timeout=50)
+    assert limits == [0.04, 0.04]
 
 
 def test_it_takes_what_tabu_sampler_takes():

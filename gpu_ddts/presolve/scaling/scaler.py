@@ -39,7 +39,9 @@ def common_divisor(weights: Array) -> int:
 def rounded(weights: Array, unit: float) -> Array:
     """Nearest multiples of `unit`, except that a weight too small to show keeps its sign."""
     multiples = np.rint(weights / unit)
-    return np.where(multiples == 0, np.sign(weights), multiples).astype(np.int64)
+    return (multiples if multiples.all() else np.where(multiples == 0, np.sign(weights), multiples)).astype(
+        np.int64
+    )
 
 
 def to_fit(weights: Array, total: int, limit: int) -> Scaled:
@@ -100,8 +102,9 @@ def to_integers(weights: Array, limit: int = MAX_TOTAL) -> Scaled:
 
     largest = float(np.abs(weights).max())
     ratios = weights / largest
-    ratios = np.where(ratios == 0, np.sign(weights) * 1e-300, ratios)
-    multiple = _largest_as_multiple(np.abs(ratios))
+    if not ratios.all():
+        ratios = np.where(ratios == 0, np.sign(weights) * 1e-300, ratios)
+    multiple = _largest_as_multiple(np.abs(ratios[:256])) and _largest_as_multiple(np.abs(ratios))
     if multiple is None and (scale := _binary_scale(weights, limit)):
         scaled = to_integers((weights * scale).astype(np.int64), limit)
         return scaled._replace(unit=scaled.unit / scale)
