@@ -5,6 +5,7 @@ processes take over the warm-ups that it has not come to yet, and it finds their
 Whatever they fail to leave there, the run compiles itself.
 """
 
+import atexit
 import gc
 import operator
 import threading
@@ -16,6 +17,7 @@ from typing import Any
 
 from numba import config, njit
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from .control import Clock, in_background
 from .log import log
@@ -160,6 +162,7 @@ class _Listener(event.Listener):
 def _listen() -> None:
     for kind in ("numba:compiler_lock", "numba:compile"):
         event.register(kind, _Listener())
+    atexit.register(global_compiler_lock.acquire)  # a thread that a run has left behind may be inside LLVM
 
 
 def loading() -> AbstractContextManager[None]:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import threading
+import time
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
@@ -20,7 +21,8 @@ from .task import OutOfReach, Ranked, Task
 MAX_SIZE = 256
 FIT_SECONDS = 5e-10  # times the size to the fourth power
 NODE_SECONDS = 2.5e-8
-SLICE_NODES = 1 << 19  # for which a thread keeps its core
+SLICE_NODES = 1 << 19  # in one call of the kernel
+TURN_SECONDS = 0.5  # for which a thread keeps its core, before the search gets it for one task
 MAX_SPLIT_DEPTH = 12  # at which the threads share out subtrees
 SAMPLED_NODES = 1000  # of each depth. The estimate is then mostly within a factor of two
 FIRST_GAP = 0.1  # below the best cut, of a typical vertex's sqrt(sum w^2), for each doubling of the count
@@ -120,10 +122,12 @@ class _Tree:
 
         def work(slices: Iterator[int]) -> None:
             try:
-                while not has_failed.is_set():
+                while True:
                     with cores.one():
-                        if next(slices, None) is None:
-                            return
+                        end = time.perf_counter() + TURN_SECONDS
+                        while time.perf_counter() < end:
+                            if has_failed.is_set() or next(slices, None) is None:
+                                return
             except BaseException:
                 has_failed.set()
                 raise

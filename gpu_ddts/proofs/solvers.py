@@ -5,14 +5,14 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
-from cpu_reference.exact.ordering import MAX_SIZE, greedy_order
+from cpu_reference.exact.ordering import MAX_SIZE
 from .._terms import Array
 from ..core import integers as integer
 from ..core.cores import Cores
+from ..core.rational import Exact
 from ..presolve.exact.solver import Budget, Finding
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.graphs.edges import Edges, connected_groups
@@ -20,6 +20,7 @@ from . import branch_and_bound, variable_elimination
 from .exact_graph import exact_edges, in_64_bits
 from .parts import best_cuts, least_seconds
 from .task import MAX_BYTES, OutOfReach, Ranked, Task
+from .warm_ups import warm_up_proofs
 
 BRIEF_SECONDS, BRIEF_SHARE = 0.03, 0.25  # the second is of the time limit
 BRIEF_SIZE = (
@@ -131,36 +132,31 @@ class BriefProof:
         yield from _findings(presolved, budget, task, False)
 
 
-@cache
-def _load_kernels(entry: np.dtype | None) -> None:
-    """With the type of the tables' entries, all of them. Otherwise only the one that judges a graph."""
-    ring = np.arange(3, dtype=np.int32)
-    edges = Edges(3, ring, np.roll(ring, 1), np.full(3, 1 if entry is None else 1 << 4 * entry.itemsize))
-    if (order := greedy_order(edges, 0, 0, False, 9)) and entry is not None:
-        task = Task(1, 0, 1, lambda: math.inf, np.zeros(1, np.uint8), Cores(1))
-        variable_elimination.best_cuts(edges, order, task)
-        branch_and_bound.best_cuts(edges, np.zeros(3, np.uint8), task, math.inf)
-
-
 class LongProof:
     def work(self, presolved: Presolved) -> float | None:
-        return math.inf if _attempts(presolved, True) and not presolved.is_solved else None
+        is_wanted = _attempts(presolved, True) and not presolved.is_solved
+        return math.inf if is_wanted and least_seconds(presolved.reduction.remainder) < math.inf else None
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
-        """A large graph is seldom thin. If it is, the rest is compiled beside the search."""
-        remainder = presolved.reduction.remainder
-        _load_kernels(variable_elimination.entry_type(remainder) if remainder.size <= BRIEF_SIZE else None)
+        warm_up_proofs(presolved.reduction.remainder)
         return self._beside(presolved, budget)
 
     def _beside(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
-        control, options = budget.control, presolved.options
+        """A better cut makes a smaller tree, so a small graph gets another attempt after each."""
+        control, options, remainder = budget.control, presolved.options, presolved.reduction.remainder
 
         def seconds_left() -> float:
             left = 0 if budget.is_called_off() else control.seconds_left()
             return ASKED_FACTOR * left if options.prove else min(UNASKED_SHARE * left, UNASKED_SECONDS)
 
-        ordering = variable_elimination.ordering_seconds(presolved.reduction.remainder)
-        if not budget.wait(max(HEAD_START_SECONDS, HEAD_START_FACTOR * ordering)):
-            stop = control.stop if options.rounds is None else budget.stop
-            task = Task(1, 0, presolved.key, seconds_left, stop, control.cores, budget.forecast)
-            yield from _findings(presolved, budget, task, True)
+        stop = control.stop if options.rounds is None else budget.stop
+        task = Task(1, 0, presolved.key, seconds_left, stop, control.cores, budget.forecast)
+        pause = max(HEAD_START_SECONDS, HEAD_START_FACTOR * variable_elimination.ordering_seconds(remainder))
+        tried: Exact | None = None  # the objective that the last attempt began from
+        while not budget.wait(pause):
+            known, is_last = budget.best(), budget.search_ended.is_set()
+            if known is not None and tried != (tried := presolved.model.value(known)):
+                yield from _findings(presolved, budget, task, True)
+            if is_last or (known is not None and remainder.size > branch_and_bound.MAX_SIZE):
+                return
+            pause *= 2

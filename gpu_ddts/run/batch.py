@@ -5,10 +5,10 @@ a thread that has many of those ahead of it hands them to a process.
 """
 
 import itertools
-import queue
 import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -27,6 +27,7 @@ Run = tuple[Model, Options]
 
 PROCESS_SECONDS = 1.0  # of short runs that must be left for each process, which takes about as long to start
 JUDGED_RUNS = 8  # in a row that ended on the short path
+POLL_SECONDS = 0.05
 CHUNK = 16  # runs that go to a process at once
 
 
@@ -46,7 +47,7 @@ class _Batch:
         self._threads = min(cores, len(runs))
         self._runs = [(model, replace(own, threads=cores // self._threads)) for model, own in runs]
         self._waiting, self._running, self._processes = iter(range(len(runs))), set[Job](), list[Worker]()
-        self._ended = queue.SimpleQueue[tuple[int, Result] | None]()  # None from a thread that is done
+        self._outcomes, self._ended, self._reported = list[Future[None]](), list[tuple[int, Result]](), 0
         self._is_over, self._lock = False, threading.Lock()
 
     def _run_here(self, number: int) -> bool:
@@ -56,7 +57,7 @@ class _Batch:
             if self._is_over:
                 return False
             self._running.add(job)
-        self._ended.put((number, supervise(job)))
+        self._ended.append((number, supervise(job)))
         with self._lock:
             self._running.remove(job)
         return job.is_short
@@ -79,7 +80,7 @@ class _Batch:
             for number, result in zip(numbers, results):
                 for message in result.warnings:
                     log.warning(message)
-                self._ended.put((number, replace(result, labels=self._runs[number][0].labels)))
+                self._ended.append((number, replace(result, labels=self._runs[number][0].labels)))
             for number in numbers[len(results) :]:
                 self._run_here(number)
             is_working = bool(results)
@@ -99,8 +100,6 @@ class _Batch:
         except BaseException:
             self._end()
             raise
-        finally:
-            self._ended.put(None)
 
     def _end(self) -> None:
         with self._lock:
@@ -110,27 +109,31 @@ class _Batch:
             for process in self._processes:
                 process.kill()
 
+    def _follow(self, report: Callable[[int, Result], None]) -> None:
+        """Ctrl-C may come between any two lines, and this may be called again after it."""
+        while len(self._outcomes) < self._threads:
+            self._outcomes.append(in_background(partial(self._work, len(self._outcomes)), "gpu-ddts-batch"))
+        is_done = False
+        while not is_done:
+            is_done = not wait(self._outcomes, POLL_SECONDS).not_done
+            while self._reported < len(self._ended):
+                report(*self._ended[self._reported])
+                self._reported += 1
+            if self._reported == len(self._runs):  # a process may still be starting
+                self._end()
+        for outcome in self._outcomes:
+            outcome.result()
+
     def run(self, report: Callable[[int, Result], None]) -> bool:
-        outcomes = [in_background(partial(self._work, at), "gpu-ddts-batch") for at in range(self._threads)]
-        working, left, is_interrupted = len(outcomes), len(self._runs), False
         try:
-            while working:
-                try:
-                    if ended := self._ended.get():
-                        report(*ended)
-                    working, left = working - (not ended), left - bool(ended)
-                    if not left:  # a process may still be starting
-                        self._end()
-                except KeyboardInterrupt:
-                    if is_interrupted:
-                        raise
-                    is_interrupted = True
-                    self._end()
+            self._follow(report)
+        except KeyboardInterrupt:
+            self._end()
+            self._follow(report)
+            return False
         finally:
             self._end()
-        for outcome in outcomes:
-            outcome.result()
-        return not is_interrupted
+        return True
 
 
 def solve_batch(runs: Sequence[Run], report: Callable[[int, Result], None], progress: bool | None) -> bool:

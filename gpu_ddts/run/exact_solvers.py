@@ -66,7 +66,8 @@ def solving_beside(
         yield
         budget.is_search_over = control.reason != "rounds"
         budget.search_ended.set()
-        while not all(outcome.done() for outcome in outcomes) and control.seconds_left() > 0:
+        is_awaited = control.reason == "rounds" or presolved.options.bound or presolved.model.rows is not None
+        while is_awaited and not all(outcome.done() for outcome in outcomes) and control.seconds_left() > 0:
             if control.reason in ("callback", "optimal") or control.interrupted.wait(POLL_SECONDS):
                 break
     finally:

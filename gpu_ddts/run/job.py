@@ -25,6 +25,7 @@ from ..presolve.formulations.choice import formulate, reduced_graph
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.formulations.rounding import erases_detail, rounding_step
+from ..proofs.warm_ups import likely_proof_warm_ups
 from ..search.engine.local import LocalSearcher, cpu_starts
 from ..search.engine.loop import Searcher
 from ..search.engine.preparation import likely_warm_ups
@@ -119,7 +120,8 @@ class Job:
     @contextmanager
     def _open_searcher(self) -> Iterator[Searcher]:
         if self._scheduler is None:
-            self._compilation.expect(likely_warm_ups(self.monitor.model, self._options))
+            run = self.monitor.model, self._options
+            self._compilation.expect(likely_proof_warm_ups(*run) | likely_warm_ups(*run))
             yield self._local_searcher()
         else:
             from ..cluster.coordinator import connected

@@ -218,3 +218,11 @@ def test_a_senseless_option_is_refused(options):
 def test_an_unknown_keyword_is_refused():
     with pytest.raises(TypeError, match="timeout"):
         solve(HARD, timeout=3)
+
+
+def test_patience_ends_a_run_that_has_stopped_improving():
+    result = solve("G14", patience=0.3, seed=1, device="cpu")
+    gaps = np.diff([seconds for seconds, _ in result.history] + [result.elapsed])
+    assert result.stop_reason == "patience" and gaps.max() >= 0.3
+    with pytest.raises(InputError, match="patience"):
+        solve("G14", patience=0)

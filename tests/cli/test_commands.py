@@ -150,3 +150,23 @@ def test_the_plots_time_labels_do_not_overlap(first, last):
 def test_doctor_prints_json():
     report = json.loads(cli("doctor", "--json").stdout)
     assert report["packages"]["numba"] and bool(report["gpus"]) != bool(report["no_gpu_because"])
+
+
+def test_bench_takes_a_folder_and_counts_its_proofs(tmp_path):
+    for size in (5, 6, 7):
+        (tmp_path / f"ring{size}.txt").write_text(
+            "".join(f"v{at} v{(at + 1) % size}\n" for at in range(size))
+        )
+    (tmp_path / ".hidden").write_text("not a problem")
+    for _ in ("begins", "resumes"):
+        assert (
+            cli("bench", tmp_path, "--seeds", 2, "--prove", "--csv", tmp_path / "table.csv").returncode == 0
+        )
+    rows = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
+    assert [(row["best"], row["proven_runs"]) for row in rows] == [("4", "2"), ("6", "2"), ("6", "2")]
+    assert len(json.loads((tmp_path / "table.csv.runs.json").read_text())["runs"]) == 6
+
+
+def test_the_summary_says_what_is_proven():
+    done = cli("run", "-", "--top", 4, "--patience", 1, stdin="a b\nb c\na c\n")
+    assert "2, 2, 2, 0; proven the best, with every optimal solution" in done.stdout

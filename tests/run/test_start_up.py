@@ -80,7 +80,7 @@ def test_a_time_limit_does_not_wait_for_set_up(monkeypatch):
     released, prepare = threading.Event(), job.Presolved
     monkeypatch.setattr(job, "GREEDY_TERMS", 0)
     monkeypatch.setattr(job, "Presolved", lambda *arguments: released.wait() and prepare(*arguments))
-    problem = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (50, 50)))
+    problem = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (300, 300)))
     result = solve(problem, time_limit=0.05)
     released.set()
     assert result.stop_reason == "time_limit" and result.objective == problem.evaluate(result.solution) < -300
