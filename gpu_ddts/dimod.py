@@ -147,7 +147,8 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
             results.append(result)
         samples = np.array([result.solution for result in results], np.int8)
         restarts = [max(result.rounds - 1, 0) for result in results]
-        return dimod.SampleSet.from_samples_bqm((samples, order), bqm, num_restarts=restarts)
+        info = {"optimal": any(result.optimal for result in results)}
+        return dimod.SampleSet.from_samples_bqm((samples, order), bqm, info=info, num_restarts=restarts)
 
     def sample_cqm(
         self,

@@ -80,7 +80,8 @@ def _join_neighbours(own: Ordering, scope: Array, width: int) -> None:
                 _toggle(own, first, second, 1)
                 for common in range(_common_neighbours(own, first, second)):
                     vertex = own.around[common]
-                    _set_priority(own, vertex, own.tournament[len(own.degree) + vertex] - FILL)
+                    if own.degree[vertex] <= MAX_WIDTH:
+                        _set_priority(own, vertex, own.tournament[len(own.degree) + vertex] - FILL)
 
 
 @kernel

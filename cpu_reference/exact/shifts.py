@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.jit import Array, kernel, step
+from ..support.vector import is_raised
 
-FIRST_SWEEPS = 6  # before any spin is set. One at each depth leaves 1.5 times the nodes of twelve
+FIRST_MARGIN = 1.03  # over the least multiple of the spreads that makes M definite
 FREE_BARRIER = 0.03  # of mu, on the free spins' own determinant. Biq Mac's trees are alike from 0.01 to 0.05
 LEAST_GAP = 1e-4  # of trace D, or M would become singular where the root's bound suffices
 
@@ -39,9 +40,10 @@ def _subtract_square(inverse: Array, vertex: int, factor: float, column: Array) 
 
 
 @step
-def _sweep(fit: Fit, mu: float, barrier: float) -> float:
-    """Minimise over each entry of D in turn. Return the change of the Schur complement's log det."""
-    change = 0.0
+def _sweep(fit: Fit, mu: float) -> float:
+    """Minimise over each entry of D in turn. Return the change of the Schur complement's log det.
+    One sweep at each depth leaves about 1.5 times the nodes that twelve do."""
+    change, barrier = 0.0, FREE_BARRIER * mu
     for vertex in range(len(fit.shift)):
         # The best change t solves 1 = mu a / (1 + t a) - (mu - barrier) b / (1 + t b).
         a, b = fit.inverse[vertex, vertex], fit.free_inverse[vertex, vertex]
@@ -70,35 +72,33 @@ def _set_next(fit: Fit) -> tuple[int, float]:
 
 
 @kernel
-def _fit_shifts(fit: Fit, floor: float, limit: float, order: Array, shifts: Array) -> bool:
+def _fit_shifts(fit: Fit, floor: float, limit: float, order: Array, shifts: Array, stop: Array) -> bool:
     size, log_det = len(order), 0.0
-    for depth in range(-FIRST_SWEEPS, size):
-        if depth >= 0:
-            order[depth], log_pivot = _set_next(fit)
-            log_det += log_pivot
-        trace, count = 0.0, max(depth + 1, 0)
+    for depth in range(size):
+        order[depth], log_pivot = _set_next(fit)
+        trace, count = 0.0, depth + 1
         for vertex in range(size):
             trace += fit.shift[vertex]
-        gap = max(trace - 2 * floor, LEAST_GAP * trace)
-        mu = gap / (count + FREE_BARRIER * (size - count) if count else size)
-        log_det += _sweep(fit, mu, FREE_BARRIER * mu if count else mu)
-        if count:
-            for vertex in range(size):
-                shifts[depth, vertex] = fit.shift[vertex] if fit.is_free[vertex] else 0.0
-            if min((count * np.log(mu) - log_det) / 2, 0.0) + depth * np.log(2.0) > np.log(limit):
-                return False
+        mu = max(trace - 2 * floor, LEAST_GAP * trace) / (count + FREE_BARRIER * (size - count))
+        log_det += log_pivot + _sweep(fit, mu)
+        for vertex in range(size):
+            shifts[depth, vertex] = fit.shift[vertex] if fit.is_free[vertex] else 0.0
+        log_share = min((count * np.log(mu) - log_det) / 2, 0.0)  # of the nodes, that the ellipsoid holds
+        if log_share + depth * np.log(2.0) > np.log(limit) or is_raised(stop):
+            return False
     return True
 
 
-def proposed_shifts(couplings: Array, floor: float, limit: float) -> tuple[Array, Array] | None:
-    """The order, and in row d the shifts for when order[: d + 1] are set. No vertex may be isolated.
+def proposed_shifts(couplings: Array, floor: float, limit: float, stop: Array) -> tuple[Array, Array] | None:
+    """The order, and in row d the shifts for when order[: d + 1] are set.
 
     None as soon as one depth's ellipsoid has the volume of `limit` nodes. Under strong fields a tree can be
     thousands of times larger than the volumes say, but it is seldom ten times smaller.
     """
-    size, strength = len(couplings), abs(couplings).sum(axis=1)
-    shift = 1.01 * strength + LEAST_GAP * strength.mean()
+    size, spread = len(couplings), np.sqrt((couplings**2).sum(axis=1))
+    spread += LEAST_GAP * spread.mean()
+    shift = spread * (FIRST_MARGIN * np.linalg.eigvalsh(couplings / np.sqrt(np.outer(spread, spread)))[-1])
     inverse = np.linalg.inv(np.diag(shift) - couplings)
     fit = Fit(shift, inverse, inverse.copy(), np.ones(size, bool), np.zeros(size))
     order, shifts = np.zeros(size, np.int64), np.zeros((size, size))
-    return (order, shifts) if _fit_shifts(fit, float(floor), float(limit), order, shifts) else None
+    return (order, shifts) if _fit_shifts(fit, float(floor), float(limit), order, shifts, stop) else None

@@ -12,7 +12,7 @@ MAX_THREADS = 1024
 MAX_TOP = 100_000
 
 SHORT_PATH_SIZE = 256  # variables, up to which a run begins on its caller's thread
-SCREENED_SIZE = 22  # up to which one best solution is found by enumeration
+SCREENED_SIZE = 20  # up to which one best solution is found by enumeration
 
 # Real problem files compress less than 30 times. Beyond this size, a higher ratio is taken for a bomb.
 MAX_COMPRESSION_RATIO = 200

@@ -116,6 +116,12 @@ class Model:
             total = exact_total(weights * factors)
         return total + int(offset) if self.is_whole else Fraction(total + offset, denominator)
 
+    def trivial_bound(self) -> Exact:
+        """As if every term could be at its best. Each can have the factor 1, and 0 or else -1."""
+        (_, _, weights), offset, denominator = self.exact
+        gains = abs(weights) if self.kind == "ising" else np.maximum(self.sign * weights, 0)
+        return Fraction(self.sign * exact_total(gains) + offset, denominator)
+
     def reported(self, value: Exact) -> int | float:
         """A value of the objective as a user sees it: exact for whole coefficients, or correctly rounded."""
         return int(value) if self.is_whole else float(value)

@@ -70,7 +70,7 @@ class _Tree:
         self._least, self._found, self._task = least, found, task
         self._total, self._unit = int(weights.sum()) // 2, 1 << int(abs(weights).max()).bit_length()
         couplings, floor = -weights / self._unit, (2 * least - self._total) / self._unit
-        if not (proposed := proposed_shifts(couplings, floor, max(seconds, 0) / NODE_SECONDS + 1)):
+        if not (proposed := proposed_shifts(couplings, floor, max(seconds, 0) / NODE_SECONDS + 1, task.stop)):
             raise OutOfReach
         order, shifts = proposed
         if not (forms := proven_forms(couplings.take(order, 0).take(order, 1), shifts.take(order, 1))):

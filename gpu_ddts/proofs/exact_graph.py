@@ -58,11 +58,23 @@ def _in_same_order(weights: Array, limit: int) -> Array | None:
     return None if finer is None else multiples * (abs(finer).sum() + 1) + finer
 
 
+def _excess_bits(weights: Array) -> int:
+    return int(abs(weights).sum() // MAX_TOTAL).bit_length() + 1
+
+
 def in_64_bits(exact: Edges) -> tuple[Edges, int]:
     """And a slack. With 0, cuts rank just as the exact ones do. Otherwise a cut that is more than the slack
     above another is better."""
     weights, slack = _in_same_order(exact.weights, MAX_TOTAL), 0
     if weights is None:
-        weights = exact.weights >> (abs(exact.weights).sum() // MAX_TOTAL).bit_length() + 1
+        weights = exact.weights >> _excess_bits(exact.weights)
         weights, slack = np.where(weights == 0, 1, weights), len(weights)  # each is off by 1 at most
     return exact._replace(weights=weights.astype(np.int64)), slack
+
+
+def rounded_against(exact: Edges, side: Array) -> Edges:
+    """Down where the solution cuts an edge, and up elsewhere. That favours every rival, so a solution that is
+    still optimal is so on the exact weights."""
+    signs = np.where(side[exact.tails] != side[exact.heads], 1, -1)
+    weights = signs * (signs * exact.weights >> _excess_bits(exact.weights)).astype(np.int64)
+    return exact._replace(weights=weights).select(weights != 0)

@@ -3,7 +3,7 @@
 import math
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -33,14 +33,13 @@ from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
 from .monitor import Monitor, missing_proof, result_of
 from .neighbourhood import flip_gains, greedy, polish
-from .opening import Opening, is_all_the_search
+from .opening import opening_for
 from .set_up import SharedSetUp
 from .top import best_distinct, reserved_seconds
 from .tracker import Tracker
 
-# From so many terms on, in all or for each second of the limit, an answer before set-up is worth having.
-GREEDY_TERMS, GREEDY_TERMS_A_SECOND = 1 << 20, 1 << 22
-SHORT_PATH_TOP = 100
+GREEDY_TERMS = 1 << 20  # from here on, set-up takes long enough for an answer before it to be worth having
+SHORT_PATH_TOP = 100  # a longer list takes too long to keep a callback waiting
 LEAST_VIOLATION_SECONDS = 1.0  # for which the search goes on once the rows are proven infeasible
 
 
@@ -129,32 +128,34 @@ class Job:
             with connected(self._scheduler, self._options, self.control) as searcher:
                 yield searcher
 
+    def _answer_early(self) -> None:
+        model = self.monitor.model
+        is_slow = len(model.terms.weights) >= GREEDY_TERMS and self._options.strategy == "auto"
+        if is_slow and self.monitor.best is None and model.rows is None:
+            self.monitor.offer(greedy(model), "greedy")
+
     def _open(self) -> bool:
         """The steps before the rounds. Whether they have ended the run."""
-        monitor, model, options = self.monitor, self.monitor.model, self._options
-        if self._set_up:
-            with self.control.clock.paused():
-                self._presolved = self._set_up.for_run(model, options)
-        else:
-            is_slow = len(model.terms.weights) >= min(GREEDY_TERMS, GREEDY_TERMS_A_SECOND * options.seconds)
-            if is_slow and options.strategy == "auto" and monitor.best is None and model.rows is None:
-                monitor.offer(greedy(model), "greedy")
-            self._presolved = Presolved(model, options)
-        presolved, opening = self._presolved, None
-        is_free = options.tries_proofs and model.rows is None and not presolved.is_solved
-        is_plain = self._scheduler is None and self._device is None and not self._has_checkpoint
-        is_all = is_free and is_plain and is_all_the_search(presolved)
-        if is_all or (is_free and presolved.reduction.remainder.size <= SHORT_PATH_SIZE):
-            (opening := Opening(presolved, monitor)).begin(is_all)
-        budget = Budget(self.control, best=opening.best if opening else monitor.feasible_bits)
+        monitor, control, set_up = self.monitor, self.control, self._set_up
+        if not set_up:
+            self._answer_early()
+        with control.clock.paused() if set_up else nullcontext():
+            presolved = (set_up.for_run if set_up else Presolved)(monitor.model, self._options)
+            needs_rounds = self._scheduler is not None or self._device is not None or self._has_checkpoint
+            self._presolved, opening = presolved, opening_for(presolved, monitor, needs_rounds)
+        if opening:
+            opening.begin()
+        budget = Budget(control, best=opening.best if opening else monitor.feasible_bits)
         for finding in brief_findings(presolved, budget):
             self._report(finding)
-        if opening and is_all and not monitor.proven:
+        is_over = monitor.proven
+        if opening and opening.is_all and not is_over:
             opening.use_the_time()
-            if not self._set_up:  # a sample set has no warnings, and to judge this takes milliseconds
+            if not set_up:  # a sample set has no warnings, and to judge this takes milliseconds
                 self._check_rounding(presolved, reduced_graph(presolved))
+            is_over = True
         self._has_opened = True
-        return monitor.proven or is_all
+        return is_over
 
     def _check_rounding(self, presolved: Presolved, formulation: Formulation | None) -> bool:
         """Whether there is any."""
@@ -168,6 +169,7 @@ class Job:
     def _solve(self, searcher: Searcher) -> None:
         monitor, model, control, presolved = self.monitor, self.monitor.model, self.control, self._presolved
         assert presolved is not None
+        self._answer_early()
         if presolved.rows is not None and not control.stop[0]:
             monitor.offer(presolved.greedy, "greedy")
         formulation = None if control.stop[0] else formulate(presolved)
@@ -251,6 +253,8 @@ class Job:
                 zeros = monitor.model.values(np.zeros(monitor.model.size, np.uint8))
                 monitor.offer(monitor.model.bits(zeros), "trivial")
             top = best_distinct(monitor, elites, options.top, seconds)
+            if options.prove and monitor.limit is None and not (monitor.proven or monitor.is_infeasible):
+                monitor.offer_bound(monitor.model.trivial_bound())
             if options.prove and not (monitor.is_optimal() or monitor.is_infeasible):
                 self.control.warn(missing_proof(monitor))
             return result_of(

@@ -111,10 +111,9 @@ class Monitor:
 
 
 def missing_proof(monitor: Monitor) -> str:
-    bound = "" if monitor.bound is None else f"; the best bound is {monitor.bound}"
     needed = monitor.proof_seconds
     forecast = f", and branch and bound would need about {float(f'{needed:.1g}'):g} s" if needed else ""
-    return f"the run ended without a proof{bound}{forecast}"
+    return f"the run ended without a proof; the best bound is {monitor.bound}{forecast}"
 
 
 class Top(NamedTuple):

@@ -19,36 +19,35 @@ from ..core.limits import SHORT_PATH_SIZE
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.graphs.adjacency import Pinned
 from ..search.arms.paper import published_tenure
+from ..search.control.restarts import TABU_LEADS_FROM_DEGREE
 from ..search.plans.rules import keys, set_tenure
-from ..search.plans.sizing import can_anneal
 from .monitor import Monitor
 
-# The first searches make size^2 moves in all, within these limits. The second is on moves times the size.
-MOST_MOVES, FIRST_WORK = 5000, 2_000_000
+MOST_MOVES = 5000  # of the first searches together, which otherwise make size^2
 SEARCHES = 8  # in one call of the kernel
 PATIENCE = 2  # for each vertex
 FLIPPED_SHARES = np.resize([1 / 2, 1 / 4, 1 / 4, 1 / 12], SEARCHES)[:, None]  # of the best, for each start
 TENURE_DIVISORS = np.resize([0, 10, 0, 20, 5], SEARCHES)  # 3 + rand(size / divisor); 0 is the published one
 
-NO_ROUNDS_SECONDS = (
-    0.03  # up to which only a large graph that can be annealed gains. The first round takes 0.01
-)
+NO_ROUNDS_SECONDS = 0.03  # up to which only a large sparse graph gains. The first round takes 0.01
 
 _MAKERS = WeakKeyDictionary[Pinned, Callable[[], Any]]()  # runs that share a set-up share a dense matrix too
 
 
-def is_all_the_search(presolved: Presolved) -> bool:
+def _is_all_the_search(presolved: Presolved) -> bool:
     options = presolved.options
     needs_rounds = options.rounds or options.starts or options.top > 1 or options.bound
     if needs_rounds or options.device.startswith("gpu") or options.seconds > NO_ROUNDS_SECONDS:
         return False
-    return presolved.pinned.graph.size <= SHORT_PATH_SIZE or not can_anneal(presolved.pinned.graph)
+    graph = presolved.pinned.graph
+    return graph.size <= SHORT_PATH_SIZE or len(graph.neighbours) > TABU_LEADS_FROM_DEGREE * graph.size
 
 
 class Opening:
     """Of what presolve leaves."""
 
-    def __init__(self, presolved: Presolved, monitor: Monitor) -> None:
+    def __init__(self, presolved: Presolved, monitor: Monitor, is_all: bool) -> None:
+        self.is_all = is_all  # of the search
         self._presolved, self._monitor, self._graph = presolved, monitor, presolved.pinned.graph
         self._random, size = np.random.default_rng(presolved.key), self._graph.size
         if presolved.pinned not in _MAKERS:
@@ -83,9 +82,9 @@ class Opening:
             self._monitor.offer(bits, found_at=self._found_at)
             self._found_at = None
 
-    def begin(self, is_all: bool) -> None:
-        self._search(min(self._graph.size**2, MOST_MOVES, FIRST_WORK // self._graph.size))
-        if not is_all or self._monitor.target is not None:
+    def begin(self) -> None:
+        self._search(min(self._graph.size**2, MOST_MOVES))
+        if not self.is_all or self._monitor.target is not None:
             self._offer()
 
     def best(self) -> Array | None:
@@ -101,3 +100,11 @@ class Opening:
                 self._offer()
         self._offer()
         control.end("time_limit")
+
+
+def opening_for(presolved: Presolved, monitor: Monitor, needs_rounds: bool) -> Opening | None:
+    if not presolved.options.tries_proofs or presolved.model.rows is not None or presolved.is_solved:
+        return None
+    is_all = not needs_rounds and _is_all_the_search(presolved)
+    is_small = presolved.reduction.remainder.size <= SHORT_PATH_SIZE
+    return Opening(presolved, monitor, is_all) if is_all or is_small else None

@@ -21,7 +21,9 @@ class TestDimodSuite(unittest.TestCase):
 @given(SEEDS, st.integers(1, 10), st.sampled_from(["SPIN", "BINARY"]))
 def test_it_matches_the_exact_solver_without_searching(seed, size, vartype):
     bqm = dimod.generators.uniform(size, vartype, low=-1, seed=seed)
-    found = DDTSSampler().sample(bqm, timeout=10**6).first
+    samples = DDTSSampler().sample(bqm, timeout=10**6)
+    found = samples.first
+    assert samples.info["optimal"] and not DDTSSampler().sample(LARGE, timeout=1).info["optimal"]
     assert (
         found.energy == pytest.approx(dimod.ExactSolver().sample(bqm).first.energy)
         and found.num_occurrences == 1

@@ -13,7 +13,7 @@ from cpu_reference.exact.shifts import proposed_shifts
 from gpu_ddts.core.cores import Cores
 from gpu_ddts.presolve.graphs.edges import Edges
 from gpu_ddts.proofs import branch_and_bound, variable_elimination
-from gpu_ddts.proofs.exact_graph import in_64_bits
+from gpu_ddts.proofs.exact_graph import in_64_bits, rounded_against
 from gpu_ddts.proofs.task import OutOfReach, Task
 from ..helpers import SEEDS, all_sides, cuts, random_edges
 
@@ -62,7 +62,7 @@ def test_no_completion_exceeds_a_form_whatever_the_shifts(edges, floor, factor):
     couplings = np.zeros((edges.size, edges.size))
     couplings[edges.tails, edges.heads] = edges.weights / abs(edges.weights).max()
     couplings += couplings.T
-    order, shifts = proposed_shifts(couplings, floor * edges.size, math.inf)
+    order, shifts = proposed_shifts(couplings, floor * edges.size, math.inf, task().stop)
     couplings, shifts = couplings.take(order, 0).take(order, 1), shifts.take(order, 1)
     assert proven_forms(couplings, shifts) and not proven_forms(couplings, 0 * shifts)
     if forms := proven_forms(couplings, factor * shifts):
@@ -104,7 +104,7 @@ UNITS = st.sampled_from(
 
 
 @given(UNITS, SEEDS)
-def test_weights_in_64_bits_keep_the_order_of_cuts_beyond_their_slack(units, seed):
+def test_weights_in_64_bits_hide_no_better_cut(units, seed):
     edges = random_edges(seed, 7, 15)
     chosen = np.random.default_rng(seed).choice(units, 15) * edges.weights
     ratios = [weight.as_integer_ratio() for weight in chosen.tolist()]
@@ -113,4 +113,6 @@ def test_weights_in_64_bits_keep_the_order_of_cuts_beyond_their_slack(units, see
     true, near = (cuts(own, all_sides(7)) for own in (exact, rounded))
     assert (true[:, None] > true)[near[:, None] > near + slack].all()
     assert slack == 0 or (len(units) == 4 and units[0] == 0.01)
+    against = cuts(rounded_against(exact, all_sides(7)[seed % 128]), all_sides(7))
+    assert (against > against[seed % 128])[true > true[seed % 128]].all()
     assert slack or (true[:, None] == true)[near[:, None] == near].all()

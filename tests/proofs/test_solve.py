@@ -1,6 +1,7 @@
 """Proofs as a user gets them."""
 
 import itertools
+import math
 from contextlib import nullcontext
 from fractions import Fraction
 from unittest.mock import patch
@@ -12,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpu_ddts import Problem, load, solve
-from gpu_ddts.proofs import solvers
+from gpu_ddts._problem import model_of
+from gpu_ddts.proofs import attempts, solvers
 from ..helpers import SEEDS, Model, never_tiny, random_graph, torus
 
 WEIGHTS = {
@@ -95,7 +97,7 @@ def test_proofs_and_lists_are_those_of_brute_force(method, model, top, seed, is_
 
 @settings(max_examples=30)
 @given(models(st.integers(17, 18)), TOPS, SEEDS)
-def test_they_are_so_beyond_enumeration_too(model, top, seed):
+def test_they_are_so_with_no_patch_beyond_16_variables(model, top, seed):
     check(model, top, seed)
 
 
@@ -104,6 +106,16 @@ def test_integers_that_have_several_patterns_are_listed_once():
     result = solve(sum((at + 1) * (x - 1) * (x - 1) for at, x in enumerate(variables)), top=12)
     assert [objective for objective, _ in result.top] == [0, 1, 1, 2, 2, 3, 3, 3, 3, 3, 3, 4]
     assert result.top_proven and result.all_optima
+
+
+def test_real_weights_are_proven_on_what_presolve_leaves(monkeypatch):
+    monkeypatch.setattr(attempts, "MAX_SIZE", 0)
+    weights = np.random.default_rng(0).standard_normal(300)
+    ring = Problem.maxcut({(at, (at + 1) % 300): weight for at, weight in enumerate(weights)})
+    is_frustrated = np.count_nonzero(weights > 0) % 2
+    result = solve(ring)
+    assert result.optimal
+    assert result.objective == math.fsum([*weights[weights > 0], -is_frustrated * abs(weights).min()])
 
 
 def test_too_many_near_ties_give_no_proof():
@@ -162,3 +174,9 @@ def test_different_seeds_reach_every_optimum():
     clique = Problem.maxcut(list(itertools.combinations(range(6), 2)))
     with never_tiny(), patch("gpu_ddts.presolve.reductions.pipeline.MAX_PASSES", 0):
         assert len({solve(clique, seed=seed).solution.tobytes() for seed in range(150)}) >= 10
+
+
+@given(models(st.integers(1, 6)))
+def test_the_trivial_bound_holds(model):
+    stated = model_of(model.problem())
+    assert stated.sign * stated.trivial_bound() >= stated.sign * model.ranked()[0]

@@ -7,7 +7,7 @@ import pytest
 from gpu_ddts import solve
 from gpu_ddts.dimod import DDTSSampler
 from gpu_ddts.presolve.formulations import presolved
-from gpu_ddts.proofs import solvers
+from gpu_ddts.proofs import attempts, solvers
 from gpu_ddts.run import opening
 from ..helpers import random_graph
 
@@ -35,7 +35,7 @@ def test_a_small_call_starts_no_thread_once_its_kernels_are_loaded(problem, opti
 def test_ctrl_c_on_the_short_path_returns_the_best_so_far_and_claims_nothing():
     problem = random_graph(1, 35, 300)
     solve(problem)
-    with patch.object(solvers, "best_cuts", side_effect=KeyboardInterrupt):
+    with patch.object(attempts, "best_cuts", side_effect=KeyboardInterrupt):
         result = solve(problem, seed=1)
     assert (result.stop_reason, result.optimal, result.found_by) == ("interrupted", False, "search")
 
