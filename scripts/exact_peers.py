@@ -19,6 +19,8 @@ from gpu_ddts.presolve.graphs.edges import Edges, cut_weight
 Proof = tuple[float, list[int]] | None
 Peer = Callable[[Edges, float], Proof]
 
+REPEATED_SECONDS, REPEATS = 0.05, 7  # a shorter time is the median of so many more calls, on both sides
+
 
 def _triangles(edges: Edges) -> list[tuple[int, int, int]]:
     """The numbers of their edges."""
@@ -104,5 +106,8 @@ SETTINGS: dict[str, list[Peer]] = {
 def outcome(peer: Peer, edges: Edges, seconds: float) -> tuple[float, int | None]:
     """The seconds, infinite without a proof, and the cut. OR-Tools and HiGHS cannot share a process."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        proof = pool.submit(peer, edges, seconds).result()
+        proofs = [pool.submit(peer, edges, seconds).result()]
+        if proofs[0] and proofs[0][0] < REPEATED_SECONDS:
+            proofs = [pool.submit(peer, edges, seconds).result() for _ in range(REPEATS)]
+    proof = sorted(proofs, key=lambda own: own[0] if own else np.inf)[len(proofs) // 2]
     return (proof[0], cut_weight(edges, np.array(proof[1], np.uint8))) if proof else (np.inf, None)

@@ -3,7 +3,8 @@
 python scripts/proofs.py --data FOLDER [own] [peers] [reach] [records]
 
 own:     the median and the slowest of five graphs of each family, with no options. g05_60 gets `prove`.
-peers:   the same beside three exact solvers. Each gets its best setting on the family's first graph.
+peers:   the same beside three exact solvers. Each gets its best setting on the family's first graph, for
+         10 s. If none proves that one, the other four get 1 s.
 reach:   larger graphs and real weights, likewise.
 records: every problem of FOLDER/records.csv for 2 s, with no target. A proof must agree with the table.
 """
@@ -93,13 +94,22 @@ def larger_families(folder: Path) -> dict[str, Family]:
     }
 
 
+def _proof(problem: Problem, options: dict[str, Any]) -> tuple[float, Problem, Result]:
+    began, result = time.perf_counter(), solve(problem, **options)
+    return time.perf_counter() - began if result.optimal else math.inf, problem, result
+
+
 def _proofs(name: str, family: Family) -> list[tuple[float, Problem, Result]]:
     options: dict[str, Any] = {"prove": True, "time_limit": 60} if name.startswith("g05") else {}
     solve(family(0), **{**options, "time_limit": 1})
     timed = []
-    for problem in map(family, SEEDS):
-        began, result = time.perf_counter(), solve(problem, **options)
-        timed.append((time.perf_counter() - began if result.optimal else math.inf, problem, result))
+    for seed in SEEDS:
+        calls = [_proof(family(seed), options)]
+        if calls[0][0] < exact_peers.REPEATED_SECONDS:
+            calls = [
+                _proof(problem, options) for problem in [family(seed) for _ in range(exact_peers.REPEATS)]
+            ]
+        timed.append(sorted(calls, key=lambda own: own[0])[len(calls) // 2])
     return timed
 
 
@@ -121,19 +131,20 @@ def peers(chosen: dict[str, Family]) -> None:
     for name, family in chosen.items():
         timed = _proofs(name, family)
         graphs = [encode(model_of(problem)).edges for _, problem, _ in timed]
-        columns = [[seconds for seconds, *_ in timed]]
+        columns = [[taken for taken, *_ in timed]]
         for settings in exact_peers.SETTINGS.values():
             firsts = [exact_peers.outcome(setting, graphs[0], PEER_SECONDS) for setting in settings]
             best = min(range(len(settings)), key=lambda at: firsts[at][0])
+            seconds = PEER_SECONDS if firsts[best][1] is not None else 1
             outcomes = [
                 firsts[best],
-                *(exact_peers.outcome(settings[best], g, PEER_SECONDS) for g in graphs[1:]),
+                *(exact_peers.outcome(settings[best], g, seconds) for g in graphs[1:]),
             ]
             for edges, (_, problem, result), (_, cut) in zip(graphs, timed, outcomes):
                 side = np.append(model_of(problem).bits(result.solution), np.uint8(0))
                 if cut not in (None, cut_weight(edges, side)):
                     sys.exit(f"{name}: a peer has proven another optimum")
-            columns.append([seconds for seconds, _ in outcomes])
+            columns.append([taken for taken, _ in outcomes])
         wins = sum(ours < min(others) for ours, *others in zip(*columns))
         row(name, *(_shown(statistics.median(times)) for times in columns), f"{wins} of {len(SEEDS)}")
 

@@ -4,7 +4,7 @@ A vertex's table has, for each way to place its scope, the best cut of the edges
 children have taken in. Its parent is the first of its scope to go, and is the highest bit of the index.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64 as u64
@@ -12,20 +12,69 @@ from numba import uint64 as u64
 from ..support.jit import Array, kernel, step
 from ..support.rng import draw
 from ..support.vector import is_raised, popcount
+from .ordering import Order
 
 LOW_BITS = 8  # a table is filled in blocks that differ in these alone
 BLOCK = 1 << LOW_BITS
 
 
 class Buckets(NamedTuple):
-    """A row for each vertex but the pinned one."""
+    """A row for each vertex but the pinned one, in int64."""
 
-    scopes: Array  # int64, falling, and then -1
-    weights: Array  # int64, of the edge to each vertex of the scope
-    totals: Array  # int64, of those and of the edge to the pinned vertex
+    scopes: Array  # falling
+    weights: Array  # of the edge to each vertex of the scope
+    totals: Array  # of those and of the edge to the pinned vertex
     widths: Array
     offsets: Array  # of the tables
-    children: Array  # int64: each vertex's first child, its next sibling, and the bits of the parent's scope
+    children: Array  # each vertex's first child, its next sibling, and the bits of its parent's scope it has
+    turns: Array  # of all the graph's vertices
+
+
+@step
+def _link_to_parent(buckets: Buckets, vertex: int) -> None:
+    scope, width, mask, at = buckets.scopes[vertex], buckets.widths[vertex], 0, 0
+    if width:
+        parent = scope[width - 1]
+        for own in range(width - 1):
+            while buckets.scopes[parent, at] != scope[own]:
+                at += 1
+            mask |= 1 << at
+        buckets.children[vertex, 1], buckets.children[vertex, 2] = buckets.children[parent, 0], mask
+        buckets.children[parent, 0] = vertex
+
+
+@kernel
+def _fill_buckets(edges: Any, vertices: Array, neighbours: Array, buckets: Buckets) -> None:
+    last, entries = edges.size - 1, 0
+    for turn in range(edges.size):
+        buckets.turns[vertices[turn]] = turn
+    for turn in range(last):
+        scope, width = buckets.scopes[turn], 0
+        while width < neighbours.shape[1] and neighbours[turn, width] >= 0:
+            other, at = buckets.turns[neighbours[turn, width]], width
+            while at and scope[at - 1] < other:
+                scope[at], at = scope[at - 1], at - 1
+            scope[at], width = other, width + 1
+        buckets.widths[turn], buckets.offsets[turn] = width, entries
+        entries += 1 << width
+    for turn in range(last):
+        _link_to_parent(buckets, turn)
+    for edge in range(len(edges.weights)):
+        tail, head = buckets.turns[edges.tails[edge]], buckets.turns[edges.heads[edge]]
+        first = min(tail, head)
+        buckets.totals[first] += edges.weights[edge]
+        for at in range(buckets.widths[first]):
+            if buckets.scopes[first, at] == max(tail, head):
+                buckets.weights[first, at] = edges.weights[edge]
+
+
+def buckets_of(edges: Any, order: Order) -> Buckets:
+    rows, columns = np.zeros((2, *order.scopes.shape), np.int64), np.zeros((3, edges.size - 1), np.int64)
+    (scopes, weights), (totals, widths, offsets) = rows, columns
+    children, turns = np.full((edges.size - 1, 3), -1), np.empty(edges.size, np.int64)
+    buckets = Buckets(scopes, weights, totals, widths, offsets, children, turns)
+    _fill_buckets(edges, order.vertices, order.scopes, buckets)
+    return buckets
 
 
 def packed_bits() -> Array:
@@ -51,19 +100,6 @@ def _weight_to(buckets: Buckets, vertex: int, index: int) -> int:
     for at in range(buckets.widths[vertex]):
         total += buckets.weights[vertex, at] * (index >> at & 1)
     return total
-
-
-@step
-def _link_to_parent(buckets: Buckets, vertex: int) -> None:
-    scope, width, mask, at = buckets.scopes[vertex], buckets.widths[vertex], 0, 0
-    if width:
-        parent = scope[width - 1]
-        for own in range(width - 1):
-            while buckets.scopes[parent, at] != scope[own]:
-                at += 1
-            mask |= 1 << at
-        buckets.children[vertex, 1], buckets.children[vertex, 2] = buckets.children[parent, 0], mask
-        buckets.children[parent, 0] = vertex
 
 
 @step
@@ -103,7 +139,6 @@ def fill_tables(buckets: Buckets, packing: Array, scratch: Array, tables: Array,
             table = tables[buckets.offsets[vertex] + first :]
             for at in range(count):
                 table[at] = max(on_zero[at], on_one[at])
-        _link_to_parent(buckets, vertex)
     return True
 
 

@@ -6,16 +6,18 @@ from contextlib import suppress
 
 import numpy as np
 
+from cpu_reference.exact.ordering import greedy_order
 from ..core.cores import Cores
 from ..core.rational import Exact
 from ..presolve.exact.solver import Budget, Finding
 from ..presolve.formulations.presolved import Presolved
 from . import branch_and_bound, variable_elimination
-from .attempts import attempts
+from .attempts import METHOD, attempts
 from .parts import least_seconds
 from .task import OutOfReach, Task
 from .warm_ups import warm_up_proofs
 
+QUICK_SIZE, QUICK_EDGES, QUICK_ENTRIES = 128, 4, 1 << 19  # the edges are for each variable
 BRIEF_SECONDS, BRIEF_SHARE = 0.03, 0.5  # the second is of the time limit
 BRIEF_SIZE = (
     512  # vertices that presolve leaves. A larger graph is judged only once the search has had a start
@@ -39,6 +41,24 @@ def _findings(presolved: Presolved, budget: Budget, task: Task, is_last: bool) -
             unproven = finding
     if unproven and is_last:
         yield unproven
+
+
+class QuickElimination:
+    """Of a small, sparse problem as it stands, which takes less time than presolve."""
+
+    def work(self, presolved: Presolved) -> float | None:
+        options, size = presolved.options, presolved.model.size
+        if presolved.is_tiny or size > QUICK_SIZE or presolved.rows is not None or not options.tries_proofs:
+            return None
+        is_sparse = 0 < len(presolved.edges.weights) <= QUICK_EDGES * size
+        return 0 if is_sparse and options.top == 1 and presolved.encoding.exact else None
+
+    def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
+        edges, size = presolved.edges, presolved.model.size
+        if order := greedy_order(edges, edges.size - 1, 0, False, QUICK_ENTRIES):
+            side = variable_elimination.best_cut(edges, order, presolved.key)
+            best = presolved.from_edges(side[:size] ^ (0 if edges.size > size else presolved.coin))
+            yield Finding(best, True, method=METHOD)
 
 
 class BriefProof:

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from cpu_reference.exact.ordering import MAX_SIZE, MAX_WIDTH, Order, greedy_order
-from cpu_reference.exact.tables import BLOCK, Buckets, complete, fill_tables, packed_bits
+from cpu_reference.exact.tables import BLOCK, Buckets, buckets_of, complete, fill_tables, packed_bits
 from .._terms import Array
 from ..presolve.graphs.edges import Edges
 from .task import MAX_BYTES, OutOfReach, Ranked, Task
@@ -53,18 +53,15 @@ def plan(edges: Edges, task: Task) -> tuple[float, Order | None]:
     return best.entries * each + task.count * listing, best
 
 
-def _buckets(edges: Edges, order: Order) -> Buckets:
-    last, turn = edges.size - 1, np.full(edges.size + 1, -1)
-    turn[order.vertices] = np.arange(edges.size)
-    scopes = -np.sort(-turn[order.scopes], axis=1)
-    widths = np.count_nonzero(scopes >= 0, axis=1)
-    tails, heads = turn[edges.tails], turn[edges.heads]
-    firsts, seconds = np.minimum(tails, heads), np.maximum(tails, heads)
-    weights = np.zeros((last, MAX_WIDTH + 1), np.int64)
-    places = np.count_nonzero(scopes[firsts] > seconds[:, None], axis=1)
-    weights[firsts, np.where(seconds == last, MAX_WIDTH, places)] = edges.weights
-    offsets = np.cumsum(1 << widths) - (1 << widths)
-    return Buckets(scopes, weights, weights.sum(axis=1), widths, offsets, np.full((last, 3), -1))
+def _tables(edges: Edges, order: Order, stop: Array) -> tuple[Buckets, Array]:
+    buckets, entry = buckets_of(edges, order), entry_type(edges)
+    try:
+        tables = np.empty(order.entries, entry)
+    except MemoryError:
+        raise OutOfReach from None
+    if not fill_tables(buckets, _packing(), np.zeros((3, BLOCK), entry), tables, stop):
+        raise OutOfReach
+    return buckets, tables
 
 
 def _listed(buckets: Buckets, tables: Array, task: Task) -> Ranked:
@@ -95,12 +92,13 @@ def _listed(buckets: Buckets, tables: Array, task: Task) -> Ranked:
 
 
 def best_cuts(edges: Edges, order: Order, task: Task) -> Ranked:
-    buckets, entry = _buckets(edges, order), entry_type(edges)
-    try:
-        tables = np.empty(order.entries, entry)
-    except MemoryError:
-        raise OutOfReach from None
-    if not fill_tables(buckets, _packing(), np.zeros((3, BLOCK), entry), tables, task.stop):
-        raise OutOfReach
+    buckets, tables = _tables(edges, order, task.stop)
     losses, sides = _listed(buckets, tables, task)
-    return Ranked(losses, sides[:, np.argsort(order.vertices)])
+    return Ranked(losses, sides[:, buckets.turns])
+
+
+def best_cut(edges: Edges, order: Order, key: int) -> Array:
+    """One, with the pinned vertex on side 0. Nothing stops it."""
+    (buckets, tables), side = _tables(edges, order, np.zeros(1, np.uint8)), np.zeros(edges.size, np.uint8)
+    complete(buckets, tables, key, side, np.empty(edges.size - 1, np.int64))
+    return side[buckets.turns]

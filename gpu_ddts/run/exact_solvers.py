@@ -10,12 +10,13 @@ from ..presolve.exact.enumeration import EmptyRemainder, Enumeration
 from ..presolve.exact.propagation import Propagation
 from ..presolve.exact.solver import BRIEF_WORK, POLL_SECONDS, Budget, ExactSolver, Finding
 from ..presolve.formulations.presolved import Presolved
-from ..proofs.solvers import BriefProof, LongProof
+from ..proofs.solvers import BriefProof, LongProof, QuickElimination
 from ..relaxation.solver import SemidefiniteBound
 from .monitor import Monitor
 
 SOLVERS: tuple[ExactSolver, ...] = (
     Enumeration(),
+    QuickElimination(),
     BriefProof(),
     EmptyRemainder(),
     Propagation(),

@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -24,16 +25,17 @@ from ..presolve.exact.solver import Budget, Finding
 from ..presolve.formulations.choice import formulate, reduced_graph
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved
-from ..presolve.formulations.rounding import erases_detail, rounding_step
+from ..presolve.formulations.rounding import rounding_step
 from ..proofs.warm_ups import likely_proof_warm_ups
 from ..search.engine.local import LocalSearcher, cpu_starts
 from ..search.engine.loop import Searcher
 from ..search.engine.preparation import likely_warm_ups
+from . import advice
 from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
-from .monitor import Monitor, missing_proof, result_of
+from .monitor import Monitor, result_of
 from .neighbourhood import flip_gains, greedy, polish
-from .opening import opening_for
+from .opening import Opening, opening_for
 from .set_up import SharedSetUp
 from .top import best_distinct, reserved_seconds
 from .tracker import Tracker
@@ -139,32 +141,34 @@ class Job:
         monitor, control, set_up = self.monitor, self.control, self._set_up
         if not set_up:
             self._answer_early()
-        with control.clock.paused() if set_up else nullcontext():
-            presolved = (set_up.for_run if set_up else Presolved)(monitor.model, self._options)
+        untimed = control.clock.paused if set_up else nullcontext
+        with untimed():
+            self._presolved = presolved = (set_up.for_run if set_up else Presolved)(
+                monitor.model, self._options
+            )
+
+        @cache
+        def begun() -> Opening | None:
+            """Only once a solver asks for the best, or none has ended the run."""
             needs_rounds = self._scheduler is not None or self._device is not None or self._has_checkpoint
-            self._presolved, opening = presolved, opening_for(presolved, monitor, needs_rounds)
-        if opening:
-            opening.begin()
-        budget = Budget(control, best=opening.best if opening else monitor.feasible_bits)
-        for finding in brief_findings(presolved, budget):
+            with untimed():
+                opening = opening_for(presolved, monitor, needs_rounds)
+            return opening and opening.begin()
+
+        def best() -> Array | None:
+            return opening.best() if (opening := begun()) else monitor.feasible_bits()
+
+        for finding in brief_findings(presolved, Budget(control, best=best)):
             self._report(finding)
-        is_over = monitor.proven
-        if opening and opening.is_all and not is_over:
+        opening = None if monitor.proven else begun()
+        is_all = opening is not None and opening.is_all
+        if opening and is_all:
             opening.use_the_time()
             if not set_up:  # a sample set has no warnings, and to judge this takes milliseconds
-                self._check_rounding(presolved, reduced_graph(presolved))
-            is_over = True
+                advice.warn_of_rounding(monitor, presolved, reduced_graph(presolved))
+        is_over = is_all or (monitor.proven and not advice.may_have_weak_penalty(presolved))
         self._has_opened = True
         return is_over
-
-    def _check_rounding(self, presolved: Presolved, formulation: Formulation | None) -> bool:
-        """Whether there is any."""
-        step = rounding_step(presolved, formulation)
-        if step and (formulation or self._is_exhausted) and erases_detail(step, presolved, formulation):
-            rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
-            cost = "which erases differences among them, so it may miss better solutions"
-            self.control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
-        return bool(step)
 
     def _solve(self, searcher: Searcher) -> None:
         monitor, model, control, presolved = self.monitor, self.monitor.model, self.control, self._presolved
@@ -173,17 +177,17 @@ class Job:
         if presolved.rows is not None and not control.stop[0]:
             monitor.offer(presolved.greedy, "greedy")
         formulation = None if control.stop[0] else formulate(presolved)
-        is_rounded = self._check_rounding(presolved, formulation)
-        with solving_beside(presolved, monitor, self.is_searching, self._report):
-            if formulation and not control.stop[0]:
-                self._search(searcher, formulation)
+        if not monitor.proven:
+            if formulation or self._is_exhausted:
+                advice.warn_of_rounding(monitor, presolved, formulation)
+            with solving_beside(presolved, monitor, self.is_searching, self._report):
+                if formulation and not control.stop[0]:
+                    self._search(searcher, formulation)
         if monitor.best is None or not (self._is_exhausted or self._tracker):
             return
-        if model.rows is None and is_rounded and not monitor.proven:
+        if model.rows is None and not monitor.proven and rounding_step(presolved, formulation):
             monitor.offer(polish(model, monitor.best.bits), wins_ties=True)
-        if formulation and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
-            rows = f"{broken} of the constraints that this model seems to hold as penalties"
-            control.warn(f"the best solution breaks {rows}: the penalty may be too weak")
+        advice.warn_of_weak_penalty(monitor, presolved, formulation)
 
     def _report(self, finding: Finding) -> None:
         """A best solution ends the run, be it a proof or not."""
@@ -253,10 +257,8 @@ class Job:
                 zeros = monitor.model.values(np.zeros(monitor.model.size, np.uint8))
                 monitor.offer(monitor.model.bits(zeros), "trivial")
             top = best_distinct(monitor, elites, options.top, seconds)
-            if options.prove and monitor.limit is None and not (monitor.proven or monitor.is_infeasible):
-                monitor.offer_bound(monitor.model.trivial_bound())
-            if options.prove and not (monitor.is_optimal() or monitor.is_infeasible):
-                self.control.warn(missing_proof(monitor))
+            if options.prove:
+                advice.warn_of_missing_proof(monitor)
             return result_of(
                 monitor, options, searcher.name if searcher else "cpu", starts or cpu_starts(options), top
             )

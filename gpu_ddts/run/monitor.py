@@ -110,12 +110,6 @@ class Monitor:
         return Progress(best.objective, solution, *counters, self.bound, not best.violations, self.sweeps)
 
 
-def missing_proof(monitor: Monitor) -> str:
-    needed = monitor.proof_seconds
-    forecast = f", and branch and bound would need about {float(f'{needed:.1g}'):g} s" if needed else ""
-    return f"the run ended without a proof; the best bound is {monitor.bound}{forecast}"
-
-
 class Top(NamedTuple):
     solutions: list[tuple[Number, Array]]  # objectives and values, best first
     is_proven: bool = False  # whether no other solution beats any of them

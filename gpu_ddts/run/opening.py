@@ -82,10 +82,11 @@ class Opening:
             self._monitor.offer(bits, found_at=self._found_at)
             self._found_at = None
 
-    def begin(self) -> None:
+    def begin(self) -> "Opening":
         self._search(min(self._graph.size**2, MOST_MOVES))
         if not self.is_all or self._monitor.target is not None:
             self._offer()
+        return self
 
     def best(self) -> Array | None:
         self._offer()

@@ -88,6 +88,7 @@ def test_proofs_and_lists_are_those_of_brute_force(method, model, top, seed, is_
     with (
         nullcontext() if method == "enumeration" else never_tiny(),
         patch("gpu_ddts.presolve.reductions.pipeline.MAX_PASSES", 6 * is_presolved),
+        patch.object(solvers, "QUICK_SIZE", 9 * (method == "elimination" and not is_presolved)),
         patch("gpu_ddts.proofs.parts.SMALL_BLOCK", 2),
         patch("gpu_ddts.proofs.branch_and_bound.FIT_SECONDS", 0 if method == "branch and bound" else 1),
         patch("gpu_ddts.proofs.variable_elimination.SOLUTION_SECONDS", 1e-4),

@@ -89,11 +89,12 @@ def test_rows_are_recovered_whatever_the_order():
     assert census(Problem.qubo(objective - 10)) is None
 
 
-def test_a_weak_penalty_is_reported():
+@pytest.mark.parametrize("options", [SEARCH, {"device": "cpu"}], ids=["searched", "proven"])
+def test_a_weak_penalty_is_reported(options):
     matrix = np.random.default_rng(0).integers(-3, 4, (40, 40))
     matrix[0, 0] = matrix[1, 1] = -10_000
     rows = np.repeat(np.eye(5, dtype=int), 8, axis=1)
-    result = solve(Problem.qubo(matrix + squares(rows, np.ones(5, int), 500)), seed=1, **SEARCH)
+    result = solve(Problem.qubo(matrix + squares(rows, np.ones(5, int), 500)), seed=1, **options)
     assert result.solution[:2].all() and "penalty may be too weak" in result.warnings[0]
 
 

@@ -1,0 +1,47 @@
+"""The warnings about a result that is sound, but may not be what its user hopes for."""
+
+import numpy as np
+
+from ..core.limits import SHORT_PATH_SIZE
+from ..presolve.formulations.choice import hidden_rows
+from ..presolve.formulations.formulation import Formulation
+from ..presolve.formulations.presolved import Presolved
+from ..presolve.formulations.rounding import erases_detail, rounding_step
+from ..presolve.penalties.detection import hides_rows
+from .monitor import Monitor
+
+
+def warn_of_rounding(monitor: Monitor, presolved: Presolved, formulation: Formulation | None) -> None:
+    if (step := rounding_step(presolved, formulation)) and erases_detail(step, presolved, formulation):
+        rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
+        cost = "which erases differences among them, so it may miss better solutions"
+        monitor.control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
+
+
+def may_have_weak_penalty(presolved: Presolved) -> bool:
+    """At a glance, for a run that ends with no formulation."""
+    model = presolved.model
+    if model.rows is not None or model.kind == "maxcut" or presolved.is_tiny:
+        return False
+    pairs = presolved.conflicts and np.count_nonzero(presolved.unlowered.heads < model.size)
+    if presolved.conflicts and len(presolved.conflicts.weaker) == pairs:  # each penalty is known to suffice
+        return False
+    return model.size <= SHORT_PATH_SIZE and hides_rows(presolved.unlowered, model.size)
+
+
+def warn_of_weak_penalty(monitor: Monitor, presolved: Presolved, formulation: Formulation | None) -> None:
+    if formulation is None and monitor.proven and may_have_weak_penalty(presolved):
+        formulation = hidden_rows(presolved)
+    if formulation and monitor.best and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
+        rows = f"{broken} of the constraints that this model seems to hold as penalties"
+        monitor.control.warn(f"the best solution breaks {rows}: the penalty may be too weak")
+
+
+def warn_of_missing_proof(monitor: Monitor) -> None:
+    """It sees to it that there is a bound."""
+    if monitor.limit is None and not (monitor.proven or monitor.is_infeasible):
+        monitor.offer_bound(monitor.model.trivial_bound())
+    if not (monitor.is_optimal() or monitor.is_infeasible):
+        needed = monitor.proof_seconds
+        forecast = f", and branch and bound would need about {float(f'{needed:.1g}'):g} s" if needed else ""
+        monitor.control.warn(f"the run ended without a proof; the best bound is {monitor.bound}{forecast}")
