@@ -19,9 +19,7 @@ from .warm_ups import warm_up_proofs
 
 QUICK_SIZE, QUICK_EDGES, QUICK_ENTRIES = 128, 4, 1 << 19  # the edges are for each variable
 BRIEF_SECONDS, BRIEF_SHARE = 0.03, 0.5  # the second is of the time limit
-BRIEF_SIZE = (
-    512  # vertices that presolve leaves. A larger graph is judged only once the search has had a start
-)
+BRIEF_SIZE = 512  # vertices that presolve leaves. A larger graph is judged only beside the search
 HEAD_START_SECONDS, HEAD_START_FACTOR = 0.05, 5  # the second is of the time that one elimination order takes
 UNASKED_SHARE, UNASKED_SECONDS = 0.8, 600  # of the time left, and in all, that a forecast may reach
 ASKED_FACTOR = 20  # with `prove`, it may be so many times the time left, since it can be far off
@@ -73,9 +71,11 @@ class BriefProof:
             yield Finding(solution=presolved.from_remainder(np.zeros(remainder.size, np.uint8)))
             seconds = max(min(UNASKED_SHARE * control.seconds_left(), UNASKED_SECONDS), seconds)
         end, stop = control.clock.seconds() + seconds, control.stop
-        task = Task(
-            1, 0, presolved.key, lambda: 0 if stop[0] else end - control.clock.seconds(), stop, Cores(1)
-        )
+
+        def seconds_left() -> float:
+            return 0 if stop[0] else end - control.clock.seconds()
+
+        task = Task(1, 0, presolved.key, seconds_left, stop, Cores(1))
         yield from _findings(presolved, budget, task, False)
 
 

@@ -1,6 +1,3 @@
-import _thread
-import itertools
-
 import pytest
 
 from gpu_ddts import InputError, Problem, solve, solve_many
@@ -38,12 +35,16 @@ def test_short_runs_go_to_a_process_if_they_can(label, monkeypatch):
 
 
 def test_ctrl_c_keeps_what_is_finished(monkeypatch):
-    def supervise(job, calls=itertools.count(), real=batch.supervise):  # noqa: B008
-        if next(calls) == 3:
-            _thread.interrupt_main()
-        return real(job)
+    begun, pressed, supervise, wait = [], [], batch.supervise, batch.wait
 
-    monkeypatch.setattr(batch, "supervise", supervise)
+    def wait_or_press(*arguments):
+        if len(begun) == 4 and not pressed:
+            pressed.append(True)
+            raise KeyboardInterrupt
+        return wait(*arguments)
+
+    monkeypatch.setattr(batch, "supervise", lambda job: begun.append(job) or supervise(job))
+    monkeypatch.setattr(batch, "wait", wait_or_press)
     results = solve_many([*SMALL[:3], "G14", "G14"], threads=1, time_limit=60, device="cpu")
     assert [result.stop_reason for result in results] == ["optimal"] * 3 + ["interrupted"] * 2
 
