@@ -180,11 +180,5 @@ def test_the_commands_respect_feasibility(tmp_path):
     done = cli("evaluate", "m.lp", "01", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (3, "1\n") and "big by 2" in done.stderr
     assert json.loads(cli("info", "m.lp", "--json", cwd=tmp_path).stdout)["constraints"] == 1
-    assert cli("bench", "m.lp", "--seeds", 1, cwd=tmp_path).stdout.split()[-6:] == [
-        "-",
-        "-",
-        "-",
-        "0",
-        "-",
-        "0",
-    ]
+    table = cli("bench", "m.lp", "--seeds", 1, cwd=tmp_path).stdout
+    assert table.split()[-7:] == ["-", "-", "-", "0", "-", "0", "0"]
