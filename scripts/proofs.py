@@ -12,6 +12,7 @@ records: every problem of FOLDER/records.csv for 2 s, with no target. A proof mu
 import argparse
 import csv
 import math
+import re
 import statistics
 import sys
 import time
@@ -131,7 +132,7 @@ def peers(chosen: dict[str, Family]) -> None:
     for name, family in chosen.items():
         timed = _proofs(name, family)
         graphs = [encode(model_of(problem)).edges for _, problem, _ in timed]
-        columns = [[taken for taken, *_ in timed]]
+        columns = []
         for settings in exact_peers.SETTINGS.values():
             firsts = [exact_peers.outcome(setting, graphs[0], PEER_SECONDS) for setting in settings]
             best = min(range(len(settings)), key=lambda at: firsts[at][0])
@@ -145,6 +146,7 @@ def peers(chosen: dict[str, Family]) -> None:
                 if cut not in (None, cut_weight(edges, side)):
                     sys.exit(f"{name}: a peer has proven another optimum")
             columns.append([taken for taken, _ in outcomes])
+        columns.insert(0, [taken for taken, *_ in _proofs(name, family)])  # just after the closest rival
         wins = sum(ours < min(others) for ours, *others in zip(*columns))
         row(name, *(_shown(statistics.median(times)) for times in columns), f"{wins} of {len(SEEDS)}")
 
@@ -174,11 +176,13 @@ def records(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--only", default="", help="a regular expression that a family's name must match")
     parser.add_argument("parts", nargs="*", default=["own", "peers", "reach", "records"])
     options = parser.parse_args()
+    chosen = {name: own for name, own in families(options.data).items() if re.search(options.only, name)}
     parts: dict[str, Callable[[], None]] = {
-        "own": lambda: own(families(options.data)),
-        "peers": lambda: peers(families(options.data)),
+        "own": lambda: own(chosen),
+        "peers": lambda: peers(chosen),
         "reach": lambda: own(larger_families(options.data)),
         "records": lambda: records(options.data),
     }

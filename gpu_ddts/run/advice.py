@@ -23,7 +23,9 @@ def may_have_weak_penalty(presolved: Presolved) -> bool:
     model = presolved.model
     if model.rows is not None or model.kind == "maxcut" or presolved.is_tiny:
         return False
-    pairs = presolved.conflicts and np.count_nonzero(presolved.unlowered.heads < model.size)
+    pairs = np.count_nonzero(presolved.unlowered.heads < model.size)
+    if pairs < 2 * model.size:  # a squared row joins all its variables
+        return False
     if presolved.conflicts and len(presolved.conflicts.weaker) == pairs:  # each penalty is known to suffice
         return False
     return model.size <= SHORT_PATH_SIZE and hides_rows(presolved.unlowered, model.size)

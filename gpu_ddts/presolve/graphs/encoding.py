@@ -64,5 +64,6 @@ def encode(problem: Model, growth: int = 1) -> Encoding:
     *factors, worth = CUT_FACTORS[problem.kind]
     terms = Edges(problem.size, tails, heads, scaled.integers)
     edges = _as_edges(terms, *(problem.sign * factor for factor in factors))
-    unit, error = scaled.unit * worth / 2 / denominator, 2 * scaled.error() / denominator
+    unit = scaled.unit * Fraction(worth, 2 * denominator)
+    error = Fraction(0) if scaled.exact else 2 * scaled.error() / denominator
     return Encoding(edges, unit, scaled.exact, scaled.lossy, error)
