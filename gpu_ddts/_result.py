@@ -56,9 +56,7 @@ class Result:
     # "search", "highs", "greedy", "presolve", "enumeration", "exact", "initial", "checkpoint" or "trivial".
     found_by: str | None = None
     top_proven: bool = False  # whether `top` is proven to hold the best solutions that there are
-    all_optima: bool = (
-        False  # whether it is proven to hold every optimal one. That takes a `top` of 2 or more
-    )
+    all_optima: bool = False  # likewise for every optimal one. That takes a `top` of 2 or more
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Older pickles lack the last five."""

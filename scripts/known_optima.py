@@ -12,17 +12,23 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from gpu_ddts import InputError, load, solve
+from gpu_ddts import InputError, Problem, load, solve
 from gpu_ddts._problem import model_of
+
+
+def listed(folder: Path, record: dict[str, Any]) -> tuple[Problem, float, float]:
+    """The problem, its best known value, and by how much that may be off."""
+    number = int(record["problem"] or 0) or None
+    problem = load(folder / record["file"], problem=number, sense=record["sense"])
+    known = float(record["best_known"])
+    # Real-valued optima were computed on weights rounded to 1e-6.
+    slack = 0 if known.is_integer() else 0.5e-6 * len(model_of(problem).terms.weights)
+    return problem, known, slack
 
 
 def _solve(folder: Path, record: dict[str, Any]) -> tuple[bool, float]:
     """Whether the record was met and no proven optimum exceeded, and when."""
-    number = int(record["problem"] or 0) or None
-    problem = load(folder / record["file"], problem=number, sense=record["sense"])
-    known, proven = float(record["best_known"]), record["proven_optimal"] == "yes"
-    # Real-valued optima were computed on weights rounded to 1e-6.
-    slack = 0 if known.is_integer() else 0.5e-6 * len(model_of(problem).terms.weights)
+    (problem, known, slack), proven = listed(folder, record), record["proven_optimal"] == "yes"
     limit = 10 if not proven else 5 if record["file"].startswith("realworld") else 2
     result = solve(problem, time_limit=limit, target=known - model_of(problem).sign * slack, seed=1)
     excess = model_of(problem).sign * (result.objective - known)

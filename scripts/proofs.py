@@ -26,6 +26,7 @@ import exact_peers
 import networkx as nx
 import numpy as np
 from hard_sets import heading, row
+from known_optima import listed
 
 from gpu_ddts import Problem, Result, load, solve
 from gpu_ddts._problem import model_of
@@ -155,12 +156,9 @@ def records(folder: Path) -> None:
     counts, proven = Counter[str](), Counter[str]()
     table: list[dict[str, Any]] = list(csv.DictReader((folder / "records.csv").read_text().splitlines()))
     for record in table:
-        problem = load(
-            folder / record["file"], problem=int(record["problem"] or 0) or None, sense=record["sense"]
-        )
+        problem, known, slack = listed(folder, record)
         result, model = solve(problem, time_limit=RECORD_SECONDS), model_of(problem)
-        known, group = float(record["best_known"]), "/".join(Path(record["file"]).parent.parts[:2])
-        slack = 0 if known.is_integer() else 0.5e-6 * len(model.terms.weights)  # as in known_optima.py
+        group = "/".join(Path(record["file"]).parent.parts[:2])
         excess = model.sign * (result.objective - known)
         if (result.optimal and excess < -slack) or (record["proven_optimal"] == "yes" and excess > slack):
             sys.exit(f"{record['file']}: {result.objective}, {result.stop_reason}, but the table has {known}")

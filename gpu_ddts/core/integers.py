@@ -34,6 +34,11 @@ def to_values(integers: Integers, bits: Array) -> Array:
     return values
 
 
+def is_canonical(integers: Integers, bits: Array) -> Array:
+    """Several patterns of bits can be one value. Whether these are the ones that `to_bits` gives."""
+    return np.asarray((to_bits(integers, to_values(integers, bits)) == bits).all(axis=-1))
+
+
 def to_bits(integers: Integers, values: Array) -> Array:
     """The remainder is used only where the powers do not suffice. A value out of range gets the nearest."""
     owner, steps = integers.owner, integers.steps

@@ -14,6 +14,7 @@ from ..core.model import Model
 from ..presolve.exact.solver import Finding
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.graphs.edges import Edges, connected_groups, cut_weight
+from ..presolve.graphs.encoding import with_reference
 from ..presolve.reductions.pipeline import presolve
 from .exact_graph import exact_edges, in_64_bits, rounded_against
 from .parts import best_cuts
@@ -42,9 +43,9 @@ def _flipped(edges: Edges, sides: Array, key: int) -> Iterator[Array]:
             yield side ^ flips[component]
 
 
-def _in_exact_order(exact: Edges, ranked: Ranked, slack: int, task: Task) -> Array:
+def _in_exact_order(exact: Edges, ranked: Ranked, task: Task) -> Array:
     """The solutions. Only those within the slack of each other have to be evaluated."""
-    runs = np.append(0, np.cumsum(np.diff(ranked.losses) > slack))
+    runs = np.append(0, np.cumsum(np.diff(ranked.losses) > task.slack))
     keys = [(run, 0) for run in runs.tolist()]
     for row in np.flatnonzero(np.bincount(runs)[runs] > 1):
         side = ranked.sides[row]
@@ -62,14 +63,14 @@ def _of_the_whole(presolved: Presolved, known: Array | None, task: Task) -> Find
     else:
         edges, slack = in_64_bits(exact := exact_edges(model))
         task = replace(task, slack=slack)
-    start = None if known is None else np.append(known, np.uint8(0))[: edges.size]
+    start = None if known is None else with_reference(known, edges)
     count = wanted = top + (top > 1)  # one more tells whether an optimum is left out
     while LISTED_BYTES * count * edges.size <= MAX_BYTES:
         ranked = best_cuts(edges, start, replace(task, count=count))
-        sides = _in_exact_order(exact, ranked, task.slack, task) if task.slack else ranked.sides
+        sides = _in_exact_order(exact, ranked, task) if task.slack else ranked.sides
         listed = (side[: model.size] for side in _flipped(edges, sides[:count], task.key))
-        if (integers := model.integers) is not None and top > 1:  # several patterns can be one value
-            listed = (own for own in listed if (integer.to_bits(integers, model.values(own)) == own).all())
+        if (integers := model.integers) is not None and top > 1:
+            listed = (own for own in listed if integer.is_canonical(integers, own))
         best = [own ^ presolved.coin * (model.kind == "maxcut") for own in itertools.islice(listed, wanted)]
         if len(best) == wanted or len(sides) < count:
             return Finding(best[0], True, ranking=best, method=METHOD)
@@ -82,7 +83,7 @@ def _survives_rounding(model: Model, bits: Array, task: Task) -> bool:
     with suppress(OutOfReach):
         task.check(TERM_SECONDS * len(model.terms.weights))
         exact = exact_edges(model)
-        side = np.append(bits, np.uint8(0))[: exact.size]
+        side = with_reference(bits, exact)
         reduction = presolve(edges := rounded_against(exact, side))
         rival = reduction.lift(best_cuts(reduction.remainder, reduction.project(side), task).sides[0])
         return bool(cut_weight(edges, rival) == cut_weight(edges, side))
@@ -94,9 +95,8 @@ def _of_the_remainder(presolved: Presolved, known: Array | None, task: Task) -> 
     sides = best_cuts(remainder, None if known is None else presolved.to_remainder(known), task).sides
     side = next(_flipped(remainder, sides, task.key)) if remainder.size else sides[0]
     best = presolved.from_remainder(side)
-    return Finding(
-        best, presolved.encoding.exact or _survives_rounding(presolved.model, best, task), method=METHOD
-    )
+    is_proof = presolved.encoding.exact or _survives_rounding(presolved.model, best, task)
+    return Finding(best, is_proof, method=METHOD)
 
 
 def attempts(presolved: Presolved, is_last: bool) -> list[Attempt]:

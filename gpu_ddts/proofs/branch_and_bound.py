@@ -16,6 +16,7 @@ from cpu_reference.exact.shifts import proposed_shifts
 from .._terms import Array
 from ..core.control import in_background
 from ..presolve.graphs.edges import Edges
+from ..presolve.scaling.scaler import common_divisor
 from .task import OutOfReach, Ranked, Task
 
 MAX_SIZE = 256
@@ -24,7 +25,7 @@ NODE_SECONDS = 2.5e-8
 SLICE_NODES = 1 << 19  # in one call of the kernel
 TURN_SECONDS = 0.5  # for which a thread keeps its core, before the search gets it for one task
 MAX_SPLIT_DEPTH = 12  # at which the threads share out subtrees
-SAMPLED_NODES = 1000  # of each depth. The estimate is then mostly within a factor of two
+SAMPLED_NODES = 1000  # of each depth, for the estimate
 FIRST_GAP = 0.1  # below the best cut, of a typical vertex's sqrt(sum w^2), for each doubling of the count
 
 
@@ -142,9 +143,8 @@ class _Tree:
 
 def best_cuts(edges: Edges, start: Array, task: Task, seconds: float) -> Ranked:
     """`start` is the best cut that is known. It gives up if it expects to need more than `seconds`."""
-    weights, divisor = np.zeros((edges.size, edges.size), np.int64), 1
-    if not task.slack:
-        divisor = int(np.gcd.reduce(edges.weights))
+    weights = np.zeros((edges.size, edges.size), np.int64)
+    divisor = 1 if task.slack else common_divisor(edges.weights)
     weights[edges.tails, edges.heads] = weights[edges.heads, edges.tails] = edges.weights // divisor
     found, lowest = _Found(weights, start, task), int(np.minimum(weights, 0).sum()) // 2
     gap = FIRST_GAP * math.log2(task.count) * math.sqrt((weights**2.0).sum() / edges.size) + task.slack

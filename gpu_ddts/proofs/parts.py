@@ -47,10 +47,8 @@ def _parts(edges: Edges, block: Array, up: Array, start: Array | None) -> list[_
 
 def least_seconds(edges: Edges) -> float:
     """At a glance. Some block has as many vertices as the mean degree, and a treewidth of half that."""
-    degree, ordering = (
-        2 * len(edges.weights) // max(edges.size, 1),
-        variable_elimination.ordering_seconds(edges),
-    )
+    degree = 2 * len(edges.weights) // max(edges.size, 1)
+    ordering = variable_elimination.ordering_seconds(edges)
     return ordering / 4 + (2 * branch_and_bound.set_up_seconds(degree) if degree > 2 * MAX_WIDTH else 0)
 
 
@@ -89,11 +87,11 @@ def best_cuts(edges: Edges, start: Array | None, task: Task) -> Ranked:
     if not len(edges.weights):
         return Ranked(np.zeros(1, np.int64), np.zeros((1, edges.size), np.uint8))
     order, up, parent, block = block_forest(edges)
-    losses, steps = np.zeros(1, np.int64), list[tuple[_Part, Array, Array | None]]()
+    losses, steps = np.zeros(1, np.int64), list[tuple[_Part, Array, Array]]()
     for part in _parts(edges, block, up, start):
         own = _by_the_quicker_method(part, task)
-        earlier, rows = _least_sums(losses, own.losses, task) if steps else (None, np.arange(len(own.losses)))
-        losses = own.losses if earlier is None else losses[earlier] + own.losses[rows]
+        earlier, rows = _least_sums(losses, own.losses, task)
+        losses = losses[earlier] + own.losses[rows]
         steps.append((part, own.sides[rows], earlier))
 
     sides, differs = np.zeros((2, len(losses), edges.size), np.uint8)  # from the parent
@@ -103,7 +101,7 @@ def best_cuts(edges: Edges, start: Array | None, task: Task) -> Ranked:
         in_tree, own_sides = child[part.members] >= 0, own_sides[chosen]
         is_cut = own_sides[:, part.edges.tails[in_tree]] ^ own_sides[:, part.edges.heads[in_tree]]
         differs[:, child[part.members[in_tree]]] = is_cut
-        chosen = chosen if earlier is None else earlier[chosen]
+        chosen = earlier[chosen]
     itself = np.where(up >= 0, np.arange(edges.size), -1)
     for side, is_cut in zip(sides, differs.view(bool)):
         sides_along_tree(order, itself, parent, is_cut, side)

@@ -142,10 +142,9 @@ class Job:
         if not set_up:
             self._answer_early()
         untimed = control.clock.paused if set_up else nullcontext
+        presolve = set_up.for_run if set_up else Presolved
         with untimed():
-            self._presolved = presolved = (set_up.for_run if set_up else Presolved)(
-                monitor.model, self._options
-            )
+            self._presolved = presolved = presolve(monitor.model, self._options)
 
         @cache
         def begun() -> Opening | None:

@@ -43,9 +43,8 @@ def reserved_seconds(model: Model, count: int, time_limit: float) -> float:
 
 def _enumerated(model: Model) -> Iterator[Array | None]:
     order = np.lexsort(-all_scores(model))
-    if model.integers is not None:  # several patterns of bits can be one value
-        sides = sides_of(order, model.size)
-        order = order[(integer.to_bits(model.integers, model.values(sides)) == sides).all(axis=1)]
+    if model.integers is not None:
+        order = order[integer.is_canonical(model.integers, sides_of(order, model.size))]
     done = 0
     for violations in total_violations(model, order) if model.rows else [np.zeros(len(order))]:
         yield None

@@ -49,7 +49,8 @@ def total_violations(model: Model, numbers: Array) -> Iterator[Array]:
 
 def _optima(model: Model) -> Array:
     """Their numbers. Of two mirror images, one may be left out."""
-    numbers, are_optimal = (model.rows is None and near_optima(model)) or (np.arange(1 << model.size), False)
+    screened = near_optima(model) if model.rows is None else None
+    numbers, are_optimal = screened or (np.arange(1 << model.size), False)
     if model.rows is not None:
         violations = np.concatenate(list(total_violations(model, numbers)))
         numbers = numbers[violations == violations.min()]

@@ -13,7 +13,7 @@ from ...core.limits import SCREENED_SIZE
 from ...core.model import Model
 from ...core.options import Options
 from ..graphs.adjacency import Pinned
-from ..graphs.encoding import Encoding, encode
+from ..graphs.encoding import Encoding, encode, with_reference
 from ..penalties.conflicts import Conflicts, has_excess, lowered
 from ..reductions.pipeline import Contraction, Reduction, presolve
 
@@ -153,4 +153,4 @@ class Presolved:
         return self.from_edges(side[:size] ^ reference)
 
     def to_remainder(self, bits: Array) -> Array:
-        return self.reduction.project(np.append(bits ^ self.mirror, np.uint8(0))[: self.edges.size])
+        return self.reduction.project(with_reference(bits ^ self.mirror, self.edges))

@@ -54,6 +54,11 @@ def _as_edges(terms: Edges, *factors: int) -> Edges:
     return out.select(slice(end))._replace(size=terms.size + bool(len(linear)))
 
 
+def with_reference(bits: Array, edges: Edges) -> Array:
+    """A solution of an encoding's edges, with the reference on side 0 if they have one."""
+    return np.append(bits, np.uint8(0))[: edges.size]
+
+
 def encode(problem: Model, growth: int = 1) -> Encoding:
     """With c = [x != y]:  x y = (x + y - c) / 2;  and for the spins s = 2x - 1 and t:  s t = 1 - 2c.
 
