@@ -69,7 +69,7 @@ class Journal:
         key = {"problem": problem.digest, **settings}
         return next((run for run in self._by_problem[problem.digest] if run["key"] == key), None)
 
-    def add(self, problem: Model, settings: dict[str, Any], result: Result) -> None:
+    def add(self, problem: Model, settings: dict[str, Any], result: Result) -> Run:
         copied = (
             "instance",
             "objective",
@@ -87,6 +87,7 @@ class Journal:
         self._by_problem[problem.digest].append(run)
         if result.rounds or time.perf_counter() >= self._due:
             self.save()
+        return run
 
     def save(self) -> None:
         """`add` leaves out some runs of milliseconds, so this comes last."""
