@@ -112,7 +112,8 @@ def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str
     row: dict[str, Any] = dict.fromkeys(COLUMNS)
     row.update(instance=problem.name, runs=len(runs), best_known=problem.best_known, target=target)
     row.update(hit_rate=0.0, feasible_runs=len(objectives))
-    row["proven_runs"] = sum(bool(run.get("optimal")) for run in runs)
+    if all("optimal" in run for run in runs):  # an older journal does not say
+        row["proven_runs"] = sum(run["optimal"] for run in runs)
     if not objectives:
         return row
     best, mean = sign * max(sign * objective for objective in objectives), statistics.fmean(objectives)

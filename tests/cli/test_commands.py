@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 
 from gpu_ddts import Problem, load, solve
+from gpu_ddts._problem import model_of
+from gpu_ddts.cli.journal import summarise
 from gpu_ddts.cli.plot import draw
 from ..helpers import COMMAND, cli
 
@@ -170,3 +172,9 @@ def test_bench_takes_a_folder_and_counts_its_proofs(tmp_path):
 def test_the_summary_says_what_is_proven():
     done = cli("run", "-", "--top", 4, "--patience", 1, stdin="a b\nb c\na c\n")
     assert "2, 2, 2, 0; proven the best, with every optimal solution" in done.stdout
+
+
+def test_bench_counts_no_proofs_for_runs_that_an_older_journal_holds():
+    run = {"objective": 564, "history": [[0.1, 564]]}
+    rows = [summarise(model_of(load("G11")), [own], None) for own in (run, {**run, "optimal": True})]
+    assert [row["proven_runs"] for row in rows] == [None, 1]
