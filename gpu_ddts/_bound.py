@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._errors import InputError
 from ._load import as_model
 from ._problem import Problem
 from .core.compilation import Compilation
@@ -47,6 +48,9 @@ def bound(
         highs: With constraints, give the bound of their linear relaxation instead, if that is tighter.
     """
     model = narrowed(as_model(problem))
+    if model.degree > 2:
+        remedy = "a run with `prove` may prove an optimum instead"
+        raise InputError(f"the semidefinite bound knows no terms above degree 2: {remedy}")
     check_seconds("the time limit", time_limit)
     if iterations is not None:
         check_whole("iterations", iterations, 1, 2**62)

@@ -43,7 +43,7 @@ def load_with_format(
     is_dimod_model = hasattr(source, "variables") and hasattr(source, "vartype")
     if not isinstance(source, str | os.PathLike) and not is_dimod_model:
         expected = f"expected a Problem, a name, a path or a dimod model, not {type(source).__name__}"
-        raise InputError(f"{expected}: pass it to Problem.maxcut, Problem.qubo or Problem.ising first")
+        raise InputError(f"{expected}: pass it to Problem.maxcut, .qubo, .ising or .from_polynomial first")
     if sense not in (None, "max", "min") or request.kind not in (None, "maxcut", "qubo", "ising"):
         raise InputError("the sense must be 'max' or 'min', and the kind 'maxcut', 'qubo' or 'ising'")
     if request.problem is not None:

@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from ._errors import InputError
-from ._terms import Integers, Rows, Terms, Unrounded
+from ._terms import Integers, Products, Rows, Terms, Unrounded
 from .core.model import Kind, Model, Sense
 from .core.partitions import PartsModel, partitioned
+from .core.polynomial import PolynomialModel
 
 
 def _objects() -> Any:
@@ -20,7 +21,8 @@ def _objects() -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Make one with `maxcut`, `qubo`, `ising` or `gpu_ddts.load`. The constructor is private."""
+    """Make one with `maxcut`, `qubo`, `ising`, `from_polynomial` or `gpu_ddts.load`. The constructor is
+    private."""
 
     # Users' pickles name these fields, so a new one needs a default. They are in the order of `Model`'s.
     kind: Kind
@@ -35,6 +37,7 @@ class Problem:
     _integers: Integers | None = field(default=None, repr=False)
     _unrounded: Unrounded | None = field(default=None, repr=False)
     _parts: tuple[int, bool] | None = field(default=None, repr=False)  # if above 2, and whether balanced
+    _products: Products | None = field(default=None, repr=False)  # if it has terms above degree 2
 
     @staticmethod
     def maxcut(
@@ -57,6 +60,20 @@ class Problem:
     def ising(h: Any, J: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
         """h's + s'Js + offset over s in {-1, +1}. h is a dict, a sequence or None; J is like Q."""
         return problem_of(_objects().ising(h, J, sense, offset))
+
+    @staticmethod
+    def from_polynomial(
+        terms: Any, vartype: Any = None, *, sense: Sense = "min", offset: float = 0
+    ) -> "Problem":
+        """A sum of products of any degree, from a mapping such as {("a", "b", "c"): 2, ("a",): -1, (): 5}.
+
+        Args:
+            vartype: "spin" for values in {-1, +1}, or "binary" for {0, 1}. The problem's `kind` is then
+                "ising" or "qubo". dimod's `BinaryPolynomial` knows its own.
+        """
+        from .formats.python.polynomials import from_mapping
+
+        return problem_of(from_mapping(terms, vartype, sense, offset))
 
     def subject_to(
         self, *rows: Any, lower: float | None = None, upper: float | None = None, name: str | None = None
@@ -91,7 +108,9 @@ class Problem:
 
     @cached_property
     def _model(self) -> Model:
-        *stated, parts = self.__getstate__().values()
+        *stated, parts, products = self.__getstate__().values()
+        if products is not None:
+            return PolynomialModel(*stated, products=products)
         return partitioned(Model(*stated), *parts) if parts else Model(*stated)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -104,7 +123,8 @@ def problem_of(model: Model) -> Problem:
         problem = replace(problem_of(model.graph), best_known=None, _parts=(model.parts, model.is_balanced))
         vars(problem)["_model"] = model
         return problem
-    return Problem(*(getattr(model, own.name) for own in fields(model)))
+    stated = Problem(*(getattr(model, own.name) for own in fields(Model)))
+    return replace(stated, _products=model.products) if isinstance(model, PolynomialModel) else stated
 
 
 def model_of(problem: Problem) -> Model:

@@ -205,3 +205,43 @@ class Unrounded(NamedTuple):
     terms: Terms  # canonical
     offset: int | Fraction
     denominator: int = 1
+
+
+class Products(NamedTuple):
+    """Terms of any degree. A literal is twice a variable's number, plus 1 if it is a negated bit.
+
+    Over spins a term is their product. Over bits it is 1 if all its literals are true, and otherwise 0.
+    """
+
+    offsets: Array  # int64: where each term's literals begin, and then their number
+    literals: Array  # int32
+    weights: Array
+    denominator: int = 1  # of all weights
+
+    @staticmethod
+    def of_lengths(lengths: Array, literals: Array, weights: Array) -> "Products":
+        return Products(np.append(0, np.cumsum(lengths, dtype=np.int64)), literals, weights)
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.offsets)
+
+    @property
+    def owners(self) -> Array:
+        """The term of each literal."""
+        return np.repeat(np.arange(len(self.weights)), self.lengths)
+
+    def first_two(self, missing: int) -> Array:
+        """[place, term]: the first two literals of each."""
+        padded, begins = np.append(self.literals, [0, 0]), self.offsets[:-1]
+        return np.array([np.where(self.lengths > at, padded[begins + at], missing) for at in (0, 1)])
+
+    def __add__(self, other: Any) -> Any:
+        """One after the other. Their denominators are 1."""
+        parts = zip((self.lengths, *self[1:3]), (other.lengths, *other[1:3]))
+        return self.of_lengths(*map(np.concatenate, parts))
+
+    def select(self, which: Array) -> "Products":
+        lengths = self.lengths[which]
+        literals = self.literals[spans(self.offsets[:-1][which], lengths)]
+        return self.of_lengths(lengths, literals, self.weights[which])._replace(denominator=self.denominator)

@@ -3,6 +3,7 @@
 import math
 import numbers
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
     return sample
 
 
-class DDTSSampler(dimod.Sampler, dimod.Initialized):
+class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
     """Each read is one independent run. They share the set-up of the model."""
 
     @property
@@ -73,6 +74,8 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         self, model: Model, bqm: Any, given: Any, generator: str, reads: int | None, seed: int
     ) -> tuple[int, list[Array]]:
         """The number of reads, and the bits that the first of them start from."""
+        if isinstance(bqm, dimod.BinaryPolynomial):
+            bqm = dimod.BQM(dict.fromkeys(model.labels, 0), {}, 0, bqm.vartype)
         try:
             generated = self.parse_initial_states(bqm, given, generator, reads, seed).initial_states
         except ValueError as error:
@@ -148,7 +151,25 @@ class DDTSSampler(dimod.Sampler, dimod.Initialized):
         samples = np.array([result.solution for result in results], np.int8)
         restarts = [max(result.rounds - 1, 0) for result in results]
         info = {"optimal": any(result.optimal for result in results)}
+        if isinstance(bqm, dimod.BinaryPolynomial):
+            energies = [float(result.objective) for result in results]
+            return dimod.SampleSet.from_samples(
+                (samples, order), bqm.vartype, energies, info, num_restarts=restarts
+            )
         return dimod.SampleSet.from_samples_bqm((samples, order), bqm, info=info, num_restarts=restarts)
+
+    def sample_poly(self, polynomial: Any, **keywords: Any) -> Any:
+        """Minimise a `dimod.BinaryPolynomial`. The keywords are those of `sample`."""
+        return self.sample(polynomial, **keywords)
+
+    def sample_hising(self, h: Any, J: Any, **keywords: Any) -> Any:
+        """Minimise a polynomial in spins. `h` is a dict or a sequence of fields, and `J` has the rest."""
+        fields = [((label,), own) for label, own in (h.items() if isinstance(h, Mapping) else enumerate(h))]
+        return self.sample(dimod.BinaryPolynomial([*fields, *J.items()], dimod.SPIN), **keywords)
+
+    def sample_hubo(self, H: Any, **keywords: Any) -> Any:
+        """Minimise a polynomial in bits."""
+        return self.sample(dimod.BinaryPolynomial(H, dimod.BINARY), **keywords)
 
     def sample_cqm(
         self,

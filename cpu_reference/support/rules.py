@@ -83,6 +83,20 @@ ROW_SCHEDULE = np.dtype(
     ]
 )
 
+# What a trajectory on a polynomial does before its tabu search. The temperature falls evenly from `hot` to
+# `cold`, in units of 256 weights. In the quench it goes on to 0.
+POLYNOMIAL_SCHEDULE = np.dtype(
+    [
+        ("key", np.uint64),
+        ("sweeps", np.int32),
+        ("quench", np.int32),
+        ("hot", np.int32),
+        ("cold", np.int32),
+        ("replicas", np.int32),  # 1, or LANES, of which the best state of any sweep's end goes on
+        ("interval", np.int32),  # sweeps from one selection among the replicas to the next
+    ]
+)
+
 MAX_MOVES = 1 << 30  # move numbers plus a tenure must fit int32
 MAX_FLIP_COUNT = 65535  # flip frequencies saturate in uint16
 INFEASIBLE = -(1 << 61)  # a solution that breaks a row scores this less its violation, and any other more

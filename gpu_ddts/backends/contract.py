@@ -16,6 +16,7 @@ from .._terms import Array
 if TYPE_CHECKING:  # a run imports only the kernels that it uses
     from cpu_reference.anneal.deep_layout import DeepLayout
     from cpu_reference.constrained.model import RowModel
+    from cpu_reference.polynomial.layouts import Layouts
     from cpu_reference.sliced.layout import SlicedLayout
 
 Task = Callable[[], None]
@@ -29,12 +30,22 @@ MAX_DENSE_SIZE = 65535  # the dense CUDA kernel counts tenures in 16 bits
 class KernelInput(NamedTuple):
     """The problem, as a device needs it."""
 
-    graph: Graph  # empty if all plans are constrained
+    graph: Graph  # empty if all plans are constrained, or on a polynomial
     layout: Callable[[], SweepLayout] | None  # made on the first call; None if no wide plan will anneal
     reach: int  # the largest possible |gain|
     deep: "DeepLayout | None" = None  # None if no plan will be deep
     row_models: tuple["RowModel", ...] = ()
     sliced: Callable[[], "SlicedLayout"] | None = None  # like `layout`; None if no plan will be sliced
+    polynomial: Callable[[int], "Layouts"] | None = None  # at each level of the penalty for its hard terms
+
+    @staticmethod
+    def without_graph(row_models: tuple["RowModel", ...] = ()) -> "KernelInput":
+        nothing = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
+        return KernelInput(nothing, None, 0, None, row_models)
+
+    @staticmethod
+    def of_polynomial(at_level: Callable[[int], "Layouts"]) -> "KernelInput":
+        return KernelInput.without_graph()._replace(polynomial=at_level)
 
     @property
     def anneals(self) -> bool:
@@ -43,10 +54,15 @@ class KernelInput(NamedTuple):
 
     @property
     def size(self) -> int:
+        if self.polynomial:
+            return self.polynomial(0).terms.size
         return len(self.row_models[0].linear) if self.row_models else self.graph.size
 
     def for_plan(self, plan: "Plan") -> "KernelInput":
-        """With its row model alone."""
+        """With its row model alone, or with its level as the first."""
+        if self.polynomial:
+            layouts = self.polynomial(plan.model or 0)
+            return self._replace(polynomial=lambda _: layouts)
         return self if plan.model is None else self._replace(row_models=(self.row_models[plan.model],))
 
 
@@ -75,13 +91,14 @@ class Plan:
     - sliced: it is one of the best replicas of a population, which all start by that population's first rule.
     - constrained: it is settled into its groups, and runs a tabu search under rows. It has no schedule.
     - constrained_annealing: it is settled likewise, and annealed under rows by a ROW_SCHEDULE of its own.
+    - polynomial: it is annealed by a POLYNOMIAL_SCHEDULE of its own, and ends with a tabu search.
     """
 
     rules: Array  # a TRAJECTORY for each
     schedules: Array  # a SCHEDULE for each word of 64, or for each deep trajectory; or POPULATION records
     memory: Memory
     kind: str = "wide"  # the name of a kernel in `registry`
-    model: int | None = None  # which of the row models, if it is constrained
+    model: int | None = None  # which of the row models, if it is constrained; or a polynomial's level
     kept: Kept | None = None  # further parents of a wide plan, numbered after the memory's elites
 
     def on_host(self) -> "Plan":
@@ -103,6 +120,8 @@ class Plan:
             own = self.schedules
             probes = (own["sweeps"] - own["quench"]) // own["interval"] * own["probe"]
             return REPLICAS * int((own["sweeps"] + probes).sum())
+        if self.kind == "polynomial":
+            return int(self.schedules["sweeps"].astype(np.int64) @ self.schedules["replicas"])
         lanes = LANES if self.kind == "wide" else 1
         return int(np.repeat(self.schedules["sweeps"], lanes)[: len(self.rules)].sum())
 

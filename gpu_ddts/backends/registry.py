@@ -54,5 +54,11 @@ _KERNELS = (
     ),
     Kernel("constrained", lambda inputs: bool(inputs.row_models), ("rows.cu",), ("search_rows",)),
     Kernel("constrained_annealing", lambda inputs: bool(inputs.row_models), ("anneal.cu",), ("anneal_rows",)),
+    Kernel(
+        "polynomial",
+        lambda inputs: inputs.polynomial is not None,
+        ("anneal.cu", "tabu.cu"),
+        ("anneal_lone", "anneal_replicas", "search_polynomial"),
+    ),
 )
 KERNELS = {kernel.name: kernel for kernel in _KERNELS}

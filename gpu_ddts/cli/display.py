@@ -157,6 +157,8 @@ def show_summary(problem: "Model", result: "Result") -> None:
 
     kind = {"maxcut": "Max-Cut", "qubo": "QUBO", "ising": "Ising"}[problem.kind]
     kind = f"Max-{problem.parts}-Cut" if isinstance(problem, PartsModel) else kind
+    if problem.degree > 2:
+        kind = f"polynomial of degree {problem.degree} in {'spins' if problem.kind == 'ising' else 'bits'}"
     what = "cut" if kind.endswith("Cut") else "objective"
     facts = [
         ("instance", f"{result.instance}: {kind}, {result.variables} variables, {result.sense}imise"),

@@ -78,7 +78,12 @@ def info(
         step = rounding_step(presolved, formulation)
         is_noise = step and only_snaps(step, presolved) and not erases_detail(step, presolved, formulation)
     recovered = formulation.recovered if formulation else None
-    tails, heads, weights = problem.terms
+    degrees, weights = problem.census()
+    is_graph = formulation is not None and problem.degree <= 2
+    left = (problem.size, None) if formulation and not is_graph else (0, 0)
+    left = (
+        (presolved.reduction.remainder.size, len(presolved.reduction.remainder.weights)) if is_graph else left
+    )
     facts = {
         "instance": problem.name,
         "format": format,
@@ -86,8 +91,10 @@ def info(
         "sense": problem.sense,
         "variables": problem.variables,
         "first_labels": list(problem.labels[:5]),
-        "pair_terms": int((tails != heads).sum()),
-        "linear_terms": int((tails == heads).sum()),
+        "pair_terms": int((degrees == 2).sum()),
+        "linear_terms": int((degrees == 1).sum()),
+        "higher_terms": int((degrees > 2).sum()) or None,
+        "degree": problem.degree if problem.degree > 2 else None,
         "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
         "weights_rounded": step is not None,
         "rounding_step": float(step) if step and not is_noise else None,
@@ -98,8 +105,8 @@ def info(
         "recovered_constraints": recovered and recovered.census(),
         "offset": problem.offset,
         "best_known": problem.best_known,
-        "presolved_vertices": presolved.reduction.remainder.size if formulation else 0,
-        "presolved_edges": len(presolved.reduction.remainder.weights) if formulation else 0,
+        "presolved_vertices": left[0],
+        "presolved_edges": left[1],
     }
     if as_json:
         print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, "notes": problem.notes}))

@@ -4,6 +4,7 @@ from .._errors import InputError
 
 MAX_VARIABLES = 20_000_000
 MAX_TERMS = 400_000_000  # presolve numbers the ends of twice as many edges in int32
+MAX_LITERALS = 200_000_000  # of a polynomial. Its layout has up to four numbers for each, counted in uint32
 MAX_TEXT_BYTES = 4 << 30
 MAX_ROWS, MAX_ROW_ENTRIES = 10_000_000, 100_000_000
 MAX_INTEGER = 1 << 31  # in magnitude, of an integer variable's bounds

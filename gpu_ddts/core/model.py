@@ -35,6 +35,7 @@ Sense = Literal["max", "min"]
 
 COMPILED_TERMS = 1 << 17  # from here on, a kernel pays for the time that loading it takes
 MAX_DENOMINATOR_BITS = 4096  # common to all coefficients. Any doubles and decimals need less
+TOO_MANY_DENOMINATORS = "took the fractions as doubles: their denominators are too many"
 ORDER_SAMPLE = 5000  # labels; where text order and natural order differ, they do so early
 
 
@@ -73,6 +74,23 @@ class Model:
     def sign(self) -> int:
         """Objective times this is to be maximised."""
         return 1 if self.sense == "max" else -1
+
+    @property
+    def degree(self) -> int:
+        """2 stands for any lower one too."""
+        return 2
+
+    @property
+    def term_count(self) -> int:
+        return len(self.terms.weights)
+
+    def census(self) -> tuple[Array, Array]:
+        """The degree and the weight of each term but the constant."""
+        return 1 + (self.terms.tails != self.terms.heads), self.terms.weights
+
+    @property
+    def is_constant(self) -> bool:
+        return not len(self.exact.terms.weights)
 
     @cached_property
     def is_linear(self) -> bool:
@@ -201,8 +219,11 @@ class Model:
     @cached_property
     def digest(self) -> str:
         """Identifies the mathematical problem, whatever its name and labels. Stored files depend on it."""
+        return self._digest_of(self.terms)
+
+    def _digest_of(self, objective: Sequence[Array]) -> str:
         digest = hashlib.sha256(f"{self.kind} {self.sense} {self.variables} {self.offset!r}".encode())
-        parts = list(self.terms)
+        parts = list(objective)
         if self.rows is not None:
             parts += [*self.rows.entries, self.rows.lower, self.rows.upper]
         if self.integers is not None:
@@ -213,7 +234,7 @@ class Model:
         return digest.hexdigest()
 
 
-def _order_notes(labels: Sequence[Hashable]) -> list[str]:
+def order_notes(labels: Sequence[Hashable]) -> list[str]:
     def natural(label: str) -> list[Any]:
         parts = re.split(r"0*([0-9]+)", label)
         return [(len(part), part) if at % 2 else part for at, part in enumerate(parts)]
@@ -226,19 +247,30 @@ def _order_notes(labels: Sequence[Hashable]) -> list[str]:
     return []
 
 
-def _in_whole_numbers(terms: Terms, offset: Any) -> Unrounded | None:
+def has_common_denominator(fractions: Array) -> bool:
+    """One that is small enough to work with."""
     common = 1
-    for denominator in {weight.denominator for weight in terms.weights}:
+    for denominator in {weight.denominator for weight in fractions}:
         if (common := math.lcm(common, denominator)).bit_length() > MAX_DENOMINATOR_BITS:
-            return None
+            return False
+    return True
+
+
+def check_sense(sense: Sense) -> None:
+    if sense not in ("max", "min"):
+        raise InputError(f"sense must be 'max' or 'min', not {sense!r}")
+
+
+def _in_whole_numbers(terms: Terms, offset: Any) -> Unrounded | None:
+    if not has_common_denominator(terms.weights):
+        return None
     weights, common = as_whole(terms.weights, as_decimals=False)
     return Unrounded(canonical(terms._replace(weights=compact(weights))), Fraction(offset) * common, common)
 
 
 def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, offset: Any = 0) -> Model:
     """`terms` has checked coefficients, and indices into `labels`."""
-    if sense not in ("max", "min"):
-        raise InputError(f"sense must be 'max' or 'min', not {sense!r}")
+    check_sense(sense)
     check_size(len(labels), len(terms.weights))
     notes: list[str] = []
     if kind == "maxcut":
@@ -246,10 +278,10 @@ def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, of
     constant, unrounded = coefficients(np.fromiter([offset], object)).tolist()[0], None
     if has_fractions(terms.weights):
         unrounded = _in_whole_numbers(terms, constant)
-        notes += [] if unrounded else ["took the fractions as doubles: their denominators are too many"]
+        notes += [] if unrounded else [TOO_MANY_DENOMINATORS]
         terms = terms._replace(weights=terms.weights.astype(np.float64))
     elif isinstance(constant, Fraction):
         unrounded = Unrounded(canonical(terms), constant)
     constant = constant if isinstance(constant, int) else float(constant)
-    notes += _order_notes(labels)
+    notes += order_notes(labels)
     return Model(kind, sense, labels, constant, canonical(terms), notes=tuple(notes), unrounded=unrounded)

@@ -11,6 +11,7 @@ from .common.request import Request
 from .graphs import counted, dimacs, edgelist, markup, metis
 from .matrices import arrays, coo, matrix, mtx, serialised
 from .models import dimod_models, qplib
+from .polynomials import cnf, term_tables
 from .text import offsets, unsupported
 from .text.lines import is_number
 from .text.source import ZIP_MAGIC, decode
@@ -33,6 +34,9 @@ _TABLE_READERS: dict[str, Callable[[Table, Request], Model]] = {
 # Each with what shows that a text is in its format. They are tried in this order.
 _TEXT_READERS: dict[str, tuple[Callable[[str, Request], Model], re.Pattern[str] | None]] = {
     "lp": (lp.read_lp, None),
+    "cnf": (cnf.read_cnf, None),
+    "wcnf": (cnf.read_wcnf, None),
+    "terms": (term_tables.read_terms, term_tables.OPENING),
     "graphml": (markup.read_graphml, markup.GRAPHML),
     "gml": (markup.read_gml, markup.GML),
     "json": (serialised.read_json, serialised.OPENING),
@@ -162,6 +166,8 @@ def _text_format(text: str, request: Request) -> str | None:
     head = text[:100_000]
     if request.suffix == ".lp" or lp.is_lp(text):
         return "lp"
+    if clauses := cnf.format_of(head, request.suffix):
+        return clauses
     for name, (_, signature) in _TEXT_READERS.items():
         has_its_suffix = name in ("mps", "opb") and request.suffix == f".{name}"
         if has_its_suffix or (signature and signature.search(head)):

@@ -79,6 +79,18 @@ class BriefProof:
         yield from _findings(presolved, budget, task, False)
 
 
+def long_task(presolved: Presolved, budget: Budget) -> Task:
+    """Of an attempt beside the search."""
+    control, options = budget.control, presolved.options
+
+    def seconds_left() -> float:
+        left = 0 if budget.is_called_off() else control.seconds_left()
+        return ASKED_FACTOR * left if options.prove else min(UNASKED_SHARE * left, UNASKED_SECONDS)
+
+    stop = control.stop if options.rounds is None else budget.stop
+    return Task(1, 0, presolved.key, seconds_left, stop, control.cores, budget.forecast)
+
+
 class LongProof:
     def work(self, presolved: Presolved) -> float | None:
         is_wanted = attempts(presolved, True) and not presolved.is_solved
@@ -90,14 +102,7 @@ class LongProof:
 
     def _beside(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         """A better cut makes a smaller tree, so a small graph gets another attempt after each."""
-        control, options, remainder = budget.control, presolved.options, presolved.reduction.remainder
-
-        def seconds_left() -> float:
-            left = 0 if budget.is_called_off() else control.seconds_left()
-            return ASKED_FACTOR * left if options.prove else min(UNASKED_SHARE * left, UNASKED_SECONDS)
-
-        stop = control.stop if options.rounds is None else budget.stop
-        task = Task(1, 0, presolved.key, seconds_left, stop, control.cores, budget.forecast)
+        task, remainder = long_task(presolved, budget), presolved.reduction.remainder
         pause = max(HEAD_START_SECONDS, HEAD_START_FACTOR * variable_elimination.ordering_seconds(remainder))
         tried: Exact | None = None  # the objective that the last attempt began from
         while not budget.wait(pause):

@@ -9,6 +9,7 @@ import numpy as np
 
 from cpu_reference.exact.ordering import MAX_SIZE, MAX_WIDTH, Order, greedy_order
 from cpu_reference.exact.tables import BLOCK, Buckets, buckets_of, complete, fill_tables, packed_bits
+from cpu_reference.polynomial.terms import Polynomial
 from .._terms import Array
 from ..presolve.graphs.edges import Edges
 from .task import MAX_BYTES, OutOfReach, Ranked, Task
@@ -23,8 +24,8 @@ HOPE = 30  # another random order seldom has fewer entries by a larger factor
 _packing = cache(packed_bits)
 
 
-def entry_type(edges: Edges) -> np.dtype:
-    total = int(abs(edges.weights).sum())
+def entry_type(problem: Edges | Polynomial) -> np.dtype:
+    total = int(abs(problem.weights).sum())
     return np.dtype(np.int16 if total < 1 << 15 else np.int32 if total < 1 << 31 else np.int64)
 
 
@@ -32,13 +33,16 @@ def ordering_seconds(edges: Edges) -> float:
     return ORDER_SECONDS * len(edges.weights)
 
 
-def plan(edges: Edges, task: Task) -> tuple[float, Order | None]:
+def plan(
+    edges: Edges, task: Task, pinned: int | None = None, entry: np.dtype | None = None
+) -> tuple[float, Order | None]:
     """The seconds that it would take, and the best order that is worth the search."""
     if edges.size > MAX_SIZE or len(edges.weights) > (MAX_WIDTH + 1) * edges.size:
         return math.inf, None
-    width = entry_type(edges).itemsize
+    width = (entry_type(edges) if entry is None else entry).itemsize
     each, listing = ENTRY_SECONDS + width * BYTE_SECONDS, SOLUTION_SECONDS + edges.size * VERTEX_SECONDS
-    pinned = int(np.bincount(np.append(edges.tails, edges.heads)).argmax())
+    if pinned is None:
+        pinned = int(np.bincount(np.append(edges.tails, edges.heads)).argmax())
     most, best = int(min(MAX_BYTES / width, task.seconds_left() / each)), None
     for tried in range(MAX_ORDERS):
         limit = best.entries - 1 if best else HOPE * most
@@ -53,18 +57,25 @@ def plan(edges: Edges, task: Task) -> tuple[float, Order | None]:
     return best.entries * each + task.count * listing, best
 
 
-def _tables(edges: Edges, order: Order, stop: Array) -> tuple[Buckets, Array]:
-    buckets, entry = buckets_of(edges, order), entry_type(edges)
+def empty_tables(entries: int, entry: np.dtype) -> Array:
     try:
-        tables = np.empty(order.entries, entry)
+        return np.empty(entries, entry)
     except MemoryError:
         raise OutOfReach from None
-    if not fill_tables(buckets, _packing(), np.zeros((3, BLOCK), entry), tables, stop):
+
+
+def fill(buckets: Buckets, tables: Array, stop: Array) -> None:
+    if not fill_tables(buckets, _packing(), np.zeros((3, BLOCK), tables.dtype), tables, stop):
         raise OutOfReach
+
+
+def _tables(edges: Edges, order: Order, stop: Array) -> tuple[Buckets, Array]:
+    buckets, tables = buckets_of(edges, order), empty_tables(order.entries, entry_type(edges))
+    fill(buckets, tables, stop)
     return buckets, tables
 
 
-def _listed(buckets: Buckets, tables: Array, task: Task) -> Ranked:
+def listed(buckets: Buckets, tables: Array, task: Task) -> Ranked:
     """Each solution but the best leaves an earlier one at some vertex, and is completed as well as it can be
     from there (Lawler 1972). The heap holds only the next departure from each."""
     losses, sides, numbers = list[int](), list[Array](), itertools.count()
@@ -93,7 +104,7 @@ def _listed(buckets: Buckets, tables: Array, task: Task) -> Ranked:
 
 def best_cuts(edges: Edges, order: Order, task: Task) -> Ranked:
     buckets, tables = _tables(edges, order, task.stop)
-    losses, sides = _listed(buckets, tables, task)
+    losses, sides = listed(buckets, tables, task)
     return Ranked(losses, sides[:, buckets.turns])
 
 

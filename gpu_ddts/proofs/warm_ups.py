@@ -42,7 +42,7 @@ def _branch() -> None:
 
 def likely_proof_warm_ups(model: Model, options: Options) -> WarmUps:
     """Before presolve has told more."""
-    if not options.tries_proofs or model.rows is not None:
+    if not options.tries_proofs or model.rows is not None or model.degree > 2:
         return {}
     small: WarmUps = {"branch and bound": _branch} if model.size <= branch_and_bound.MAX_SIZE else {}
     return {"elimination order": _order, **small}

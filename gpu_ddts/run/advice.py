@@ -21,7 +21,7 @@ def warn_of_rounding(monitor: Monitor, presolved: Presolved, formulation: Formul
 def may_have_weak_penalty(presolved: Presolved) -> bool:
     """At a glance, for a run that ends with no formulation."""
     model = presolved.model
-    if model.rows is not None or model.kind == "maxcut" or presolved.is_tiny:
+    if model.rows is not None or model.kind == "maxcut" or presolved.is_tiny or model.degree > 2:
         return False
     pairs = np.count_nonzero(presolved.unlowered.heads < model.size)
     if pairs < 2 * model.size:  # a squared row joins all its variables

@@ -10,6 +10,7 @@ from ..presolve.exact.enumeration import EmptyRemainder, Enumeration
 from ..presolve.exact.propagation import Propagation
 from ..presolve.exact.solver import BRIEF_WORK, POLL_SECONDS, Budget, ExactSolver, Finding
 from ..presolve.formulations.presolved import Presolved
+from ..proofs.polynomials import LongPolynomialElimination, QuickPolynomialElimination, TermwiseBound
 from ..proofs.solvers import BriefProof, LongProof, QuickElimination
 from ..relaxation.solver import SemidefiniteBound
 from .monitor import Monitor
@@ -26,10 +27,16 @@ SOLVERS: tuple[ExactSolver, ...] = (
     WholeProgram(),
     SubPrograms(),
 )
+POLYNOMIAL_SOLVERS: tuple[ExactSolver, ...] = (
+    Enumeration(),
+    TermwiseBound(),
+    QuickPolynomialElimination(),
+    LongPolynomialElimination(),
+)
 
 
 def _findings(presolved: Presolved, budget: Budget, brief: bool) -> Iterator[Iterator[Finding]]:
-    for solver in SOLVERS:
+    for solver in SOLVERS if presolved.model.degree <= 2 else POLYNOMIAL_SOLVERS:
         work = solver.work(presolved)
         if work is not None and (work <= BRIEF_WORK) == brief:
             yield solver.findings(presolved, budget)

@@ -48,6 +48,8 @@ LEAST_VIOLATION_SECONDS = 1.0  # for which the search goes on once the rows are 
 def check_suited(model: Model, options: Options) -> None:
     if model.rows is not None and options.strategy == "paper":
         raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
+    if model.degree > 2 and options.strategy == "paper":
+        raise InputError("the strategy 'paper' knows no terms above degree 2: use 'auto'")
 
 
 class Job:

@@ -90,7 +90,7 @@ class Monitor:
     def is_optimal(self) -> bool:
         if self.best is None or self.best.violations:
             return False
-        is_constant = self.model.rows is not None and not len(self.model.exact.terms.weights)
+        is_constant = self.model.rows is not None and self.model.is_constant
         return self.proven or is_constant or self.best.rank[-1] == self.limit
 
     def _check_goals(self) -> None:

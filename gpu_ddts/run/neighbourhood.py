@@ -7,13 +7,26 @@ from cpu_reference.support.rules import FACTORS
 from cpu_reference.support.terms import fill_flip_gains, fill_greedily
 from .._terms import Array
 from ..core.model import Model
+from ..core.polynomial import PolynomialModel
 
 _ROUNDING = 2.0**-50  # a gain below this share of its terms' magnitude may be rounding noise
 _MAX_PASSES, _POLISHED_TERMS = 100, 10**7  # the second keeps the polish within a tenth of a second
+_LITERAL_WORK = 3  # as a multiple of a pair's
+
+
+def _polynomial_gains(problem: PolynomialModel, bits: Array) -> tuple[Array, Array]:
+    (is_false, counts), owners = problem.false_literals(bits), problem.products.owners
+    factors = (
+        problem.factors(counts[owners] + 1 - 2 * is_false.astype(np.int32)) - problem.factors(counts)[owners]
+    )
+    changes, variables = problem.sign * problem.near_weights[owners] * factors, problem.products.literals >> 1
+    return np.bincount(variables, changes, len(bits)), np.bincount(variables, abs(changes), len(bits))
 
 
 def flip_gains(problem: Model, bits: Array) -> tuple[Array, Array]:
     """What flipping each variable would gain, in floats, and the magnitude of the terms behind each."""
+    if isinstance(problem, PolynomialModel):
+        return _polynomial_gains(problem, bits)
     tails, heads, weights = problem.terms
     gains, magnitudes = np.zeros((2, len(bits)))
     terms = tails, heads, weights.astype(np.float64, copy=False)
@@ -30,15 +43,26 @@ def greedy(problem: Model) -> Array:
     return bits
 
 
+def _outdone(problem: Model, flips: Array, gains: Array) -> Array:
+    """Variables to be flipped that share a term with a better one."""
+    if isinstance(problem, PolynomialModel):
+        variables, owners = problem.products.literals >> 1, problem.products.owners
+        places = np.flatnonzero(flips[variables])
+        places = places[np.lexsort((-gains[variables[places]], owners[places]))]
+        return variables[places[1:][np.diff(owners[places]) == 0]]
+    tails, heads, _ = problem.terms
+    rivals = flips[tails] & flips[heads] & (tails != heads)
+    return np.where(gains[tails] >= gains[heads], heads, tails)[rivals]
+
+
 def polish(problem: Model, bits: Array) -> Array:
     """Flip variables that gain, never two neighbours at once, until none does."""
-    tails, heads, _ = problem.terms
-    for _ in range(int(np.clip(_POLISHED_TERMS // (len(tails) + 1), 1, _MAX_PASSES))):
+    work = problem.term_count * (1 if problem.degree <= 2 else _LITERAL_WORK * problem.degree)
+    for _ in range(int(np.clip(_POLISHED_TERMS // (work + 1), 1, _MAX_PASSES))):
         gains, magnitudes = flip_gains(problem, bits)
         flips = gains > _ROUNDING * magnitudes
         if not flips.any():
             break
-        rivals = flips[tails] & flips[heads] & (tails != heads)
-        flips[np.where(gains[tails] >= gains[heads], heads, tails)[rivals]] = False
+        flips[_outdone(problem, flips, gains)] = False
         bits = bits ^ flips
     return bits

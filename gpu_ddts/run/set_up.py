@@ -13,7 +13,9 @@ class SharedSetUp:
         if self._first is not None:
             return self._first.reseeded(options)
         presolved = Presolved(model, options)
-        if not presolved.is_solved:
+        if model.degree > 2:
+            _ = presolved.is_tiny or presolved.polynomial
+        elif not presolved.is_solved:
             _ = presolved.pinned
         self._first = presolved
         return presolved

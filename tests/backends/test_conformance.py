@@ -16,6 +16,7 @@ from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.registry import KERNELS
 from ..helpers import random_graph, solve_on
+from .gpu.problems import CUBIC
 from .plain import plain_outcomes
 
 CONFORMANCE = {name: kernel.module("conformance") for name, kernel in KERNELS.items()}
@@ -78,16 +79,17 @@ PROBLEMS = {
     "wide": random_graph(2, 90, 300, 10**13),
     "constrained": random_graph(4, 40, 200).subject_to(dict.fromkeys(range(40), 1), lower=9, upper=9),
     "real": Problem.qubo(np.random.default_rng(3).standard_normal((70, 70))),
+    "polynomial": CUBIC.subject_to({0: 1, 1: 1, 2: 1}, upper=-1),
 }
 
 
 @pytest.mark.parametrize(("strategy", "rounds"), [("auto", 12), ("paper", 3)])
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_whole_run_equals_the_cpu_run(device, name, strategy, rounds):
-    if (name, strategy) == ("constrained", "paper"):
+    if (name, strategy) in (("constrained", "paper"), ("polynomial", "paper")):
         strategy = "auto"
-    if (name, strategy) == ("sparse", "auto"):
-        rounds = 4  # each is a whole bit-sliced anneal
+    if (name, strategy, rounds) in (("sparse", "auto", 12), ("polynomial", "auto", 12)):
+        rounds = 5 - (name == "sparse")  # each is a whole anneal
     options = {"strategy": strategy, "rounds": rounds, "starts": 8 if name != "real" else 2, "seed": 2**63}
     here, there = (
         solve_on(d, PROBLEMS[name], threads=t, **options) for d, t in ((Device("cpu"), 1), (device, 2))

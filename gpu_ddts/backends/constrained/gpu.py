@@ -1,7 +1,5 @@
 """Constrained trajectories on one GPU."""
 
-from abc import ABC, abstractmethod
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +10,10 @@ from ..._terms import Array
 from ..contract import KernelInput, Plan
 from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch, as_records
-from ..gpu.launch_budget import LaunchBudget, moves_left
-from ..gpu.shares import MEMORY_SHARE, STREAMS, in_equal_shares
+from ..gpu.launch_budget import moves_left
+from ..gpu.shares import in_equal_shares
 from ..gpu.source import BLOCK
+from ..gpu.waves import WaveProgram
 from .cpu import first_solutions, host_warm_ups
 
 VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
@@ -59,35 +58,15 @@ def _arrays(model: RowModel) -> list[Array]:
 split, warm_ups = in_equal_shares, host_warm_ups
 
 
-class RowProgram(ABC):
-    """It runs a plan in waves of trajectories that fit the memory, of which they need `each` bytes."""
-
+class RowProgram(WaveProgram):
     def __init__(
         self, model: RowModel, driver: CupyDriver, stop: Array, arrays: list[Array], each: int
     ) -> None:
-        self._model, self._driver, self._stop, self._budget = model, driver, stop, LaunchBudget(16)
-        # An empty array has no address.
-        self._arrays = [driver.upload(own if own.size else np.zeros(1, own.dtype)) for own in arrays]
-        driver.wait()
-        self._capacity = max(int(MEMORY_SHARE / 2 / STREAMS * driver.free_memory()) // each, 1)
+        super().__init__(driver, stop, arrays, each)
+        self._model = model
 
-    def run(self, plan: Plan, batch: DeviceBatch, rows: slice) -> None:
-        driver, end = self._driver, min(rows.stop, len(plan.rules))
-        for first in range(rows.start, end, self._capacity):
-            if self._stop[0]:
-                return
-            wave = slice(first, min(first + self._capacity, end))
-            starts = np.empty((wave.stop - first, batch.size), np.uint8)
-            first_solutions(self._model, plan.rules[wave], plan.memory.elites, starts)
-            sides = driver.upload(starts)
-            scores = self._search(plan, batch, wave, sides)
-            spills = end - rows.start > self._capacity  # further waves need the memory
-            batch.add(wave, driver.download(sides).__getitem__ if spills else partial(driver.download, sides))
-            batch.scores[wave] = scores
-
-    @abstractmethod
-    def _search(self, plan: Plan, batch: DeviceBatch, rows: slice, sides: Buffer) -> Array:
-        """Replace each start by its best solution, and return their scores."""
+    def _start(self, rules: Array, elites: Array, starts: Array) -> None:
+        first_solutions(self._model, rules, elites, starts)
 
 
 class Program(RowProgram):
@@ -107,9 +86,7 @@ class Program(RowProgram):
             return driver.launch("search_rows", len(rules), BLOCK, (budget, *fixed), SHARED_BYTES)
 
         while working:
-            last, at = launch(np.int32(self._budget.budget(working, launch))), driver.download(progress)
-            self._budget.learn(last, at["moves"] - batch.moves[rows])
-            batch.moves[rows] = at["moves"]
+            at = self._moved(launch, working, progress, batch.moves[rows])
             is_unsolved = model.has_objective | (at["best_score"] < INFEASIBLE)
             working = 0 if self._stop[0] else int(((moves_left(rules, at) > 0) & is_unsolved).sum())
         return at["best_score"]

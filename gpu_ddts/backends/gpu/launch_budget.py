@@ -10,6 +10,7 @@ from .cupy_driver import Launch
 
 LAUNCH_SECONDS = 0.05  # beyond its fixed cost; a display's watchdog allows 2 s
 MAX_BUDGET = 1 << 20
+PROGRESS = np.dtype([("score", "i8"), ("best_score", "i8"), ("moves", "i4"), ("best_at", "i4")])
 
 
 class LaunchBudget:

@@ -12,7 +12,6 @@ from ..gpu.cupy_driver import as_records
 from ..gpu.packing import words_for
 from ..gpu.source import BLOCK, WARP
 
-PROGRESS = np.dtype([("score", "i8"), ("best_score", "i8"), ("moves", "i4"), ("best_at", "i4")])
 BID_BYTES = 128
 GROUP = 8  # trajectories that one thread anneals
 HUB_DEGREE = 128  # from here on a warp anneals a vertex; such rows are wide, so they end their colour

@@ -14,11 +14,11 @@ from cpu_reference.tabu.dense import weight_matrix
 from ..._terms import Array
 from ..contract import UNFINISHED, KernelInput, is_dense
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
-from ..gpu.launch_budget import LaunchBudget, moves_left
+from ..gpu.launch_budget import PROGRESS, LaunchBudget, moves_left
 from ..gpu.packing import inherited
 from ..gpu.shares import MEMORY_SHARE, STREAMS
 from ..gpu.source import BLOCK
-from .gpu_layout import PROGRESS, annealing_arrays, tabu_layout
+from .gpu_layout import annealing_arrays, tabu_layout
 from .gpu_shapes import Shape, best_shape
 
 # What each multiprocessor may read in a launch that cannot be resumed: 33 ms of a T4's nominal bandwidth.

@@ -19,6 +19,7 @@ BUSY_SHARE = 0.6
 # For each multiprocessor. A sparse tabu search has a warp, and a dense or constrained one a block of 256.
 # At 32, a multiprocessor also has 8 blocks of bit-sliced populations.
 BLOCK_STARTS, WARP_STARTS = 8, (32, 64, 128)
+POLYNOMIAL_STARTS = 128  # four blocks
 
 
 class Shape(NamedTuple):
@@ -57,6 +58,8 @@ def best_shape(colours: Array, count: int, driver: CupyDriver) -> Shape:
 
 def filling_starts(inputs: KernelInput, driver: CupyDriver) -> int:
     """The fewest that keep this GPU's threads busy. More would only make each round longer."""
+    if inputs.polynomial:
+        return POLYNOMIAL_STARTS * driver.multiprocessors
     each = BLOCK_STARTS if inputs.row_models or is_dense(inputs.graph) else WARP_STARTS[0]
     if inputs.layout and not inputs.row_models:
         colours = colour_bounds(inputs.layout())

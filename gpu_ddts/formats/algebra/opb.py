@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._terms import Array, Rows, Terms
+from ..._terms import Array, Products, Rows, Terms
 from ...core.model import Model
-from ...core.rational import decimal
+from ...core.products import with_products
+from ...core.rational import Exact, decimal
 from ..common.request import Request
 from ..models.algebraic import stated
 from ..models.statement import Statement, quadratic_row
@@ -58,21 +59,8 @@ def _statement_begins(tokens: Tokens) -> Array:
     return begins
 
 
-def _factors(tokens: Tokens, term: Array, count: int) -> Array:
-    """The places of each term's first and second literal, or -1."""
-    places = np.flatnonzero(tokens.are("v"))
-    keys = term[places] * len(tokens.names) + tokens.name_numbers[places]
-    if np.bincount(term[places]).max(initial=0) > 1:  # a literal times itself is that literal
-        places = places[np.sort(np.unique(keys, return_index=True)[1])]
-    rank = np.arange(len(places)) - np.searchsorted(term[places], term[places])
-    tokens.refuse(places[rank > 1], "the term with {} is above degree 2, and only quadratic ones are solved")
-    factors = np.full((2, count), -1)
-    factors[rank, term[places]] = places
-    return factors
-
-
-def _terms(tokens: Tokens) -> tuple[Terms, Array]:
-    """All terms, of the literals' numbers, and the place of each. A right side is a constant."""
+def _terms(tokens: Tokens) -> tuple[Products, Array]:
+    """All terms, of the numbers of the literals' names, and the place of each. A right side is a constant."""
     is_first = tokens.are("+-nNv")
     is_first[1:] &= ~(tokens.are("+-")[:-1] | (tokens.are("nNv")[:-1] & tokens.are("v")[1:]))
     places, term = np.flatnonzero(is_first), np.cumsum(is_first) - 1
@@ -81,15 +69,22 @@ def _terms(tokens: Tokens) -> tuple[Terms, Array]:
     weights = np.ones(len(places), values.dtype)
     weights[term[numbers]] = values[numbers]
     is_negative = np.bincount(term[tokens.are("-")], minlength=len(places)) % 2
-    tails, heads = np.append(tokens.name_numbers, -1)[_factors(tokens, term, len(places))]
-    return Terms(tails, heads, np.where(is_negative, -weights, weights)), places
+    factors = np.flatnonzero(tokens.are("v"))
+    if np.bincount(term[factors]).max(initial=0) > 1:  # a literal times itself is that literal
+        keys = term[factors] * len(tokens.names) + tokens.name_numbers[factors]
+        factors = factors[np.sort(np.unique(keys, return_index=True)[1])]
+    lengths, weights = (
+        np.bincount(term[factors], minlength=len(places)),
+        np.where(is_negative, -weights, weights),
+    )
+    return Products.of_lengths(lengths, tokens.name_numbers[factors], weights), places
 
 
-def _multiplied_out(tokens: Tokens) -> tuple[list[str], Terms, Array]:
-    """The variables, their terms with each ~x as 1 - x, and the place of each term."""
-    (*literals, weights), places = _terms(tokens)
+def _multiplied_out(tokens: Tokens, products: Products, places: Array) -> tuple[list[str], Terms, Array]:
+    """The variables, their terms up to degree 2 with each ~x as 1 - x, and the place of each term."""
+    is_low = products.lengths <= 2
+    ends, weights, places = products.first_two(-1)[:, is_low], products.weights[is_low], places[is_low]
     is_negation = np.append(np.array(tokens.names, "S1") == b"~", False)
-    ends = np.array(literals)
     for factor in range(2):
         negated = np.flatnonzero(is_negation[ends[factor]])
         ones = ends[:, negated]
@@ -149,10 +144,28 @@ def _fix_gurobis_constant(statement: Statement) -> None:
         statement.lower[odd], statement.is_integer[odd] = 1, False
 
 
+def _with_products(model: Model, tokens: Tokens, products: Products, scale: Exact) -> Model:
+    """The objective's terms above degree 2, whose weights are the decimals that were written."""
+    literal = {
+        f"{sign}{label}": 2 * at + len(sign) for at, label in enumerate(model.labels) for sign in ("", "~")
+    }
+    literals = np.array([literal.get(name, -1) for name in texts_of(tokens.names)])[products.literals]
+    if (literals < 0).any():
+        raise InputError("'Constant' stands for the number 1, so it cannot be in a product above degree 2")
+    weights = np.array([decimal(own) * scale for own in products.weights.tolist()], object)
+    return with_products(model, products._replace(literals=literals, weights=weights))
+
+
 def read_opb(text: str, request: Request) -> Model:
     tokens = _tokens(text)
-    begins, (names, terms, places) = _statement_begins(tokens), _multiplied_out(tokens)
-    is_row, sentences = ~tokens.are("L", begins), np.searchsorted(begins, places, "right") - 1
+    begins, (products, places) = _statement_begins(tokens), _terms(tokens)
+    is_row, is_high = ~tokens.are("L", begins), products.lengths > 2
+    in_rows = is_row[np.searchsorted(begins, places[is_high], "right") - 1]
+    tokens.refuse(
+        places[is_high][in_rows], "the term at {} is above degree 2, and a constraint must be linear"
+    )
+    names, terms, places = _multiplied_out(tokens, products, places)
+    sentences = np.searchsorted(begins, places, "right") - 1
     own = is_row[sentences]
     rows = _rows(tokens, terms.select(own), places[own], (np.cumsum(is_row) - 1)[sentences[own]])
     announced = re.search(r"(?i)#constraint=\s*(\d{1,15})", text[:1000])
@@ -164,4 +177,7 @@ def read_opb(text: str, request: Request) -> Model:
     is_maximum = any(word.lower().startswith(b"max") for word in tokens.words(begins[~is_row]))
     _apply_comments(statement, _declared(text), is_maximum)
     _fix_gurobis_constant(statement)
-    return stated(statement)
+    model = stated(statement)
+    return (
+        _with_products(model, tokens, products.select(is_high), statement.scale) if is_high.any() else model
+    )

@@ -57,4 +57,4 @@ def read_json(text: str, request: Request) -> Model:
         raise InputError(f"its model is incomplete or damaged, at {error}") from None
     other = "a result" if "solution" in keys else "JSON of another kind"
     what = "node-link JSON" if "nodes" in keys else other
-    raise InputError(f"it is {what}; of JSON, dimod's models and bqpjson are read")
+    raise InputError(f"it is {what}; of JSON, dimod's models, bqpjson and tables of terms are read")

@@ -1,6 +1,7 @@
 """dimod's models, as objects and in its own binary files."""
 
 import io
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from ..._errors import InputError
 from ...core.model import Model
 from ..common.request import Request, library
-from ..python import objects
+from ..python import objects, polynomials
 from .algebraic import stated
 from .constraints import Row
 from .statement import Statement, from_lists, quadratic_row
@@ -38,6 +39,8 @@ def statement_of(model: Any) -> Statement:
 
 
 def from_dimod(model: Any) -> Model:
+    if isinstance(model, Mapping):
+        return polynomials.from_mapping(model)
     kind = objects.vartype_of(model)
     return objects.binary_quadratic(model, kind) if kind else stated(statement_of(model))
 

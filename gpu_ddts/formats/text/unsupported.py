@@ -19,8 +19,6 @@ _MAGIC = {
     **{bytes([0x80, protocol]): "pickle" for protocol in range(2, 6)},
 }
 _CONTENT = {
-    r"^p\s+wcnf\s": "WCNF (MaxSAT)",
-    r"^p\s+cnf\s": "CNF (SAT)",
     r"<gexf\b": "GEXF",
     r"^\*vertices\s+\d": "Pajek",
     r"^(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)": "TSPLIB",
@@ -30,8 +28,6 @@ _CONTENT = {
     r"\Aversion https://git-lfs": "Git LFS pointer",
 }
 _SUFFIXES = {
-    ".wcnf": "WCNF (MaxSAT)",
-    ".cnf": "CNF (SAT)",
     ".g6": "graph6",
     ".s6": "sparse6",
     ".adjlist": "networkx adjacency list",
@@ -61,10 +57,10 @@ def check_text(head: str) -> None:
 
 
 def check_clauses(rows: list[list[str]]) -> None:
-    """The newer WCNF has no header. Each line is a weight or `h`, literals, and a 0."""
+    """The newer WCNF has no header. Without hard clauses, each line is a weight, literals, and a 0."""
     rows = [words for words in rows if words[0] != "c"]
     clause = re.compile(r"((h|-?[1-9]\d*) ){2,}0")
     is_clause = [clause.fullmatch(" ".join(words)) for words in rows]
     if rows and all(is_clause) and max(map(len, rows)) > 3:
-        remedy = f"{_CONVERT}, or add --format matrix"
-        raise InputError(f"it looks like the WCNF (MaxSAT) format, which is not read: {remedy}")
+        remedy = "say which with --format wcnf or --format matrix"
+        raise InputError(f"it may be WCNF (MaxSAT) or a table of numbers: {remedy}")

@@ -5,6 +5,7 @@ from typing import Any
 from ...core.compilation import loading
 from ..penalties.detection import hides_rows, needs_64_bits
 from .formulation import Formulation, ReducedFormulation
+from .higher_order import higher_order
 from .presolved import Presolved
 from .search_problem import SearchProblem
 
@@ -47,7 +48,7 @@ def reduced_graph(presolved: Presolved) -> Formulation:
     return ReducedFormulation(presolved, SearchProblem(presolved.pinned))
 
 
-FORMULATIONS = (stated_rows, hidden_rows, gains_of_64_bits, reduced_graph)
+FORMULATIONS = (higher_order, stated_rows, hidden_rows, gains_of_64_bits, reduced_graph)
 
 
 def formulate(presolved: Presolved) -> Formulation:

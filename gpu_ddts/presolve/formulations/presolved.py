@@ -12,9 +12,11 @@ from ...core.compilation import loading
 from ...core.limits import SCREENED_SIZE
 from ...core.model import Model
 from ...core.options import Options
+from ...core.polynomial import PolynomialModel
 from ..graphs.adjacency import Pinned
 from ..graphs.encoding import Encoding, encode, with_reference
 from ..penalties.conflicts import Conflicts, has_excess, lowered
+from ..polynomials.encoding import EncodedPolynomial, encode_polynomial
 from ..reductions.pipeline import Contraction, Reduction, presolve
 
 if TYPE_CHECKING:
@@ -28,7 +30,8 @@ MAX_TINY_WORK = 1 << 24  # entries of rows, in all solutions together
 def is_tiny(model: Model, options: Options) -> bool:
     """Whether it is enumerated as it stands. The published method searches whatever has two variables."""
     if model.rows is None:
-        is_screened = options.tries_proofs and options.top == 1 and model.size <= SCREENED_SIZE
+        can_screen = model.degree <= 2 and model.size <= SCREENED_SIZE
+        is_screened = can_screen and options.tries_proofs and options.top == 1
         return is_screened or model.size <= (TINY if options.reduces else 1)
     entries = len(model.rows.entries.tails) + len(model.rows.names) + model.variables
     cost = 16 if model.rows.lower.dtype == object else 1
@@ -37,7 +40,7 @@ def is_tiny(model: Model, options: Options) -> bool:
 
 class Presolved:
     """`edges` are the encoding's, with their conflicts lowered. They have the same optimum, `rows` aside.
-    A tiny problem has none."""
+    A tiny problem has none, and one above degree 2 has only its `polynomial`."""
 
     def __init__(self, model: Model, options: Options) -> None:
         self.model = model
@@ -47,6 +50,8 @@ class Presolved:
         self.rows: IntegerRows | None = None  # the user's, unless they are all conflicts
         self.has_exact_rows = True  # whether those hold just where the user's do
         self.conflicts: Conflicts | None = None
+        if model.degree > 2:
+            return
         pairs = None if self.is_tiny or model.rows is None else self._take_rows()
         self._most_conflicts = 0 if pairs is None else int(np.bincount(pairs.ravel()).max(initial=0))
         if self.is_tiny:
@@ -97,6 +102,11 @@ class Presolved:
     @cached_property
     def encoding(self) -> Encoding:
         return encode(self.model, 1 + self._most_conflicts)  # each weighs as much as one of its variables
+
+    @cached_property
+    def polynomial(self) -> EncodedPolynomial:
+        assert isinstance(self.model, PolynomialModel)
+        return encode_polynomial(self.model)
 
     @cached_property
     def energy(self) -> "Energy":

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cpu_reference.polynomial.terms import scores_of
 from cpu_reference.support.graph import Graph, score
 from cpu_reference.support.rules import INFEASIBLE
 from ..._terms import Array
 from ..graphs.adjacency import Pinned
+from ..polynomials.encoding import EncodedPolynomial
 
 if TYPE_CHECKING:  # these need scipy, which most runs do not
     from ..constraints.constrained_model import ConstrainedModel
@@ -32,6 +34,7 @@ class SearchProblem:
     energy: "Energy | None" = None
     rows: "IntegerRows | None" = None  # the user's
     start: Array | None = None  # a greedy solution of those
+    polynomial: EncodedPolynomial | None = None  # in place of all the above. Each penalty has its own scale
 
     @property
     def graph(self) -> Graph:
@@ -40,6 +43,8 @@ class SearchProblem:
 
     @property
     def size(self) -> int:
+        if self.polynomial:
+            return self.polynomial.terms.size
         return self.graph.size if self.pinned else len(self.constrained[0].model.linear)
 
     @property
@@ -51,13 +56,18 @@ class SearchProblem:
     @property
     def symmetric(self) -> bool:
         """Whether a solution equals its complement."""
+        if self.polynomial:
+            return self.polynomial.symmetric
         return not self.constrained and not self.graph.field.any()
 
     def arrays(self) -> Iterator[Array]:
         yield from self.graph if self.pinned else ()
+        yield from self.polynomial.terms[:3] if self.polynomial else ()
         yield from (part for own in self.constrained for part in own.model if isinstance(part, np.ndarray))
 
     def scores(self, sides: Array) -> Array:
+        if self.polynomial:
+            return scores_of(self.polynomial.terms, sides)
         if self.energy is None:
             return np.array([score(self.graph, side) for side in sides], np.int64)
         scores = np.array([-self.energy.of(side) for side in sides], np.int64)
@@ -67,7 +77,9 @@ class SearchProblem:
         return np.where(violations > 0, _infeasible_scores(violations), scores)
 
     def judged(self, scores: Array, sides: Array, model: int | None) -> tuple[Array, Array]:
-        """The results of a round on the graph or on a constrained model, complete and on the common scale."""
+        """The results of a round on the graph or on one of the models, complete and on the common scale."""
+        if self.polynomial:
+            return self.scores(sides), sides
         if not self.constrained:
             return scores, sides
         sides = sides.copy()

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..._terms import Unrounded
+from ..._terms import Array, Unrounded
 
 SAMPLE = 2048  # of all terms, and again of the linear ones, where a penalty model often keeps its objective
 NOISE_BITS = 47  # doubles that agree in so many are one number, computed in two ways
@@ -16,7 +16,12 @@ def detail(objective: Unrounded) -> Fraction | float:
     """The width of the range that the weights' distinct magnitudes fill. It is about their size if they are
     spread out. If they crowd around a few penalties, it is the size of what was added to those."""
     (tails, heads, weights), _, denominator = objective
-    parts = (own[:: len(own) // SAMPLE + 1].tolist() for own in (weights, weights[tails == heads]))
+    return detail_of_weights(weights, denominator, weights[tails == heads])
+
+
+def detail_of_weights(weights: Array, denominator: int, *some: Array) -> Fraction | float:
+    """`some` of them are sampled by themselves too."""
+    parts = (own[:: len(own) // SAMPLE + 1].tolist() for own in (weights, *some))
     are_doubles = weights.dtype == np.float64 or (denominator > 1 and denominator.bit_count() == 1)
     gaps, last = [], 0
     for magnitude in sorted({abs(weight) for part in parts for weight in part}):

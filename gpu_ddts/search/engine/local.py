@@ -46,7 +46,7 @@ def _cpu_ends_sooner(problem: SearchProblem, options: Options) -> bool:
         return False
     if problem.size <= SMALL_SIZE:
         return True
-    if options.rounds is None or options.strategy == "paper":
+    if options.rounds is None or options.strategy == "paper" or problem.polynomial:
         return False
     seconds = cpu_seconds(problem.graph, options.starts or cpu_starts(options), options.rounds)
     return seconds < OPENING_SECONDS * usable_cores()
@@ -80,6 +80,7 @@ class LocalSearcher:
         self.starts = self.starts or starts
         if options.rounds is None and options.strategy == "auto":
             affordable = affordable_starts(inputs.graph, starts, self._threads, options.seconds)
+            affordable = 0 if inputs.polynomial else affordable  # its rounds grow as long as time allows
             starts = min(starts, max(affordable, cpu_starts(options)))
         if inputs.deep is None or inputs.anneals:
             _check_memory(starts, inputs.graph.size)

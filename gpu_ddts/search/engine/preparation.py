@@ -4,9 +4,7 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from cpu_reference.support.graph import Graph
+from cpu_reference.polynomial.merge import warm_up_merge
 from ..._errors import DeviceError
 from ...backends.contract import KernelInput
 from ...backends.devices import CPU, Device, may_take_gpu, open_gpus, report_fallback
@@ -15,6 +13,7 @@ from ...core.compilation import WarmUps, loading, warm_up
 from ...core.model import Model
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
+from ..plans.polynomial_schedules import polynomial_input
 from ..plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE, can_anneal, can_slice, deep_and_wide
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
@@ -31,10 +30,11 @@ class Prepared(NamedTuple):
 
 
 def inputs_for(problem: SearchProblem, options: Options, threads: int) -> KernelInput:
+    if problem.polynomial:
+        return polynomial_input(problem.polynomial)
     row_models = tuple(styled(own.model) for own in problem.constrained)
     if problem.pinned is None:
-        nothing = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
-        return KernelInput(nothing, None, 0, None, row_models)
+        return KernelInput.without_graph(row_models)
     graph = problem.pinned.graph
     deep = False
     wide = options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph)
@@ -45,6 +45,8 @@ def inputs_for(problem: SearchProblem, options: Options, threads: int) -> Kernel
 
 def likely_warm_ups(model: Model, options: Options) -> WarmUps:
     """Before presolve has told more: a sparse graph is annealed and recombined, unless presolve solves it."""
+    if model.degree > 2:
+        return {}
     is_sparse = 2 * len(model.terms.weights) <= crossover.MAX_DEGREE * model.size
     is_annealed = options.strategy == "auto" and MIN_ANNEALED_SIZE <= model.size < 2 * DEEP_SIZE
     return crossover.WARM_UPS if is_sparse and is_annealed and model.rows is None else {}
@@ -58,6 +60,8 @@ def needed_warm_ups(inputs: KernelInput, device: Device = CPU) -> WarmUps:
             warm_ups |= kernel.module("gpu" if device.drivers else "cpu").warm_ups(inputs)
     if inputs.anneals and crossover.can_recombine(inputs.graph):
         warm_ups |= crossover.WARM_UPS
+    if inputs.polynomial:
+        warm_ups["merging"] = warm_up_merge
     if inputs.row_models and suits_wedelin(inputs.row_models[0]):
         warm_ups["Wedelin's heuristic"] = partial(warm_up_wedelin, inputs.row_models[0])
     return {**warm_ups, "pool": warm_up_pool}

@@ -9,13 +9,14 @@ from ...backends.contract import Batch, Plan
 from ...presolve.formulations.search_problem import SearchProblem
 from ..arms.arm import Strategy
 from ..arms.paper import Paper
+from ..control.polynomial import PolynomialPortfolio
 from ..control.portfolio import Portfolio
 from ..control.restarts import Restarts
 from ..population.pool import Pool
 
 # Raise it with any change to what a search does or to the fields of its state. A checkpoint of another
 # revision goes on from its elites. tests/search/engine/test_revision.py fails until it is raised.
-REVISION = 7
+REVISION = 8
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class State:
 
 def first_state(problem: SearchProblem, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
     default: type[Strategy] = Portfolio if problem.constrained else Restarts
+    default = PolynomialPortfolio if problem.polynomial else default
     strategy_class = Paper if strategy == "paper" else default
     state = State(seed, strategy_class(Pool.empty(problem.size, problem.symmetric)))
     if warm is not None:

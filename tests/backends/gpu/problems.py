@@ -4,10 +4,12 @@ import numpy as np
 
 from gpu_ddts import Problem
 from scripts.large_graphs import graph
+from scripts.polynomial_models import spin_glass
 from ...helpers import random_graph
 
 WEIGHTED = random_graph(1, 200, 800, 100)  # its weights are too large to be bit-sliced
 ROWS = random_graph(4, 40, 200).subject_to(dict.fromkeys(range(40), 1), lower=9, upper=9)
+CUBIC = Problem.from_polynomial(spin_glass(np.random.default_rng(0), 40, density=4), "spin")
 
 _STARTS = ("inherit", "perturb")
 RUNS = {
@@ -24,4 +26,5 @@ RUNS = {
     ),
     "deep": (graph("regular", 210_000, 6), {}, ("inherit", "begin_deep", "anneal_deep", "finish_deep")),
     "rows": (ROWS, {"highs": False}, ("search_rows", "anneal_rows")),
+    "polynomial": (CUBIC, {}, ("search_polynomial", "anneal_lone", "anneal_replicas")),
 }

@@ -1,0 +1,80 @@
+"""A model with terms above degree 2. Its `kind` says only whether the variables are spins or bits."""
+
+import hashlib
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from .._terms import Array, Products, Unrounded
+from .model import Model
+from .rational import Exact, exact_total
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PolynomialModel(Model):
+    """`products` is the whole objective, its constant included. `terms` is empty."""
+
+    products: Products = field(repr=False)  # canonical
+
+    @property
+    def degree(self) -> int:
+        return int(self.products.offsets[-1] - self.products.offsets[-2])
+
+    @property
+    def term_count(self) -> int:
+        return len(self.products.weights)
+
+    @property
+    def constants(self) -> int:
+        """How many terms have no literal. They come first."""
+        return int(np.searchsorted(self.products.offsets, 0, "right")) - 1
+
+    def census(self) -> tuple[Array, Array]:
+        weights = self.products.weights if self.is_whole else self.near_weights
+        return self.products.lengths[self.constants :], weights[self.constants :]
+
+    @property
+    def is_constant(self) -> bool:
+        return False
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return self.products.weights.dtype != np.float64 and self.products.denominator == 1
+
+    @cached_property
+    def exact(self) -> Unrounded:
+        raise TypeError("a method for quadratic models must never prove anything of a polynomial")
+
+    def false_literals(self, bits: Array) -> tuple[Array, Array]:
+        """Whether each literal is false, and how many are in each term. The spin -1 is false."""
+        offsets, literals = self.products[:2]
+        is_false = np.column_stack([bits ^ 1, bits]).take(literals)
+        so_far = np.zeros(len(literals) + 1, np.int32)
+        np.cumsum(is_false, dtype=np.int32, out=so_far[1:])
+        return is_false, np.diff(so_far.take(offsets))
+
+    def factors(self, counts: Array) -> Array:
+        """What a weight is multiplied by, with so many false literals."""
+        return 1 - 2 * (counts & 1) if self.kind == "ising" else (counts == 0).astype(np.int8)
+
+    def value(self, bits: Array) -> Exact:
+        total = exact_total(self.products.weights * self.factors(self.false_literals(bits)[1]))
+        return total if self.is_whole else Fraction(total, self.products.denominator)
+
+    def trivial_bound(self) -> Exact:
+        constants, weights = np.split(self.products.weights, [self.constants])
+        gains = abs(weights) if self.kind == "ising" else np.maximum(self.sign * weights, 0)
+        return Fraction(self.sign * exact_total(gains) + exact_total(constants), self.products.denominator)
+
+    @cached_property
+    def near_weights(self) -> Array:
+        """As doubles, in the user's units."""
+        weights, denominator = self.products[2:]
+        return (weights if denominator == 1 else weights.astype(object) / denominator).astype(np.float64)
+
+    @cached_property
+    def digest(self) -> str:
+        digest = hashlib.sha256(f"{self._digest_of(self.products[:3])} {self.products.denominator}".encode())
+        return digest.hexdigest()

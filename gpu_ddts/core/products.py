@@ -1,0 +1,109 @@
+"""Terms of any degree in one canonical form, and as a model: a quadratic one wherever that holds them."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._terms import Array, Products, Terms, coefficients, has_fractions
+from .limits import MAX_LITERALS, check_size
+from .model import (
+    TOO_MANY_DENOMINATORS,
+    Kind,
+    Model,
+    Sense,
+    build,
+    check_sense,
+    has_common_denominator,
+    order_notes,
+)
+from .polynomial import PolynomialModel
+from .rational import as_whole, compact, exact_total
+
+
+def simplified(products: Products, kind: Kind) -> tuple[Products, Array]:
+    """With rising literals, by s s = 1, x x = x and x (1 - x) = 0. Also which terms are left."""
+    keys = np.sort(products.owners << 32 | products.literals)
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    is_kept = np.diff(firsts, append=len(keys)) % 2 == 1 if kind == "ising" else slice(None)
+    keys, is_left = keys[firsts[is_kept]], products.weights != 0
+    is_left[keys[1:][np.diff(keys >> 1) == 0] >> 32] = False
+    keys = keys[is_left[keys >> 32]]
+    lengths = np.bincount(keys >> 32, minlength=len(is_left))[is_left]
+    return Products.of_lengths(lengths, keys.astype(np.int32), products.weights[is_left]), is_left
+
+
+def _merged(literals: Array, weights: Array) -> tuple[Array, Array]:
+    """Terms of one degree, a row each, in order. Equal ones are added up only where that is exact."""
+    is_real = weights.dtype == np.float64
+    order = np.lexsort([weights if is_real else np.zeros(len(weights), np.int8), *literals.T[::-1]])
+    literals, weights = literals[order], weights[order]
+    if is_real:
+        return literals, weights
+    firsts = np.flatnonzero(np.append(True, (literals[1:] != literals[:-1]).any(axis=1)))
+    totals = np.add.reduceat(weights, firsts)
+    return literals[firsts[totals != 0]], totals[totals != 0]
+
+
+def _in_order(products: Products) -> Products:
+    """By degree, and then by literals."""
+    order = np.argsort(lengths := products.lengths, kind="stable")
+    blocks = []
+    for own in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
+        places = products.offsets[own, None] + np.arange(lengths[own[0]])
+        blocks.append(_merged(products.literals[places], products.weights[own]))
+    literals, weights = zip(*blocks)
+    lengths = np.repeat([own.shape[1] for own in literals], [len(own) for own in literals])
+    return Products.of_lengths(lengths, np.concatenate(literals, axis=None), np.concatenate(weights))
+
+
+def _quadratic(products: Products) -> tuple[Terms, Any]:
+    """The terms and the constant, with each negated bit as 1 - x."""
+    factors, weights = products.first_two(-2), products.weights
+    for at in range(2):
+        is_negated = factors[at] & 1 == 1
+        ones = factors[:, is_negated]
+        ones[at] = -2
+        factors = np.hstack([factors, ones])
+        weights = np.append(np.where(is_negated, -weights, weights), weights[is_negated])
+    tails, heads, weights = factors.max(axis=0) >> 1, factors.min(axis=0) >> 1, coefficients(weights)
+    terms = Terms(tails, np.where(heads < 0, tails, heads), weights)
+    return terms.select(tails >= 0), exact_total(weights[tails < 0])
+
+
+def polynomial(kind: Kind, sense: Sense, labels: Sequence[Hashable], products: Products) -> Model:
+    """`products` has checked coefficients. A term without literals is a constant."""
+    check_sense(sense)
+    check_size(len(labels))
+    if len(products.literals) > MAX_LITERALS:
+        found = f"{len(products.literals):,} variables in all terms together"
+        raise InputError(f"{found} are more than the limit of {MAX_LITERALS:,}")
+    products, _ = simplified(products, kind)
+    products = _in_order(products) if len(products.weights) else products
+    if products.lengths.max(initial=0) <= 2:
+        return build(kind, sense, labels, *_quadratic(products))
+    notes, weights, denominator = order_notes(labels), products.weights, 1
+    if has_fractions(weights) and has_common_denominator(weights):
+        weights, denominator = as_whole(weights, as_decimals=False)
+        weights = compact(weights)
+    elif has_fractions(weights):
+        notes, weights = [TOO_MANY_DENOMINATORS, *notes], weights.astype(np.float64)
+    products = products._replace(weights=weights, denominator=denominator)
+    constant = Fraction(exact_total(weights[products.lengths == 0]), denominator)
+    offset = int(constant) if constant.denominator == 1 else float(constant)
+    return PolynomialModel(kind, sense, labels, offset, Terms.none(), notes=tuple(notes), products=products)
+
+
+def with_products(model: Model, added: Products) -> Model:
+    """A quadratic model of bits, with more terms. Their weights are integers and fractions."""
+    (tails, heads, weights), offset, denominator = model.exact
+    exact = np.array([Fraction(own) / denominator for own in (*weights.tolist(), offset)], object)
+    pairs = Products.of_lengths(
+        np.append(np.full(len(tails), 2), 0), 2 * np.ravel([tails, heads], "F"), exact
+    )
+    both = pairs + added
+    built = polynomial("qubo", model.sense, model.labels, both._replace(weights=coefficients(both.weights)))
+    return replace(built, rows=model.rows, notes=tuple(dict.fromkeys((*model.notes, *built.notes))))

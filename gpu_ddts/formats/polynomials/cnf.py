@@ -1,0 +1,134 @@
+"""DIMACS CNF, and WCNF in its old and its new form. The objective is the weight of broken clauses."""
+
+import re
+from itertools import islice
+from typing import NoReturn
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._terms import Array, Products, Rows, Terms, coefficients, spans
+from ...core.limits import MAX_VARIABLES, check_size
+from ...core.model import Model
+from ...core.products import polynomial, simplified
+from ..common.request import Request
+from ..models.constraints import with_rows
+
+_HEADER = re.compile(r"^[ \t]*p[ \t]+(w?cnf\S*)(?=[ \t]+\d)(.*)", re.I | re.M)
+_UP_TO_A_HARD_CLAUSE = re.compile(
+    r"\A(?:\s|c\b.*+|\d++(?:[ \t]++-?[1-9]\d*+)*+[ \t]++0\b)*+h(?:[ \t]++-?[1-9]\d*+)*+[ \t]++0\s"
+)
+_COMMENT = re.compile(r"^[ \t]*[c#].*", re.I | re.M)
+_SATLIB_END = re.compile(r"^[ \t]*%\s*0?\s*\Z", re.M)
+_STRANGE = re.compile(r"(?<!\S)(?!(?:[-+]?[0-9]{1,300}|h)(?!\S))\S+")
+_HARD = -1  # the weight that stands for `h`
+
+
+class _Words:
+    """Those of the clauses. Comments are blank lines by now."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        if strange := _STRANGE.search(text):
+            self._fail_at(strange.start(), f"expected a whole number, but found {strange[0][:40]!r}")
+        words = text.split()
+        self.is_h = np.array(words, object) == "h" if "h" in text else np.zeros(len(words), bool)
+        numbers = list(map(int, text.replace("h", str(_HARD)).split() if "h" in text else words))
+        try:
+            self.numbers = np.array(numbers, np.int64)
+        except OverflowError:
+            self.numbers = np.array(numbers, object)
+
+    def _fail_at(self, place: int, message: str) -> NoReturn:
+        raise InputError(f"line {self._text.count(chr(10), 0, place) + 1}: {message}")
+
+    def refuse(self, places: Array, message: str) -> None:
+        """The first of these words, which takes the place of {}."""
+        for at in places[:1].tolist():
+            word = next(islice(re.finditer(r"\S+", self._text), at, None))
+            self._fail_at(word.start(), message.format(word[0][:40]))
+
+
+def _ends(words: _Words, is_weighted: bool) -> Array:
+    """The place of the 0 that ends each clause. A weight may be 0 too."""
+    zeros = np.flatnonzero(words.numbers == 0)
+    if is_weighted:  # in a row of zeros, ends and weights take turns
+        is_first = np.diff(zeros, prepend=-2) > 1
+        firsts = zeros[is_first][np.cumsum(is_first) - 1]
+        zeros = zeros[(zeros - firsts + (firsts == 0)) % 2 == 0]
+    if len(words.numbers) and (not len(zeros) or zeros[-1] < len(words.numbers) - 1):
+        words.refuse(np.array([len(words.numbers) - 1]), "the file is truncated: its last clause has no 0")
+    return zeros
+
+
+def _header(match: re.Match[str] | None) -> tuple[int | None, int | None, int | None]:
+    """The numbers of variables and of clauses, and the weight from which a clause is hard."""
+    if match is None:
+        return None, None, None
+    name, counts = match[1].lower(), match[2].split()
+    if name not in ("cnf", "wcnf"):
+        raise InputError(f"it is in the format {name[:20]!r}, which is not read: only cnf and wcnf are")
+    if not re.fullmatch(
+        rf"[0-9]{{1,18}} [0-9]{{1,18}}{'( [0-9]{1,300})?' * (name == 'wcnf')}", " ".join(counts)
+    ):
+        raise InputError(f"expected 'p {name} VARIABLES CLAUSES', but found {match[0].strip()[:60]!r}")
+    return int(counts[0]), int(counts[1]), int(counts[2]) if len(counts) > 2 else None
+
+
+def _as_rows(broken: Products, numbers: Array) -> Rows:
+    """Each is named after its clause's number in the file."""
+    broken, is_left = simplified(broken._replace(weights=np.ones(len(numbers))), "qubo")
+    owners, is_positive = broken.owners, broken.literals & 1
+    entries = Terms(owners, broken.literals >> 1, 2.0 * is_positive - 1)
+    lower = 1.0 - np.bincount(owners, 1 - is_positive, len(broken.weights))
+    names = tuple(map("clause {}".format, numbers[is_left].tolist()))
+    return Rows(names, entries, lower, np.full(len(lower), np.inf))
+
+
+def _read(text: str, is_weighted: bool) -> Model:
+    """The `p` line knows better whether it is weighted."""
+    text = _SATLIB_END.sub("", _COMMENT.sub("", text))
+    size, count, top = _header(header := _HEADER.search(text))
+    if header:
+        text, is_weighted = text[: header.start()] + text[header.end() :], header[1].lower() == "wcnf"
+    elif not is_weighted:
+        raise InputError(
+            "the line 'p cnf VARIABLES CLAUSES' is missing; for weighted clauses add --format wcnf"
+        )
+    words = _Words(text)
+    ends = _ends(words, is_weighted)
+    if count not in (None, len(ends)):
+        trouble = "the file is truncated" if len(ends) < (count or 0) else "too many clauses"
+        raise InputError(f"{trouble}: the 'p' line announces {count}, and {len(ends)} follow")
+    begins = np.append(0, ends + 1)[:-1] + is_weighted
+    places = spans(begins, ends - begins)
+    stated, most = words.numbers[places], MAX_VARIABLES if size is None else size
+    check_size(most)
+    words.refuse(places[words.is_h[places]], "expected a literal, but found {!r}: a clause ends with 0")
+    words.refuse(places[(stated > most) | (stated < -most)], f"the literal {{}} is beyond variable {most}")
+    weights, is_hard = np.ones(len(ends), np.int64), np.zeros(len(ends), bool)
+    if is_weighted:
+        weights, is_hard = words.numbers[begins - 1], words.is_h[begins - 1]
+        words.refuse(begins[(weights < 0) & ~is_hard] - 1, "the weight {} is negative")
+        is_hard |= top is not None and weights >= top
+    stated = stated.astype(np.int32)
+    broken = Products.of_lengths(ends - begins, 2 * (abs(stated) - 1) + (stated > 0), weights)
+    soft, labels = broken.select(~is_hard), range(1, 1 + (size or int(abs(stated).max(initial=0))))
+    model = polynomial("qubo", "min", labels, soft._replace(weights=coefficients(soft.weights)))
+    return with_rows(model, _as_rows(broken.select(is_hard), np.flatnonzero(is_hard) + 1))
+
+
+def read_cnf(text: str, request: Request) -> Model:
+    return _read(text, is_weighted=False)
+
+
+def read_wcnf(text: str, request: Request) -> Model:
+    return _read(text, is_weighted=True)
+
+
+def format_of(head: str, suffix: str) -> str | None:
+    if header := _HEADER.search(head):
+        return "wcnf" if header[1].lower() == "wcnf" else "cnf"
+    if suffix == ".wcnf" or _UP_TO_A_HARD_CLAUSE.match(head + "\n"):
+        return "wcnf"
+    return "cnf" if suffix == ".cnf" else None

@@ -1,0 +1,21 @@
+"""The formulation for terms above degree 2: it searches the user's own bits."""
+
+from fractions import Fraction
+
+from ..polynomials.penalties import penalised
+from .formulation import Formulation
+from .presolved import Presolved
+from .search_problem import SearchProblem
+
+
+class PolynomialFormulation(Formulation):
+    def rounding(self) -> Fraction | None:
+        encoded = self.presolved.polynomial
+        factor = penalised(encoded, 0)[1]
+        return encoded.unit / Fraction(min(factor, 1)) if encoded.slack or factor < 1 else None
+
+
+def higher_order(presolved: Presolved) -> Formulation | None:
+    if presolved.model.degree <= 2:
+        return None
+    return PolynomialFormulation(presolved, SearchProblem(None, polynomial=presolved.polynomial))

@@ -1,0 +1,59 @@
+"""A model above degree 2 as the search and variable elimination judge it."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_reference.polynomial.terms import Polynomial
+from ...core.compilation import loading
+from ...core.polynomial import PolynomialModel
+from ..scaling.scaler import MAX_TOTAL, to_integers
+
+
+class EncodedPolynomial(NamedTuple):
+    """The objective's terms, to be maximised, and then the hard ones, each of which outweighs them all."""
+
+    terms: Polynomial
+    soft: int  # how many are the objective's
+    least_feasible: int  # the lowest score at which no hard term holds
+    unit: Fraction  # what a score of 1 is in the objective
+    slack: int  # by which rounding may have changed the difference between two scores
+    has_exact_rows: bool = True
+
+    @property
+    def has_hard_terms(self) -> bool:
+        return self.soft < len(self.terms.weights)
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether a solution equals its complement."""
+        return self.terms.parities == len(self.terms.weights) and not (self.terms.offsets & 1).any()
+
+
+def encode_polynomial(model: PolynomialModel) -> EncodedPolynomial:
+    """It leaves out the constant, and any row that never holds."""
+    (offsets, literals, weights, denominator), first = model.products, model.constants
+    offsets, hard, has_exact_rows = offsets[first:], 0, True
+    if model.rows is not None:
+        with loading():  # it needs scipy
+            from .covers import covers_of
+        covers, has_exact_rows = covers_of(model)
+        ends = covers.offsets[covers.offsets > 0]
+        offsets, literals, hard = (
+            np.append(offsets, offsets[-1] + ends),
+            np.append(literals, covers.literals),
+            len(ends),
+        )
+    scaled, is_spin = (
+        to_integers(weights[first:], min(MAX_TOTAL, (1 << 60) // (hard + 1))),
+        model.kind == "ising",
+    )
+    soft = model.sign * scaled.integers
+    weights = np.append(soft, np.full(hard, -1 - abs(soft).sum()))
+    terms = Polynomial(
+        offsets.astype(np.uint32), literals.astype(np.uint32), weights, len(soft) * is_spin, model.size
+    )
+    unit, slack = scaled.unit * (1 + is_spin) / denominator, math.ceil(scaled.error() / scaled.unit)
+    return EncodedPolynomial(terms, len(soft), int(soft.sum(where=soft < 0)), unit, slack, has_exact_rows)
