@@ -6,7 +6,7 @@ import statistics
 import time
 from typing import Any, NamedTuple
 
-from scripts.polynomial_models import Clauses, Table
+from polynomial_models import Clauses, Table
 
 SECONDS, PILOT_SECONDS = 2.0, 0.1
 HOT, COLD = (0.19, 0.3), (0.08, 0.04)  # of a typical loss: around those that gpu-ddts has found best
@@ -25,17 +25,21 @@ class Settings(NamedTuple):
 
 
 class OpenJij:
-    """Its C++ sampler, with a read on each core. Only `sample` is timed: no building, and no energy."""
+    """Its C++ sampler, with a read on each core. It is built once, and no energy is timed."""
 
     def __init__(self, tables: dict[str, Table], cores: int) -> None:
         from openjij import cxxjij
 
         models = {"SPIN": cxxjij.graph.IsingPolynomialModel, "BINARY": cxxjij.graph.BinaryPolynomialModel}
-        self._samplers = {
-            vartype: cxxjij.sampler.make_sa_sampler(models[vartype](list(table), list(table.values())))
-            for vartype, table in tables.items()
-        }
-        self._cores = cores
+        self._samplers, self.building, self._cores = dict[str, Any](), dict[str, float](), cores
+        for vartype, table in tables.items():
+            times = [0.0]
+            while len(times) <= 5 and sum(times) < SECONDS:
+                began = time.perf_counter()
+                sampler = cxxjij.sampler.make_sa_sampler(models[vartype](list(table), list(table.values())))
+                times.append(time.perf_counter() - began)
+                self._samplers[vartype] = sampler
+            self.building[vartype] = min(times[1:])
 
     def _read(self, settings: Settings, sweeps: int, seed: int) -> tuple[float, list[float]]:
         from openjij.utils import cxx_cast
@@ -106,7 +110,8 @@ def openjij(tables: dict[str, Table], loss: float, cores: int, seeds: int) -> di
     traces = [peer.trace(settings, sweeps, seed) for seed in range(1, seeds + 1)]
     value = statistics.median_high(min(energy for _, energy in trace) for trace in traces)
     seconds = statistics.median_high(first_at(trace, value) for trace in traces)
-    return {"value": value, "seconds": seconds, "sweeps": sweeps, "settings": settings}
+    building = min(peer.building.values())
+    return {"value": value, "seconds": seconds, "building": building, "sweeps": sweeps, "settings": settings}
 
 
 def cp_sat(clauses: Clauses, cores: int, seconds: float) -> dict[str, Any]:

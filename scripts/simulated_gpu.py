@@ -19,7 +19,7 @@ from gpu_budget import A100, Estimate
 
 from gpu_ddts._terms import Array
 from gpu_ddts.backends.contract import Plan
-from gpu_ddts.backends.wide.gpu_layout import PROGRESS
+from gpu_ddts.backends.gpu.launch_budget import PROGRESS
 
 sys.path.insert(0, str(ROOT := Path(__file__).parents[1]))
 from tests.emulator import plug_in

@@ -1,5 +1,7 @@
 """Partition crossover: where two solutions differ in parts that share no term, take the better of each."""
 
+from typing import Any
+
 import numpy as np
 from numba import uint64 as u64
 
@@ -17,7 +19,7 @@ def _merge(terms: Polynomial, child: Array, other: Array, parent: Array, gains: 
             own, theirs, shared = own + here, theirs + there, shared + (here & there)
         if own + theirs == 2 * shared or (shared and term >= terms.parities):  # then no mixture changes it
             continue
-        root = np.int64(-1)
+        root: Any = -1
         for at in range(first, end):
             variable = np.int64(terms.literals[u64(at)] >> 1)
             if child[variable] != other[variable]:

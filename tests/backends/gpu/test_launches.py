@@ -13,8 +13,9 @@ from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, installation
 from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.gpu.launch_budget import PROGRESS
 from gpu_ddts.backends.wide import gpu_program
-from gpu_ddts.backends.wide.gpu_layout import PROGRESS, colour_bounds
+from gpu_ddts.backends.wide.gpu_layout import colour_bounds
 from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
 from gpu_ddts.cli import rates
 from gpu_ddts.run.monitor import Monitor
