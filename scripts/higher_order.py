@@ -28,7 +28,6 @@ from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.core.options import Options, usable_cores
 from gpu_ddts.presolve.formulations.presolved import Presolved
-from gpu_ddts.search.plans.polynomial_schedules import Landscape
 
 LABS = {30: 59, 40: 108}  # the optima, by Mertens (1996)
 SIZES, UNTUNED_SIZES = (100, 1000, 10_000, 100_000), (200, 5000)
@@ -103,7 +102,7 @@ def _peers(problem: Problem, has_clauses: bool, seeds: int) -> dict[str, Any]:
         tables = {vartype: models.expanded(_clauses(problem), vartype) for vartype in ("SPIN", "BINARY")}
     if has_clauses:
         found["cp_sat"] = peers.cp_sat(_clauses(problem), usable_cores(), CP_SAT_SECONDS)
-    landscape = Landscape(encoded, 0)
+    landscape = encoded.at_level(0)
     loss = landscape.loss / landscape.factor * float(encoded.unit)
     return {**found, "openjij": peers.openjij(tables, loss, usable_cores(), seeds)}
 

@@ -37,7 +37,9 @@ def test_every_option_is_documented():
         } == set()
 
 
-@pytest.mark.parametrize("page", ["command-line.md", "formats.md", "model-files.md", "checkpoints.md"])
+@pytest.mark.parametrize(
+    "page", ["command-line.md", "formats.md", "model-files.md", "checkpoints.md", "polynomials.md"]
+)
 def test_shell_examples(page, tmp_path):
     script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S))
     prelude = f'set -eo pipefail\ngpu-ddts() {{ {shlex.join(COMMAND)} "$@"; }}\n'

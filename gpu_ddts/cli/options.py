@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Instance = Annotated[str, Argument(help="A name such as G70, a file, or - for standard input.")]
 _FORMAT_HELP = "Overrides detection: gset, edgelist, matrix, mqlib, and the others in docs/formats.md."
-_KIND_HELP = "What the entries are, if the file does not say."
+_KIND_HELP = "What the entries are, if the file does not say. Terms are in bits (qubo) or spins (ising)."
 Format = Annotated[str | None, Option("--format", metavar="NAME", help=_FORMAT_HELP)]
 Kind = Annotated[str | None, Option("--kind", metavar="maxcut|qubo|ising", help=_KIND_HELP)]
 Minimize = Annotated[bool, Option("--minimize", help="Minimise, whatever the format's own sense.")]

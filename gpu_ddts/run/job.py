@@ -36,6 +36,7 @@ from .exact_solvers import brief_findings, solving_beside
 from .monitor import Monitor, result_of
 from .neighbourhood import flip_gains, greedy, polish
 from .opening import Opening, opening_for
+from .polynomial_opening import anneal_briefly
 from .set_up import SharedSetUp
 from .top import best_distinct, reserved_seconds
 from .tracker import Tracker
@@ -50,6 +51,12 @@ def check_suited(model: Model, options: Options) -> None:
         raise InputError("the strategy 'paper' knows no constraints: use 'auto'")
     if model.degree > 2 and options.strategy == "paper":
         raise InputError("the strategy 'paper' knows no terms above degree 2: use 'auto'")
+
+
+def check_rows(model: Model, options: Options) -> None:
+    """A run finds this out for itself, but a batch should not lose its other runs to it."""
+    if model.degree > 2 and model.rows is not None and not (presolved := Presolved(model, options)).is_tiny:
+        _ = presolved.polynomial
 
 
 class Job:
@@ -161,6 +168,8 @@ class Job:
 
         for finding in brief_findings(presolved, Budget(control, best=best)):
             self._report(finding)
+        if monitor.model.degree > 2:
+            anneal_briefly(presolved, monitor)
         opening = None if monitor.proven else begun()
         is_all = opening is not None and opening.is_all
         if opening and is_all:

@@ -9,6 +9,7 @@ from gpu_ddts import DeviceError, Problem, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import schema
 from scripts.cluster_scaling import local_cluster
+from scripts.polynomial_models import spin_glass
 from ..helpers import cli, random_graph
 
 PROBLEM = random_graph(1, 1500, 6000)
@@ -47,6 +48,13 @@ def test_constrained_trajectories_run_on_islands_too(client):
     problem = PROBLEM.subject_to(dict.fromkeys(PROBLEM.labels, 1), lower=700, upper=700)
     result = solve(problem, scheduler=client, rounds=2, starts=8, device="cpu")
     assert result.feasible and result.solution.sum() == 700 and result.rounds == 4
+
+
+def test_a_polynomial_runs_on_islands_too(client):
+    problem = Problem.from_polynomial(spin_glass(np.random.default_rng(0), 200), "spin")
+    here = solve(problem, rounds=1, starts=2, device="cpu", seed=1)
+    result = solve(problem, scheduler=client, rounds=12, starts=2, device="cpu", seed=1)
+    assert result.rounds == 24 and result.objective == problem.evaluate(result.solution) < here.objective
 
 
 def test_the_command_line_takes_an_address(client):

@@ -139,7 +139,6 @@ def test_a_model_with_a_constant(read, form):
     ("content", "message"),
     [
         ((CASES / "four_rows.wcnf").read_text(), "WCNF"),
-        ("p cnf 2 1\n1 -2 0\n", "CNF"),
         (b"PAR1....", "Parquet"),
         (zipped(a="1 2", b="2 3"), "2 files"),
         (lzma.compress(bytes(60 << 20), preset=0), "expands more than"),

@@ -22,6 +22,8 @@ _COMMENT = re.compile(r"^[ \t]*[c#].*", re.I | re.M)
 _SATLIB_END = re.compile(r"^[ \t]*%\s*0?\s*\Z", re.M)
 _STRANGE = re.compile(r"(?<!\S)(?!(?:[-+]?[0-9]{1,300}|h)(?!\S))\S+")
 _HARD = -1  # the weight that stands for `h`
+_LONG = 10**18  # from here on, a number may not fit int64
+_IS_SPACE = np.isin(np.arange(256), list(b" \t\n"))
 
 
 class _Words:
@@ -29,15 +31,21 @@ class _Words:
 
     def __init__(self, text: str) -> None:
         self._text = text
+        codes = np.frombuffer(f" {text} ".encode(), np.uint8)
+        is_space, is_digit = _IS_SPACE[codes], codes - np.uint8(ord("0")) < 10
+        begins = np.flatnonzero(is_space[:-1] & ~is_space[1:]) + 1
+        self.is_h = (codes[begins] == ord("h")) & is_space[begins + 1]
+        has_sign = (codes[begins] == ord("-")) & is_digit[begins + 1]
+        is_plain = np.count_nonzero(~(is_space | is_digit)) == np.count_nonzero(self.is_h | has_sign)
+        if is_plain and len(begins):
+            self.numbers = np.fromstring(text.replace("h", str(_HARD)), np.int64, sep=" ")
+            if self.numbers.min() > -_LONG and self.numbers.max() < _LONG:
+                return
         if strange := _STRANGE.search(text):
             self._fail_at(strange.start(), f"expected a whole number, but found {strange[0][:40]!r}")
         words = text.split()
-        self.is_h = np.array(words, object) == "h" if "h" in text else np.zeros(len(words), bool)
-        numbers = list(map(int, text.replace("h", str(_HARD)).split() if "h" in text else words))
-        try:
-            self.numbers = np.array(numbers, np.int64)
-        except OverflowError:
-            self.numbers = np.array(numbers, object)
+        self.is_h = np.array([word == "h" for word in words], bool)
+        self.numbers = np.array([_HARD if word == "h" else int(word) for word in words], object)
 
     def _fail_at(self, place: int, message: str) -> NoReturn:
         raise InputError(f"line {self._text.count(chr(10), 0, place) + 1}: {message}")
@@ -87,8 +95,13 @@ def _as_rows(broken: Products, numbers: Array) -> Rows:
 
 def _read(text: str, is_weighted: bool) -> Model:
     """The `p` line knows better whether it is weighted."""
-    text = _SATLIB_END.sub("", _COMMENT.sub("", text))
-    size, count, top = _header(header := _HEADER.search(text))
+    plain = text.find("\n", max(map(text.rfind, "cC#"))) % (
+        len(text) + 1
+    )  # from here on, there are only clauses
+    head = _COMMENT.sub("", text[:plain])
+    size, count, top = _header(header := _HEADER.search(head))
+    text = head + text[plain:]
+    text = _SATLIB_END.sub("", text) if "%" in text else text
     if header:
         text, is_weighted = text[: header.start()] + text[header.end() :], header[1].lower() == "wcnf"
     elif not is_weighted:

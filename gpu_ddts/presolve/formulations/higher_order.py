@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-from ..polynomials.penalties import penalised
 from .formulation import Formulation
 from .presolved import Presolved
 from .search_problem import SearchProblem
@@ -11,7 +10,7 @@ from .search_problem import SearchProblem
 class PolynomialFormulation(Formulation):
     def rounding(self) -> Fraction | None:
         encoded = self.presolved.polynomial
-        factor = penalised(encoded, 0)[1]
+        factor = encoded.at_level(0).factor
         return encoded.unit / Fraction(min(factor, 1)) if encoded.slack or factor < 1 else None
 
 

@@ -1,8 +1,9 @@
 """A model above degree 2 as the search and variable elimination judge it."""
 
 import math
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,14 @@ from cpu_reference.polynomial.terms import Polynomial
 from ...core.compilation import loading
 from ...core.polynomial import PolynomialModel
 from ..scaling.scaler import MAX_TOTAL, to_integers
+from .landscape import Landscape
+
+FIRST_PENALTY, PENALTY_STEP = 2.0, 1.6  # times the mean |weight|, and from one level to the next
+MAX_LEVEL = 30
 
 
-class EncodedPolynomial(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class EncodedPolynomial:
     """The objective's terms, to be maximised, and then the hard ones, each of which outweighs them all."""
 
     terms: Polynomial
@@ -20,7 +26,21 @@ class EncodedPolynomial(NamedTuple):
     least_feasible: int  # the lowest score at which no hard term holds
     unit: Fraction  # what a score of 1 is in the objective
     slack: int  # by which rounding may have changed the difference between two scores
-    has_exact_rows: bool = True
+    has_exact_rows: bool
+    _levels: dict[int, Landscape] = field(default_factory=dict)
+
+    def at_level(self, level: int) -> Landscape:
+        """For the kernels, in which a hard term has a penalty that annealing can overcome."""
+        if level not in self._levels:
+            weights = self.terms.weights.astype(np.float64)
+            penalty = FIRST_PENALTY * PENALTY_STEP**level * abs(weights[: self.soft]).sum() / self.soft
+            weights[self.soft :] = -math.ceil(penalty)
+            self._levels[level] = Landscape(self.terms._replace(weights=weights))
+        return self._levels[level]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A cluster's workers make their own layouts."""
+        return {**vars(self), "_levels": {}}
 
     @property
     def has_hard_terms(self) -> bool:

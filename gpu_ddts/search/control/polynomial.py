@@ -6,7 +6,7 @@ from ..._terms import Array
 from ...backends.contract import Batch, Plan
 from ..arms.arm import Strategy
 from ..arms.host import Host
-from ..arms.polynomial import LoneAnnealing, PolynomialArm, PolynomialTabu, ReplicaAnnealing, landscape_of
+from ..arms.polynomial import LoneAnnealing, PolynomialArm, PolynomialTabu, ReplicaAnnealing, polynomial_of
 from ..plans.rules import Random
 from ..population.pool import Pool
 from .bandit import Bandit
@@ -19,12 +19,12 @@ SWEEPS_PER_VARIABLE = 0.3  # that 64 replicas need to catch up with it
 
 def _arms(host: Host, nothing: Pool) -> list[PolynomialArm]:
     """The favourite first."""
-    size, lone, tabu = host.inputs.size, LoneAnnealing(nothing, nothing), PolynomialTabu(nothing, nothing)
-    if not landscape_of(host, 0).suits_replicas:
+    size, lone, tabu = host.inputs.size, LoneAnnealing(nothing), PolynomialTabu(nothing)
+    if not polynomial_of(host).at_level(0).suits_replicas:
         return [lone, tabu]
     if size < LONE_SIZE:
-        return [ReplicaAnnealing(nothing, nothing), lone, tabu]
-    return [lone, ReplicaAnnealing(nothing, nothing, sweeps=SWEEPS_PER_VARIABLE * size), tabu]
+        return [ReplicaAnnealing(nothing), lone, tabu]
+    return [lone, ReplicaAnnealing(nothing, sweeps=SWEEPS_PER_VARIABLE * size), tabu]
 
 
 @dataclass
@@ -55,5 +55,4 @@ class PolynomialPortfolio(Strategy):
         found = arm.absorb(host, random, plan, batch)
         self.bandit = self.bandit.after(turn, arm.work(host, plan, batch), int(found.scores[0]))
         self.adopt(found.scores, found.sides)
-        self.adopt(arm.elites.scores, arm.elites.sides)
         return self.elites

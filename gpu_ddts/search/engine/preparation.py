@@ -13,7 +13,6 @@ from ...core.compilation import WarmUps, loading, warm_up
 from ...core.model import Model
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
-from ..plans.polynomial_schedules import polynomial_input
 from ..plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE, can_anneal, can_slice, deep_and_wide
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
@@ -31,7 +30,7 @@ class Prepared(NamedTuple):
 
 def inputs_for(problem: SearchProblem, options: Options, threads: int) -> KernelInput:
     if problem.polynomial:
-        return polynomial_input(problem.polynomial)
+        return KernelInput.of_polynomial(problem.polynomial.at_level)
     row_models = tuple(styled(own.model) for own in problem.constrained)
     if problem.pinned is None:
         return KernelInput.without_graph(row_models)

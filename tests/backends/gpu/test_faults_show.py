@@ -27,6 +27,30 @@ MUTATIONS = {
         "rows",
         "the copying of rows",
     ),
+    "no barrier between levels": (
+        "__syncthreads();  // the next level of a lone replica reads this one",
+        "if (!ON) {}",
+        "polynomial",
+        "polynomial annealing",
+    ),
+    "no replica is copied": (
+        "scores[(replica + gap) % REPLICA_COUNT] > scores[replica]",
+        "!ON && {}",
+        "polynomial",
+        "polynomial annealing",
+    ),
+    "a negated literal pulls as a plain one": (
+        "(literal & 1 ? -1 : 1)",
+        "(ON ? 1 : {})",
+        "polynomial",
+        "polynomial tabu",
+    ),
+    "nothing is tabu on a polynomial": (
+        "expiry[variable] <= at.moves ||",
+        "ON || {}",
+        "polynomial",
+        "polynomial tabu",
+    ),
     "a cross never mirrors": ("2 * *apart > size", "!ON && {}", "deep", "start"),
     "kept parents are the elites": ("i64(-1 - index) * words", "(ON ? 0 : {})", "wide", "start"),
     "perturbation ignores flips": (

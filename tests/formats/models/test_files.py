@@ -81,7 +81,6 @@ def test_a_binary_variable_that_its_bounds_fix_stays_fixed(read):
         (MPS.replace("ENDATA\n", ""), "truncated"),
         (QPLIB.replace("QIL", "QIQ"), "quadratic constraints"),
         (QPLIB.replace("QIL", "QCL"), "1 is continuous"),
-        (OPB.replace("x1 x2 +2", "x1 x2 x3 +2"), "above degree 2"),
         (OPB.replace("1 x1 +1 x2", "1 x1 x2"), "'c0' is quadratic"),
         (OPB[:-3], "truncated"),
     ],

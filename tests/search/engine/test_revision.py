@@ -19,6 +19,7 @@ from gpu_ddts.search.arms.arm import Arm
 from gpu_ddts.search.engine.state import REVISION
 from scripts.generated_models import set_partitioning
 from scripts.large_graphs import graph
+from scripts.polynomial_models import spin_glass
 from ...helpers import DATA, random_graph
 
 PACKAGE = Path(gpu_ddts.__file__).parent
@@ -39,6 +40,7 @@ RUNS = {
     "linear": (set_partitioning(np.random.default_rng(1), 40), {"highs": False}, (3, 40)),
     "penalties": (load(DATA / "cases" / "knapsack.lp"), {}, (3, 40)),
     "64 bits": (random_graph(3, 90, 300, 10**14), {}, (30,)),
+    "polynomial": (Problem.from_polynomial(spin_glass(np.random.default_rng(1), 200), "spin"), {}, (3, 24)),
 }
 
 

@@ -1,0 +1,61 @@
+"""A polynomial as the kernels have it, in 32 bits, with the unit of its temperatures and its costs."""
+
+from functools import cached_property
+
+import numpy as np
+
+from cpu_reference.polynomial.cooling import NARROWING
+from cpu_reference.polynomial.layouts import Layouts
+from cpu_reference.polynomial.search import search, workspace
+from cpu_reference.polynomial.terms import Polynomial, strengths
+from cpu_reference.support.graph import MAX_STRENGTH
+from cpu_reference.support.rules import POLYNOMIAL_SCHEDULE, TRAJECTORY
+
+DESCENT_SWEEPS, SAMPLED_VARIABLES = 3, 80
+OUTLIER = 4  # times the median loss, beyond which a loss counts for no more
+LEAST_NARROW_LOSS = 30  # below this, 16 bits are too coarse for the 64 replicas
+MOST_OTHER_LITERALS = 1 << 24  # which the layout of those lists, for all literals together
+
+
+class Landscape(Layouts):
+    """`factor` is what its weights were multiplied by. That is a whole number wherever one fits, and a
+    multiple of NARROWING wherever that does, so that small weights stay exact."""
+
+    def __init__(self, terms: Polynomial) -> None:
+        factor = float(MAX_STRENGTH / strengths(terms).max())
+        step = NARROWING if factor >= NARROWING else 1
+        self.factor = factor // step * step or factor
+        super().__init__(terms._replace(weights=(terms.weights * self.factor).astype(np.int64)))
+        counts = np.bincount(np.diff(terms.offsets))
+        literals = counts * (degrees := np.arange(len(counts), dtype=np.float64))
+        self._others = float(literals @ (degrees - 1))
+        self._flip_cost = 30 + 2 * float(literals @ np.minimum(degrees, 8)) / terms.size
+
+    @cached_property
+    def loss(self) -> float:
+        """Of a typical flip at a local optimum. It is the unit of temperatures."""
+        size, schedule, rule = self.terms.size, np.zeros(1, POLYNOMIAL_SCHEDULE), np.zeros(1, TRAJECTORY)[0]
+        schedule["sweeps"], schedule["replicas"] = DESCENT_SWEEPS, 1
+        work, never, losses = workspace(size), np.zeros(1, np.uint8), []
+        coins = np.random.PCG64(0).random_raw((SAMPLED_VARIABLES // size + 1, size))
+        for side in (coins & 1).astype(np.uint8):
+            search(self.flips, work, schedule[0], rule, side, never)
+            losses.append(abs(work.field[:size]))
+        ordered = np.sort(np.concatenate(losses))
+        if not ordered[-1]:  # a plateau
+            return float(abs(self.terms.weights).mean())
+        median = ordered[(len(ordered) + ordered.searchsorted(1)) // 2]
+        return float(np.minimum(ordered, OUTLIER * median).sum(dtype=np.int64)) / len(ordered)
+
+    @property
+    def suits_replicas(self) -> bool:
+        return self._others <= MOST_OTHER_LITERALS and self.loss >= LEAST_NARROW_LOSS * NARROWING
+
+    def sweep_cost(self, replicas: int) -> float:
+        """Roughly, in CPU cycles. A lone replica flips one variable in six."""
+        size = self.terms.size
+        return size * (2 + self._flip_cost / 6) if replicas == 1 else 40 * size + 2.5 * self._others
+
+    @property
+    def move_cost(self) -> float:
+        return 150 + self.terms.size + self._flip_cost
