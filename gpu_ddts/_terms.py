@@ -220,11 +220,13 @@ class Products(NamedTuple):
 
     @staticmethod
     def of_lengths(lengths: Array, literals: Array, weights: Array) -> "Products":
-        return Products(np.append(0, np.cumsum(lengths, dtype=np.int64)), literals, weights)
+        offsets = np.zeros(len(lengths) + 1, np.int64)
+        lengths.cumsum(out=offsets[1:])
+        return Products(offsets, literals, weights)
 
     @property
     def lengths(self) -> Array:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def owners(self) -> Array:

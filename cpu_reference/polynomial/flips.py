@@ -1,4 +1,8 @@
-"""Each variable's terms laid out beside it, and what its flip does to the fields of the others."""
+"""Each variable's terms laid out beside it, and what its flip does to the fields of the others.
+
+Any term is a constant plus a multiple of a product of factors: spins, bits x, or x - 1 for negated bits. So a
+flip changes another variable's field by a coefficient times the factors of the rest.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,147 +10,156 @@ import numpy as np
 from numba import uint64 as u64
 
 from ..support.jit import Array, kernel, step
+from ..support.vector import prefetch
 from .cooling import BLOCK
 from .terms import Polynomial, is_false
 
-SHORT = 4  # an entry holds the other literals of a term up to this degree, and only the number of any other
-PARITY, AND, LONG = range(3)
+SHORT = 4  # an entry holds the other factors of a term up to this degree, and only the number of any other
+LINE, MOST_LINES = 16, 8  # entries in a line of the cache
+SPIN = 2  # a variable has four factors in a row: x, x - 1, its spin, and a gap
+FACTORS = np.array([[0, -1, -1, 0], [1, 0, 1, 0]], np.int8).view(np.int32).ravel()  # at 0, and at 1
 
 
 class FlipLayout(NamedTuple):
-    """A short term's entry is its weight, negated if the variable is, and `width` other literals. A long
-    one's is the term's number."""
+    """A short term's entry is its coefficient and the places of `width` other factors."""
 
     terms: Polynomial
-    begins: Array  # uint32: where each variable's PARITY, AND and LONG entries begin, and then their end
+    begins: Array  # uint32: where each variable's short and long entries begin, and then their end
     entries: Array  # int32
+    is_coupled: Array  # uint8: whether a flip may change a later field in its own block
     width: int  # 2 or 3. What is missing is the spare variable, which is always 1
+    lines: int  # that a typical variable's entries take
+
+
+class Replica(NamedTuple):
+    """Each has whole blocks of variables, and then the spare one."""
+
+    side: Array  # uint8
+    field: Array  # int32
+    factors: Array  # int8
+    all_factors: Array  # the same, as an int32 for each variable
+
+
+def new_replica(size: int) -> Replica:
+    padded = -(-size // BLOCK) * BLOCK + 1
+    side, field, factors = np.zeros(padded, np.uint8), np.zeros(padded, np.int32), np.full(padded, FACTORS[1])
+    return Replica(side, field, factors.view(np.int8), factors)
 
 
 @step
-def spare_variable(size: int) -> int:
-    """It lies behind the last block."""
-    return (size + BLOCK - 1) // BLOCK * BLOCK
-
-
-@step
-def _kind(terms: Polynomial, term: int) -> int:
-    is_long = terms.offsets[term + 1] - terms.offsets[term] > SHORT
-    return LONG if is_long else PARITY if term < terms.parities else AND
+def _write_entries(layout: FlipLayout, term: int, first: int, end: int) -> None:
+    """Of a short term, each before those that its variable has."""
+    terms, begins, entries = layout[:3]
+    is_parity, coefficient = term < terms.parities, terms.weights[term] * (1 + (term < terms.parities))
+    for at in range(first, end):
+        coefficient *= 1 - 2 * np.int64(terms.literals[u64(at)] & 1)
+    spare = 4 * ((terms.size + BLOCK - 1) // BLOCK * BLOCK)
+    for at in range(first, end):
+        own = u64(terms.literals[u64(at)]) & ~u64(1)
+        entry = begins[own] = begins[own] - u64(layout.width + 1)
+        entries[entry] = coefficient
+        for slot in range(layout.width):
+            other = first + slot + (first + slot >= at)
+            literal = np.int64(terms.literals[u64(min(other, end - 1))])
+            place = 4 * (literal >> 1) + (SPIN if is_parity else literal & 1)
+            layout.is_coupled[own >> u64(1)] |= 0 < (literal & -2) - np.int64(own) < 2 * BLOCK
+            entries[entry + u64(1 + slot)] = place if other < end else spare
 
 
 @kernel
 def _fill_entries(layout: FlipLayout) -> None:
-    terms, begins, entries = layout.terms, layout.begins, layout.entries
+    terms, begins, entries = layout[:3]
     for term in range(len(terms.weights)):
-        kind = _kind(terms, term)
+        is_long = terms.offsets[term + 1] - terms.offsets[term] > SHORT
         for at in range(terms.offsets[term], terms.offsets[term + 1]):
-            begins[u64(3 * (terms.literals[u64(at)] >> 1) + kind)] += 1 if kind == LONG else layout.width + 1
+            begins[u64(terms.literals[u64(at)]) & ~u64(1) | u64(is_long)] += (
+                1 if is_long else layout.width + 1
+            )
     for at in range(1, len(begins)):
         begins[at] += begins[at - 1]
-    for term in range(len(terms.weights) - 1, -1, -1):
-        kind, first, end = (
-            _kind(terms, term),
-            np.int64(terms.offsets[term]),
-            np.int64(terms.offsets[term + 1]),
-        )
+    for term in range(len(terms.weights)):
+        first, end = np.int64(terms.offsets[term]), np.int64(terms.offsets[term + 1])
+        if end - first <= SHORT:
+            _write_entries(layout, term, first, end)
+            continue
         for at in range(first, end):
-            literal = np.int64(terms.literals[u64(at)])
-            begins[u64(3 * (literal >> 1) + kind)] -= 1 if kind == LONG else layout.width + 1
-            entry = np.int64(begins[u64(3 * (literal >> 1) + kind)])
-            entries[u64(entry)] = term if kind == LONG else terms.weights[term] * (1 - 2 * (literal & 1))
-            for slot in range(0 if kind == LONG else layout.width):
-                other = first + slot + (first + slot >= at)
-                spare = 2 * spare_variable(terms.size)
-                entries[u64(entry + 1 + slot)] = (
-                    np.int64(terms.literals[u64(other)]) if other < end else spare
-                )
+            own = u64(terms.literals[u64(at)]) | u64(1)
+            begins[own] -= 1
+            layout.is_coupled[own >> u64(1)] = 1
+            entries[begins[own]] = term
 
 
 def lay_out_flips(terms: Polynomial) -> FlipLayout:
-    lengths = np.diff(terms.offsets)
-    width, short = 2 + bool((lengths == SHORT).any()), int(lengths.sum(where=lengths <= SHORT))
+    counts = np.bincount(terms.offsets[1:] - terms.offsets[:-1], minlength=SHORT + 1)[: SHORT + 1].tolist()
+    width, short = 2 + (counts[SHORT] > 0), sum(degree * count for degree, count in enumerate(counts))
     entries = np.empty(width * short + len(terms.literals), np.int32)
-    layout = FlipLayout(terms, np.zeros(3 * terms.size + 1, np.uint32), entries, width)
+    lines = min(len(entries) // (LINE * terms.size) + 2, MOST_LINES)
+    begins, is_coupled = np.zeros(2 * terms.size + 1, np.uint32), np.zeros(terms.size, np.uint8)
+    layout = FlipLayout(terms, begins, entries, is_coupled, width, lines)
     _fill_entries(layout)
     return layout
 
 
 @step
-def _flip_parities(
-    entries: Array, at: Any, end: Any, width: int, side: Array, field: Array, own: int
-) -> None:
-    """`own` is 1 if the variable is now 0."""
+def _flip_short(entries: Array, at: Any, end: Any, width: int, replica: Replica, direction: int) -> None:
+    factors, field = replica.factors, replica.field
     while at < end:
         change, first, second = (
-            2 * entries[at],
-            u64(entries[at + u64(1)]) >> u64(1),
-            u64(entries[at + u64(2)]) >> u64(1),
+            direction * entries[at],
+            np.uint32(entries[at + u64(1)]),
+            np.uint32(entries[at + u64(2)]),
         )
-        third = u64(entries[at + u64(width)]) >> u64(1)
-        one, two, three = np.int64(side[first]) - 1, np.int64(side[second]) - 1, np.int64(0)
+        one, two = factors[first], factors[second]
         if width == 3:
-            three = np.int64(side[third]) - 1
-        is_odd = one ^ two ^ three ^ -own
-        change = (change ^ is_odd) - is_odd
-        field[first] += (change ^ one) - one
-        field[second] += (change ^ two) - two
-        if width == 3:
-            field[third] += (change ^ three) - three
+            third = np.uint32(entries[at + u64(3)])
+            field[u64(third) >> u64(2)] += change * one * two
+            change *= factors[third]
+        field[u64(first) >> u64(2)] += change * two
+        field[u64(second) >> u64(2)] += change * one
         at += u64(width + 1)
 
 
 @step
-def _add(field: Array, literal: int, change: int) -> None:
-    field[u64(literal >> 1)] += (change ^ -(literal & 1)) + (literal & 1)
-
-
-@step
-def _flip_ands(entries: Array, at: Any, end: Any, width: int, side: Array, field: Array, own: int) -> None:
-    while at < end:
-        change, first, second = (entries[at] ^ -own) + own, entries[at + u64(1)], entries[at + u64(2)]
-        third = entries[at + u64(width)]
-        one, two, three = is_false(side, first) - 1, is_false(side, second) - 1, np.int64(-1)
-        if width == 3:
-            three = is_false(side, third) - 1
-            _add(field, third, change & one & two)
-        _add(field, first, change & two & three)
-        _add(field, second, change & one & three)
-        at += u64(width + 1)
-
-
-@step
-def _flip_long(terms: Polynomial, term: int, variable: int, side: Array, field: Array) -> None:
+def _flip_long(terms: Polynomial, term: Any, variable: int, replica: Replica) -> None:
     """An AND with two other false literals pulls on none, so it is seldom read to its end."""
-    first, end, is_parity = terms.offsets[term], terms.offsets[term + 1], term < terms.parities
-    count, change = 0, terms.weights[term]
+    first, end = np.int64(terms.offsets[term]), np.int64(terms.offsets[term + u64(1)])
+    count, change, is_parity = 0, terms.weights[term], np.int64(term) < terms.parities
     for at in range(first, end):
-        literal = terms.literals[u64(at)]
-        if literal >> 1 == variable:
-            change *= 1 - 2 * is_false(side, literal)
-        else:
-            count += is_false(side, literal)
-            if count > 1 and not is_parity:
-                return
+        literal = np.int64(terms.literals[u64(at)])
+        is_own, own_false = literal >> 1 == variable, is_false(replica.side, literal)
+        count, change = count + own_false * (not is_own), -change if is_own & own_false else change
+        if at - first >= 2 * SHORT and count > 1 and not is_parity:
+            return
+    if count > 1 and not is_parity:
+        return
     for at in range(first, end):
-        literal = terms.literals[u64(at)]
-        others = count - is_false(side, literal)
-        if literal >> 1 != variable:
-            _add(field, literal, change * (2 - 4 * (others & 1) if is_parity else np.int64(others == 0)))
+        literal = np.int64(terms.literals[u64(at)])
+        others = count - is_false(replica.side, literal)
+        pull = 2 - 4 * (others & 1) if is_parity else (others == 0) * (1 - 2 * (literal & 1))
+        replica.field[u64(literal >> 1)] += change * pull * (literal >> 1 != variable)
 
 
 @step
-def flip(layout: FlipLayout, variable: int, side: Array, field: Array) -> None:
+def prefetch_entries(layout: FlipLayout, variable: int) -> None:
+    first = np.int64(layout.begins[u64(2 * variable)])
+    for line in range(layout.lines):
+        prefetch(layout.entries, first + LINE * line)
+
+
+@step
+def set_variable(replica: Replica, variable: int, value: int) -> None:
+    replica.side[u64(variable)], replica.all_factors[u64(variable)] = value, FACTORS[u64(value)]
+
+
+@step
+def flip(layout: FlipLayout, variable: int, replica: Replica) -> None:
     """Its own field stays as it is."""
-    own, first, entries = np.int64(side[u64(variable)]), u64(3 * variable), layout.entries
-    side[u64(variable)] = own ^ 1
-    parities, ands = u64(layout.begins[first]), u64(layout.begins[first + u64(AND)])
-    longs, end = u64(layout.begins[first + u64(LONG)]), u64(layout.begins[first + u64(3)])
+    value, own = 1 - np.int64(replica.side[u64(variable)]), u64(2 * variable)
+    set_variable(replica, variable, value)
+    first, longs = u64(layout.begins[own]), u64(layout.begins[own + u64(1)])
     if layout.width == 2:
-        _flip_parities(entries, parities, ands, 2, side, field, own)
-        _flip_ands(entries, ands, longs, 2, side, field, own)
+        _flip_short(layout.entries, first, longs, 2, replica, 2 * value - 1)
     else:
-        _flip_parities(entries, parities, ands, 3, side, field, own)
-        _flip_ands(entries, ands, longs, 3, side, field, own)
-    for at in range(longs, end):
-        _flip_long(layout.terms, entries[at], variable, side, field)
+        _flip_short(layout.entries, first, longs, 3, replica, 2 * value - 1)
+    for at in range(longs, u64(layout.begins[own + u64(2)])):
+        _flip_long(layout.terms, u64(layout.entries[at]), variable, replica)

@@ -17,11 +17,11 @@ def _merge(terms: Polynomial, child: Array, other: Array, parent: Array, gains: 
             own, theirs, shared = own + here, theirs + there, shared + (here & there)
         if own + theirs == 2 * shared or (shared and term >= terms.parities):  # then no mixture changes it
             continue
-        root = np.int32(-1)
+        root = -1
         for at in range(first, end):
             variable = np.int64(terms.literals[u64(at)] >> 1)
             if child[variable] != other[variable]:
-                found = find(parent, variable)
+                found = int(find(parent, variable))
                 if root < 0:
                     root = found
                 elif found != root:
@@ -30,7 +30,7 @@ def _merge(terms: Polynomial, child: Array, other: Array, parent: Array, gains: 
         gains[root] += terms.weights[term] * (holds(terms, term, theirs) - holds(terms, term, own))
     gained = 0
     for variable in range(len(child)):
-        root = find(parent, variable)
+        root = int(find(parent, variable))
         if gains[root] > 0:
             child[variable] = other[variable]
             gained += gains[root] * (root == variable)

@@ -11,8 +11,7 @@ from ..support.rng import SELECTION_DRAWS, START_DRAWS, draw, low_below
 from ..support.rules import LANES, RANDOM
 from ..support.vector import convert, is_raised, join, load, reduce_max, reduce_or, reinterpret, splat, store
 from .cooling import heat_of, lane_of, narrowed, noise_of
-from .flips import PARITY
-from .replica_layout import GROUP, HEADER, ReplicaLayout
+from .replica_layout import GROUP, HEADER, PARITY, ReplicaLayout
 from .terms import Polynomial
 
 REPLICA_OF = np.argsort([lane_of.py_func(replica) for replica in range(LANES)]).astype(np.uint64)
@@ -24,6 +23,8 @@ class State(NamedTuple):
     words: Array  # uint64, by literal; then one that is always true, and its negation
     scores: Array  # int64, by lane, on the narrowed weights
     earlier: Array  # the same, while replicas are selected
+    gained: Array  # int32, by lane, in this sweep
+    heat: Array  # uint16, by lane. LLVM would widen one that it could keep in registers
     noise: Array  # uint16, in sixteenths of the usual unit
 
 
@@ -34,63 +35,87 @@ def _unpack(word: Any) -> Any:
 
 
 @step
-def _count(program: Array, words: Array, at: Any, count: int, width: int, is_parity: bool) -> Any:
-    """Four bits for each replica."""
-    counts, shifts = splat(u64(0), 4), load(QUARTER_SHIFT, 0, 4)
-    for _ in range(count):
-        word = splat(words[np.uint32(program[at])], 4)
-        for place in range(1, width):
-            other = splat(words[np.uint32(program[at + u64(place)])], 4)
-            word = word ^ other if is_parity else word & other
-        if not is_parity:
-            word = word ^ splat(words[np.uint32(program[at + u64(width)])], 4)
-        counts = counts + ((word >> shifts) & splat(u64(0x1111111111111111), 4))
-        at += u64(width + (not is_parity))
-    return counts
+def _truths(program: Array, words: Array, at: Any, width: int, is_parity: bool) -> Any:
+    """Of one term, four times over."""
+    word = splat(words[np.uint32(program[at])], 4)
+    for place in range(1, width):
+        other = splat(words[np.uint32(program[at + u64(place)])], 4)
+        word = word ^ other if is_parity else word & other
+    return word if is_parity else word ^ splat(words[np.uint32(program[at + u64(width)])], 4)
 
 
 @step
-def _count_group(program: Array, words: Array, at: Any, count: int, width: int, is_parity: bool) -> Any:
+def _counted(program: Array, words: Array, at: Any, width: int, is_parity: bool) -> Any:
+    """A group's part of the field, from four bits for each replica."""
+    counts, shifts, weight = splat(u64(0), 4), load(QUARTER_SHIFT, 0, 4), splat(np.int16(program[at]), LANES)
+    for term in range(program[at + u64(1)]):
+        word = _truths(program, words, at + u64(HEADER + term * (width + (not is_parity))), width, is_parity)
+        counts = counts + ((word >> shifts) & splat(u64(0x1111111111111111), 4))
+    low, four = reinterpret(counts, np.int16), splat(np.int16(4), 16)
+    spread = join(join(low, low >> four), join(low >> four + four, low >> four + four + four))
+    return (spread & splat(np.int16(GROUP), LANES)) * weight
+
+
+@step
+def _weighed(program: Array, words: Array, at: Any, width: int, is_parity: bool) -> Any:
+    """Likewise, for terms with weights of their own."""
+    field, bit = splat(np.int16(0), LANES), load(LANE_BIT, 0, LANES)
+    for term in range(program[at + u64(1)]):
+        own = at + u64(HEADER + term * (width + 1 + (not is_parity)))
+        word = _truths(program, words, own + u64(1), width, is_parity)
+        is_true = reinterpret(join(join(word, word), join(word, word)), np.int16) & bit == bit
+        field = field + (convert(is_true, np.int16) & splat(np.int16(program[own]), LANES))
+    return field
+
+
+@step
+def _part(layout: ReplicaLayout, words: Array, at: Any, width: int, is_parity: bool) -> Any:
+    if layout.counts:
+        return _counted(layout.program, words, at, width, is_parity)
+    return _weighed(layout.program, words, at, width, is_parity)
+
+
+@step
+def _part_by_width(layout: ReplicaLayout, words: Array, at: Any, width: int, is_parity: bool) -> Any:
     """The usual widths get loops of their own."""
     if width == 2:
-        return _count(program, words, at, count, 2, is_parity)
+        return _part(layout, words, at, 2, is_parity)
     if width == 3:
-        return _count(program, words, at, count, 3, is_parity)
-    return _count(program, words, at, count, width, is_parity)
+        return _part(layout, words, at, 3, is_parity)
+    return _part(layout, words, at, width, is_parity)
 
 
 @step
-def _field(program: Array, words: Array, at: Any) -> tuple[Any, Any]:
+def _field(layout: ReplicaLayout, words: Array, at: Any) -> tuple[Any, Any]:
     """Of the variable whose part of the program begins there, and where the next one's does."""
+    program = layout.program
     field, groups, at = splat(np.int16(program[at]), LANES), program[at + u64(1)], at + u64(2)
     for _ in range(groups):
         count, width, kind = program[at + u64(1)], np.int64(program[at + u64(2)]), program[at + u64(3)]
         if kind == PARITY:
-            counts = _count_group(program, words, at + u64(HEADER), count, width, True)
+            field = field + _part_by_width(layout, words, at, width, True)
         else:
-            counts = _count_group(program, words, at + u64(HEADER), count, width, False)
-        low, four = reinterpret(counts, np.int16), splat(np.int16(4), 16)
-        spread = join(join(low, low >> four), join(low >> four + four, low >> four + four + four))
-        field = field + (spread & splat(np.int16(GROUP), LANES)) * splat(np.int16(program[at]), LANES)
-        at += u64(HEADER + count * (width + kind))
+            field = field + _part_by_width(layout, words, at, width, False)
+        at += u64(HEADER + count * (width + kind + (not layout.counts)))
     return field, at
 
 
 @step
 def _sweep(layout: ReplicaLayout, state: State, schedule: Any, number: int) -> None:
-    sweep, heat = noise_of(schedule, number), splat(np.uint16(heat_of(schedule, number) >> 2), LANES)
-    at, words, gained = u64(0), state.words, splat(np.int32(0), LANES)
+    sweep, at, words = noise_of(schedule, number), u64(0), state.words
+    store(state.heat, 0, splat(np.uint16(heat_of(schedule, number) >> 2), LANES))
+    store(state.gained, 0, splat(np.int32(0), LANES))
     for variable in range(u64(layout.terms.size)):
-        field, at = _field(layout.program, words, at)
+        field, at = _field(layout, words, at)
         word, noise = words[u64(2) * variable], load(state.noise, noise_offset(sweep, variable), LANES)
-        product = convert(noise, np.uint32) * convert(heat, np.uint32)
+        product = convert(noise, np.uint32) * convert(load(state.heat, 0, LANES), np.uint32)
         signs, threshold = _unpack(word), convert(product >> splat(np.uint32(16), LANES), np.int16)
         loss = signs - (field ^ signs)
         refused = convert(loss > threshold, np.int16)
-        gained = gained - convert(loss - (loss & refused), np.int32)
+        store(state.gained, 0, load(state.gained, 0, LANES) - convert(loss - (loss & refused), np.int32))
         word ^= reduce_or(reinterpret(refused & load(LANE_BIT, 0, LANES), np.uint64))
         words[u64(2) * variable], words[u64(2) * variable + u64(1)] = ~word, word
-    store(state.scores, 0, load(state.scores, 0, LANES) + convert(gained, np.int64))
+    store(state.scores, 0, load(state.scores, 0, LANES) + convert(load(state.gained, 0, LANES), np.int64))
 
 
 @step
@@ -156,5 +181,6 @@ def _anneal(layout: ReplicaLayout, state: State, schedule: Any, rule: Any, best:
 def anneal_replicas(layout: ReplicaLayout, schedule: Any, rule: Any, best: Array, stop: Array) -> None:
     """They start at random, or all from `best`. It becomes the best replica at the end of any sweep."""
     scores, earlier = np.empty((2, LANES), np.int64)
-    state = State(np.empty(2 * len(best) + 2, np.uint64), scores, earlier, noise_table() << 4)
+    gained, heat = np.empty(LANES, np.int32), np.empty(LANES, np.uint16)
+    state = State(np.empty(2 * len(best) + 2, np.uint64), scores, earlier, gained, heat, noise_table() << 4)
     _anneal(layout, state, schedule, rule, best, stop)

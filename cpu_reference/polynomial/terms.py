@@ -28,10 +28,13 @@ def is_false(side: Array, literal: Any) -> Any:
 
 
 @step
-def false_count(terms: Polynomial, term: int, side: Array) -> int:
-    count = 0
-    for at in range(terms.offsets[u64(term)], terms.offsets[u64(term + 1)]):
-        count += is_false(side, terms.literals[u64(at)])
+def false_count(terms: Polynomial, term: int, side: Array) -> Any:
+    first, end, literals = u64(terms.offsets[u64(term)]), u64(terms.offsets[u64(term + 1)]), terms.literals
+    count = is_false(side, literals[first])
+    if end - first == 3:  # the usual degree, at twice the speed
+        return count + is_false(side, literals[first + u64(1)]) + is_false(side, literals[first + u64(2)])
+    for at in range(first + u64(1), end):
+        count += is_false(side, literals[at])
     return count
 
 
@@ -53,8 +56,8 @@ def fill_fields(terms: Polynomial, side: Array, field: Array) -> int:
         for at in range(terms.offsets[u64(term)], terms.offsets[u64(term + 1)]):
             literal = np.int64(terms.literals[u64(at)])
             others = count - is_false(side, literal)
-            change = holds(terms, term, others) - holds(terms, term, others + 1)
-            field[u64(literal >> 1)] += weight * change * (1 - 2 * (literal & 1))
+            pull = 1 - 2 * (others & 1) if term < terms.parities else (others == 0) * (1 - 2 * (literal & 1))
+            field[u64(literal >> 1)] += weight * pull
     return score
 
 

@@ -1,4 +1,4 @@
-"""Passes over a user's own terms: sorted pairs (tail <= head) with int64 or float64 weights."""
+"""Passes over a user's own terms. Quadratic ones are sorted pairs (tail <= head), in int64 or float64."""
 
 from fractions import Fraction
 from typing import Any
@@ -65,3 +65,14 @@ def fill_greedily(tails: Array, heads: Array, weights: Array, factors: Array, bi
         gain += weights[term] * change
         if term == 0 or tails[term - 1] != tail:
             bits[tail], gain = gain > 0, 0.0
+
+
+@kernel
+def fill_false_counts(offsets: Array, literals: Array, bits: Array, counts: Array) -> None:
+    """Of each term of a polynomial. A literal is twice a variable, plus 1 if it is negated."""
+    for term in range(len(counts)):
+        count = 0
+        for at in range(offsets[term], offsets[term + 1]):
+            literal = np.uint32(literals[np.uint64(at)])
+            count += bits[literal >> np.uint32(1)] == literal & 1
+        counts[term] = count

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .._terms import Array, Products, Unrounded
-from .model import Model
+from .model import COMPILED_TERMS, Model
 from .rational import Exact, exact_total
 
 
@@ -47,20 +47,31 @@ class PolynomialModel(Model):
     def exact(self) -> Unrounded:
         raise TypeError("a method for quadratic models must never prove anything of a polynomial")
 
-    def false_literals(self, bits: Array) -> tuple[Array, Array]:
-        """Whether each literal is false, and how many are in each term. The spin -1 is false."""
+    def false_literals(self, bits: Array) -> Array:
+        """Whether each is. The spin -1 is false."""
+        return bits.take(self.products.literals >> 1) == self.products.literals & 1
+
+    def false_counts(self, bits: Array) -> Array:
+        """In each term."""
         offsets, literals = self.products[:2]
-        is_false = np.column_stack([bits ^ 1, bits]).take(literals)
-        so_far = np.zeros(len(literals) + 1, np.int32)
-        np.cumsum(is_false, dtype=np.int32, out=so_far[1:])
-        return is_false, np.diff(so_far.take(offsets))
+        if len(literals) >= COMPILED_TERMS:
+            from cpu_reference.support.terms import fill_false_counts
+
+            fill_false_counts(
+                offsets, literals, np.ascontiguousarray(bits), counts := np.empty(self.term_count, np.int32)
+            )
+            return counts
+        so_far = np.zeros(len(literals) + 1, np.int64)
+        so_far[1:] = self.false_literals(bits)
+        at_ends = so_far.cumsum().take(offsets)
+        return at_ends[1:] - at_ends[:-1]
 
     def factors(self, counts: Array) -> Array:
         """What a weight is multiplied by, with so many false literals."""
         return 1 - 2 * (counts & 1) if self.kind == "ising" else (counts == 0).astype(np.int8)
 
     def value(self, bits: Array) -> Exact:
-        total = exact_total(self.products.weights * self.factors(self.false_literals(bits)[1]))
+        total = exact_total(self.products.weights * self.factors(self.false_counts(bits)))
         return total if self.is_whole else Fraction(total, self.products.denominator)
 
     def trivial_bound(self) -> Exact:

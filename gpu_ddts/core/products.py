@@ -27,9 +27,12 @@ from .rational import as_whole, compact, exact_total
 def simplified(products: Products, kind: Kind) -> tuple[Products, Array]:
     """With rising literals, by s s = 1, x x = x and x (1 - x) = 0. Also which terms are left."""
     keys = np.sort(products.owners << 32 | products.literals)
+    is_left = products.weights != 0
+    if is_left.all() and (keys[1:] ^ keys[:-1] > 1).all():
+        return Products(products.offsets, keys.astype(np.int32), products.weights), is_left
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
     is_kept = np.diff(firsts, append=len(keys)) % 2 == 1 if kind == "ising" else slice(None)
-    keys, is_left = keys[firsts[is_kept]], products.weights != 0
+    keys = keys[firsts[is_kept]]
     is_left[keys[1:][np.diff(keys >> 1) == 0] >> 32] = False
     keys = keys[is_left[keys >> 32]]
     lengths = np.bincount(keys >> 32, minlength=len(is_left))[is_left]
@@ -38,23 +41,31 @@ def simplified(products: Products, kind: Kind) -> tuple[Products, Array]:
 
 def _merged(literals: Array, weights: Array) -> tuple[Array, Array]:
     """Terms of one degree, a row each, in order. Equal ones are added up only where that is exact."""
-    is_real = weights.dtype == np.float64
-    order = np.lexsort([weights if is_real else np.zeros(len(weights), np.int8), *literals.T[::-1]])
-    literals, weights = literals[order], weights[order]
-    if is_real:
-        return literals, weights
-    firsts = np.flatnonzero(np.append(True, (literals[1:] != literals[:-1]).any(axis=1)))
-    totals = np.add.reduceat(weights, firsts)
-    return literals[firsts[totals != 0]], totals[totals != 0]
+    bits, degree = int(literals.max(initial=0)).bit_length(), literals.shape[1]
+    if bits * degree < 63:
+        keys = (literals @ (1 << bits * np.arange(degree)[::-1]))[:, None]
+        order = keys[:, 0].argsort()
+    else:
+        keys, order = literals, np.lexsort(literals.T[::-1])
+    ordered = keys.take(order, axis=0)
+    is_new = (ordered[1:] != ordered[:-1]).any(axis=1)
+    if is_new.all():
+        return literals.take(order, axis=0), weights[order]
+    if weights.dtype == np.float64:
+        order = np.lexsort([weights, *keys.T[::-1]])
+        return literals[order], weights[order]
+    firsts = np.flatnonzero(np.append(True, is_new))
+    totals = np.add.reduceat(weights[order], firsts)
+    return literals.take(order[firsts[totals != 0]], axis=0), totals[totals != 0]
 
 
 def _in_order(products: Products) -> Products:
     """By degree, and then by literals."""
-    order = np.argsort(lengths := products.lengths, kind="stable")
-    blocks = []
-    for own in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
-        places = products.offsets[own, None] + np.arange(lengths[own[0]])
-        blocks.append(_merged(products.literals[places], products.weights[own]))
+    order, counts, blocks = np.argsort(products.lengths, kind="stable"), np.bincount(products.lengths), []
+    for degree, end in zip(counts.nonzero()[0].tolist(), counts.cumsum()[counts > 0].tolist()):
+        own = order[end - counts[degree] : end]
+        places = products.offsets[own, None] + np.arange(degree)
+        blocks.append(_merged(products.literals.take(places), products.weights[own]))
     literals, weights = zip(*blocks)
     lengths = np.repeat([own.shape[1] for own in literals], [len(own) for own in literals])
     return Products.of_lengths(lengths, np.concatenate(literals, axis=None), np.concatenate(weights))

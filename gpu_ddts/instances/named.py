@@ -47,6 +47,8 @@ def text(entry: Entry) -> Iterator[bytes]:
 
 def recognised(candidate: Model) -> Model:
     """With the name and record of the instance that it equals, if any."""
+    if candidate.degree > 2:
+        return candidate
     pairs = np.count_nonzero(candidate.terms.tails != candidate.terms.heads)
     for entry in entries().values():
         has_its_size = (entry.variables, entry.terms) == (candidate.variables, pairs)

@@ -28,8 +28,11 @@ ADDITION_SECONDS = 1.5e-9  # of a term's two entries to a table
 
 
 def _pairs(terms: Polynomial) -> int:
-    lengths = np.diff(terms.offsets).astype(np.int64)
-    return int(lengths @ (lengths - 1)) // 2 if lengths.max() <= MAX_WIDTH else MAX_PAIRS + 1
+    """Too many, if any term is too long for a table."""
+    lengths = (terms.offsets[1:] - terms.offsets[:-1]).astype(np.int64)
+    return (
+        (int(lengths @ lengths) - len(terms.literals)) // 2 if lengths.max() <= MAX_WIDTH else MAX_PAIRS + 1
+    )
 
 
 def _primal_graph(terms: Polynomial) -> Edges:
@@ -81,9 +84,9 @@ def _eliminated(presolved: Presolved, edges: Edges, order: Order, task: Task) ->
     return Finding(best[0], True, ranking=best[:count], method=METHOD)
 
 
-def _may_be_thin(presolved: Presolved, size: int) -> bool:
+def _may_be_thin(presolved: Presolved, size: int, pairs: int) -> bool:
     is_wanted = presolved.options.tries_proofs and not presolved.is_tiny and presolved.model.size < size
-    return is_wanted and _pairs(presolved.polynomial.terms) <= MAX_PAIRS
+    return is_wanted and _pairs(presolved.polynomial.terms) <= pairs
 
 
 class TermwiseBound:
@@ -98,12 +101,8 @@ class TermwiseBound:
 
 class QuickPolynomialElimination:
     def work(self, presolved: Presolved) -> float | None:
-        is_small = presolved.options.top <= QUICK_TOP and _may_be_thin(presolved, QUICK_SIZE)
-        return (
-            0
-            if is_small and _pairs(presolved.polynomial.terms) <= QUICK_EDGES * presolved.model.size
-            else None
-        )
+        is_thin = _may_be_thin(presolved, QUICK_SIZE, QUICK_EDGES * presolved.model.size)
+        return 0 if is_thin and presolved.options.top <= QUICK_TOP else None
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         edges, control = _primal_graph(presolved.polynomial.terms), budget.control
@@ -125,7 +124,7 @@ def _warm_up(entry_bytes: int) -> None:
 
 class LongPolynomialElimination:
     def work(self, presolved: Presolved) -> float | None:
-        return math.inf if _may_be_thin(presolved, MAX_SIZE) else None
+        return math.inf if _may_be_thin(presolved, MAX_SIZE, MAX_PAIRS) else None
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         _warm_up(elimination.entry_type(presolved.polynomial.terms).itemsize)

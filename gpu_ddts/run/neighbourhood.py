@@ -15,7 +15,11 @@ _LITERAL_WORK = 3  # as a multiple of a pair's
 
 
 def _polynomial_gains(problem: PolynomialModel, bits: Array) -> tuple[Array, Array]:
-    (is_false, counts), owners = problem.false_literals(bits), problem.products.owners
+    is_false, counts, owners = (
+        problem.false_literals(bits),
+        problem.false_counts(bits),
+        problem.products.owners,
+    )
     factors = (
         problem.factors(counts[owners] + 1 - 2 * is_false.astype(np.int32)) - problem.factors(counts)[owners]
     )

@@ -16,7 +16,15 @@ from ..samples import Case, Effort, Workload, of_length
 from .samples import polynomial_plan, random_polynomial
 
 # Size, terms for each variable, degree and largest weight.
-SHAPES = ((70, 3, 3, 1), (45, 4, 4, 1000), (37, 4, 9, 3), (12, 90, 4, 1), (3, 2, 3, 5), (300, 1, 2, 2))
+SHAPES = (
+    (70, 3, 3, 1),
+    (45, 4, 4, 1000),
+    (37, 4, 9, 3),
+    (12, 90, 4, 1),
+    (3, 2, 3, 5),
+    (300, 1, 2, 2),
+    (20, 60, 3, 1),
+)
 TIMED = (1000, 6, 3, 1)
 STARTS_PER_TRAJECTORY = 32
 

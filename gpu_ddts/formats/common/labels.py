@@ -28,7 +28,10 @@ def _sort_key(label: Any) -> tuple[Any, ...]:
 def sorted_labels(labels: Iterable[Any]) -> list[Any]:
     """Variables are numbered in this order, so the order of insertion does not matter."""
     try:
-        distinct = {label.item() if isinstance(label, np.generic) else label for label in labels}
+        distinct = set(labels)
+        if set(map(type, distinct)) in ({int}, {str}):
+            return sorted(distinct)
+        distinct = {label.item() if isinstance(label, np.generic) else label for label in distinct}
     except TypeError as error:
         raise InputError(f"a label must be hashable: {error}") from None
     if any(label != label for label in distinct):

@@ -126,8 +126,13 @@ def _read(text: str, is_weighted: bool) -> Model:
         is_hard |= top is not None and weights >= top
     stated = stated.astype(np.int32)
     broken = Products.of_lengths(ends - begins, 2 * (abs(stated) - 1) + (stated > 0), weights)
-    soft, labels = broken.select(~is_hard), range(1, 1 + (size or int(abs(stated).max(initial=0))))
+    soft, labels = (
+        broken.select(~is_hard) if is_hard.any() else broken,
+        range(1, 1 + (size or int(abs(stated).max(initial=0)))),
+    )
     model = polynomial("qubo", "min", labels, soft._replace(weights=coefficients(soft.weights)))
+    if not is_hard.any():
+        return model
     return with_rows(model, _as_rows(broken.select(is_hard), np.flatnonzero(is_hard) + 1))
 
 

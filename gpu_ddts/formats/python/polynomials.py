@@ -1,13 +1,13 @@
 """From a mapping of tuples of labels to coefficients, such as dimod's BinaryPolynomial, to a model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..._errors import InputError
-from ..._terms import Products, coefficients
+from ..._terms import Array, Products, coefficients
 from ...core.model import Kind, Model, Sense
 from ...core.products import polynomial
 from ..common.labels import sorted_labels
@@ -31,15 +31,24 @@ def _kind(terms: Any, vartype: Any) -> Kind:
     return kind
 
 
-def of_terms(kind: Kind, sense: Sense, keys: list[Any], weights: Iterable[Any]) -> Model:
+def _checked(weights: list[Any]) -> Array:
+    """Numbers that are all of one plain type need not be looked at one by one."""
+    types = set(map(type, weights))
+    if types <= {float, np.float64} or (
+        types <= {int, np.int64} and max(max(weights), -min(weights)) < 2**62
+    ):
+        return coefficients(np.array(weights))
+    return coefficients(np.fromiter(weights, object, len(weights)))
+
+
+def of_terms(kind: Kind, sense: Sense, keys: list[Any], weights: list[Any]) -> Model:
     """Each key is a collection of labels, and may occur twice."""
     members = list(chain.from_iterable(keys))
     labels = tuple(sorted_labels(members))
     literal = dict(zip(labels, range(0, 2 * len(labels), 2)))
     literals = np.fromiter(map(literal.__getitem__, members), np.int32, len(members))
     lengths = np.fromiter(map(len, keys), np.int64, len(keys))
-    checked = coefficients(np.fromiter(weights, object, len(keys)))
-    return polynomial(kind, sense, labels, Products.of_lengths(lengths, literals, checked))
+    return polynomial(kind, sense, labels, Products.of_lengths(lengths, literals, _checked(weights)))
 
 
 def from_mapping(terms: Any, vartype: Any = None, sense: Sense = "min", offset: Any = 0) -> Model:
@@ -50,4 +59,5 @@ def from_mapping(terms: Any, vartype: Any = None, sense: Sense = "min", offset: 
     if strange := {own for own in set(map(type, keys)) if not issubclass(own, tuple | frozenset)}:
         key = next(key for key in keys if type(key) in strange)
         raise InputError(f"a term must be a tuple of labels, as in ({key!r},), not {key!r}")
-    return of_terms(kind, sense, [*keys, ()], chain(terms.values(), [offset]))
+    constants = [] if type(offset) is int and not offset else [offset]
+    return of_terms(kind, sense, keys + [()] * len(constants), [*terms.values(), *constants])

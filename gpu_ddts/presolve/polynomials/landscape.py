@@ -13,6 +13,8 @@ from cpu_reference.support.rules import POLYNOMIAL_SCHEDULE, TRAJECTORY
 
 DESCENT_SWEEPS, SAMPLED_VARIABLES = 3, 80
 OUTLIER = 4  # times the median loss, beyond which a loss counts for no more
+LEAST_LOSING_SHARE = 0.5  # flips that lose nothing count as 0, but not on a plateau that is most of them
+SMALL_SHARE, EVEN_RATIO = 5, 2.5  # with Gaussian weights, four losses in five are over the typical one / 2.5
 LEAST_NARROW_LOSS = 30  # below this, 16 bits are too coarse for the 64 replicas
 MOST_OTHER_LITERALS = 1 << 24  # which the layout of those lists, for all literals together
 
@@ -26,26 +28,38 @@ class Landscape(Layouts):
         step = NARROWING if factor >= NARROWING else 1
         self.factor = factor // step * step or factor
         super().__init__(terms._replace(weights=(terms.weights * self.factor).astype(np.int64)))
-        counts = np.bincount(np.diff(terms.offsets))
+        counts = np.bincount(terms.offsets[1:] - terms.offsets[:-1])
         literals = counts * (degrees := np.arange(len(counts), dtype=np.float64))
         self._others = float(literals @ (degrees - 1))
         self._flip_cost = 30 + 2 * float(literals @ np.minimum(degrees, 8)) / terms.size
 
     @cached_property
-    def loss(self) -> float:
-        """Of a typical flip at a local optimum. It is the unit of temperatures."""
+    def _losses(self) -> tuple[float, float]:
+        """Of a typical flip at a local optimum, and of a small one."""
         size, schedule, rule = self.terms.size, np.zeros(1, POLYNOMIAL_SCHEDULE), np.zeros(1, TRAJECTORY)[0]
         schedule["sweeps"], schedule["replicas"] = DESCENT_SWEEPS, 1
         work, never, losses = workspace(size), np.zeros(1, np.uint8), []
         coins = np.random.PCG64(0).random_raw((SAMPLED_VARIABLES // size + 1, size))
         for side in (coins & 1).astype(np.uint8):
             search(self.flips, work, schedule[0], rule, side, never)
-            losses.append(abs(work.field[:size]))
+            losses.append(abs(work.replica.field[:size]))
         ordered = np.sort(np.concatenate(losses))
-        if not ordered[-1]:  # a plateau
-            return float(abs(self.terms.weights).mean())
-        median = ordered[(len(ordered) + ordered.searchsorted(1)) // 2]
-        return float(np.minimum(ordered, OUTLIER * median).sum(dtype=np.int64)) / len(ordered)
+        losing = ordered[ordered.searchsorted(1) :] if ordered[-1] else np.sort(abs(self.terms.weights))[-1:]
+        capped = np.minimum(losing, OUTLIER * losing[len(losing) // 2])
+        share = max(len(losing) / len(ordered), LEAST_LOSING_SHARE)
+        return share * float(capped.sum(dtype=np.int64)) / len(losing), float(
+            losing[len(losing) // SMALL_SHARE]
+        )
+
+    @property
+    def loss(self) -> float:
+        """The unit of temperatures."""
+        return self._losses[0]
+
+    @property
+    def evenness(self) -> float:
+        """1, or less where many flips lose far less than the typical one."""
+        return min(EVEN_RATIO * self._losses[1] / self._losses[0], 1)
 
     @property
     def suits_replicas(self) -> bool:

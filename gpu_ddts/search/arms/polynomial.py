@@ -18,9 +18,11 @@ from .host import Host
 
 STARTS_PER_TRAJECTORY = 32  # which gives each core one
 JUDGED = 4  # of each round's results
+MERGED_LITERALS, MERGED_WORK = 20_000, 2000  # with more, only a round of so many cycles for each is merged
 
-HEAT_STEP, MAX_HEAT = 0.08, 10  # of the logarithm of the temperatures
-FIRST_SWEEPS, GROWTH, MAX_SWEEPS = 16, 1.5, 1 << 24
+# Of the logarithm of the temperatures in a pair. To follow the better one gained on no family.
+HEAT_GAP = 0.06
+FIRST_SWEEPS, GROWTH, MAX_SWEEPS = 40, 2, 1 << 24
 LONGEST_WORK, LONGEST_SHARE = 3e8, 0.15  # cycles of an anneal, or that share of all before it if that is more
 POLISH_MOVES, POLISHED_SIZE = 16, 4000
 
@@ -54,7 +56,9 @@ class PolynomialArm(Arm):
             is_feasible = scores >= encoded.least_feasible
             self.level = int(np.clip(plan.model + (not is_feasible.any()) - is_feasible.all(), 0, MAX_LEVEL))
         found = Pool(scores, sides, False)[np.argsort(-scores, kind="stable")]
-        for other in (*found.sides[1:], *plan.memory.elites[:1]):
+        literals = len(encoded.terms.literals)
+        is_cheap = literals <= MERGED_LITERALS or self.work(host, plan, batch) >= MERGED_WORK * literals
+        for other in (*found.sides[1:], *plan.memory.elites[:1]) * is_cheap:
             found.scores[0] += merge(encoded.terms, found.sides[0], other)
         return found
 
@@ -66,11 +70,10 @@ class PolynomialArm(Arm):
 
 @dataclass
 class _Annealing(PolynomialArm):
-    """Its anneals grow longer. They come in pairs of a colder and a hotter one, and follow the better."""
+    """Its anneals grow longer. They come in pairs of a colder and a hotter one."""
 
     REPLICAS: ClassVar[int]
     sweeps: float = FIRST_SWEEPS
-    heat: float = 0.0  # the logarithm of what the temperatures are multiplied by
     done: float = 0.0  # the sweeps of one trajectory from each round so far
 
     @abstractmethod
@@ -83,17 +86,14 @@ class _Annealing(PolynomialArm):
         rules = trajectories(random, count, POLISH_MOVES * (size <= POLISHED_SIZE))
         set_tenure(rules, size, 1, size // TENURE_DIVISORS[0])
         rules["start"] = COPY * len(parents)
-        hot = (REHEATED if len(parents) else HOT) * np.exp(self.heat + HEAT_STEP * np.resize([-1, 1], count))
+        hot = (REHEATED if len(parents) else HOT) * np.exp(HEAT_GAP * np.resize([-1, 1], count))
+        if len(parents):  # where losses differ widely, the colder one is for the small ones
+            hot[::2] *= encoded.at_level(0).evenness ** random.random(count // 2)
         schedules = polynomial_schedules(random, encoded, self.level, hot, sweeps, self.REPLICAS)
         self.done += sweeps
         longest = max(LONGEST_WORK / encoded.at_level(0).sweep_cost(self.REPLICAS), LONGEST_SHARE * self.done)
         self.sweeps = min(GROWTH * self.sweeps, max(longest, self.sweeps), MAX_SWEEPS)
         return Plan(rules, schedules, parents.memory(), "polynomial", self.level)
-
-    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        direction = np.sign(np.sign(batch.scores[1::2] - batch.scores[::2]).sum())
-        self.heat = float(np.clip(self.heat + direction * HEAT_STEP / 2, -MAX_HEAT, MAX_HEAT))
-        return super().absorb(host, random, plan, batch)
 
     def round_work(self, host: Host) -> float:
         return _count(host) * self.sweeps * polynomial_of(host).at_level(0).sweep_cost(self.REPLICAS)
