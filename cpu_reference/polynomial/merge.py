@@ -29,11 +29,11 @@ def _merge(terms: Polynomial, child: Array, other: Array, parent: Array, gains: 
                     gains[root] += gains[found]
         gains[root] += terms.weights[term] * (holds(terms, term, theirs) - holds(terms, term, own))
     gained = 0
-    for variable in range(len(child)):
-        root = int(find(parent, variable))
+    for at in range(len(child)):
+        root = int(find(parent, at))
         if gains[root] > 0:
-            child[variable] = other[variable]
-            gained += gains[root] * (root == variable)
+            child[at] = other[at]
+            gained += gains[root] * (root == at)
     return gained
 
 

@@ -81,7 +81,8 @@ class Model:
         return 2
 
     @property
-    def term_count(self) -> int:
+    def pass_work(self) -> int:
+        """Of a pass over the objective, where a pair is 1."""
         return len(self.terms.weights)
 
     def census(self) -> tuple[Array, Array]:

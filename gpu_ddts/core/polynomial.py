@@ -11,6 +11,8 @@ from .._terms import Array, Products, Unrounded
 from .model import COMPILED_TERMS, Model
 from .rational import Exact, exact_total
 
+LITERAL_WORK = 3
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PolynomialModel(Model):
@@ -23,8 +25,8 @@ class PolynomialModel(Model):
         return int(self.products.offsets[-1] - self.products.offsets[-2])
 
     @property
-    def term_count(self) -> int:
-        return len(self.products.weights)
+    def pass_work(self) -> int:
+        return LITERAL_WORK * len(self.products.literals)
 
     @property
     def constants(self) -> int:
@@ -58,7 +60,7 @@ class PolynomialModel(Model):
             from cpu_reference.support.terms import fill_false_counts
 
             fill_false_counts(
-                offsets, literals, np.ascontiguousarray(bits), counts := np.empty(self.term_count, np.int32)
+                offsets, literals, np.ascontiguousarray(bits), counts := np.empty(len(offsets) - 1, np.int32)
             )
             return counts
         so_far = np.zeros(len(literals) + 1, np.int64)

@@ -90,13 +90,15 @@ def _may_be_thin(presolved: Presolved, size: int, pairs: int) -> bool:
 
 
 class TermwiseBound:
-    """It proves a solution that breaks no clause."""
+    """It proves a solution that breaks no clause, and it sees a row that never holds."""
 
     def work(self, presolved: Presolved) -> float | None:
         return 0
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         yield Finding(bound=presolved.model.trivial_bound())
+        if presolved.polynomial.has_impossible_row and presolved.polynomial.has_exact_rows:
+            yield Finding(is_infeasible=True)
 
 
 class QuickPolynomialElimination:

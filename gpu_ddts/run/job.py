@@ -170,6 +170,8 @@ class Job:
             self._report(finding)
         if monitor.model.degree > 2:
             anneal_briefly(presolved, monitor)
+            self._has_opened = True
+            return bool(control.stop[0])
         opening = None if monitor.proven else begun()
         is_all = opening is not None and opening.is_all
         if opening and is_all:

@@ -11,7 +11,6 @@ from ..core.polynomial import PolynomialModel
 
 _ROUNDING = 2.0**-50  # a gain below this share of its terms' magnitude may be rounding noise
 _MAX_PASSES, _POLISHED_TERMS = 100, 10**7  # the second keeps the polish within a tenth of a second
-_LITERAL_WORK = 3  # as a multiple of a pair's
 
 
 def _polynomial_gains(problem: PolynomialModel, bits: Array) -> tuple[Array, Array]:
@@ -61,8 +60,7 @@ def _outdone(problem: Model, flips: Array, gains: Array) -> Array:
 
 def polish(problem: Model, bits: Array) -> Array:
     """Flip variables that gain, never two neighbours at once, until none does."""
-    work = problem.term_count * (1 if problem.degree <= 2 else _LITERAL_WORK * problem.degree)
-    for _ in range(int(np.clip(_POLISHED_TERMS // (work + 1), 1, _MAX_PASSES))):
+    for _ in range(int(np.clip(_POLISHED_TERMS // (problem.pass_work + 1), 1, _MAX_PASSES))):
         gains, magnitudes = flip_gains(problem, bits)
         flips = gains > _ROUNDING * magnitudes
         if not flips.any():

@@ -104,13 +104,7 @@ class Opening:
 
 
 def opening_for(presolved: Presolved, monitor: Monitor, needs_rounds: bool) -> Opening | None:
-    model = presolved.model
-    if (
-        not presolved.options.tries_proofs
-        or model.rows is not None
-        or model.degree > 2
-        or presolved.is_solved
-    ):
+    if not presolved.options.tries_proofs or presolved.model.rows is not None or presolved.is_solved:
         return None
     is_all = not needs_rounds and _is_all_the_search(presolved)
     is_small = presolved.reduction.remainder.size <= SHORT_PATH_SIZE

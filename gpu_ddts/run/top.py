@@ -31,7 +31,7 @@ MOST_NEIGHBOURS = 256  # that are kept of a solution which the search did not fi
 
 
 def _work(model: Model) -> int:
-    terms, entries = model.term_count * (model.degree - 1), len(model.rows.entries.tails) if model.rows else 0
+    terms, entries = model.pass_work, len(model.rows.entries.tails) if model.rows else 0
     return FIXED_WORK + terms + 3 * (model.size + entries + min(terms, COMPILED_TERMS))
 
 

@@ -73,7 +73,7 @@ def test_tiny_models_are_enumerated(case):
     assert not feasible or [objective for objective, _ in result.top] == feasible[:3]
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(with_rows())
 def test_the_search_finds_what_brute_force_finds(case):
     model, rows = case

@@ -137,12 +137,18 @@ def test_a_planted_solution_is_proven_by_the_terms_alone():
     assert (result.objective, result.stop_reason) == (-40, "optimal")
 
 
+def test_an_empty_hard_clause_proves_any_formula_infeasible(tmp_path):
+    (path := tmp_path / "empty.wcnf").write_text("h 0\n" + wcnf(max_sat(np.random.default_rng(0), 200)))
+    result = solve(path, rounds=1)
+    assert (result.stop_reason, result.violations, result.optimal) == ("infeasible", {"clause 1": 1}, False)
+
+
 def test_a_long_clause_stays_one_term(tmp_path):
     size = 30_000
     clauses = [(10**6, tuple(range(1, size + 1))), *((1 + (at != 77), (-at,)) for at in range(1, size + 1))]
     (path := tmp_path / "long.wcnf").write_text(wcnf(clauses))
     problem = load(path)
-    assert model_of(problem).term_count == size + 1
+    assert len(model_of(problem).products.weights) == size + 1
     assert solve(problem, seed=1, rounds=3, starts=2).objective <= 2
 
 

@@ -25,7 +25,7 @@ template <bool IS_SUM> __device__ __forceinline__ u64 combined_in_block(u64 own)
 }
 
 // A trajectory that has made no move yet begins from its row of `sides`, which then holds its best.
-ENTRY_POINT(search_polynomial, BLOCK)(
+ENTRY_POINT(search_polynomial, BLOCK, 4)(
     int budget, POLYNOMIAL_PARAMETERS, const Rule* rules, u8* currents, int* fields, int* expiries, u8* sides,
     Progress* progress) {
   const Polynomial terms = POLYNOMIAL;

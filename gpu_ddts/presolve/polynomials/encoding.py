@@ -27,6 +27,7 @@ class EncodedPolynomial:
     unit: Fraction  # what a score of 1 is in the objective
     slack: int  # by which rounding may have changed the difference between two scores
     has_exact_rows: bool
+    has_impossible_row: bool  # which is left out
     _levels: dict[int, Landscape] = field(default_factory=dict)
 
     def at_level(self, level: int) -> Landscape:
@@ -53,14 +54,15 @@ class EncodedPolynomial:
 
 
 def encode_polynomial(model: PolynomialModel) -> EncodedPolynomial:
-    """It leaves out the constant, and any row that never holds."""
+    """It leaves out the constant."""
     (offsets, literals, weights, denominator), first = model.products, model.constants
     offsets, hard, has_exact_rows = offsets[first:], 0, True
+    is_impossible = False
     if model.rows is not None:
         with loading():  # it needs scipy
             from .covers import covers_of
         covers, has_exact_rows = covers_of(model)
-        ends = covers.offsets[covers.offsets > 0]
+        ends, is_impossible = covers.offsets[covers.offsets > 0], 0 in covers.lengths
         offsets, literals, hard = (
             np.append(offsets, offsets[-1] + ends),
             np.append(literals, covers.literals),
@@ -76,4 +78,6 @@ def encode_polynomial(model: PolynomialModel) -> EncodedPolynomial:
         offsets.astype(np.uint32), literals.astype(np.uint32), weights, len(soft) * is_spin, model.size
     )
     unit, slack = scaled.unit * (1 + is_spin) / denominator, math.ceil(scaled.error() / scaled.unit)
-    return EncodedPolynomial(terms, len(soft), int(soft.sum(where=soft < 0)), unit, slack, has_exact_rows)
+    return EncodedPolynomial(
+        terms, len(soft), int(soft.sum(where=soft < 0)), unit, slack, has_exact_rows, is_impossible
+    )

@@ -16,6 +16,7 @@ OUTLIER = 4  # times the median loss, beyond which a loss counts for no more
 LEAST_LOSING_SHARE = 0.5  # flips that lose nothing count as 0, but not on a plateau that is most of them
 SMALL_SHARE, EVEN_RATIO = 5, 2.5  # with Gaussian weights, four losses in five are over the typical one / 2.5
 LEAST_NARROW_LOSS = 30  # below this, 16 bits are too coarse for the 64 replicas
+MOST_VARIABLES = (1 << 17) - 1  # so that int32 holds their scores
 MOST_OTHER_LITERALS = 1 << 24  # which the layout of those lists, for all literals together
 
 
@@ -63,7 +64,8 @@ class Landscape(Layouts):
 
     @property
     def suits_replicas(self) -> bool:
-        return self._others <= MOST_OTHER_LITERALS and self.loss >= LEAST_NARROW_LOSS * NARROWING
+        is_small = self.terms.size <= MOST_VARIABLES and self._others <= MOST_OTHER_LITERALS
+        return is_small and self.loss >= LEAST_NARROW_LOSS * NARROWING
 
     def sweep_cost(self, replicas: int) -> float:
         """Roughly, in CPU cycles. A lone replica flips one variable in six."""

@@ -22,8 +22,11 @@ MERGED_LITERALS, MERGED_WORK = 20_000, 2000  # with more, only a round of so man
 
 # Of the logarithm of the temperatures in a pair. To follow the better one gained on no family.
 HEAT_GAP = 0.06
-FIRST_SWEEPS, GROWTH, MAX_SWEEPS = 40, 2, 1 << 24
-LONGEST_WORK, LONGEST_SHARE = 3e8, 0.15  # cycles of an anneal, or that share of all before it if that is more
+# Anneals double in length up to a limit: so many cycles or sweeps for each variable, but at least so many
+# sweeps. That limit grows by its first value in every so many rounds.
+FIRST_SWEEPS, GROWTH = 40, 2
+LIMIT_WORK, LIMIT_PER_VARIABLE, LEAST_LIMIT, LIMIT_ROUNDS = 4e8, 30, 500, 20
+MAX_SWEEPS = 1 << 24
 POLISH_MOVES, POLISHED_SIZE = 16, 4000
 
 TENURE_DIVISORS = (5, 5, 10, 3)  # 1 + rand(n / k). Max-SAT did best with 5, and spin glasses with 3
@@ -74,7 +77,7 @@ class _Annealing(PolynomialArm):
 
     REPLICAS: ClassVar[int]
     sweeps: float = FIRST_SWEEPS
-    done: float = 0.0  # the sweeps of one trajectory from each round so far
+    rounds: int = 0
 
     @abstractmethod
     def reheats(self, host: Host, random: Random) -> bool:
@@ -90,9 +93,14 @@ class _Annealing(PolynomialArm):
         if len(parents):  # where losses differ widely, the colder one is for the small ones
             hot[::2] *= encoded.at_level(0).evenness ** random.random(count // 2)
         schedules = polynomial_schedules(random, encoded, self.level, hot, sweeps, self.REPLICAS)
-        self.done += sweeps
-        longest = max(LONGEST_WORK / encoded.at_level(0).sweep_cost(self.REPLICAS), LONGEST_SHARE * self.done)
-        self.sweeps = min(GROWTH * self.sweeps, max(longest, self.sweeps), MAX_SWEEPS)
+        affordable = LIMIT_WORK / encoded.at_level(0).sweep_cost(self.REPLICAS)
+        limit = max(min(affordable, LIMIT_PER_VARIABLE * size), LEAST_LIMIT) * (
+            1 + self.rounds / LIMIT_ROUNDS
+        )
+        self.sweeps, self.rounds = (
+            min(GROWTH * self.sweeps, max(limit, self.sweeps), MAX_SWEEPS),
+            self.rounds + 1,
+        )
         return Plan(rules, schedules, parents.memory(), "polynomial", self.level)
 
     def round_work(self, host: Host) -> float:

@@ -12,7 +12,8 @@ from ..population.pool import Pool
 from .bandit import Bandit
 from .restarts import ELITES, RADIUS_SHARE
 
-TRAILING_SHARE = 0.1
+FAVOURITE, TRAILING_SHARE = 0, 0.1
+STALE_FACTOR = 1.3  # a lucky arm leads only until the work has grown by this with no new best
 LONE_SIZE = 600  # from here on, the lone replica leads until results say otherwise
 SWEEPS_PER_VARIABLE = 0.3  # that 64 replicas need to catch up with it
 
@@ -32,6 +33,7 @@ class PolynomialPortfolio(Strategy):
     arms: list[PolynomialArm] = field(default_factory=list)
     bandit: Bandit = field(default_factory=lambda: Bandit.of(0, TRAILING_SHARE))
     turns: list[int] = field(default_factory=list)  # the arm of each round in flight
+    improved_at: float = 0.0  # the work of all arms at the last new best
 
     @property
     def lag(self) -> int:
@@ -44,7 +46,7 @@ class PolynomialPortfolio(Strategy):
     def plan(self, host: Host, random: Random) -> Plan:
         if not self.arms:
             self.arms = _arms(host, self.elites[:0])
-            self.bandit = Bandit.of(len(self.arms), TRAILING_SHARE, favourite=0)
+            self.bandit = Bandit.of(len(self.arms), TRAILING_SHARE, FAVOURITE)
         self.turns.append(self.bandit.choose([arm.round_work(host) for arm in self.arms]))
         arm = self.arms[self.turns[-1]]
         arm.learn_of(self.elites)
@@ -54,5 +56,9 @@ class PolynomialPortfolio(Strategy):
         arm = self.arms[turn := self.turns.pop(0)]
         found = arm.absorb(host, random, plan, batch)
         self.bandit = self.bandit.after(turn, arm.work(host, plan, batch), int(found.scores[0]))
+        if not len(self.elites) or found.scores[0] > self.elites.scores[0]:
+            self.improved_at = sum(self.bandit.work)
+        elif sum(self.bandit.work) > STALE_FACTOR * self.improved_at:
+            self.bandit = self.bandit.after(FAVOURITE, score=int(self.elites.scores[0]))
         self.adopt(found.scores, found.sides)
         return self.elites

@@ -25,7 +25,7 @@ del mock.gpus[1]
 """
 UNCHECKED = "from gpu_ddts.backends.gpu import check; check.cross_check = lambda driver: None\n"
 KINDS = ("sparse tabu", "dense tabu", "wide annealing", "bit-sliced annealing", "deep annealing")
-KINDS += ("constrained tabu", "constrained annealing")
+KINDS += ("constrained tabu", "constrained annealing", "polynomial annealing", "polynomial tabu")
 
 
 def test_the_main_job_gives_the_solution_of_the_cpu():

@@ -84,7 +84,7 @@ def test_a_binary_variable_that_its_bounds_fix_stays_fixed(read):
         (OPB.replace("1 x1 +1 x2", "1 x1 x2"), "'c0' is quadratic"),
         (OPB[:-3], "truncated"),
     ],
-    ids=range(10),
+    ids=range(9),
 )
 def test_what_is_not_solved_is_refused_by_name(read, text, message):
     with pytest.raises(InputError, match=message):
