@@ -231,7 +231,7 @@ class Products(NamedTuple):
     @property
     def owners(self) -> Array:
         """The term of each literal."""
-        return np.repeat(np.arange(len(self.weights)), self.lengths)
+        return np.arange(len(self.weights)).repeat(self.lengths)
 
     def first_two(self, missing: int) -> Array:
         """[place, term]: the first two literals of each."""
@@ -244,6 +244,6 @@ class Products(NamedTuple):
         return self.of_lengths(*map(np.concatenate, parts))
 
     def select(self, which: Array) -> "Products":
-        lengths = self.lengths[which]
-        literals = self.literals[spans(self.offsets[:-1][which], lengths)]
-        return self.of_lengths(lengths, literals, self.weights[which])._replace(denominator=self.denominator)
+        offsets = self.of_lengths(lengths := self.lengths[which], self.literals, self.weights).offsets
+        places = (self.offsets[:-1][which] - offsets[:-1]).repeat(lengths) + np.arange(offsets[-1])
+        return Products(offsets, self.literals.take(places), self.weights[which], self.denominator)

@@ -10,6 +10,20 @@ from .tables import Buckets
 
 
 @kernel
+def fill_pairs(terms: Polynomial, seen: Array, tails: Array, heads: Array) -> int:
+    """List the pairs of variables that share a term, and return their number. `seen` has a bit for each."""
+    count = 0
+    for term in range(len(terms.weights)):
+        for at in range(terms.offsets[term], terms.offsets[term + 1]):
+            for other in range(terms.offsets[term], at):
+                one, two = np.int64(terms.literals[at] >> 1), np.int64(terms.literals[other] >> 1)
+                tails[count], heads[count] = tail, head = min(one, two), max(one, two)
+                count += 1 - (seen[tail, head >> 3] >> (head & 7) & 1)
+                seen[tail, head >> 3] |= 1 << (head & 7)
+    return count
+
+
+@kernel
 def _adopt_terms(terms: Polynomial, buckets: Buckets, patterns: Array) -> int:
     """Note the index at which all of each term's literals are true. Return the entries that they add to."""
     added = 0
@@ -27,6 +41,7 @@ def _adopt_terms(terms: Polynomial, buckets: Buckets, patterns: Array) -> int:
                 mask |= (buckets.scopes[parent, at] == buckets.turns[literal >> 1]) << at
         buckets.children[child, 1], buckets.children[child, 2] = buckets.children[parent, 0], mask
         buckets.children[parent, 0] = child
+        buckets.offsets[child + 1] = buckets.offsets[child] + (1 << len(literals))
         added += 1 << buckets.widths[parent]
     return added
 
@@ -34,9 +49,9 @@ def _adopt_terms(terms: Polynomial, buckets: Buckets, patterns: Array) -> int:
 def with_terms(buckets: Buckets, terms: Polynomial, entries: int) -> tuple[Buckets, Array, int]:
     """The terms' tables begin after so many entries, and a last offset is their end. Also returns what
     `fill_term_tables` needs, and the additions that the terms cost."""
-    offsets = entries + np.cumsum(np.append(0, 1 << np.diff(terms.offsets).astype(np.int64)))
-    children = np.vstack([buckets.children, np.full((len(terms.weights), 3), -1)])
-    buckets = buckets._replace(offsets=np.append(buckets.offsets, offsets), children=children)
+    offsets = np.concatenate([buckets.offsets, np.full(len(terms.offsets), entries)])
+    children = np.concatenate([buckets.children, np.full((len(terms.weights), 3), -1)])
+    buckets = buckets._replace(offsets=offsets, children=children)
     patterns = np.zeros(len(terms.weights), np.int64)
     return buckets, patterns, int(_adopt_terms(terms, buckets, patterns))
 

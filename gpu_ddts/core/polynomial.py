@@ -20,7 +20,7 @@ class PolynomialModel(Model):
 
     products: Products = field(repr=False)  # canonical
 
-    @property
+    @cached_property
     def degree(self) -> int:
         return int(self.products.offsets[-1] - self.products.offsets[-2])
 
@@ -28,10 +28,10 @@ class PolynomialModel(Model):
     def pass_work(self) -> int:
         return LITERAL_WORK * len(self.products.literals)
 
-    @property
+    @cached_property
     def constants(self) -> int:
         """How many terms have no literal. They come first."""
-        return int(np.searchsorted(self.products.offsets, 0, "right")) - 1
+        return int(self.products.offsets.searchsorted(0, "right")) - 1
 
     def census(self) -> tuple[Array, Array]:
         weights = self.products.weights if self.is_whole else self.near_weights
@@ -77,7 +77,7 @@ class PolynomialModel(Model):
         return total if self.is_whole else Fraction(total, self.products.denominator)
 
     def trivial_bound(self) -> Exact:
-        constants, weights = np.split(self.products.weights, [self.constants])
+        constants, weights = self.products.weights[: self.constants], self.products.weights[self.constants :]
         gains = abs(weights) if self.kind == "ising" else np.maximum(self.sign * weights, 0)
         return Fraction(self.sign * exact_total(gains) + exact_total(constants), self.products.denominator)
 

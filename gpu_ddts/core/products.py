@@ -39,36 +39,35 @@ def simplified(products: Products, kind: Kind) -> tuple[Products, Array]:
     return Products.of_lengths(lengths, keys.astype(np.int32), products.weights[is_left]), is_left
 
 
-def _merged(literals: Array, weights: Array) -> tuple[Array, Array]:
-    """Terms of one degree, a row each, in order. Equal ones are added up only where that is exact."""
-    bits, degree = int(literals.max(initial=0)).bit_length(), literals.shape[1]
-    if bits * degree < 63:
-        keys = (literals @ (1 << bits * np.arange(degree)[::-1]))[:, None]
-        order = keys[:, 0].argsort()
-    else:
-        keys, order = literals, np.lexsort(literals.T[::-1])
-    ordered = keys.take(order, axis=0)
-    is_new = (ordered[1:] != ordered[:-1]).any(axis=1)
-    if is_new.all():
-        return literals.take(order, axis=0), weights[order]
-    if weights.dtype == np.float64:
-        order = np.lexsort([weights, *keys.T[::-1]])
-        return literals[order], weights[order]
-    firsts = np.flatnonzero(np.append(True, is_new))
-    totals = np.add.reduceat(weights[order], firsts)
-    return literals.take(order[firsts[totals != 0]], axis=0), totals[totals != 0]
+def _ranks(products: Products) -> Array:
+    """A number for each term, which rises with its degree and then with its literals."""
+    (offsets, literals, *_), lengths = products, products.lengths
+    bits = int(literals.max(initial=0) + 1).bit_length()
+    if bits * lengths.max() < 63:  # its literals are its digits. A sum that wraps has the same differences
+        places = offsets[1:].repeat(lengths) - np.arange(1, len(literals) + 1)
+        sums = np.zeros(len(literals) + 1, np.int64)
+        np.cumsum(literals + 1 << bits * places, out=sums[1:])
+        return sums[offsets[1:]] - sums[offsets[:-1]]
+    ranks, order = np.empty(len(lengths), np.int64), lengths.argsort(kind="stable")
+    for own in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
+        rows = literals[offsets[own, None] + np.arange(degree := lengths[own[0]])]
+        by_literals = np.lexsort(rows.T[::-1]) if degree else np.arange(len(own))
+        is_new = np.diff(rows[by_literals], axis=0, prepend=-1).any(axis=1)
+        ranks[own[by_literals]] = is_new.cumsum() + (degree << 32)
+    return ranks
 
 
 def _in_order(products: Products) -> Products:
-    """By degree, and then by literals."""
-    order, counts, blocks = np.argsort(products.lengths, kind="stable"), np.bincount(products.lengths), []
-    for degree, end in zip(counts.nonzero()[0].tolist(), counts.cumsum()[counts > 0].tolist()):
-        own = order[end - counts[degree] : end]
-        places = products.offsets[own, None] + np.arange(degree)
-        blocks.append(_merged(products.literals.take(places), products.weights[own]))
-    literals, weights = zip(*blocks)
-    lengths = np.repeat([own.shape[1] for own in literals], [len(own) for own in literals])
-    return Products.of_lengths(lengths, np.concatenate(literals, axis=None), np.concatenate(weights))
+    """Equal terms are added up only where that is exact."""
+    ranks, weights = _ranks(products), products.weights
+    ordered = ranks[order := ranks.argsort()]
+    if (is_new := ordered[1:] != ordered[:-1]).all():
+        return products.select(order)
+    if weights.dtype == np.float64:
+        return products.select(np.lexsort([weights, ranks]))
+    firsts = np.flatnonzero(np.append(True, is_new))
+    totals = np.add.reduceat(weights[order], firsts)
+    return products.select(order[firsts[totals != 0]])._replace(weights=totals[totals != 0])
 
 
 def _quadratic(products: Products) -> tuple[Terms, Any]:

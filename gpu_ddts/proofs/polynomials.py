@@ -10,9 +10,9 @@ import numpy as np
 
 from cpu_reference.exact.ordering import MAX_SIZE, MAX_WIDTH, Order, greedy_order
 from cpu_reference.exact.tables import Buckets, buckets_of
-from cpu_reference.exact.term_tables import fill_term_tables, with_terms
+from cpu_reference.exact.term_tables import fill_pairs, fill_term_tables, with_terms
 from cpu_reference.polynomial.terms import Polynomial
-from .._terms import Array, spans
+from .._terms import Array
 from ..core.cores import Cores
 from ..presolve.exact.solver import Budget, Finding
 from ..presolve.formulations.presolved import Presolved
@@ -37,12 +37,9 @@ def _pairs(terms: Polynomial) -> int:
 
 def _primal_graph(terms: Polynomial) -> Edges:
     """Its weights are 0, and it has one more vertex, which is the pinned one."""
-    variables, places = (terms.literals >> 1).astype(np.int64), np.arange(len(terms.literals))
-    later = np.repeat(terms.offsets[1:], np.diff(terms.offsets)) - places - 1
-    ends = np.repeat(variables, later), variables[spans(places + 1, later)]
-    keys = np.sort(np.minimum(*ends) << 32 | np.maximum(*ends))
-    keys = keys[np.diff(keys, prepend=-1) != 0]
-    return Edges(terms.size + 1, (keys >> 32).astype(np.int32), keys.astype(np.int32), np.zeros_like(keys))
+    tails, heads = np.empty((2, _pairs(terms) + 1), np.int32)
+    count = fill_pairs(terms, np.zeros((terms.size, terms.size // 8 + 1), np.uint8), tails, heads)
+    return Edges(terms.size + 1, tails[:count], heads[:count], np.zeros(count, np.int64))
 
 
 def _tables(terms: Polynomial, edges: Edges, order: Order, task: Task) -> tuple[Buckets, Array]:

@@ -12,7 +12,7 @@ from ..search.population.pool import Pool
 from .monitor import Monitor
 
 MOST_SIZE = 512
-FIRST_SWEEPS, MOST_WORK = 16, 2e7  # the second is in cycles: about what the first rounds cost
+FIRST_SWEEPS, MOST_WORK = 32, 2e7  # the second is in cycles: about what the first rounds cost
 
 
 def anneal_briefly(presolved: Presolved, monitor: Monitor) -> None:

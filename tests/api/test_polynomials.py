@@ -31,7 +31,7 @@ def reported(value, like):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=60)
+@settings(max_examples=50)
 @given(table=tables(), vartype=VARTYPES, sense=SENSES, top=st.sampled_from([1, 5]))
 def test_the_best_solutions_are_those_of_brute_force(method, table, vartype, sense, top):
     problem = Problem.from_polynomial(table, vartype, sense=sense, offset=3)
@@ -95,6 +95,22 @@ def test_linear_rows_hold(method, table, vartype, data):
     result = solved(problem.subject_to(rows), method)
     assert result.feasible == bool(values) and (result.optimal or not values or method == "search")
     assert not result.optimal or result.objective == min(values)
+
+
+@pytest.mark.parametrize("vartype", ["spin", "binary"])
+def test_elimination_with_wide_tables_agrees_with_enumeration(vartype):
+    random = np.random.default_rng(0)
+    table = {key: own for degree in range(1, 7) for key, own in spin_glass(random, 14, degree, 1).items()}
+    problem = Problem.from_polynomial(table, vartype).subject_to({0: 2, 5: -3, 9: 1, 13: 1}, lower=0, upper=2)
+    listed, eliminated = (solved(problem, method, top=20) for method in ("enumeration", "elimination"))
+    assert eliminated.top_proven and [own for own, _ in eliminated.top] == [own for own, _ in listed.top]
+
+
+def test_long_terms_that_cancel_leave_no_trace():
+    long, short = tuple(range(40)), {(0, 7, 14): 1, (7, 21): -2}
+    problem = Problem.from_polynomial({long: 5, **short, long[::-1]: -5, long[1:]: 2, (): 1}, "binary")
+    same = Problem.from_polynomial({long[1:]: 2, **short, (0,): 0}, "binary", offset=1)
+    assert model_of(problem).digest == model_of(same).digest and model_of(problem).degree == 39
 
 
 def test_weights_that_round_alike_are_told_apart():

@@ -95,9 +95,8 @@ def _as_rows(broken: Products, numbers: Array) -> Rows:
 
 def _read(text: str, is_weighted: bool) -> Model:
     """The `p` line knows better whether it is weighted."""
-    plain = text.find("\n", max(map(text.rfind, "cC#"))) % (
-        len(text) + 1
-    )  # from here on, there are only clauses
+    last_letter = max(0, *map(text.rfind, "cC#"))
+    plain = text.find("\n", last_letter) % (len(text) + 1)  # from here on, there are only clauses
     head = _COMMENT.sub("", text[:plain])
     size, count, top = _header(header := _HEADER.search(head))
     text = head + text[plain:]

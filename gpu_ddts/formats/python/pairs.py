@@ -139,7 +139,8 @@ def _from_mapping(entries: Iterable[tuple[Any, Any]], kind: Kind) -> Pairs:
         is_group = isinstance(key, tuple | frozenset) and key not in nested
         ends = tuple(key) if is_group or (splits and isinstance(key, str)) else (key,)
         if len(ends) > 2 or (len(ends) < 2 and (kind != "qubo" or isinstance(weight, Mapping))):
-            raise InputError(f"a key must be a pair of labels, as in {{(u, v): weight}}, not {key!r}")
+            remedy = "; Problem.from_polynomial takes longer terms" * (len(ends) > 2)
+            raise InputError(f"a key must be a pair of labels, as in {{(u, v): weight}}, not {key!r}{remedy}")
         if ends:
             triples.append((ends[0], ends[-1], weight))
         else:

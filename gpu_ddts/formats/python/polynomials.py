@@ -1,6 +1,7 @@
 """From a mapping of tuples of labels to coefficients, such as dimod's BinaryPolynomial, to a model."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..._errors import InputError
 from ..._terms import Array, Products, coefficients
 from ...core.model import Kind, Model, Sense
 from ...core.products import polynomial
-from ..common.labels import sorted_labels
+from ..common.labels import Labels, sorted_labels
 
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("spin", "spins", "ising"), "ising"),
@@ -41,14 +42,24 @@ def _checked(weights: list[Any]) -> Array:
     return coefficients(np.fromiter(weights, object, len(weights)))
 
 
+def _numbered(members: list[Any]) -> tuple[Labels, Array]:
+    """The labels, and the number of each member's. Small whole numbers need no dict."""
+    with suppress(OverflowError):
+        if set(map(type, members)) == {int}:
+            numbers = np.fromiter(members, np.int64, len(members))
+            if numbers.min() >= 0 and numbers.max() <= 4 * len(members):
+                is_used = np.bincount(numbers) > 0
+                return tuple(is_used.nonzero()[0].tolist()), is_used.cumsum().take(numbers) - 1
+    labels = tuple(sorted_labels(members))
+    number = dict(zip(labels, range(len(labels))))
+    return labels, np.fromiter(map(number.__getitem__, members), np.int64, len(members))
+
+
 def of_terms(kind: Kind, sense: Sense, keys: list[Any], weights: list[Any]) -> Model:
     """Each key is a collection of labels, and may occur twice."""
-    members = list(chain.from_iterable(keys))
-    labels = tuple(sorted_labels(members))
-    literal = dict(zip(labels, range(0, 2 * len(labels), 2)))
-    literals = np.fromiter(map(literal.__getitem__, members), np.int32, len(members))
+    labels, variables = _numbered(list(chain.from_iterable(keys)))
     lengths = np.fromiter(map(len, keys), np.int64, len(keys))
-    return polynomial(kind, sense, labels, Products.of_lengths(lengths, literals, _checked(weights)))
+    return polynomial(kind, sense, labels, Products.of_lengths(lengths, 2 * variables, _checked(weights)))
 
 
 def from_mapping(terms: Any, vartype: Any = None, sense: Sense = "min", offset: Any = 0) -> Model:

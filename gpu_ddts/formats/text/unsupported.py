@@ -27,6 +27,7 @@ _CONTENT = {
     r"\A\s*<(!doctype html|html)": "HTML",
     r"\Aversion https://git-lfs": "Git LFS pointer",
 }
+_TERM = re.compile(r"""^[^#%\n{]*\{\s*"?\(\d+,[\d, ]*\)"?: *"?-?\d""", re.M)
 _SUFFIXES = {
     ".g6": "graph6",
     ".s6": "sparse6",
@@ -54,6 +55,8 @@ def check_text(head: str) -> None:
     for pattern, name in _CONTENT.items():
         if re.search(pattern, head, re.I | re.M):
             raise _refuse(name)
+    if _TERM.search(head):
+        raise InputError("it has other text around a table of terms: leave only the table, from '{' to '}'")
 
 
 def check_clauses(rows: list[list[str]]) -> None:

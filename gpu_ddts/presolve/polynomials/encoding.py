@@ -73,11 +73,15 @@ def encode_polynomial(model: PolynomialModel) -> EncodedPolynomial:
         model.kind == "ising",
     )
     soft = model.sign * scaled.integers
-    weights = np.append(soft, np.full(hard, -1 - abs(soft).sum()))
+    total = int(abs(soft).sum())
+    weights = np.append(soft, np.full(hard, -1 - total)) if hard else soft
     terms = Polynomial(
         offsets.astype(np.uint32), literals.astype(np.uint32), weights, len(soft) * is_spin, model.size
     )
-    unit, slack = scaled.unit * (1 + is_spin) / denominator, math.ceil(scaled.error() / scaled.unit)
+    unit, slack = (
+        scaled.unit * (1 + is_spin) / denominator,
+        0 if scaled.exact else math.ceil(scaled.error() / scaled.unit),
+    )
     return EncodedPolynomial(
-        terms, len(soft), int(soft.sum(where=soft < 0)), unit, slack, has_exact_rows, is_impossible
+        terms, len(soft), (int(soft.sum()) - total) // 2, unit, slack, has_exact_rows, is_impossible
     )

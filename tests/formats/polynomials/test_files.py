@@ -113,6 +113,7 @@ def test_products_in_an_opb_objective(tmp_path_factory, formula, weights):
         ('{"(0, 1, 2)": 1, "offset": 2}', "'offset' is no tuple"),
         ('{"(0, 1, 2)": "one"}', "no number"),
         ('{"(0, 1, 2)": "nan"}', "NaN"),
+        ("J = {(0, 1, 2): 1, (1, 2, 3): -1}", "other text around a table"),
         ("[{(0, 1, 2): 1}, 7]", "7 stands outside"),
         ("min: +1 x1 ;\n+1 x1 x2 x3 >= 1 ;\n", "line 2.*must be linear"),
     ],
