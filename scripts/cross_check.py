@@ -13,13 +13,16 @@ from pathlib import Path
 import numpy as np
 
 from cpu_reference.support.graph import Graph
+from cpu_reference.support.rules import LANES
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends import samples
+from gpu_ddts.backends.contract import KernelInput
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver, installation
 from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
+from gpu_ddts.backends.polynomial.samples import polynomial_plan
 from gpu_ddts.core.options import Options
 from gpu_ddts.presolve.formulations.choice import formulate
 from gpu_ddts.presolve.formulations.presolved import Presolved
@@ -30,7 +33,7 @@ from gpu_ddts.search.plans.sizing import DEEP_SIZE, can_slice
 # Enough rounds to select among anneals. Perturbation and crossing come much later in a run, so short rounds
 # on the same graph check every kind of start.
 STARTS, ROUNDS, LARGE_ROUNDS = 8, 12, 2
-SLICED_ROUNDS = 3  # each is a whole anneal of 512 replicas
+ANNEALED_ROUNDS = 3  # where each is a whole anneal of many replicas
 PLAN_MOVES, PLAN_SWEEPS = 300, 4
 
 
@@ -59,7 +62,8 @@ def searched_graph(problem: Problem) -> Graph | None:
 def rounds_for(problem: Problem, graph: Graph | None) -> int:
     if problem.variables > DEEP_SIZE * 2:
         return LARGE_ROUNDS
-    return SLICED_ROUNDS if graph is not None and can_slice(graph) else ROUNDS
+    is_slow = model_of(problem).degree > 2 or (graph is not None and can_slice(graph))
+    return ANNEALED_ROUNDS if is_slow else ROUNDS
 
 
 def run(problem: Problem, device: Device, rounds: int, seed: int) -> Result:
@@ -75,12 +79,22 @@ def check_every_start(graph: Graph, driver: CupyDriver, seed: int) -> None:
         check.compare([driver], samples.with_sliced_layout(graph), [plan])
 
 
+def check_every_arm(problem: Problem, driver: CupyDriver, seed: int) -> None:
+    """On a polynomial, since a few rounds may all go to one."""
+    random, encoded = np.random.default_rng(seed), Presolved(model_of(problem), Options()).polynomial
+    settings = [(PLAN_MOVES, 0, 1), (0, PLAN_SWEEPS, 1), (0, PLAN_SWEEPS, LANES)]
+    settings = settings[: 2 + encoded.at_level(0).suits_replicas]
+    plans = [polynomial_plan(random, problem.variables, 3, *own) for own in settings]
+    check.compare([driver], KernelInput.of_polynomial(encoded.at_level), plans)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("instance")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--kind", help="as for gpu-ddts run")
     arguments = parser.parse_args()
-    problem = load(arguments.instance)
+    problem = load(arguments.instance, kind=arguments.kind)
     graph = searched_graph(problem)
     rounds = rounds_for(problem, graph)
     expected = run(problem, Device("cpu"), rounds, arguments.seed)
@@ -93,6 +107,8 @@ def main() -> int:
             found = run(problem, Device("gpu", (path,)), rounds, arguments.seed)
             if graph is not None:
                 check_every_start(graph, path, arguments.seed)
+            if model_of(problem).degree > 2:
+                check_every_arm(problem, path, arguments.seed)
             same_work = (expected.moves, expected.sweeps) == (found.moves, found.sweeps)
             same = same_work and np.array_equal(expected.solution, found.solution)
             failures += not same

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from cpu_reference.polynomial.terms import scores_of
 from cpu_reference.support.graph import score
 from gpu_ddts import Problem
 from gpu_ddts.backends import samples
@@ -14,6 +15,7 @@ from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.polynomial.samples import polynomial_plan
 from gpu_ddts.backends.registry import KERNELS
 from ..helpers import random_graph, solve_on
 from .gpu.problems import CUBIC
@@ -71,6 +73,20 @@ def test_a_stopped_batch_ends_and_what_it_reports_is_true(device, kind):
     rows = np.flatnonzero(batch.scores != UNFINISHED)
     assert len(rows) and [score(inputs.graph, side) for side in batch.solutions(rows)] == list(
         batch.scores[rows]
+    )
+
+
+@pytest.mark.parametrize("replicas", [1, 64])
+def test_a_stopped_anneal_of_a_polynomial_ends_with_a_true_score(device, replicas):
+    inputs = CONFORMANCE["polynomial"].inputs_for(random := np.random.default_rng(0), (40, 3, 3, 1))
+    backend = backend_on(device, inputs)
+    batch = backend.submit(polynomial_plan(random, 40, 1, 0, 10**9, replicas), None)
+    while not batch.tasks[0].running():
+        assert not batch.wait(0.01)
+    assert not batch.wait(0.3)
+    backend.stop()
+    assert batch.wait(30) and batch.scores == scores_of(
+        inputs.polynomial(0).terms, batch.solutions(np.arange(1))
     )
 
 
