@@ -104,11 +104,9 @@ def lay_out_flips(terms: Polynomial) -> FlipLayout:
 def _flip_short(entries: Array, at: Any, end: Any, width: int, replica: Replica, direction: int) -> None:
     factors, field = replica.factors, replica.field
     while at < end:
-        change, first, second = (
-            direction * entries[at],
-            np.uint32(entries[at + u64(1)]),
-            np.uint32(entries[at + u64(2)]),
-        )
+        change = direction * entries[at]
+        first = np.uint32(entries[at + u64(1)])
+        second = np.uint32(entries[at + u64(2)])
         one, two = factors[first], factors[second]
         if width == 3:
             third = np.uint32(entries[at + u64(3)])

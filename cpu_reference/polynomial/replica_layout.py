@@ -58,10 +58,8 @@ def _write_term(terms: Polynomial, term: int, own: int, cursor: _Cursor, program
 def _walk(terms: Polynomial, order: Array, counts: bool, cursor: _Cursor, program: Array) -> None:
     """Without a program, it only moves the ends."""
     for term in order:
-        weight, width = (
-            narrowed(terms.weights[term]),
-            np.int64(terms.offsets[term + 1] - terms.offsets[term]) - 1,
-        )
+        weight = narrowed(terms.weights[term])
+        width = np.int64(terms.offsets[term + 1] - terms.offsets[term]) - 1
         kind = PARITY if term < terms.parities else AND
         shared = (width << 16 | abs(weight) * counts) << 1 | kind
         for own in range(terms.offsets[term], terms.offsets[term + 1]):

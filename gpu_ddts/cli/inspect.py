@@ -79,11 +79,10 @@ def info(
         is_noise = step and only_snaps(step, presolved) and not erases_detail(step, presolved, formulation)
     recovered = formulation.recovered if formulation else None
     degrees, weights = problem.census()
-    is_graph = formulation is not None and problem.degree <= 2
-    left = (problem.size, None) if formulation and not is_graph else (0, 0)
-    left = (
-        (presolved.reduction.remainder.size, len(presolved.reduction.remainder.weights)) if is_graph else left
-    )
+    edges: int | None
+    vertices, edges = (problem.size, None) if formulation else (0, 0)
+    if formulation and problem.degree <= 2:
+        vertices, edges = presolved.reduction.remainder.size, len(presolved.reduction.remainder.weights)
     facts = {
         "instance": problem.name,
         "format": format,
@@ -105,8 +104,8 @@ def info(
         "recovered_constraints": recovered and recovered.census(),
         "offset": problem.offset,
         "best_known": problem.best_known,
-        "presolved_vertices": left[0],
-        "presolved_edges": left[1],
+        "presolved_vertices": vertices,
+        "presolved_edges": edges,
     }
     if as_json:
         print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, "notes": problem.notes}))

@@ -14,11 +14,9 @@ _MAX_PASSES, _POLISHED_TERMS = 100, 10**7  # the second keeps the polish within 
 
 
 def _polynomial_gains(problem: PolynomialModel, bits: Array) -> tuple[Array, Array]:
-    is_false, counts, owners = (
-        problem.false_literals(bits),
-        problem.false_counts(bits),
-        problem.products.owners,
-    )
+    is_false = problem.false_literals(bits)
+    counts = problem.false_counts(bits)
+    owners = problem.products.owners
     factors = (
         problem.factors(counts[owners] + 1 - 2 * is_false.astype(np.int32)) - problem.factors(counts)[owners]
     )

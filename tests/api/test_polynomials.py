@@ -217,17 +217,13 @@ def test_the_sampler_agrees_with_dimods_exact_one():
     table = {
         (f"v{a}", f"v{b}", f"v{c}"): own for (a, b, c), own in spin_glass(np.random.default_rng(1), 9).items()
     }
-    sampler, exact, spins = (
-        DDTSSampler(),
-        dimod.ExactPolySolver(),
-        dimod.BinaryPolynomial({**table, (): 2}, "SPIN"),
-    )
+    sampler = DDTSSampler()
+    exact = dimod.ExactPolySolver()
+    spins = dimod.BinaryPolynomial({**table, (): 2}, "SPIN")
     calls = {"sample_poly": (spins,), "sample_hising": ({"v0": 2, "w": 1}, table), "sample_hubo": (table,)}
     for name, arguments in calls.items():
-        ours, theirs = (
-            getattr(sampler, name)(*arguments, num_reads=2, seed=1),
-            getattr(exact, name)(*arguments),
-        )
+        ours = getattr(sampler, name)(*arguments, num_reads=2, seed=1)
+        theirs = getattr(exact, name)(*arguments)
         assert (len(ours), ours.vartype, ours.first.sample) == (2, theirs.vartype, theirs.first.sample)
         assert ours.first.energy == pytest.approx(theirs.first.energy)
     assert solve(spins).objective == pytest.approx(exact.sample_poly(spins).first.energy)

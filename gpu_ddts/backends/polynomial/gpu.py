@@ -78,11 +78,9 @@ class Program(WaveProgram):
 
     def _search(self, plan: Plan, batch: DeviceBatch, rows: slice, sides: Buffer) -> Array:
         driver, rules, schedules = self._driver, plan.rules[rows], plan.schedules[rows]
-        on_device, fixed, is_lone = (
-            driver.upload(rules),
-            (driver.upload(schedules), sides),
-            schedules["replicas"] == 1,
-        )
+        on_device = driver.upload(rules)
+        fixed = (driver.upload(schedules), sides)
+        is_lone = schedules["replicas"] == 1
         self._anneal("anneal_lone", schedules["sweeps"] * is_lone, fixed)
         if not is_lone.all():
             state = driver.allocate((len(rules), batch.size + LANES + 1), np.uint64)

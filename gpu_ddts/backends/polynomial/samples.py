@@ -33,10 +33,8 @@ def polynomial_plan(
 ) -> Plan:
     """Each kind of start that it has, and anneals of several lengths."""
     wide = random_plan(random, size, 2 * count, moves, 0)
-    rules, schedules = (
-        wide.rules[wide.rules["start"] != PERTURB][:count],
-        np.zeros(count, POLYNOMIAL_SCHEDULE),
-    )
+    rules = wide.rules[wide.rules["start"] != PERTURB][:count]
+    schedules = np.zeros(count, POLYNOMIAL_SCHEDULE)
     schedules["key"], schedules["replicas"] = random.integers(1 << 64, size=count, dtype=np.uint64), replicas
     schedules["sweeps"] = sweeps - np.arange(count) % 2 * (sweeps > 1)
     schedules["quench"], schedules["interval"] = sweeps // 3, min(max(sweeps // 3, 1), LANES)

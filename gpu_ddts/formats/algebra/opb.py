@@ -73,10 +73,8 @@ def _terms(tokens: Tokens) -> tuple[Products, Array]:
     if np.bincount(term[factors]).max(initial=0) > 1:  # a literal times itself is that literal
         keys = term[factors] * len(tokens.names) + tokens.name_numbers[factors]
         factors = factors[np.sort(np.unique(keys, return_index=True)[1])]
-    lengths, weights = (
-        np.bincount(term[factors], minlength=len(places)),
-        np.where(is_negative, -weights, weights),
-    )
+    lengths = np.bincount(term[factors], minlength=len(places))
+    weights = np.where(is_negative, -weights, weights)
     return Products.of_lengths(lengths, tokens.name_numbers[factors], weights), places
 
 

@@ -34,6 +34,9 @@ class _Words:
         codes = np.frombuffer(f" {text} ".encode(), np.uint8)
         is_space, is_digit = _IS_SPACE[codes], codes - np.uint8(ord("0")) < 10
         begins = np.flatnonzero(is_space[:-1] & ~is_space[1:]) + 1
+        self.line_starts = begins.searchsorted(
+            np.flatnonzero(codes == ord("\n"))
+        )  # the word after each break
         self.is_h = (codes[begins] == ord("h")) & is_space[begins + 1]
         has_sign = (codes[begins] == ord("-")) & is_digit[begins + 1]
         is_plain = np.count_nonzero(~(is_space | is_digit)) == np.count_nonzero(self.is_h | has_sign)
@@ -76,9 +79,8 @@ def _header(match: re.Match[str] | None) -> tuple[int | None, int | None, int | 
     name, counts = match[1].lower(), match[2].split()
     if name not in ("cnf", "wcnf"):
         raise InputError(f"it is in the format {name[:20]!r}, which is not read: only cnf and wcnf are")
-    if not re.fullmatch(
-        rf"[0-9]{{1,18}} [0-9]{{1,18}}{'( [0-9]{1,300})?' * (name == 'wcnf')}", " ".join(counts)
-    ):
+    are_numbers = all(re.fullmatch("[0-9]{1,300}", own) for own in counts)
+    if not are_numbers or not 2 <= len(counts) <= 2 + (name == "wcnf"):
         raise InputError(f"expected 'p {name} VARIABLES CLAUSES', but found {match[0].strip()[:60]!r}")
     return int(counts[0]), int(counts[1]), int(counts[2]) if len(counts) > 2 else None
 
@@ -113,6 +115,11 @@ def _read(text: str, is_weighted: bool) -> Model:
         trouble = "the file is truncated" if len(ends) < (count or 0) else "too many clauses"
         raise InputError(f"{trouble}: the 'p' line announces {count}, and {len(ends)} follow")
     begins = np.append(0, ends + 1)[:-1] + is_weighted
+    if not header:  # with no count of clauses, only the lines can show that a 0 is missing
+        lasts = words.line_starts[words.line_starts > 0] - 1
+        words.refuse(
+            lasts[~np.isin(lasts, ends)], "expected the 0 that ends a clause, but the line ends with {}"
+        )
     places = spans(begins, ends - begins)
     stated, most = words.numbers[places], MAX_VARIABLES if size is None else size
     check_size(most)
@@ -125,10 +132,8 @@ def _read(text: str, is_weighted: bool) -> Model:
         is_hard |= top is not None and weights >= top
     stated = stated.astype(np.int32)
     broken = Products.of_lengths(ends - begins, 2 * (abs(stated) - 1) + (stated > 0), weights)
-    soft, labels = (
-        broken.select(~is_hard) if is_hard.any() else broken,
-        range(1, 1 + (size or int(abs(stated).max(initial=0)))),
-    )
+    soft = broken.select(~is_hard) if is_hard.any() else broken
+    labels = range(1, 1 + (size or int(abs(stated).max(initial=0))))
     model = polynomial("qubo", "min", labels, soft._replace(weights=coefficients(soft.weights)))
     if not is_hard.any():
         return model

@@ -56,32 +56,25 @@ class EncodedPolynomial:
 def encode_polynomial(model: PolynomialModel) -> EncodedPolynomial:
     """It leaves out the constant."""
     (offsets, literals, weights, denominator), first = model.products, model.constants
-    offsets, hard, has_exact_rows = offsets[first:], 0, True
-    is_impossible = False
+    offsets, hard, has_exact_rows, is_impossible = offsets[first:], 0, True, False
     if model.rows is not None:
         with loading():  # it needs scipy
             from .covers import covers_of
         covers, has_exact_rows = covers_of(model)
         ends, is_impossible = covers.offsets[covers.offsets > 0], 0 in covers.lengths
-        offsets, literals, hard = (
-            np.append(offsets, offsets[-1] + ends),
-            np.append(literals, covers.literals),
-            len(ends),
-        )
-    scaled, is_spin = (
-        to_integers(weights[first:], min(MAX_TOTAL, (1 << 60) // (hard + 1))),
-        model.kind == "ising",
-    )
+        offsets = np.append(offsets, offsets[-1] + ends)
+        literals = np.append(literals, covers.literals)
+        hard = len(ends)
+    scaled = to_integers(weights[first:], min(MAX_TOTAL, (1 << 60) // (hard + 1)))
+    is_spin = model.kind == "ising"
     soft = model.sign * scaled.integers
     total = int(abs(soft).sum())
     weights = np.append(soft, np.full(hard, -1 - total)) if hard else soft
     terms = Polynomial(
         offsets.astype(np.uint32), literals.astype(np.uint32), weights, len(soft) * is_spin, model.size
     )
-    unit, slack = (
-        scaled.unit * (1 + is_spin) / denominator,
-        0 if scaled.exact else math.ceil(scaled.error() / scaled.unit),
-    )
+    unit = scaled.unit * (1 + is_spin) / denominator
+    slack = 0 if scaled.exact else math.ceil(scaled.error() / scaled.unit)
     return EncodedPolynomial(
         terms, len(soft), (int(soft.sum()) - total) // 2, unit, slack, has_exact_rows, is_impossible
     )

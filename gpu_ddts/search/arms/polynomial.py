@@ -97,10 +97,8 @@ class _Annealing(PolynomialArm):
         limit = max(min(affordable, LIMIT_PER_VARIABLE * size), LEAST_LIMIT) * (
             1 + self.rounds / LIMIT_ROUNDS
         )
-        self.sweeps, self.rounds = (
-            min(GROWTH * self.sweeps, max(limit, self.sweeps), MAX_SWEEPS),
-            self.rounds + 1,
-        )
+        self.sweeps = min(GROWTH * self.sweeps, max(limit, self.sweeps), MAX_SWEEPS)
+        self.rounds = self.rounds + 1
         return Plan(rules, schedules, parents.memory(), "polynomial", self.level)
 
     def round_work(self, host: Host) -> float:
