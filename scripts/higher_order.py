@@ -29,7 +29,7 @@ from gpu_ddts._problem import model_of
 from gpu_ddts.core.options import Options, usable_cores
 from gpu_ddts.presolve.formulations.presolved import Presolved
 
-LABS = {30: 59, 40: 108}  # the optima, by Mertens (1996)
+LABS = {30: 59, 40: 108}  # the known optima
 SIZES, UNTUNED_SIZES = (100, 1000, 10_000, 100_000), (200, 5000)
 CP_SAT_SECONDS = 10
 

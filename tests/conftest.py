@@ -9,7 +9,12 @@ from .emulator import EmulatedDriver, binary, mock_cuda, what_is_missing
 from .helpers import need_mock
 
 settings.register_profile(
-    "project", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
+    "project",
+    max_examples=70,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("project")
 

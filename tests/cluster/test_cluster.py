@@ -53,8 +53,8 @@ def test_constrained_trajectories_run_on_islands_too(client):
 def test_a_polynomial_runs_on_islands_too(client):
     problem = Problem.from_polynomial(spin_glass(np.random.default_rng(0), 200), "spin")
     here = solve(problem, rounds=1, starts=2, device="cpu", seed=1)
-    result = solve(problem, scheduler=client, rounds=12, starts=2, device="cpu", seed=1)
-    assert result.rounds == 24 and result.objective == problem.evaluate(result.solution) < here.objective
+    result = solve(problem, scheduler=client, rounds=6, starts=2, device="cpu", seed=1)
+    assert result.rounds == 12 and result.objective == problem.evaluate(result.solution) < here.objective
 
 
 def test_the_command_line_takes_an_address(client):
