@@ -30,9 +30,9 @@ ADDITION_SECONDS = 1.5e-9  # of a term's two entries to a table
 def _pairs(terms: Polynomial) -> int:
     """Too many, if any term is too long for a table."""
     lengths = (terms.offsets[1:] - terms.offsets[:-1]).astype(np.int64)
-    return (
-        (int(lengths @ lengths) - len(terms.literals)) // 2 if lengths.max() <= MAX_WIDTH else MAX_PAIRS + 1
-    )
+    if lengths.max() > MAX_WIDTH:
+        return MAX_PAIRS + 1
+    return (int(lengths @ lengths) - len(terms.literals)) // 2
 
 
 def _primal_graph(terms: Polynomial) -> Edges:

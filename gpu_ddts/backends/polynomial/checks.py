@@ -17,9 +17,10 @@ def _case(
     return inputs_for(random, shape), [polynomial_plan(random, shape[0], 2, moves, sweeps, replicas)]
 
 
-# The search comes first, since it also gives an anneal its score. The larger ones fill more than a block.
+# The search comes first, since it also gives an anneal its score. The larger ones fill more than a block,
+# and fewer moves would all go uphill.
 CHECKS = by_name(
-    Check("polynomial tabu", "search_polynomial", partial(_case, (300, 3, 6, 3), 40, 0, 1)),
+    Check("polynomial tabu", "search_polynomial", partial(_case, (300, 3, 6, 3), 100, 0, 1)),
     Check("polynomial annealing", "anneal_lone", partial(_case, (2000, 1, 5, 9), 0, 6, 1)),
     Check("polynomial annealing", "anneal_replicas", partial(_case, (300, 2, 5, 9), 0, 6, LANES)),
 )

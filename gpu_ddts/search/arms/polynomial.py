@@ -94,11 +94,10 @@ class _Annealing(PolynomialArm):
             hot[::2] *= encoded.at_level(0).evenness ** random.random(count // 2)
         schedules = polynomial_schedules(random, encoded, self.level, hot, sweeps, self.REPLICAS)
         affordable = LIMIT_WORK / encoded.at_level(0).sweep_cost(self.REPLICAS)
-        limit = max(min(affordable, LIMIT_PER_VARIABLE * size), LEAST_LIMIT) * (
-            1 + self.rounds / LIMIT_ROUNDS
-        )
+        first_limit = max(min(affordable, LIMIT_PER_VARIABLE * size), LEAST_LIMIT)
+        limit = first_limit * (1 + self.rounds / LIMIT_ROUNDS)
         self.sweeps = min(GROWTH * self.sweeps, max(limit, self.sweeps), MAX_SWEEPS)
-        self.rounds = self.rounds + 1
+        self.rounds += 1
         return Plan(rules, schedules, parents.memory(), "polynomial", self.level)
 
     def round_work(self, host: Host) -> float:
