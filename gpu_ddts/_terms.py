@@ -244,6 +244,6 @@ class Products(NamedTuple):
         return self.of_lengths(*map(np.concatenate, parts))
 
     def select(self, which: Array) -> "Products":
-        offsets = self.of_lengths(lengths := self.lengths[which], self.literals, self.weights).offsets
-        places = (self.offsets[:-1][which] - offsets[:-1]).repeat(lengths) + np.arange(offsets[-1])
-        return Products(offsets, self.literals.take(places), self.weights[which], self.denominator)
+        lengths = self.lengths[which]
+        literals = self.literals.take(spans(self.offsets[:-1][which], lengths))
+        return self.of_lengths(lengths, literals, self.weights[which])._replace(denominator=self.denominator)

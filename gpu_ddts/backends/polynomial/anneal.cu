@@ -2,7 +2,6 @@
 // their earlier neighbours all lie in lower levels, so a level at a time equals the CPU's sweep.
 
 constexpr int REPLICA_COUNT = 64, NOISE_BLOCK = 32, NARROWING = 1 << 14;
-constexpr u64 REPLICA_SELECTION_DRAWS = 4ull << 40;
 
 struct PolynomialSchedule {
   u64 key;
@@ -166,7 +165,7 @@ ENTRY_POINT(anneal_replicas, BLOCK)(
     }
     __syncthreads();
     if ((number + 1) % schedule.interval == 0)
-      select_by_gap(words, size, scores, 1 + low_below(draw(schedule.key, REPLICA_SELECTION_DRAWS + number + 1), REPLICA_COUNT - 1));
+      select_by_gap(words, size, scores, 1 + low_below(draw(schedule.key, SELECTION_DRAWS + number + 1), REPLICA_COUNT - 1));
   }
   if (!turn) saved[replica] = scores[replica];
   if (threadIdx.x == 0) saved[REPLICA_COUNT] = best_score;

@@ -1,4 +1,4 @@
-"""Trajectories on a polynomial on the CPU: a task is one that anneals, or a few tabu searches."""
+"""Trajectories on a polynomial on the CPU: a task for each."""
 
 import threading
 from functools import cache, partial
@@ -22,7 +22,9 @@ class Runner:
         self._layouts, self._stop, self._local = inputs.polynomial(0), stop, threading.local()
 
     def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
-        _ = self._layouts.flips, LANES in plan.schedules["replicas"] and self._layouts.replicas  # only once
+        _ = self._layouts.flips  # once, rather than by each thread
+        if LANES in plan.schedules["replicas"]:
+            _ = self._layouts.replicas
         return [partial(self._run, plan, batch, row) for row in range(len(plan.rules))]
 
     def _run(self, plan: Plan, batch: HostBatch, row: int) -> None:

@@ -46,9 +46,8 @@ def _polynomial_values(model: PolynomialModel, weights: Array) -> Array:
     cube, axes = values.reshape((2,) * model.size), range(model.size - 1, -1, -1)
     for term in np.flatnonzero(negated).tolist():
         own, zeros = int(sets[term]), int(negated[term])
-        cube[tuple(1 - (zeros >> axis & 1) if own >> axis & 1 else slice(None) for axis in axes)] += weights[
-            term
-        ]
+        holding = tuple(1 - (zeros >> axis & 1) if own >> axis & 1 else slice(None) for axis in axes)
+        cube[holding] += weights[term]
     return values
 
 
@@ -78,7 +77,7 @@ def total_violations(model: Model, numbers: Array) -> Iterator[Array]:
 
 def _optima(model: Model) -> Array:
     """Their numbers. Of two mirror images, one may be left out."""
-    screened = near_optima(model) if model.rows is None and model.degree <= 2 else None
+    screened = near_optima(model) if model.rows is None else None
     numbers, are_optimal = screened or (np.arange(1 << model.size), False)
     if model.rows is not None:
         violations = np.concatenate(list(total_violations(model, numbers)))
@@ -102,9 +101,7 @@ class Enumeration:
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         model = presolved.model
         best = sides_of(one_of(_optima(model), presolved.key), model.size)
-        yield Finding(
-            best ^ presolved.coin * (model.degree <= 2 and is_symmetric(model)), True, method="enumeration"
-        )
+        yield Finding(best ^ presolved.coin * is_symmetric(model), True, method="enumeration")
 
 
 class EmptyRemainder:

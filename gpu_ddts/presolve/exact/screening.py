@@ -37,13 +37,17 @@ def _peaks(left: Array, right: Array) -> Array:
 
 def is_symmetric(model: Model) -> bool:
     """Whether it plainly gives each solution and its complement the same objective."""
+    if model.degree > 2:
+        return False
     tails, heads, _ = model.exact.terms
     return model.kind != "qubo" and model.rows is None and model.size > 0 and not (tails == heads).any()
 
 
 def near_optima(model: Model) -> tuple[Array, bool] | None:
     """The numbers of solutions among which every optimum is, and whether all of them are optimal. If the
-    model is symmetric, their last bit is 0. None if doubles do not hold the weights."""
+    model is symmetric, their last bit is 0. None above degree 2, or if doubles do not hold the weights."""
+    if model.degree > 2:
+        return None
     (tails, heads, weights), size = model.exact.terms, model.size
     if weights.dtype == object or not 1e-280 < (total := 8 * float(abs(weights).sum())) < 1e300:
         return None

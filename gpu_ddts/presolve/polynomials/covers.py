@@ -1,7 +1,6 @@
 """Linear rows as hard clauses. A row is broken just where all the literals of a minimal cover are true."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -35,7 +34,7 @@ def _listed(sides: Products, capacities: Array, sizes: Array) -> Products:
     for begin, end, capacity in zip(sides.offsets[:-1], sides.offsets[1:], capacities.tolist()):
         order = begin + np.argsort(-sizes[begin:end], kind="stable")
         own = sides.literals[order].tolist()
-        for cover in islice(_minimal_covers(sizes[order].tolist(), capacity), MAX_COVERS):
+        for cover in _minimal_covers(sizes[order].tolist(), capacity):
             lengths.append(len(cover))
             literals += map(own.__getitem__, cover)
             if len(literals) > MAX_COVERS:

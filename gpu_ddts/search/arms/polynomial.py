@@ -20,7 +20,7 @@ STARTS_PER_TRAJECTORY = 32  # which gives each core one
 JUDGED = 4  # of each round's results
 MERGED_LITERALS, MERGED_WORK = 20_000, 2000  # with more, only a round of so many cycles for each is merged
 
-# Of the logarithm of the temperatures in a pair. To follow the better one gained on no family.
+# Of the logarithm of the temperatures in a pair. To follow the better one did not pay.
 HEAT_GAP = 0.06
 # Anneals double in length up to a limit: so many cycles or sweeps for each variable, but at least so many
 # sweeps. That limit grows by its first value in every so many rounds.

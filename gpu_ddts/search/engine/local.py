@@ -79,8 +79,10 @@ class LocalSearcher:
         starts = options.starts or cpu_starts(options)
         self.starts = self.starts or starts
         if options.rounds is None and options.strategy == "auto":
-            affordable = affordable_starts(inputs.graph, starts, self._threads, options.seconds)
-            affordable = 0 if inputs.polynomial else affordable  # its rounds grow as long as time allows
+            is_narrow = inputs.polynomial is not None  # its rounds grow as long as time allows
+            affordable = (
+                0 if is_narrow else affordable_starts(inputs.graph, starts, self._threads, options.seconds)
+            )
             starts = min(starts, max(affordable, cpu_starts(options)))
         if inputs.deep is None or inputs.anneals:
             _check_memory(starts, inputs.graph.size)
