@@ -1,19 +1,18 @@
 """The bound on its own."""
 
+import math
 import sys
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from ._errors import InputError
 from ._load import as_model
 from ._problem import Problem
 from .core.compilation import Compilation
-from .core.control import Clock
-from .core.cores import Cores
+from .core.control import Control
 from .core.files import FilePath
 from .core.options import check_seconds, check_whole
+from .core.polling import polled
 from .core.rational import Exact, rounded_towards
 from .presolve.constraints.narrowing import narrowed
 from .presolve.graphs.encoding import encode
@@ -47,17 +46,20 @@ def bound(
         iterations: Stop after this many sweeps over the variables.
         highs: With constraints, give the bound of their linear relaxation instead, if that is tighter.
     """
-    model = narrowed(as_model(problem))
+    model = as_model(problem)
     if model.degree > 2:
         remedy = "a run with `prove` may prove an optimum instead"
         raise InputError(f"the semidefinite bound knows no terms above degree 2: {remedy}")
     check_seconds("the time limit", time_limit)
     if iterations is not None:
         check_whole("iterations", iterations, 1, 2**62)
-    clock, never = Clock(), np.zeros(1, np.uint8)
-    with Compilation(clock).on_this_thread():
+    control = Control(time_limit, threads=1, horizon=math.inf if iterations else time_limit)
+    clock, never = control.clock, control.stop
+    with Compilation(control).on_this_thread():
         load_kernels()
         clock.start()
+        with polled(control, lambda: False):
+            model = narrowed(model)
         encoding = encode(model)
         reduction = pipeline.presolve(encoding.edges) if presolve else pipeline.Reduction(encoding.edges)
     deadline, sweeps = clock.seconds() + time_limit, iterations or MAX_SWEEPS
@@ -66,6 +68,6 @@ def bound(
     if highs and model.rows is not None:
         from .mip.linear_bound import linear_bound
 
-        linear = linear_bound(model, encoding, Cores(1), never, deadline - clock.seconds())
+        linear = linear_bound(model, encoding, control, never, deadline - clock.seconds())
         value = min(value, value if linear is None else linear, key=lambda own: model.sign * own)
     return Bound(rounded_towards(value, model.sign), found[-1].converged, clock.seconds())

@@ -3,6 +3,7 @@
 import math
 import numbers
 import sys
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ._errors import InputError
 from ._load import as_model
+from ._result import Result
 from ._solve import solve
 from ._terms import Array
 from .core.model import Model
@@ -33,6 +35,14 @@ _TABU_SAMPLER_TUNING = ("tenure", "coefficient_z_first", "coefficient_z_restart"
 def _search_seconds(timeout: float) -> float:
     """A read's search leaves a little of its milliseconds for all the rest."""
     return max(timeout - min(_SPARED_SHARE * timeout, _MOST_SPARED), _LEAST_TIMEOUT) / 1000
+
+
+def _passed_on(results: list[Result]) -> list[str]:
+    """Give each of the runs' warnings once through Python's `warnings`, and return them."""
+    messages = list(dict.fromkeys(message for result in results for message in result.warnings))
+    for message in messages:
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return messages
 
 
 def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
@@ -125,7 +135,7 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
             check_whole("num_restarts", num_restarts, 0, 2**61)
         if timeout is not None:
             check_seconds("the timeout", timeout or 1)
-        model, seeds, set_up = as_model(bqm), np.random.SeedSequence(seed), SharedSetUp()
+        model, seeds = as_model(bqm), np.random.SeedSequence(seed)
         order = list(model.labels)
         if initial_states is None and initial_states_generator == "random":
             check_whole("num_reads", reads := 1 if num_reads is None else num_reads, 1, 2**62)
@@ -140,6 +150,7 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
         usual_rounds = _UNTIMED_ROUNDS if timeout is None else None
         settings["rounds"] = usual_rounds if num_restarts is None else num_restarts + 1
 
+        set_up = SharedSetUp(reads * settings["time_limit"] if settings["rounds"] is None else math.inf)
         results = []
         for read, own_seed in enumerate(seeds.generate_state(reads, np.uint64).tolist()):
             options = Options(seed=own_seed, target=energy_threshold, **settings)
@@ -150,7 +161,7 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
             results.append(result)
         samples = np.array([result.solution for result in results], np.int8)
         restarts = [max(result.rounds - 1, 0) for result in results]
-        info = {"optimal": any(result.optimal for result in results)}
+        info = {"optimal": any(result.optimal for result in results), "warnings": _passed_on(results)}
         if isinstance(bqm, dimod.BinaryPolynomial):
             energies = [float(result.objective) for result in results]
             return dimod.SampleSet.from_samples(
@@ -194,4 +205,4 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         samples = [_completed(dict(zip(result.labels, values.tolist())), cqm) for _, values in result.top]
-        return dimod.SampleSet.from_samples_cqm(samples, cqm)
+        return dimod.SampleSet.from_samples_cqm(samples, cqm, info={"warnings": _passed_on([result])})

@@ -8,6 +8,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support.jit import Array, kernel, step
 from ..support.rng import draw
+from ..support.vector import is_raised
 
 MAX_WIDTH = 28
 
@@ -16,6 +17,7 @@ VERTEX_BITS, TIE_BITS = 14, 16
 MAX_SIZE = 1 << VERTEX_BITS  # the matrix then has 32 MB
 FILL = 1 << VERTEX_BITS + TIE_BITS
 UNTOUCHED, TOO_WIDE = FILL << 12, FILL << 13
+NEVER = np.zeros(1, np.uint8)  # a stop flag that nobody raises
 
 
 class Ordering(NamedTuple):
@@ -85,7 +87,9 @@ def _join_neighbours(own: Ordering, scope: Array, width: int) -> None:
 
 
 @kernel
-def _fill_order(edges: Any, pinned: int, key: int, is_sweep: bool, limit: int, own: Ordering) -> int:
+def _fill_order(
+    edges: Any, pinned: int, key: int, is_sweep: bool, limit: int, own: Ordering, stop: Array
+) -> int:
     for edge in range(len(edges.weights)):
         if edges.tails[edge] != pinned and edges.heads[edge] != pinned:
             _toggle(own, np.int64(edges.tails[edge]), np.int64(edges.heads[edge]), 1)
@@ -96,7 +100,7 @@ def _fill_order(edges: Any, pinned: int, key: int, is_sweep: bool, limit: int, o
             _rate(own, vertex)
     entries = 0
     for turn in range(edges.size - 1):
-        if own.tournament[1] >= TOO_WIDE or entries > limit:
+        if own.tournament[1] >= TOO_WIDE or entries > limit or is_raised(stop):
             return limit + 1
         own.order[turn] = vertex = own.tournament[1] & MAX_SIZE - 1
         _set_priority(own, vertex, TOO_WIDE + TOO_WIDE)
@@ -119,9 +123,12 @@ class Order(NamedTuple):
     scopes: Array
 
 
-def greedy_order(edges: Any, pinned: int, key: int, is_sweep: bool, limit: int) -> Order | None:
+def greedy_order(
+    edges: Any, pinned: int, key: int, is_sweep: bool, limit: int, stop: Array = NEVER
+) -> Order | None:
     """The vertex whose turn adds the fewest edges goes next. A sweep takes only neighbours of those that are
-    gone, the oldest of equals first, which suits lattices. None if the entries would exceed the limit."""
+    gone, the oldest of equals first, which suits lattices. None if the entries would exceed the limit,
+    or if `stop` is raised."""
     size = edges.size
     adjacent, (degree, ties, around) = (
         np.zeros((size, -(-size // 64)), np.uint64),
@@ -129,5 +136,5 @@ def greedy_order(edges: Any, pinned: int, key: int, is_sweep: bool, limit: int) 
     )
     order, scopes = np.full(size, pinned), np.full((size - 1, MAX_WIDTH), -1, np.int32)
     own = Ordering(adjacent, degree, ties, np.full(2 * size, 2 * TOO_WIDE), around, order, scopes)
-    entries = _fill_order(edges, pinned, key, is_sweep, limit, own)
+    entries = _fill_order(edges, pinned, key, is_sweep, limit, own, stop)
     return Order(entries, order, scopes) if entries <= limit else None

@@ -16,6 +16,7 @@ from .terms import Polynomial, is_false
 
 SHORT = 4  # an entry holds the other factors of a term up to this degree, and only the number of any other
 LINE, MOST_LINES = 16, 8  # entries in a line of the cache
+SLOW_READS = 10**8  # of literals of long terms in a sweep, which then takes about a tenth of a second
 SPIN = 2  # a variable has four factors in a row: x, x - 1, its spin, and a gap
 FACTORS = np.array([[0, -1, -1, 0], [1, 0, 1, 0]], np.int8).view(np.int32).ravel()  # at 0, and at 1
 
@@ -29,6 +30,7 @@ class FlipLayout(NamedTuple):
     is_coupled: Array  # uint8: whether a flip may change a later field in its own block
     width: int  # 2 or 3. What is missing is the spare variable, which is always 1
     lines: int  # that a typical variable's entries take
+    is_slow: bool  # whether its long terms make a sweep too long to finish once the run is stopped
 
 
 class Replica(NamedTuple):
@@ -90,12 +92,14 @@ def _fill_entries(layout: FlipLayout) -> None:
 
 
 def lay_out_flips(terms: Polynomial) -> FlipLayout:
-    counts = np.bincount(terms.offsets[1:] - terms.offsets[:-1], minlength=SHORT + 1)[: SHORT + 1].tolist()
+    by_degree = np.bincount(terms.offsets[1:] - terms.offsets[:-1], minlength=SHORT + 1)
+    counts = by_degree[: SHORT + 1].tolist()
+    long_reads = by_degree[SHORT + 1 :] @ np.arange(SHORT + 1.0, len(by_degree)) ** 2
     width, short = 2 + (counts[SHORT] > 0), sum(degree * count for degree, count in enumerate(counts))
     entries = np.empty(width * short + len(terms.literals), np.int32)
     lines = min(len(entries) // (LINE * terms.size) + 2, MOST_LINES)
     begins, is_coupled = np.zeros(2 * terms.size + 1, np.uint32), np.zeros(terms.size, np.uint8)
-    layout = FlipLayout(terms, begins, entries, is_coupled, width, lines)
+    layout = FlipLayout(terms, begins, entries, is_coupled, width, lines, bool(long_reads > SLOW_READS))
     _fill_entries(layout)
     return layout
 

@@ -52,7 +52,7 @@ def _accepted(work: Workspace, first: int, least: tuple[Any, Any]) -> Any:
 
 
 @step
-def _sweep(layout: FlipLayout, work: Workspace, schedule: Any, number: int) -> int:
+def _sweep(layout: FlipLayout, work: Workspace, schedule: Any, number: int, stop: Array) -> int:
     """Return what it gained. A flip may change the fields in its own block, so those are read again."""
     sweep, heat, gained = noise_of(schedule, number), splat(np.int32(heat_of(schedule, number)), BLOCK), 0
     for first in range(0, layout.terms.size, BLOCK):
@@ -63,7 +63,7 @@ def _sweep(layout: FlipLayout, work: Workspace, schedule: Any, number: int) -> i
                 likely &= likely - u64(1)
         least = _least_fields(work, sweep, heat, first)
         accepted = _accepted(work, first, least)
-        while accepted:
+        while accepted and not (layout.is_slow and is_raised(stop)):
             place = trailing_zeros(accepted)
             variable = first + np.int64(place)
             gained += work.replica.field[u64(variable)] * (1 - 2 * np.int64(work.replica.side[u64(variable)]))
@@ -105,14 +105,14 @@ def search(
     layout: FlipLayout, work: Workspace, schedule: Any, rule: Any, best: Array, stop: Array
 ) -> tuple[int, int]:
     """From `best`, in which it leaves the best solution since the anneal. Return its score and the number of
-    moves. An anneal that is stopped skips to its last two sweeps."""
+    moves. An anneal that is stopped skips to its last two sweeps, unless those are slow."""
     size, number = len(best), 0 if schedule.replicas == 1 else np.int64(schedule.sweeps)
     for variable in range(size):
         set_variable(work.replica, variable, np.int64(best[variable]))
         work.expiry[variable] = 0
     score = fill_fields(layout.terms, work.replica.side, work.replica.field)
     while number < schedule.sweeps:
-        score += _sweep(layout, work, schedule, number)
+        score += _sweep(layout, work, schedule, number, stop)
         number = max(number + 1, schedule.sweeps - 2 if is_raised(stop) else 0)
     _copy(work.replica.side, best, size)
     best_score, moves, best_at = score, 0, 0

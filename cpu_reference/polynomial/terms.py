@@ -61,9 +61,6 @@ def fill_fields(terms: Polynomial, side: Array, field: Array) -> int:
     return score
 
 
-score_and_fields = kernel(fill_fields.py_func)
-
-
 @kernel
 def fill_scores(terms: Polynomial, sides: Array, scores: Array) -> None:
     for row in range(len(sides)):

@@ -4,10 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy.typing as npt
-from numba import njit
+from numba import config, njit
 
 from .cache import with_cache
 from .compiler import KernelCompiler, StepCompiler, ignoring_literals
+
+if config.DISABLE_JIT:  # the kernels use vector instructions, which Python cannot interpret
+    raise ImportError(
+        "gpu-ddts needs numba's compiler, which NUMBA_DISABLE_JIT switches off: unset that variable"
+    )
 
 Array = npt.NDArray[Any]
 Function = Callable[..., Any]

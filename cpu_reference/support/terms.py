@@ -56,18 +56,6 @@ def fill_flip_gains(terms: Any, factors: Array, bits: Array, gains: Array, magni
 
 
 @kernel
-def fill_greedily(tails: Array, heads: Array, weights: Array, factors: Array, bits: Array) -> None:
-    """From the last variable to the first, give each the value that does best with those already set."""
-    gain = 0.0
-    for term in range(len(weights) - 1, -1, -1):
-        tail, head = np.uint32(tails[term]), np.uint32(heads[term])
-        change = factors[7] - factors[4] if tail == head else factors[2 + bits[head]] - factors[bits[head]]
-        gain += weights[term] * change
-        if term == 0 or tails[term - 1] != tail:
-            bits[tail], gain = gain > 0, 0.0
-
-
-@kernel
 def fill_false_counts(offsets: Array, literals: Array, bits: Array, counts: Array) -> None:
     """Of each term of a polynomial. A literal is twice a variable, plus 1 if it is negated."""
     for term in range(len(counts)):

@@ -70,7 +70,7 @@ def info(
     display.show_log(quiet=False)
     format, problem = reading.read(instance)
     control = Control(math.inf)
-    with Compilation(control.clock).on_this_thread():
+    with Compilation(control).on_this_thread():
         presolved = Presolved(narrowed(problem), Options(without=frozenset({"proofs"})))
         findings = brief_findings(presolved, Budget(control))
         is_solved = any(finding.best is not None for finding in findings)

@@ -119,7 +119,8 @@ def summarise(problem: Model, runs: list[Run], target: float | None) -> dict[str
     best, mean = sign * max(sign * objective for objective in objectives), statistics.fmean(objectives)
     reference = best if problem.best_known is None else problem.best_known
     target = reference if target is None else target
-    times = [seconds_to(run["history"], target, sign) for run in runs]
+    near_enough = target - sign * problem.target_tolerance(target)
+    times = [seconds_to(run["history"], near_enough, sign) for run in runs]
     median_time = statistics.median(times)
     row.update(target=target, best=best, median=statistics.median(objectives), mean=mean)
     if reference:

@@ -1,6 +1,7 @@
 """What `doctor` times: each kind of kernel, the share of a run in which a GPU is busy, and the main job."""
 
 import copy
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -21,7 +22,7 @@ from ..backends.registry import KERNELS
 from ..backends.samples import Workload
 from ..backends.wide.gpu_shapes import filling_starts
 from ..core.compilation import Compilation, WarmUps
-from ..core.control import Clock
+from ..core.control import Control
 from ..core.options import Options, usable_cores
 from ..run.job import Job
 from ..run.supervise import supervise
@@ -40,7 +41,7 @@ def workloads() -> list[Workload]:
 
 def compile_cpu_kernels() -> None:
     """On all cores at once."""
-    with (compilation := Compilation(Clock(), usable_cores())).on_this_thread():
+    with (compilation := Compilation(Control(math.inf), usable_cores())).on_this_thread():
         warm_ups: WarmUps = {}
         for own in reversed(workloads()):
             warm_ups |= KERNELS[own.plan(1, 1).kind].module("cpu").warm_ups(own.inputs)

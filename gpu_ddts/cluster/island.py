@@ -9,7 +9,7 @@ import numpy as np
 from distributed import get_worker
 
 from .._terms import Array
-from ..core.control import Control, in_background
+from ..core.control import Background, Control
 from ..core.options import Options
 from ..presolve.formulations.search_problem import SearchProblem
 from ..search.engine.local import LocalSearcher
@@ -50,7 +50,7 @@ class _Island:
         self._watchdog = threading.Timer(IDLE_SECONDS, self.close)
         self._control.clock.start()
         search = partial(self._searcher.search, problem, options, self._state, self)
-        self._outcome = in_background(search, "gpu-ddts-island")
+        self._outcome = Background(search, "gpu-ddts-island")
 
     def found(self, score: int, side: Array, settled: bool) -> None:
         self._best, _ = self._best.admit(np.array([score]), side[None], 1)

@@ -7,6 +7,7 @@ Whatever they fail to leave there, the run compiles itself.
 
 import atexit
 import gc
+import math
 import operator
 import threading
 import time
@@ -19,14 +20,17 @@ from numba import config, njit
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
-from .control import Clock, in_background
+from .control import Background, Control
 from .log import log
-from .worker import Worker, can_start_workers
+from .polling import Stopped
+from .worker import Worker, WorkerError, can_start_workers
 
 WarmUps = dict[str, Callable[[], Any]]  # by a name that tells them apart, the slowest to compile first
 
 REPORT_SECONDS = 1.0
 _thread = threading.local()
+_done: set[str] = set()  # the warm-ups that this process has made
+_compiling: list[int] = []  # a thread for each hold of the compiler's lock, and each wait for it
 
 
 def _load_compiler() -> None:
@@ -36,14 +40,15 @@ def _load_compiler() -> None:
 
 
 class Compilation:
-    """That of one run."""
+    """The compiling and loading of one run's kernels."""
 
-    def __init__(self, clock: Clock, cores: int = 1) -> None:
-        self.clock, self._lock = clock, threading.Lock()
+    def __init__(self, control: Control, cores: int = 1) -> None:
+        self.control = control
+        self._lock = threading.Lock()
         self._spare_cores = cores - 1 if can_start_workers() else 0
         self._waiting: WarmUps = {}
         self._ended: dict[str, threading.Event] = {}  # for each warm-up that has begun
-        self._workers: list[Worker] = []
+        self._workers: dict[Worker, Background[None]] = {}  # and the thread that feeds each
         self._compiled, self._began, self._reported = 0, 0.0, 0.0
 
     @contextmanager
@@ -56,12 +61,12 @@ class Compilation:
             yield
         finally:
             _thread.compilation = outer
-            self.end()
 
     def expect(self, warm_ups: WarmUps) -> None:
         """Spare cores may begin with these, though the run may turn out not to need them."""
         with self._lock:
-            self._waiting = {name: call for name, call in warm_ups.items() if name not in self._ended}
+            begun = _done | self._ended.keys()
+            self._waiting = {name: call for name, call in warm_ups.items() if name not in begun}
 
     def _do_next(self, run: Callable[[Callable[[], None]], object]) -> str | None:
         """The name of the warm-up, if one was waiting."""
@@ -77,27 +82,35 @@ class Compilation:
 
     def _feed(self, worker: Worker) -> None:
         """One with nothing to do waits, since presolve may yet ask for more."""
-        worker.run(_load_compiler)
-        while worker.is_alive():
-            if not self._do_next(worker.run):
-                time.sleep(0.02)
+        try:
+            worker.run(_load_compiler)
+            while worker.is_alive():
+                if not self._do_next(worker.run):
+                    time.sleep(0.02)
+        except WorkerError as error:
+            self.control.warn(
+                f"a process that was compiling kernels {error}, so the run compiled them itself"
+            )
 
     def finish(self, warm_ups: WarmUps) -> None:
         self.expect(warm_ups)
-        of_workers = dict(warm_ups)
+        of_workers = {name: call for name, call in warm_ups.items() if name not in _done}
         while name := self._do_next(operator.call):
-            del of_workers[name]
+            of_workers.pop(name, None)
         for name, call in of_workers.items():  # which loads what they have compiled
-            self._ended[name].wait()
+            if name in self._ended:  # or else another run has made it meanwhile
+                self._ended[name].wait()
             call()
+        _done.update(warm_ups)
         self.end()
 
     def end(self) -> None:
         """No worker may take a core from the search, or outlive the run."""
         with self._lock:
-            workers, self._workers, self._spare_cores = self._workers, [], 0
-        for worker in workers:
+            workers, self._workers, self._spare_cores = self._workers, {}, 0
+        for worker, feeder in workers.items():
             worker.kill()
+            feeder.join()
 
     def missed(self, kernel: Any) -> None:
         """This thread is about to compile a kernel."""
@@ -118,8 +131,8 @@ class Compilation:
     def _start_workers(self) -> None:
         with self._lock, suppress(OSError):  # a system that starts no process costs time, and no more
             while len(self._workers) < min(self._spare_cores, len(self._waiting)):
-                self._workers.append(worker := Worker(NUMBA_CACHE_DIR=config.CACHE_DIR))
-                in_background(partial(self._feed, worker), "gpu-ddts-compile")
+                worker = Worker(NUMBA_CACHE_DIR=config.CACHE_DIR)
+                self._workers[worker] = Background(partial(self._feed, worker), "gpu-ddts-compile")
 
 
 def _current() -> Compilation | None:
@@ -147,15 +160,21 @@ class _Listener(event.Listener):
     def on_start(self, happening: Any) -> None:
         if getattr(_thread, "refuses", False):
             raise NotLoaded
-        if compilation := _current():
-            if happening.kind == "numba:compiler_lock":
-                compilation.clock.pause()
-            elif happening.data["dispatcher"].targetoptions.get("nogil"):  # a kernel, not one of its steps
-                compilation.missed(happening.data["dispatcher"])
+        compilation = _current()
+        if happening.kind == "numba:compiler_lock":
+            _compiling.append(threading.get_ident())
+            if compilation:
+                compilation.control.clock.pause()
+        elif compilation and compilation.control.interrupted.is_set():
+            raise Stopped
+        elif compilation and happening.data["dispatcher"].targetoptions.get("nogil"):  # not one of its steps
+            compilation.missed(happening.data["dispatcher"])
 
     def on_end(self, happening: Any) -> None:
-        if (compilation := _current()) and happening.kind == "numba:compiler_lock":
-            compilation.clock.start()
+        if happening.kind == "numba:compiler_lock" and threading.get_ident() in _compiling:
+            _compiling.remove(threading.get_ident())
+            if compilation := _current():
+                compilation.control.clock.start()
 
 
 @cache
@@ -165,11 +184,16 @@ def _listen() -> None:
     atexit.register(global_compiler_lock.acquire)  # a thread that a run has left behind may be inside LLVM
 
 
+def is_compiling() -> bool:
+    """Say whether any thread of this process is compiling or loading a kernel."""
+    return bool(_compiling)
+
+
 def loading() -> AbstractContextManager[None]:
     """For an import that only some problems need, which counts no more than a compilation does."""
     compilation = _current()
-    return compilation.clock.paused() if compilation else nullcontext()
+    return compilation.control.clock.paused() if compilation else nullcontext()
 
 
 def warm_up(warm_ups: WarmUps) -> None:
-    (_current() or Compilation(Clock())).finish(warm_ups)
+    (_current() or Compilation(Control(math.inf))).finish(warm_ups)

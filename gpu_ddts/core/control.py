@@ -1,16 +1,20 @@
 """What the threads of a run share, whatever they work on: the clock, cores, stop flag and warnings."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
 from .cores import Cores
 from .log import log
 from .options import usable_cores
+
+Answer = TypeVar("Answer")
 
 
 class Clock:
@@ -42,7 +46,10 @@ class Clock:
 
 
 class Control:
-    def __init__(self, time_limit: float, threads: int | None = None) -> None:
+    """The state of one run that every thread may read, and through which any may end it."""
+
+    def __init__(self, time_limit: float, threads: int | None = None, horizon: float = math.inf) -> None:
+        self.horizon = horizon  # the seconds of which optional steps get their shares
         self.clock, self.time_limit, self.cores = Clock(), time_limit, Cores(threads or usable_cores())
         self.stop = np.zeros(1, np.uint8)  # which every kernel polls
         self.reason: str | None = None
@@ -53,6 +60,26 @@ class Control:
 
     def seconds_left(self) -> float:
         return self.time_limit - self.clock.seconds()
+
+    @contextmanager
+    def beyond_the_limit(self) -> Iterator[None]:
+        """Add the time of the block to the limit, for a set-up that several runs share."""
+        limit = self.time_limit
+        began = self.clock.seconds()
+        self.time_limit = math.inf
+        try:
+            yield
+        finally:
+            self.time_limit = limit + self.clock.seconds() - began
+            self.changed.set()
+
+    def is_called_off(self) -> bool:
+        """Say whether the user or the clock has ended the run. One that has met its goal may still work on a
+        bound."""
+        if not self.stop[0]:
+            return False
+        is_ended = self.reason in ("time_limit", "patience", "callback")
+        return is_ended or self.interrupted.is_set() or self.seconds_left() <= 0
 
     def end(self, reason: str) -> None:
         """The first reason stands."""
@@ -71,16 +98,22 @@ class Control:
             log.warning(message)
 
 
-def in_background(work: Callable[[], None], name: str) -> Future[None]:
-    """Python waits for an executor's threads when it exits, but not for this one."""
-    outcome: Future[None] = Future()
+class Background(Future[Answer]):
+    """Work on a thread of its own. Python does not wait for it at exit, so whoever begins it joins it."""
 
-    def run() -> None:
+    def __init__(self, work: Callable[[], Answer], name: str) -> None:
+        super().__init__()
+        self._thread = threading.Thread(target=self._run, args=[work], name=name, daemon=True)
+        self._thread.start()
+
+    def _run(self, work: Callable[[], Answer]) -> None:
         try:
-            work()
-            outcome.set_result(None)
+            self.set_result(work())
         except BaseException as error:
-            outcome.set_exception(error)
+            self.set_exception(error)
 
-    threading.Thread(target=run, name=name, daemon=True).start()
-    return outcome
+    def join(self, seconds: float | None = None) -> bool:
+        """Wait for its thread to end, and return whether it has."""
+        if wait([self], seconds).done:  # Ctrl-C can leave `Thread.join` believing that a thread has ended
+            self._thread.join()
+        return self.done()

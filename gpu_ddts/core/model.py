@@ -27,7 +27,7 @@ from .._terms import (
 )
 from . import integers as integer
 from .limits import MAX_INTEGER, check_size
-from .rational import Exact, as_whole, compact, exact_total
+from .rational import EPSILON, Exact, as_whole, compact, exact_total
 from .rows import RowCheck
 
 Kind = Literal["maxcut", "qubo", "ising"]
@@ -212,6 +212,32 @@ class Model:
         if self.integers is not None:
             return integer.to_values(self.integers, bits)
         return 2 * bits.astype(np.int8) - 1 if self.kind == "ising" else bits.astype(np.int8)
+
+    def as_returned(self, bits: Array) -> Array:
+        """Return bits with the same `values`, whose objective and violations are those of the values."""
+        return bits
+
+    def identity(self, bits: Array) -> bytes:
+        """Return a key that is equal for solutions that count as one, as a cut and its complement do."""
+        if self.integers is not None:
+            return self.values(bits).tobytes()
+        return np.packbits(bits ^ bits[:1] if self.kind == "maxcut" else bits).tobytes()
+
+    def zeros(self) -> Array:
+        """Return the bits of the trivial solution, in which each integer is as near to 0 as it can be."""
+        if self.integers is not None:
+            return integer.to_bits(self.integers, np.zeros(self.variables, np.int64))
+        return self.as_returned(np.zeros(self.size, np.uint8))
+
+    def target_tolerance(self, target: float) -> float:
+        """Return by how much an objective may fall short of a target and still reach it. With real weights,
+        the user's sum of the terms in doubles may be off by that much."""
+        if self.is_whole:
+            return 0
+        weights = self.census()[1] if self.integers is None else self.integers.objective.weights
+        largest = max(weights.max(initial=0), -weights.min(initial=0))
+        largest = largest if self.integers is None else Fraction(largest) / self.integers.denominator
+        return (len(weights) + 8) * EPSILON * max(abs(float(target)), float(largest))
 
     def row_values(self, bits: Array) -> Array:
         """What the rows are stated on."""

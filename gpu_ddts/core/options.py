@@ -84,6 +84,11 @@ class Options:
         return self.prove or (self.reduces and self.rounds is None and "proofs" not in self.without)
 
     @property
+    def horizon(self) -> float:
+        """The seconds of which optional steps get their shares. With `rounds`, no clock may cut one short."""
+        return math.inf if self.rounds is not None else min(self.seconds, self.patience or math.inf)
+
+    @property
     def seconds(self) -> float:
         if self.time_limit is not None:
             return float(self.time_limit)

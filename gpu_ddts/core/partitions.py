@@ -35,7 +35,20 @@ class PartsModel(Model):
     def _bits_of(self, values: Array) -> Array:
         if values.size and (values.dtype.kind not in "biuf" or not np.isin(values, range(self.parts)).all()):
             raise InputError(f"each value of a solution must be a part from 0 to {self.parts - 1}")
+        return self.one_hot(values)
+
+    def one_hot(self, values: Array) -> Array:
+        """Return the bits that give each vertex its part."""
         return (values[:, None] == np.arange(self.parts)).astype(np.uint8).ravel()
+
+    def as_returned(self, bits: Array) -> Array:
+        """A vertex with no part, or with several, is returned in the first that it has, or else in part 0."""
+        return self.one_hot(self.values(bits))
+
+    def identity(self, bits: Array) -> bytes:
+        """Renaming the parts makes no new solution, so they are numbered in the order of their first vertices."""
+        _, firsts, parts = np.unique(self.values(bits), return_index=True, return_inverse=True)
+        return firsts[parts].tobytes()
 
 
 def _counts(names: tuple[str, ...], rows: Array, bits: Array, lower: Array, upper: Array) -> Rows:

@@ -5,7 +5,10 @@ from functools import partial
 import numpy as np
 
 from .._terms import Array, Terms, spans
+from .compilation import loading
 from .limits import MAX_INTEGER
+from .linear_program import LinearProgram, optimal_multipliers
+from .polling import optional, poll
 from .rational import EPSILON
 from .rows import SIDES, RowCheck
 
@@ -13,6 +16,7 @@ MAX_PASSES = 100  # that make no infinite bound finite. Rows such as x < y < x c
 WORTHWHILE = 0.95  # a range must shrink to this share for its rows to be looked at again
 WIDE = 1 << 24  # a range that is worth a linear program
 MAX_PROGRAM_ENTRIES = 200_000
+PROPAGATION_SHARE, PROGRAM_SHARE = 0.1, 0.2  # of a run's time limit
 
 
 class Infeasible(Exception):
@@ -70,12 +74,13 @@ class _Inequalities:
             counts = self._column_ends[changed + 1] - self._column_ends[changed]
             active = np.unique(self._rows_by_column[spans(self._column_ends[changed], counts)])
             passes += not is_closed.any() and not (before[1] - before[0] > WIDE)[has_shrunk].any()
+            poll()
 
     def combine(self, low: Array, high: Array) -> None:
         """For variables that only several rows together bound. A linear program that pushes them all away
         from their near ends suggests multipliers. Any would do: their sum of rows holds in every case."""
-        from scipy import sparse
-        from scipy.optimize import linprog
+        with loading():
+            from scipy import sparse
 
         rows, columns, weights = self.entries
         matrix = sparse.csr_array((weights, (rows, columns)), (len(self.limits), len(low)))
@@ -83,10 +88,10 @@ class _Inequalities:
         direction = np.where(abs(high) >= abs(low), 1, -1) * (has_an_end & (high - low > WIDE))
         box = np.column_stack([low, high])
         box = np.where(box * [-1, 1] > MAX_INTEGER, [-np.inf, np.inf], box)
-        solved = linprog(-direction, matrix, self.limits, bounds=box)
-        if solved.status != 0:
+        suggested = optimal_multipliers(LinearProgram(-direction, matrix, self.limits, box))
+        if suggested is None:
             return
-        multipliers = np.maximum(-solved.ineqlin.marginals, 0)
+        multipliers = np.maximum(suggested, 0)
         error = (len(multipliers) + 8) * EPSILON
         summed, doubt = multipliers @ matrix, error * (multipliers @ abs(matrix))
         # Each sum is off by `doubt` at most. Measured from the near end, a variable keeps its sign.
@@ -100,14 +105,20 @@ class _Inequalities:
         self.propagate(low, high)
 
 
-def implied_bounds(check: RowCheck, low: Array, high: Array) -> tuple[Array, Array]:
-    """As doubles, within those given. If the rows cannot be met, any will do, and each is one value."""
+def implied_bounds(check: RowCheck, low: Array, high: Array, combines: bool = True) -> tuple[Array, Array]:
+    """As doubles, within those given. If the rows cannot be met, any will do, and each is one value.
+
+    If it `combines` rows, wide variables get a linear program. A run's time limit may leave the bounds looser.
+    """
     inequalities = _Inequalities(check, len(low))
     least, most = low.astype(np.float64), high.astype(np.float64)
     try:
-        inequalities.propagate(least, most)
-        if (most - least > WIDE).any() and 0 < len(inequalities.entries.tails) <= MAX_PROGRAM_ENTRIES:
-            inequalities.combine(least, most)
+        with optional(PROPAGATION_SHARE):
+            inequalities.propagate(least, most)
+        is_small = 0 < len(inequalities.entries.tails) <= MAX_PROGRAM_ENTRIES
+        if combines and is_small and (most - least > WIDE).any():
+            with optional(PROGRAM_SHARE):
+                inequalities.combine(least, most)
     except Infeasible:
         near_zero = np.clip(np.zeros(len(low)), low, high)
         return near_zero, near_zero

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .._terms import Array
-from ..core.cores import Cores
+from ..core.control import Control
 from ..core.model import Model
 from ..core.rational import EPSILON, Exact
 from ..presolve.graphs.encoding import Encoding
@@ -64,12 +64,14 @@ def _with_products(translation: Translation) -> Program:
     )
 
 
-def linear_bound(model: Model, encoding: Encoding, cores: Cores, stop: Array, seconds: float) -> Exact | None:
+def linear_bound(
+    model: Model, encoding: Encoding, control: Control, stop: Array, seconds: float
+) -> Exact | None:
     """None if the relaxation is too large, or HiGHS has not solved it in time."""
     if len(model.row_check.weights) + 4 * len(model.terms.weights) > MAX_ENTRIES or not model.size:
         return None
     translation, relaxed = Translation(model, encoding, in_bits=not model.is_linear), None
     program = translation.program if model.is_linear else _with_products(translation)
-    with process(cores, lambda: bool(stop[0])) as highs, highs.turn():
+    with process(control, lambda: bool(stop[0])) as highs, highs.turn():
         relaxed = highs.call(partial(solve_relaxed, program, max(seconds, 0)))
     return relaxed and proven_bound(translation, program, relaxed.duals)

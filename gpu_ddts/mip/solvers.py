@@ -64,12 +64,12 @@ class WholeProgram:
         def found() -> Iterator[Finding]:
             if budget.rounds is not None:
                 budget.search_ended.wait()
-            elif not presolved.model.is_linear:
+            elif not presolved.model.is_linear or budget.control.cores.count == 1:
                 budget.wait(HEAD_START_SECONDS)
-            with process(budget.control.cores, is_called_off) as highs:
+            with process(budget.control, is_called_off) as highs:
                 with highs.turn():  # which starts it while the kernels load
-                    budget.wait(0)
                     translation = Translation(presolved.model, presolved.encoding)
+                budget.wait(0)
                 yield from Whole(translation, budget, highs, presolved.key).findings()
 
         return found()
@@ -90,8 +90,9 @@ class SubPrograms:
 
         def found() -> Iterator[Finding]:
             budget.wait(HEAD_START_SECONDS)
-            with process(budget.control.cores, budget.is_called_off) as highs:
-                translation = Translation(presolved.model, presolved.encoding)
+            with process(budget.control, budget.is_called_off) as highs:
+                with highs.turn():
+                    translation = Translation(presolved.model, presolved.encoding)
                 yield from SubProblems(translation, budget, highs, presolved.key).findings()
 
         return found()
@@ -108,12 +109,12 @@ class LinearBound:
             from .linear_bound import linear_bound
 
         def found() -> Iterator[Finding]:
-            control = budget.control
             if budget.rounds is not None:
                 budget.search_ended.wait()
-            seconds = ITERATING_SHARE * control.seconds_left()
-            yield Finding(
-                bound=linear_bound(presolved.model, presolved.encoding, control.cores, budget.stop, seconds)
-            )
+            elif budget.control.cores.count <= 2:  # the whole model has one of them
+                budget.wait(HEAD_START_SECONDS)
+            seconds = ITERATING_SHARE * budget.seconds_at_hand()
+            bound = linear_bound(presolved.model, presolved.encoding, budget.control, budget.stop, seconds)
+            yield Finding(bound=bound)
 
         return found()

@@ -34,7 +34,7 @@ class SubProblems:
         self._pause = PAUSE_WHILE_BEHIND
 
     def _seconds(self, share: float) -> float:
-        return max(min(share * self._budget.control.seconds_left(), 3600), 0)
+        return max(min(share * self._budget.seconds_at_hand(), 3600), 0)
 
     def _solve(self, is_free: Array, values: Array, seconds: float, follows: Array | None = None) -> Answer:
         """Within a turn. The other variables keep their values. With `follows`, the values are a feasible

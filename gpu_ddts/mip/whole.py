@@ -25,7 +25,7 @@ class Whole:
 
     def _seconds(self) -> float:
         control = self._budget.control
-        left = control.seconds_left() * (1 - MARGIN_SHARE) - MARGIN_SECONDS
+        left = self._budget.seconds_at_hand() * (1 - MARGIN_SHARE) - MARGIN_SECONDS
         if self._budget.rounds is not None:
             return left
         share = ALONE_SHARE if control.cores.count == 1 else 1

@@ -14,7 +14,7 @@ from cpu_reference.exact.branching import branch, enter, new_walk
 from cpu_reference.exact.forms import Forms, proven_forms
 from cpu_reference.exact.shifts import proposed_shifts
 from .._terms import Array
-from ..core.control import in_background
+from ..core.control import Background
 from ..presolve.graphs.edges import Edges
 from ..presolve.scaling.scaler import common_divisor
 from .task import OutOfReach, Ranked, Task
@@ -23,7 +23,7 @@ MAX_SIZE = 256
 FIT_SECONDS = 5e-10  # times the size to the fourth power
 NODE_SECONDS = 2.5e-8
 SLICE_NODES = 1 << 19  # in one call of the kernel
-TURN_SECONDS = 0.5  # for which a thread keeps its core, before the search gets it for one task
+TURN_SECONDS = 0.5  # for which a thread keeps its core, before the search gets its share
 MAX_SPLIT_DEPTH = 12  # at which the threads share out subtrees
 SAMPLED_NODES = 1000  # of each depth, for the estimate
 FIRST_GAP = 0.1  # below the best cut, of a typical vertex's sqrt(sum w^2), for each doubling of the count
@@ -121,10 +121,14 @@ class _Tree:
         depth = min(int(math.log2(subtrees)) + 2, MAX_SPLIT_DEPTH, len(self._places) - 1)
         prefixes, has_failed = iter(range(0, 1 << depth, 2)), threading.Event()
 
+        def is_called_off() -> bool:
+            return has_failed.is_set() or self._task.seconds_left() <= 0
+
         def work(slices: Iterator[int]) -> None:
             try:
                 while True:
-                    with cores.one():
+                    with cores.turn(is_called_off):
+                        self._task.check()
                         end = time.perf_counter() + TURN_SECONDS
                         while time.perf_counter() < end:
                             if has_failed.is_set() or next(slices, None) is None:
@@ -134,11 +138,14 @@ class _Tree:
                 raise
 
         own = (partial(work, self._slices(prefixes, depth, SLICE_NODES)) for _ in range(cores.count))
+        threads = [Background(call, "gpu-ddts-branch") for call in own]
         try:
-            for outcome in [in_background(call, "gpu-ddts-branch") for call in own]:
-                outcome.result()
+            for thread in threads:
+                thread.result()
         finally:
             has_failed.set()
+            for thread in threads:
+                thread.join()
 
 
 def best_cuts(edges: Edges, start: Array, task: Task, seconds: float) -> Ranked:

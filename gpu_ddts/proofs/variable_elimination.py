@@ -46,7 +46,7 @@ def plan(
     most, best = int(min(MAX_BYTES / width, task.seconds_left() / each)), None
     for tried in range(MAX_ORDERS):
         limit = best.entries - 1 if best else HOPE * most
-        best = greedy_order(edges, pinned, tried, tried % 3 == 1, limit) or best
+        best = greedy_order(edges, pinned, tried, tried % 3 == 1, limit, task.stop) or best
         worth = ORDERING_SHARE * each * min(best.entries, most) if best else 0
         is_done = best is not None and best.entries <= most
         if (tried + 1) * ordering_seconds(edges) > worth and (tried or is_done):

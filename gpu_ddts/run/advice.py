@@ -3,12 +3,16 @@
 import numpy as np
 
 from ..core.limits import SHORT_PATH_SIZE
+from ..core.options import Options
 from ..presolve.formulations.choice import hidden_rows
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.formulations.rounding import erases_detail, rounding_step
 from ..presolve.penalties.detection import hides_rows
 from .monitor import Monitor
+
+# A run that ends later than its limit by more than this share and these seconds says so.
+LATE_SHARE, LATE_SECONDS = 0.2, 0.25
 
 
 def warn_of_rounding(monitor: Monitor, presolved: Presolved, formulation: Formulation | None) -> None:
@@ -37,6 +41,19 @@ def warn_of_weak_penalty(monitor: Monitor, presolved: Presolved, formulation: Fo
     if formulation and monitor.best and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
         rows = f"{broken} of the constraints that this model seems to hold as penalties"
         monitor.control.warn(f"the best solution breaks {rows}: the penalty may be too weak")
+
+
+def warn_of_time(monitor: Monitor, options: Options) -> None:
+    """Say where the time limit was too short for the size of the problem."""
+    control = monitor.control
+    limit = max(options.seconds, control.time_limit)
+    seconds = control.clock.seconds()
+    if seconds > (1 + LATE_SHARE) * limit + LATE_SECONDS:
+        late = f"the run took {seconds:.1f} s, which is over its time limit of {options.seconds:g} s"
+        control.warn(f"{late}: at this size, the first answer and single steps take that long")
+    has_searched = monitor.rounds or monitor.moves or monitor.sweeps or monitor.found_by != "greedy"
+    if control.reason == "time_limit" and not (has_searched or monitor.is_optimal() or monitor.is_infeasible):
+        control.warn("the time limit came before the search had a result, so the solution is the greedy one")
 
 
 def warn_of_missing_proof(monitor: Monitor) -> None:

@@ -14,7 +14,7 @@ from dataclasses import replace
 from functools import partial
 
 from .._result import Result
-from ..core.control import in_background
+from ..core.control import Background
 from ..core.log import log
 from ..core.model import Model
 from ..core.options import Options, usable_cores
@@ -112,7 +112,7 @@ class _Batch:
     def _follow(self, report: Callable[[int, Result], None]) -> None:
         """Ctrl-C may come between any two lines, and this may be called again after it."""
         while len(self._outcomes) < self._threads:
-            self._outcomes.append(in_background(partial(self._work, len(self._outcomes)), "gpu-ddts-batch"))
+            self._outcomes.append(Background(partial(self._work, len(self._outcomes)), "gpu-ddts-batch"))
         is_done = False
         while not is_done:
             is_done = not wait(self._outcomes, POLL_SECONDS).not_done

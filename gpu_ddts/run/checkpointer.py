@@ -18,7 +18,7 @@ from ..presolve.constraints.narrowing import translated
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.search_problem import SearchProblem
 from ..search.engine.local import cpu_starts
-from ..search.engine.state import State, first_state
+from ..search.engine.state import REVISION, State, first_state
 from .monitor import Monitor
 from .tracker import Tracker
 
@@ -34,7 +34,6 @@ class Checkpointer:
         self._path, self._stated, self._monitor = path, stated, monitor
         self._saved = saved = schema.resumable(path, stated, options)
         self.options = options  # with the checkpoint's seed and starts
-        self.elites: list[Array] = []  # of the checkpoint
         self._due, self._lock = 0.0, threading.Lock()
         self._warm_starts: list[int] = []  # checksums of those that the search has had
         self._first_round = 0  # of this run
@@ -42,12 +41,18 @@ class Checkpointer:
         if saved:
             starts = saved.starts if saved.starts_chosen else options.starts
             self.options = replace(options, seed=saved.seed, starts=starts)
-            solutions = np.vstack([saved.best, saved.elites])
-            self._best, *self.elites = translated(solutions, stated, monitor.model)
-            monitor.offer(self._best, "checkpoint")
+            monitor.offer(saved.best, "checkpoint")
             monitor.history, monitor.earlier_seconds = list(saved.history), saved.elapsed
             monitor.found_at = saved.history[-1][0] if saved.history else saved.elapsed
             monitor.rounds, monitor.moves, monitor.sweeps = saved.rounds, saved.moves, saved.sweeps
+
+    def _in_the_bits_of_the_run(self, solutions: Array) -> list[Array]:
+        return list(translated(solutions, self._stated, self._monitor.model))
+
+    @property
+    def elites(self) -> list[Array]:
+        """The checkpoint's, if there is one."""
+        return self._in_the_bits_of_the_run(self._saved.elites) if self._saved else []
 
     def _saved_state(self, problem: SearchProblem, initial: list[Array]) -> State | None:
         """None if the search should begin afresh from the solutions that are known."""
@@ -59,7 +64,13 @@ class Checkpointer:
         going_on = "this run goes on from its best solution and elites, and may differ from an unbroken one"
         state = engine.restore(saved, engine.identity(problem))
         if state is None:
-            warn(f"{self._path} was written by another revision of the search, so {going_on}")
+            is_same_search = saved.description.get("revision") == REVISION
+            how = (
+                "after a set-up that had more or less time"
+                if is_same_search
+                else "by another revision of the search"
+            )
+            warn(f"{self._path} was written {how}, so {going_on}")
         elif len(self._warm_starts) > len(earlier):
             warn(f"{self._path} was written without this warm start, so {going_on}")
         elif self._monitor.control.time_limit < RETRY_FACTOR * saved.description.get("outlasted", 0):
@@ -72,7 +83,8 @@ class Checkpointer:
     def first_state(self, formulation: Formulation, seed: int, initial: list[Array]) -> State:
         monitor, problem = self._monitor, formulation.problem
         if not (state := self._saved_state(problem, initial)):
-            known = [*initial, *([self._best] if self._saved else []), *self.elites]
+            best = self._in_the_bits_of_the_run(self._saved.best[None]) if self._saved else []
+            known = [*initial, *best, *self.elites]
             sides = np.array([formulation.project(bits) for bits in known])
             warm = (problem.scores(sides), sides) if known else None
             state = first_state(problem, self.options.strategy, seed, warm)

@@ -1,10 +1,13 @@
 """The exact solvers of a run. Brief ones go before the search, and each other one has a thread beside it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import wait
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 
-from ..core.control import in_background
+from ..core.compilation import is_compiling
+from ..core.control import Background, Control
+from ..core.polling import Stopped, poll, polled
 from ..mip.solvers import LinearBound, SubPrograms, WholeProgram
 from ..presolve.exact.enumeration import EmptyRemainder, Enumeration
 from ..presolve.exact.propagation import Propagation
@@ -51,6 +54,15 @@ def brief_findings(presolved: Presolved, budget: Budget) -> Iterator[Finding]:
                 return
 
 
+def _join(solvers: list[Background[None]], control: Control) -> None:
+    """Each ends at its next poll. One that is compiling ends after that, which is off the clock."""
+    for solver in solvers:
+        while not solver.done():
+            with control.clock.paused() if is_compiling() else nullcontext():
+                solver.join(POLL_SECONDS)
+        solver.join()
+
+
 @contextmanager
 def solving_beside(
     presolved: Presolved,
@@ -64,23 +76,27 @@ def solving_beside(
     budget = Budget(control, rounds, *asked, partial(setattr, monitor, "proof_seconds"))
 
     def follow(findings: Iterator[Finding]) -> None:
-        for finding in findings:
-            if not budget.stop[0]:
-                report(finding)
+        try:
+            with suppress(Stopped), polled(control, lambda: bool(budget.stop[0])):
+                for finding in findings:
+                    poll()
+                    report(finding)
+        except MemoryError:
+            control.warn("an exact solver ran out of memory, so the run went on without it")
 
-    beside = _findings(presolved, budget, brief=False)
-    outcomes = [in_background(partial(follow, own), "gpu-ddts-exact") for own in beside]
+    solvers: list[Background[None]] = []
     try:
+        for findings in _findings(presolved, budget, brief=False):
+            solvers.append(Background(partial(follow, findings), "gpu-ddts-exact"))
         yield
         budget.is_search_over = control.reason != "rounds"
         budget.search_ended.set()
         is_awaited = control.reason == "rounds" or presolved.options.bound or presolved.model.rows is not None
-        while is_awaited and not all(outcome.done() for outcome in outcomes) and control.seconds_left() > 0:
-            if control.reason in ("callback", "optimal") or control.interrupted.wait(POLL_SECONDS):
+        while is_awaited and wait(solvers, POLL_SECONDS).not_done and control.seconds_left() > 0:
+            if control.reason in ("callback", "optimal") or control.interrupted.is_set():
                 break
     finally:
-        budget.stop[0] = 1
-        budget.search_ended.set()
-    for outcome in outcomes:
-        if outcome.done():
-            outcome.result()
+        budget.call_off()
+        _join(solvers, control)
+    for solver in solvers:
+        solver.result()

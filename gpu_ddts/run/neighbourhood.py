@@ -1,10 +1,10 @@
-"""Single flips on the user's own coefficients: a first answer, and the polish after rounding."""
+"""Single flips on the user's own coefficients: their gains, and the polish after rounding."""
 
 import numpy as np
 
 from cpu_reference.support.jit import unless_tiny
 from cpu_reference.support.rules import FACTORS
-from cpu_reference.support.terms import fill_flip_gains, fill_greedily
+from cpu_reference.support.terms import fill_flip_gains
 from .._terms import Array
 from ..core.model import Model
 from ..core.polynomial import PolynomialModel
@@ -34,14 +34,6 @@ def flip_gains(problem: Model, bits: Array) -> tuple[Array, Array]:
     factors = problem.sign * FACTORS[problem.kind]
     unless_tiny(fill_flip_gains, len(bits))(terms, factors, bits, gains, magnitudes)
     return gains, magnitudes
-
-
-def greedy(problem: Model) -> Array:
-    """A first answer, in one pass over the terms."""
-    (tails, heads, weights), bits = problem.terms, np.zeros(problem.size, np.uint8)
-    weights = weights.astype(np.float64) if weights.dtype == object else weights
-    fill_greedily(tails, heads, weights, problem.sign * FACTORS[problem.kind], bits)
-    return bits
 
 
 def _outdone(problem: Model, flips: Array, gains: Array) -> Array:

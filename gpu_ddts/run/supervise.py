@@ -1,47 +1,58 @@
 """The caller's side of a run: watch the clock, call back, and turn Ctrl-C into an orderly end."""
 
+import atexit
 import math
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from contextlib import suppress
 
 from .._result import Progress, Result
-from ..core.control import in_background
+from ..core.control import Background
 from .job import Job
 
 Callback = Callable[[Progress], bool | None]
 
 TICK_SECONDS = 0.1
-FIRST_RESULT_SECONDS = 0.15  # a very short run gets this much longer, rather than end with nothing
-SET_UP_GRACE_SECONDS = 0.05  # past the time limit, after which a run that is still setting up is left behind
-SEARCH_GRACE_SECONDS = 0.2  # likewise for a search, whose last rounds may still bring something
-INTERRUPT_GRACE_SECONDS = 0.6  # after Ctrl-C, for a step that cannot be interrupted, such as compilation
+INTERRUPT_GRACE_SECONDS = 0.8  # after Ctrl-C, for a step that cannot be interrupted, such as compilation
 
 
-def _watch(job: Job, outcome: Future[None], callback: Callback | None) -> None:
-    monitor, control, idle_since = job.monitor, job.control, math.inf
+def _watch(job: Job, run: Background[None], callback: Callback | None) -> None:
+    """End the run when its time or its patience is spent, and return once its thread has ended."""
+    monitor = job.monitor
+    control = job.control
+    idle_since = math.inf
     while True:
         if job.is_searching() and monitor.best is not None:
             idle_since = max(min(idle_since, monitor.elapsed()), monitor.found_at)
-        patience_left = idle_since + job.patience - monitor.elapsed()
-        if patience_left <= 0 and control.reason is None:
-            control.end("patience")
-        left = control.seconds_left() + FIRST_RESULT_SECONDS * (monitor.best is None)
-        if left <= 0 and control.reason is None:  # ending again would wake this loop, and hog the GIL
-            control.end("time_limit")
-        if not outcome.done():
-            tick = min(patience_left, TICK_SECONDS) if patience_left > 0 else TICK_SECONDS
-            control.changed.wait(min(left, tick) if left > 0 else SET_UP_GRACE_SECONDS)
+        due = {
+            "patience": idle_since + job.patience - monitor.elapsed(),
+            "time_limit": control.seconds_left(),
+        }
+        for reason, seconds in due.items():
+            if seconds <= 0 and control.reason is None:  # ending again would wake this loop, and hog the GIL
+                control.end(reason)
+        if not run.done():
+            control.changed.wait(TICK_SECONDS if control.reason else min(TICK_SECONDS, *due.values()))
         control.changed.clear()
-        grace = SEARCH_GRACE_SECONDS if job.is_searching() else SET_UP_GRACE_SECONDS
-        done = outcome.done() or (left <= 0 and control.seconds_left() < -grace)
+        is_done = run.done()
         if callback and (progress := monitor.progress()) and callback(progress):
             control.end("callback")
             callback = None
-        if done:
+        if is_done:
             return
 
 
+def _await_interrupted(job: Job, run: Background[None]) -> None:
+    """Ctrl-C must not wait for LLVM. A thread that is left then ends at its next poll, and before Python does."""
+    with suppress(KeyboardInterrupt):
+        run.join(INTERRUPT_GRACE_SECONDS)
+    if not run.done():
+        step = "a step that cannot be interrupted, such as compiling"
+        job.control.warn(f"the run was interrupted in {step}, which is left to end by itself")
+        atexit.register(run.join)
+
+
 def supervise(job: Job, callback: Callback | None = None) -> Result:
+    """Take a job to its result. By then, nothing of it is still running."""
     try:
         is_over = job.take_short_path()
         if is_over and callback and (progress := job.monitor.progress()):
@@ -51,18 +62,18 @@ def supervise(job: Job, callback: Callback | None = None) -> Result:
         is_over = True
     if is_over:
         return job.finish()
-    outcome = in_background(job.run, "gpu-ddts-run")
-    outcome.add_done_callback(lambda _: job.control.changed.set())
+    run = Background(job.run, "gpu-ddts-run")
     try:
-        _watch(job, outcome, callback)
+        run.add_done_callback(lambda _: job.control.changed.set())
+        _watch(job, run, callback)
     except KeyboardInterrupt:
         job.control.interrupt()
-        wait([outcome], INTERRUPT_GRACE_SECONDS)
+        _await_interrupted(job, run)
     except BaseException:
         job.control.end("callback")
-        outcome.exception()  # wait, so that no thread outlives the call
+        run.join()
         job.finish()
         raise
-    if outcome.done():
-        outcome.result()
+    if run.join(0):
+        run.result()
     return job.finish()

@@ -63,4 +63,4 @@ def _warm_up(weight: int) -> None:
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
     """A weight as large as the greatest gain needs fields of the same type."""
-    return {"deep annealing": partial(_warm_up, inputs.reach)}
+    return {f"deep annealing, {inputs.reach.bit_length()} bits": partial(_warm_up, inputs.reach)}

@@ -64,9 +64,5 @@ def _warm_up_replicas() -> None:
     )
 
 
-SEARCH_WARM_UPS: WarmUps = {"search on a polynomial": _warm_up_search}
-WARM_UPS: WarmUps = {**SEARCH_WARM_UPS, "replicas on a polynomial": _warm_up_replicas}
-
-
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    return WARM_UPS
+    return {"search on a polynomial": _warm_up_search, "replicas on a polynomial": _warm_up_replicas}

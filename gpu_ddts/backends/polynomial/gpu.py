@@ -18,7 +18,6 @@ from ..gpu.launch_budget import PROGRESS, LaunchBudget, moves_left
 from ..gpu.shares import in_equal_shares
 from ..gpu.source import BLOCK
 from ..gpu.waves import WaveProgram
-from .cpu import SEARCH_WARM_UPS
 from .samples import random_polynomial
 
 BYTES_PER_VARIABLE = 18  # of a trajectory: two solutions, a field, an expiry and a word
@@ -43,8 +42,7 @@ def _warm_up_levels() -> None:
 
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    """The host finds the unit of temperatures by a search of its own."""
-    return {**SEARCH_WARM_UPS, "levels": _warm_up_levels}
+    return {"levels": _warm_up_levels}
 
 
 class Program(WaveProgram):

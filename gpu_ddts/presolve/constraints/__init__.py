@@ -1,4 +1,3 @@
-"""From rows to the model of the constrained kernel: integer rows, their presolve, a greedy
-solution, groups and slack.
+"""From rows to the model of the constrained kernel: integer rows, their presolve, groups and slack.
 
 May import: cpu_reference, _terms, core, presolve.graphs."""

@@ -26,6 +26,20 @@ class Columns:
             return by_bit
         return by_bit[self.firsts] if by_bit.ndim == 1 else by_bit[:, self.firsts]
 
+    def of_pairs(self, couplings: Any) -> Any:
+        """Return the couplings between different columns, from the symmetric matrix of those between bits."""
+        return couplings if self._integers is None else couplings[self.firsts][:, self.firsts]
+
+    def curvatures(self, couplings: Any) -> Array:
+        """Return the weight of each column's square, which shows in the coupling of its first two bits."""
+        curvatures = np.zeros(len(self.firsts))
+        if self._integers is not None:
+            has_two = np.diff(self.firsts, append=len(self.owner)) > 1
+            firsts = self.firsts[has_two]
+            steps = self._integers.steps
+            curvatures[has_two] = couplings.diagonal(1)[firsts] * steps[firsts] / (2 * steps[firsts + 1])
+        return curvatures
+
     def values(self, bits: Array) -> Array:
         if self._integers is None:
             return bits.astype(np.int64)

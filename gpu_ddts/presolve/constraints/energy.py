@@ -6,7 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from ..._terms import Array
+from ...core.polling import poll
 from ..graphs.edges import Edges
+
+COST_STEPS = 1 << 44  # into which the largest real cost is divided
 
 
 class Energy(NamedTuple):
@@ -18,8 +21,17 @@ class Energy(NamedTuple):
         return int(self.linear @ bits) + int(bits @ (self.couplings @ bits)) // 2
 
 
+def linear_energy(costs: Array) -> Energy:
+    """Return an energy without couplings, whose whole costs are about in proportion to these real ones."""
+    largest = abs(costs).max(initial=0) or 1
+    whole = np.sign(costs) * np.ceil(abs(costs) / largest * COST_STEPS)
+    return Energy(whole.astype(np.int64), sparse.csr_array((len(costs), len(costs)), dtype=np.int64))
+
+
 def energy_of(edges: Edges, size: int) -> Energy:
     """A vertex numbered `size` is the reference."""
     upper = sparse.csr_array((edges.weights, (edges.tails, edges.heads)), (size + 1, size + 1))
+    poll()
     weights = sparse.csr_array(upper + upper.T)
+    poll()
     return Energy(-weights.sum(axis=1)[:size], 2 * weights[:size, :size])

@@ -9,15 +9,26 @@ from ..._terms import Array
 from ...core import integers as integer
 from ...core.integer_model import of_integers
 from ...core.model import Model
-from ...core.propagation import implied_bounds
+from ...core.propagation import WIDE, implied_bounds
 
 
-def narrowed(model: Model) -> Model:
-    """With the same feasible solutions, in as few bits as the rows allow. A tiny model stays as it is."""
+def has_wide_integers(model: Model) -> bool:
+    """Say whether a linear program might narrow some of them further."""
+    if model.integers is None:
+        return False
+    low, high, _ = integer.domains(model.integers)
+    return bool((high - low > WIDE).any())
+
+
+def narrowed(model: Model, combines: bool = True) -> Model:
+    """With the same feasible solutions, in as few bits as the rows allow. A tiny model stays as it is.
+
+    Unless it `combines` rows, it only propagates each, which is far quicker.
+    """
     if model.integers is None or model.rows is None or model.size <= TINY:
         return model
     low, high, is_spin = integer.domains(model.integers)
-    least, most = implied_bounds(model.row_check, low, high)
+    least, most = implied_bounds(model.row_check, low, high, combines)
     is_fixed = least == most
     least, most = np.where(is_spin & (least == 0), 1, least), np.where(is_spin & (most == 0), -1, most)
     least = np.where(is_fixed, most, least)  # a spin that is fixed at 0 has no value, and any will do

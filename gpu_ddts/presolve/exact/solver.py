@@ -1,7 +1,6 @@
 """An exact solver may hand a run a solution, a bound or a proof."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -41,6 +40,17 @@ class Budget:
     search_ended: threading.Event = field(default_factory=threading.Event)
     is_search_over: bool = False  # whether something other than its rounds ended it
     stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))  # once raised, no finding counts
+    _is_over: threading.Event = field(default_factory=threading.Event)  # it ends a wait at once
+
+    def call_off(self) -> None:
+        self.stop[0] = 1
+        self.search_ended.set()
+        self._is_over.set()
+
+    def seconds_at_hand(self) -> float:
+        """Return the time of which a solver takes shares. A single core must come back within the patience."""
+        left = self.control.seconds_left()
+        return min(left, self.control.horizon) if self.control.cores.count == 1 else left
 
     def is_spent(self) -> bool:
         """Whether it is time for a last finding, from what the solver has."""
@@ -51,10 +61,11 @@ class Budget:
         return bool(self.stop[0]) or self.control.reason not in (None, "rounds")
 
     def wait(self, seconds: float) -> bool:
-        """On the run's clock, and until the search has begun. Return whether it was called off first."""
+        """On the run's clock, and until the search has begun. Return whether it was called off first.
+        Never call it with a core in hand, which the search may be waiting for."""
         end = self.control.clock.seconds() + seconds
         while (self.control.clock.seconds() < end or not self.is_searching()) and not self.is_called_off():
-            time.sleep(POLL_SECONDS)
+            self._is_over.wait(POLL_SECONDS)
         return self.is_called_off()
 
 

@@ -1,5 +1,6 @@
 """Which formulation a problem gets: the first that takes it, judging by its numbers alone."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...core.compilation import loading
@@ -53,3 +54,10 @@ FORMULATIONS = (higher_order, stated_rows, hidden_rows, gains_of_64_bits, reduce
 
 def formulate(presolved: Presolved) -> Formulation:
     return next(filter(None, (attempt(presolved) for attempt in FORMULATIONS)))
+
+
+def reformulated(earlier: Formulation, presolved: Presolved) -> Formulation:
+    """Return the same formulation for a `reseeded` problem, without looking for hidden rows again."""
+    if isinstance(earlier, ReducedFormulation) and presolved.pinned is not earlier.presolved.pinned:
+        return gains_of_64_bits(presolved) or reduced_graph(presolved)
+    return replace(earlier, presolved=presolved)

@@ -17,4 +17,5 @@ class PolynomialFormulation(Formulation):
 def higher_order(presolved: Presolved) -> Formulation | None:
     if presolved.model.degree <= 2:
         return None
-    return PolynomialFormulation(presolved, SearchProblem(None, polynomial=presolved.polynomial))
+    start = None if presolved.model.rows is None else presolved.greedy
+    return PolynomialFormulation(presolved, SearchProblem(None, start=start, polynomial=presolved.polynomial))

@@ -12,12 +12,15 @@ from ...core.compilation import loading
 from ...core.limits import SCREENED_SIZE
 from ...core.model import Model
 from ...core.options import Options
+from ...core.partitions import PartsModel
+from ...core.polling import poll
 from ...core.polynomial import PolynomialModel
 from ..graphs.adjacency import Pinned
 from ..graphs.encoding import Encoding, encode, with_reference
 from ..penalties.conflicts import Conflicts, has_excess, lowered
 from ..polynomials.encoding import EncodedPolynomial, encode_polynomial
 from ..reductions.pipeline import Contraction, Reduction, presolve
+from ..starts.polynomial import linear_gains
 
 if TYPE_CHECKING:
     from ..constraints.energy import Energy
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from ..constraints.row_presolve import Propagated
 
 MAX_TINY_WORK = 1 << 24  # entries of rows, in all solutions together
+REDRAWN_EDGES = 4096  # up to which each seed solves the small blocks anew, to show their other optima
 
 
 def is_tiny(model: Model, options: Options) -> bool:
@@ -48,15 +52,16 @@ class Presolved:
         self.is_tiny = is_tiny(model, options)
         self.mirror = np.uint8(0)  # 1 if the bits of `edges` are the complement of the user's
         self.rows: IntegerRows | None = None  # the user's, unless they are all conflicts
-        self.has_exact_rows = True  # whether those hold just where the user's do
         self.conflicts: Conflicts | None = None
         if model.degree > 2:
             return
         pairs = None if self.is_tiny or model.rows is None else self._take_rows()
+        poll()
         self._most_conflicts = 0 if pairs is None else int(np.bincount(pairs.ravel()).max(initial=0))
         if self.is_tiny:
             return
         self.unlowered = self.edges = self.encoding.edges
+        poll()
         if pairs is not None:
             self.edges, self.conflicts = lowered(self.edges, model.size, pairs)
         elif options.reduces and model.kind != "maxcut" and model.rows is None:
@@ -71,7 +76,8 @@ class Presolved:
         """For options that differ in their seed alone. It shares the work that does not depend on that."""
         other, known = copy.copy(self), vars(self).get("reduction")
         other._take_options(options)
-        if known and not any(isinstance(step, Contraction) for step in known.steps):
+        has_solved_blocks = known and any(isinstance(step, Contraction) for step in known.steps)
+        if known and not (has_solved_blocks and len(self.edges.weights) <= REDRAWN_EDGES):
             vars(other)["reduction"] = replace(known, key=other.key)
         else:
             for name in ("reduction", "pinned", "relaxation"):
@@ -80,10 +86,8 @@ class Presolved:
 
     def _take_rows(self) -> Array | None:
         """The pairs that are never both 1, if the rows say exactly that. Proofs rest on those."""
-        with loading():
-            from ..constraints.row_scaling import scaled_rows
-        rows, self.has_exact_rows = scaled_rows(self.model)
-        if self.has_exact_rows and rows.are_conflicts().all():
+        rows, is_exact = self._scaled
+        if is_exact and rows.are_conflicts().all():
             return rows.matrix.indices.reshape(-1, 2)
         self.rows = rows
         return None
@@ -100,13 +104,24 @@ class Presolved:
             self.edges, self.conflicts = lowered(self.edges, size)
 
     @cached_property
+    def _scaled(self) -> tuple["IntegerRows", bool]:
+        """All the user's rows in whole numbers, and whether those hold just where the user's do."""
+        with loading():
+            from ..constraints.row_scaling import scaled_rows
+        return scaled_rows(self.model)
+
+    @property
+    def has_exact_rows(self) -> bool:
+        return self._scaled[1]
+
+    @cached_property
     def encoding(self) -> Encoding:
         return encode(self.model, 1 + self._most_conflicts)  # each weighs as much as one of its variables
 
     @cached_property
     def polynomial(self) -> EncodedPolynomial:
         assert isinstance(self.model, PolynomialModel)
-        return encode_polynomial(self.model)
+        return encode_polynomial(self.model, None if self.model.rows is None else self._scaled)
 
     @cached_property
     def energy(self) -> "Energy":
@@ -116,20 +131,25 @@ class Presolved:
 
     @cached_property
     def propagated(self) -> "Propagated":
-        """What `rows` force."""
+        """What the user's rows force."""
         from ..constraints.columns import Columns
         from ..constraints.row_presolve import propagated
 
-        assert self.rows is not None
-        return propagated(self.rows, Columns(self.model.size, self.model.integers))
+        return propagated(self._scaled[0], Columns(self.model.size, self.model.integers))
 
     @cached_property
     def greedy(self) -> Array:
-        """The user's bits, constructed to meet `rows`."""
-        from ..constraints.construction import greedy_solution
-
-        assert self.rows is not None
-        return greedy_solution(self.energy, self.rows, self.propagated)
+        """The user's bits, constructed to meet their rows. A polynomial's higher terms have no say in them."""
+        with loading():
+            from ..constraints.energy import linear_energy
+            from ..starts.parts import parts_start
+            from ..starts.rows import start_under_rows
+        model = self.model
+        if isinstance(model, PartsModel):
+            return parts_start(model)
+        energy = linear_energy(-linear_gains(model)) if isinstance(model, PolynomialModel) else self.energy
+        poll()
+        return start_under_rows(energy, self._scaled[0], self.propagated, model.zeros())
 
     @cached_property
     def reduction(self) -> Reduction:

@@ -33,8 +33,8 @@ class SearchProblem:
     constrained: tuple["ConstrainedModel", ...] = ()
     energy: "Energy | None" = None
     rows: "IntegerRows | None" = None  # the user's
-    start: Array | None = None  # a greedy solution of those
-    polynomial: EncodedPolynomial | None = None  # in place of all the above. Each penalty has its own scale
+    start: Array | None = None  # a greedy solution of the user's rows
+    polynomial: EncodedPolynomial | None = None  # in place of the first four. Each penalty has its own scale
 
     @property
     def graph(self) -> Graph:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from ...core.polling import optional, poll
 from ..constraints.constrained_model import constrained_model, no_rows
 from ..constraints.energy import Energy, energy_of
 from ..constraints.integer_rows import IntegerRows
@@ -12,6 +13,9 @@ from ..penalties.recovery import recover
 from .formulation import Formulation, ReducedFormulation
 from .presolved import Presolved
 from .search_problem import SearchProblem
+
+RECOVERY_SHARE = 0.25  # of the time limit
+EDGE_SECONDS = 1e-7  # at least, to recover rows and to set up the search under them
 
 
 def _as_rows(energy: Energy, conflicts: Conflicts) -> tuple[Energy, IntegerRows]:
@@ -28,7 +32,11 @@ def hidden(presolved: Presolved, has_squares: bool) -> Formulation | None:
     """The ordinary search on the unreduced graph, beside one under its hidden rows. None without any."""
     size, conflicts = presolved.model.size, presolved.conflicts
     is_rounded = presolved.encoding.lossy
-    recovery = recover(energy_of(presolved.unlowered, size), is_rounded) if has_squares else None
+    recovery = None
+    if has_squares:
+        with optional(RECOVERY_SHARE):
+            poll(EDGE_SECONDS * len(presolved.unlowered.weights))
+            recovery = recover(energy_of(presolved.unlowered, size), is_rounded)
     is_packing = conflicts is not None and 2 * len(np.unique(np.concatenate(conflicts))) > size
     if not (recovery or is_packing):
         return None

@@ -1,3 +1,3 @@
 """Constraints that a model holds as penalties: their detection, lowering and recovery.
 
-May import: cpu_reference, _terms, presolve.constraints, presolve.graphs."""
+May import: cpu_reference, _terms, core, presolve.constraints, presolve.graphs."""

@@ -4,6 +4,7 @@ What is found only guides the search. Every candidate is scored on the user's ow
 costs time and never correctness. Below, w is 2P, and a row's couplings are w a_i a_j.
 """
 
+import math
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from ..._terms import Array
+from ...core.polling import poll
 from ..constraints.energy import Energy
 from ..constraints.integer_rows import IntegerRows
 
@@ -22,6 +24,9 @@ UNITS = 200  # the least |coefficient| is tried as each multiple of the unit up 
 ROUNDING_NOISE = 8  # the most that rounding can leave of a coupling
 REWEIGHTINGS = 5
 STANDS_OUT = 1.9  # times the couplings that are left, which tells a penalty from a mere clique
+JUDGED_ROWS = 16  # the heaviest ones, by which a problem with random real weights is told from a penalty model
+CLOSE_FIT = 0.3  # of w, by which a triangle of unit coefficients may miss its square. Larger ones must fit better
+GATE_SIZE, GATE_DOUBT = 4, 0.1  # the most members of a logic gate's row, and how far its b may be from a half
 
 
 class Recovery(NamedTuple):
@@ -53,8 +58,14 @@ class _Residue:
         dense[columns], self.reads = values, self.reads + 1
         return dense
 
+    def peek(self, variable: int, others: list[int]) -> Array:
+        """Return some of a variable's couplings, which counts as no read."""
+        columns, values = self.rows[variable]
+        return (columns == np.array(others)[:, None]) @ values
+
     def subtract(self, row: _Row) -> None:
         for member, coefficient in zip(row.members.tolist(), row.coefficients.tolist()):
+            poll()
             dense = self[member]
             left = dense[row.members] - row.times(coefficient * row.coefficients)
             dense[row.members] = np.where(np.abs(left) > self.noise, left, 0)
@@ -83,11 +94,14 @@ def _whole(reals: Array) -> Array | None:
         return np.sign(reals).astype(np.int64)
     ordered = np.sort(sizes)
     ladder = ordered[np.searchsorted(ordered, ordered[0] * 2.0 ** np.arange(1, 60), side="right") - 1]
-    for multiple in range(1, UNITS + 1):
-        unit = ordered[0] / multiple
+    for multiples in (np.ones(1), np.arange(2, UNITS + 1)):  # the first mostly does
+        units = ordered[0] / multiples
         for size in dict.fromkeys(ladder.tolist()):
-            unit = size / round(size / unit)
-        if np.abs(sizes / unit - np.rint(sizes / unit)).max() < AGREEMENT / multiple**0.5:
+            units = size / np.rint(size / units)
+        counts = sizes / units[:, None]
+        fits = np.abs(counts - np.rint(counts)).max(axis=1) < AGREEMENT / multiples**0.5
+        if fits.any():
+            unit = units[fits.argmax()]
             return np.rint(reals / unit).astype(np.int64) if sizes.max() / unit < 2**40 else None
     return None
 
@@ -167,6 +181,7 @@ def _right_sides(linear: Array, found: list[_Row], size: int) -> Array:
     trust = np.where((matrix != 0).sum(axis=0) == 1, 1.0, 0.05)
     misfits = np.ones(size)
     for _ in range(REWEIGHTINGS):  # towards the least absolute misfit, since the objective has outliers
+        poll()
         own = trust / np.sqrt(misfits)
         weighted = sparse.diags_array(own) @ matrix.T
         products = lsqr(weighted, -left * own, atol=1e-14, btol=1e-14, iter_lim=300)[0]
@@ -186,22 +201,44 @@ def _stands_out(residue: _Residue, row: _Row) -> bool:
     return not len(left) or typical >= STANDS_OUT * np.median(left)
 
 
+def _may_be_chance(residue: _Residue, row: _Row) -> bool:
+    """Any triangle is nearly a square for some coefficients. Only a close fit with small ones is evidence."""
+    if len(row.members) > 3:
+        return False
+    first, second, third = row.members.tolist()
+    couplings = np.append(residue.peek(first, [second, third]), residue.peek(second, [third]))
+    products = row.coefficients[[0, 0, 1]] * row.coefficients[[1, 2, 2]].astype(np.float64)
+    misfit = np.ptp(couplings / products) / row.weight
+    return bool(misfit * np.abs(products).max() ** 2 > CLOSE_FIT)
+
+
 def _squares(residue: _Residue) -> list[_Row]:
-    found, failures, hopes = list[_Row](), 0, np.ones(len(residue.rows), bool)
+    """Peel the rows off, from the heaviest coupling down. There are none if most may be mere chance."""
+    found: list[_Row] = []
+    hopes = np.ones(len(residue.rows), bool)
+    failures = chances = 0
+    lightest = math.inf
     while failures < MAX_FAILURES and residue.reads < MAX_PASSES * len(hopes) + 2000:
+        poll()
         pivot = int((residue.peaks * hopes).argmax())
-        if not hopes[pivot] or residue.peaks[pivot] <= (min(row.weight for row in found) / 8 if found else 0):
+        if not hopes[pivot] or residue.peaks[pivot] <= (lightest / 8 if found else 0):
             break
         if row := _find_row(residue, pivot):
+            chances += len(found) < JUDGED_ROWS and _may_be_chance(residue, row)
+            if 2 * chances > JUDGED_ROWS:
+                return []
             residue.subtract(row)
             found.append(row)
-        hopes[pivot], failures = bool(row), 0 if row else failures + 1
+            lightest = min(lightest, row.weight)
+        hopes[pivot] = bool(row)
+        failures = 0 if row else failures + 1
     return found
 
 
 def _local_minimum(energy: Energy) -> Array:
     side, field, couplings = np.zeros(len(energy.linear), np.uint8), energy.linear.copy(), energy.couplings
     for _ in range(2 * len(side)):
+        poll()
         costs = np.where(side, -field, field)
         if costs[variable := int(costs.argmin())] >= 0:
             break
@@ -214,6 +251,7 @@ def _local_minimum(energy: Energy) -> Array:
 def recover(energy: Energy, rounded: bool) -> Recovery | None:
     residue, size = _Residue(energy.couplings, ROUNDING_NOISE * rounded), len(energy.linear)
     found = _squares(residue)
+    poll()
     clear = [_stands_out(residue, row) for row in found]
     if not found or np.mean(clear) < 0.9:
         return None
@@ -221,16 +259,19 @@ def recover(energy: Energy, rounded: bool) -> Recovery | None:
     uses = np.bincount(matrix.indices, minlength=size)
     is_uniform = np.array([(row.coefficients == 1).all() for row in found])
     is_packing = is_uniform & (estimates < 0.75)  # P x_i x_j for each pair: at most one
-    high = np.where(is_packing, 1, np.rint(estimates)).astype(np.int64)
+    # A square around a half allows both whole numbers beside it. The penalty for z = x y is such a one.
+    is_gate = (np.diff(matrix.indptr) <= GATE_SIZE) & (np.abs(estimates % 1 - 0.5) < GATE_DOUBT)
+    high = np.select([is_packing, is_gate], [1, np.ceil(estimates)], np.rint(estimates)).astype(np.int64)
     # A dense objective shifts w, and b with it. But a lone cardinality row holds in every local minimum.
-    if (is_lone := is_uniform & (high > 2) & (matrix @ (uses > 1) == 0)).any():
+    if (is_lone := is_uniform & ~is_gate & (high > 2) & (matrix @ (uses > 1) == 0)).any():
         high = np.where(is_lone, matrix @ _local_minimum(energy).astype(np.int64), high)
-    rows = IntegerRows(matrix, np.where(is_packing, 0, high), high, np.ones(len(found)))
+    low = high - (is_packing | is_gate)
+    rows = IntegerRows(matrix, low, high, np.ones(len(found)))
     least, most = rows.reach()
-    if 4 * np.count_nonzero(uses) < size or ((high < least) | (high > most)).any():
+    if 4 * np.count_nonzero(uses) < size or ((high < least) | (low > most)).any():
         return None
     linear = energy.linear.copy()
-    for row, total in zip(compress(found, ~is_packing), high[~is_packing].tolist()):
-        linear[row.members] -= row.times(row.coefficients * (row.coefficients - 2 * total)) // 2
+    for row, twice_total in zip(found, (low + high).tolist()):
+        linear[row.members] -= row.times(row.coefficients * (row.coefficients - twice_total)) // 2
     linear[(np.abs(linear) <= residue.noise * size) & (residue.peaks == 0)] = 0
     return Recovery(Energy(linear, residue.matrix()), rows)

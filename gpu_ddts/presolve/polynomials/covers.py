@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._terms import Array, Products
-from ...core.model import Model
-from ..constraints.row_scaling import scaled_rows
+from ...core.polling import poll
+from ..constraints.integer_rows import IntegerRows
 
 MAX_COVERS = 1_000_000  # literals, in all the covers of rows that are not clauses
 
@@ -35,6 +35,7 @@ def _listed(sides: Products, capacities: Array, sizes: Array) -> Products:
         order = begin + np.argsort(-sizes[begin:end], kind="stable")
         own = sides.literals[order].tolist()
         for cover in _minimal_covers(sizes[order].tolist(), capacity):
+            poll()
             lengths.append(len(cover))
             literals += map(own.__getitem__, cover)
             if len(literals) > MAX_COVERS:
@@ -46,9 +47,8 @@ def _listed(sides: Products, capacities: Array, sizes: Array) -> Products:
     )
 
 
-def covers_of(model: Model) -> tuple[Products, bool]:
-    """Also whether they say exactly what the user's rows do. An empty one is a row that never holds."""
-    rows, is_exact = scaled_rows(model)
+def covers_of(rows: IntegerRows) -> Products:
+    """An empty one is a row that never holds."""
     (least, most), matrix = rows.reach(), rows.matrix
     literals, lengths = (2 * matrix.indices + (matrix.data < 0)).astype(np.int32), np.diff(matrix.indptr)
     capacities = np.append(rows.high - least, most - rows.low)  # of each row's upper side, then its lower
@@ -63,4 +63,4 @@ def covers_of(model: Model) -> tuple[Products, bool]:
     empty = Products.of_lengths(impossible, literals[:0], np.ones(len(impossible)))
     rest = can_break & ~is_clause
     listed = _listed(sides.select(rest), capacities[rest], sizes[rest[sides.owners]])
-    return empty + sides.select(can_break & is_clause) + listed, is_exact
+    return empty + sides.select(can_break & is_clause) + listed

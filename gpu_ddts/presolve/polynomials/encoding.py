@@ -3,15 +3,21 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cpu_reference.descent.polynomial import Occurrences, occurrences_in
 from cpu_reference.polynomial.terms import Polynomial
 from ...core.compilation import loading
+from ...core.polling import poll
 from ...core.polynomial import PolynomialModel
 from ..scaling.scaler import MAX_TOTAL, to_integers
 from .landscape import Landscape
+
+if TYPE_CHECKING:
+    from ..constraints.integer_rows import IntegerRows
 
 FIRST_PENALTY, PENALTY_STEP = 2.0, 1.6  # times the mean |weight|, and from one level to the next
 MAX_LEVEL = 30
@@ -30,13 +36,17 @@ class EncodedPolynomial:
     has_impossible_row: bool  # which is left out
     _levels: dict[int, Landscape] = field(default_factory=dict)
 
+    @cached_property
+    def occurrences(self) -> Occurrences:
+        return occurrences_in(self.terms)
+
     def at_level(self, level: int) -> Landscape:
         """For the kernels, in which a hard term has a penalty that annealing can overcome."""
         if level not in self._levels:
             weights = self.terms.weights.astype(np.float64)
             penalty = FIRST_PENALTY * PENALTY_STEP**level * abs(weights[: self.soft]).sum() / self.soft
             weights[self.soft :] = -math.ceil(penalty)
-            self._levels[level] = Landscape(self.terms._replace(weights=weights))
+            self._levels[level] = Landscape(self.terms._replace(weights=weights), self.occurrences)
         return self._levels[level]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -53,19 +63,23 @@ class EncodedPolynomial:
         return self.terms.parities == len(self.terms.weights) and not (self.terms.offsets & 1).any()
 
 
-def encode_polynomial(model: PolynomialModel) -> EncodedPolynomial:
-    """It leaves out the constant."""
+def encode_polynomial(
+    model: PolynomialModel, scaled_rows: "tuple[IntegerRows, bool] | None"
+) -> EncodedPolynomial:
+    """It leaves out the constant. The rows come with whether they hold just where the user's do."""
     (offsets, literals, weights, denominator), first = model.products, model.constants
     offsets, hard, has_exact_rows, is_impossible = offsets[first:], 0, True, False
-    if model.rows is not None:
+    if scaled_rows is not None:
         with loading():  # it needs scipy
             from .covers import covers_of
-        covers, has_exact_rows = covers_of(model)
+        rows, has_exact_rows = scaled_rows
+        covers = covers_of(rows)
         ends, is_impossible = covers.offsets[covers.offsets > 0], 0 in covers.lengths
         offsets = np.append(offsets, offsets[-1] + ends)
         literals = np.append(literals, covers.literals)
         hard = len(ends)
     scaled = to_integers(weights[first:], min(MAX_TOTAL, (1 << 60) // (hard + 1)))
+    poll()
     is_spin = model.kind == "ising"
     soft = model.sign * scaled.integers
     total = int(abs(soft).sum())

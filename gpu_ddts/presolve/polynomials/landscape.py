@@ -4,12 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from cpu_reference.descent.polynomial import Descent, Occurrences
 from cpu_reference.polynomial.cooling import NARROWING
 from cpu_reference.polynomial.layouts import Layouts
-from cpu_reference.polynomial.search import search, workspace
 from cpu_reference.polynomial.terms import Polynomial, strengths
 from cpu_reference.support.graph import MAX_STRENGTH
-from cpu_reference.support.rules import POLYNOMIAL_SCHEDULE, TRAJECTORY
 
 DESCENT_SWEEPS, SAMPLED_VARIABLES = 3, 80
 OUTLIER = 4  # times the median loss, beyond which a loss counts for no more
@@ -24,7 +23,8 @@ class Landscape(Layouts):
     """`factor` is what its weights were multiplied by. That is a whole number wherever one fits, and a
     multiple of NARROWING wherever that does, so that small weights stay exact."""
 
-    def __init__(self, terms: Polynomial) -> None:
+    def __init__(self, terms: Polynomial, occurrences: Occurrences) -> None:
+        self._occurrences = occurrences
         factor = float(MAX_STRENGTH / strengths(terms).max())
         step = NARROWING if factor >= NARROWING else 1
         self.factor = factor // step * step or factor
@@ -37,13 +37,14 @@ class Landscape(Layouts):
     @cached_property
     def _losses(self) -> tuple[float, float]:
         """Of a typical flip at a local optimum, and of a small one."""
-        size, schedule, rule = self.terms.size, np.zeros(1, POLYNOMIAL_SCHEDULE), np.zeros(1, TRAJECTORY)[0]
-        schedule["sweeps"], schedule["replicas"] = DESCENT_SWEEPS, 1
-        work, never, losses = workspace(size), np.zeros(1, np.uint8), []
+        size = self.terms.size
+        losses = []
         coins = np.random.PCG64(0).random_raw((SAMPLED_VARIABLES // size + 1, size))
         for side in (coins & 1).astype(np.uint8):
-            search(self.flips, work, schedule[0], rule, side, never)
-            losses.append(abs(work.replica.field[:size]))
+            descent = Descent(self.terms, self._occurrences, side)
+            for _ in range(DESCENT_SWEEPS):
+                descent.sweep(least_gain=0)
+            losses.append(abs(descent.gains()))
         ordered = np.sort(np.concatenate(losses))
         losing = ordered[ordered.searchsorted(1) :] if ordered[-1] else np.sort(abs(self.terms.weights))[-1:]
         capped = np.minimum(losing, OUTLIER * losing[len(losing) // 2])

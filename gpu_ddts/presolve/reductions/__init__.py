@@ -1,3 +1,3 @@
 """Exact rules that shrink a graph, and the lifting of solutions across them.
 
-May import: cpu_reference, _terms, presolve.graphs, presolve.scaling."""
+May import: cpu_reference, _terms, core, presolve.graphs, presolve.scaling."""

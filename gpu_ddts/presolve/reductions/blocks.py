@@ -4,6 +4,7 @@ import numpy as np
 
 from cpu_reference.support.graph import find
 from cpu_reference.support.jit import Array, compiled, kernel
+from ...core.polling import poll
 from ..graphs.edges import Edges, connected_groups
 from ..graphs.enumerator import best_cut
 
@@ -60,6 +61,7 @@ def _edge_blocks(edges: Edges, up: Array, low: Array, time: Array) -> tuple[Arra
 def block_forest(edges: Edges) -> tuple[Array, Array, Array, Array]:
     """The vertices, parents first; each one's edge to its parent or -1, and its parent; each edge's block."""
     order, up, low, time = _forest(edges)
+    poll()
     block, parent = _edge_blocks(edges, up, low, time)
     return order, up, parent, block
 
@@ -102,9 +104,11 @@ def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
     unsolved = np.bincount(block[frustrated], minlength=edges.size) > 0
     sizes = np.bincount(block[up[up >= 0]], minlength=edges.size) + 1
 
+    poll()
     by_block, budget = np.argsort(block, kind="stable"), EXACT_BUDGET
     begins = np.searchsorted(block[by_block], np.arange(edges.size + 1))
     for small in np.flatnonzero(unsolved & (sizes <= EXACT_SIZE)):
+        poll()
         cost = max((1 << int(sizes[small] - 1)) - 1024, 0)
         if cost > budget:
             continue

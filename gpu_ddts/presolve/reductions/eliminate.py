@@ -12,7 +12,10 @@ import numpy as np
 
 from cpu_reference.support.jit import Array, kernel, step
 from cpu_reference.support.rng import draw
+from ...core.polling import poll
 from ..graphs.edges import Edges
+
+SLICE = 1 << 16  # edges or vertices between two polls, which take up to 50 ms
 
 
 class Elimination(NamedTuple):
@@ -130,11 +133,13 @@ def _star_to_triangle(graph: _DynamicGraph, vertex: int, record: Array) -> None:
 
 
 @kernel
-def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array) -> int:
+def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array, turns: int) -> int:
+    """Add the edges, and then look at so many vertices at most. Return the number of steps that it logged."""
     for edge in range(len(edges.weights)):
         _add(graph, np.int64(edges.tails[edge]), np.int64(edges.heads[edge]), 2 * edges.weights[edge])
     steps = 0
-    while graph.counts[0] or graph.counts[1]:
+    while (graph.counts[0] or graph.counts[1]) and turns > 0:
+        turns -= 1
         stack = 0 if graph.counts[0] else 1  # degree 3 goes last, since it adds edges
         graph.counts[stack] -= 1
         vertex = graph.pending[stack, graph.counts[stack]]
@@ -185,7 +190,13 @@ def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
         counts=np.zeros(3, np.int64),
     )
     log = np.zeros((size, 7), np.int64)
-    steps = _run_rules(edges, graph, log)
+    for first in range(0, len(edges.weights), SLICE):
+        _run_rules(edges.select(slice(first, first + SLICE)), graph, log, 0)
+        poll()
+    steps = 0
+    while graph.counts[0] or graph.counts[1]:
+        steps += _run_rules(edges.select(slice(0)), graph, log[steps:], SLICE)
+        poll()
     kept, out = np.empty(size, np.int32), Edges.with_room(size, graph.counts[2])
     count, live = _fill_remainder(graph, kept, out)
     return out.select(slice(live))._replace(size=count), Elimination(size, kept[:count], log[:steps])

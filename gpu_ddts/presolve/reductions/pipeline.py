@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._terms import Array
+from ...core.polling import optional, poll
 from ..graphs.edges import Edges, contract, vertex_totals
 from ..scaling.scaler import common_divisor
 from .blocks import has_frustrated_core, solve_easy_blocks
@@ -16,6 +17,8 @@ MAX_PASSES = 6  # each may double the weights, which the scaler's MAX_TOTAL leav
 DENSE_DEGREE = 40  # above this mean degree, the search for blocks costs much and finds nothing
 LARGE_EDGES = 1 << 16  # from here on, a step must look promising: it costs as much as 100 deep sweeps
 EDGES_PER_REMOVAL = 8
+SHARE = 0.3  # of a run's time limit
+EDGE_SECONDS = 1.5e-7  # that either step takes for each edge of a large graph
 
 
 class Contraction(NamedTuple):
@@ -67,20 +70,24 @@ def _worth_splitting(edges: Edges) -> bool:
 
 
 def presolve(edges: Edges, key: int = 0) -> Reduction:
+    """Each step leaves an exact reduction, so a run that has no time for more keeps those that are done."""
     steps: list[Elimination | Contraction] = []
     unit = Fraction(1)
-    for _ in range(MAX_PASSES):
-        if _worth_eliminating(edges):
-            edges, elimination = eliminate(edges)
-            divisor = common_divisor(edges.weights)
-            edges, unit = edges._replace(weights=edges.weights // divisor), unit * divisor / 2
-            steps.append(elimination)
-        if not _worth_splitting(edges):
-            break
-        group, count, base = solve_easy_blocks(edges, key)
-        if count < edges.size:
-            edges = contract(edges, group, count, base)
-            steps.append(Contraction(group, base))
-        elif not _worth_eliminating(edges, at_any_cost=True):
-            break
+    with optional(SHARE):
+        for _ in range(MAX_PASSES):
+            if _worth_eliminating(edges):
+                poll(EDGE_SECONDS * len(edges.weights))
+                edges, elimination = eliminate(edges)
+                divisor = common_divisor(edges.weights)
+                edges, unit = edges._replace(weights=edges.weights // divisor), unit * divisor / 2
+                steps.append(elimination)
+            poll(EDGE_SECONDS * len(edges.weights))
+            if not _worth_splitting(edges):
+                break
+            group, count, base = solve_easy_blocks(edges, key)
+            if count < edges.size:
+                edges = contract(edges, group, count, base)
+                steps.append(Contraction(group, base))
+            elif not _worth_eliminating(edges, at_any_cost=True):
+                break
     return Reduction(edges, tuple(steps), unit, key)

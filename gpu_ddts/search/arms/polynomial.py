@@ -10,6 +10,7 @@ from cpu_reference.polynomial.merge import merge
 from cpu_reference.support.rules import COPY, CROSS, LANES
 from ...backends.contract import Batch, Plan
 from ...presolve.polynomials.encoding import MAX_LEVEL, EncodedPolynomial
+from ...presolve.starts.polynomial import descended
 from ..plans.polynomial_schedules import HOT, REHEATED, SMALL_SIZE, polynomial_schedules
 from ..plans.rules import Random, best_rows, choose_mates, even_count, set_tenure, trajectories
 from ..population.pool import Pool
@@ -58,6 +59,11 @@ class PolynomialArm(Arm):
         if encoded.has_hard_terms:
             is_feasible = scores >= encoded.least_feasible
             self.level = int(np.clip(plan.model + (not is_feasible.any()) - is_feasible.all(), 0, MAX_LEVEL))
+            if (
+                not is_feasible.any()
+            ):  # the level rises only a step a round, and a large problem has few rounds
+                sides[0] = descended(encoded.terms, encoded.occurrences, sides[0])
+                scores = host.problem.scores(sides)
         found = Pool(scores, sides, False)[np.argsort(-scores, kind="stable")]
         literals = len(encoded.terms.literals)
         is_cheap = literals <= MERGED_LITERALS or self.work(host, plan, batch) >= MERGED_WORK * literals

@@ -45,6 +45,8 @@ class PolynomialPortfolio(Strategy):
 
     def plan(self, host: Host, random: Random) -> Plan:
         if not self.arms:
+            if (start := host.problem.start) is not None:
+                self.adopt(host.problem.scores(start[None]), start[None])
             self.arms = _arms(host, self.elites[:0])
             self.bandit = Bandit.of(len(self.arms), TRAILING_SHARE, FAVOURITE)
         self.turns.append(self.bandit.choose([arm.round_work(host) for arm in self.arms]))

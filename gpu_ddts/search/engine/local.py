@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,8 @@ from ..._errors import InputError
 from ...backends.contract import Backend, KernelInput
 from ...backends.cpu import CpuBackend
 from ...backends.devices import CPU, OPENING_SECONDS, SMALL_SIZE, Device, gpu_numbers, may_take_gpu
-from ...core.control import Control, in_background
+from ...core.compilation import loading
+from ...core.control import Background, Control
 from ...core.cores import SharingExecutor
 from ...core.limits import SHORT_PATH_SIZE
 from ...core.options import Options, usable_cores
@@ -111,18 +112,21 @@ class LocalSearcher:
     ) -> Prepared | None:
         """If the run is still going when a GPU would have been open, the CPU searches on while one opens.
         None if the run ends first."""
-        control, opening = self._control, list[Future[Prepared]]()
+        control, opening = self._control, list[Background[Prepared]]()
         due = control.clock.seconds() + OPENING_SECONDS
 
         def is_open() -> bool:
             if not opening and control.clock.seconds() > due:
-                opener = ThreadPoolExecutor(1, "gpu-ddts-open")  # Python must not exit in the midst of NVRTC
-                opening.append(opener.submit(prepared, problem, options))
-                opener.shutdown(wait=False)
+                opening.append(Background(partial(prepared, problem, options), "gpu-ddts-open"))
             return bool(opening) and opening[0].done()
 
         narrow = replace(options, starts=min(options.starts or cpu_starts(options), cpu_starts(options)))
-        run(narrow, prepared_on(CPU, problem, options), is_open)
+        try:
+            run(narrow, prepared_on(CPU, problem, options), is_open)
+        finally:
+            with loading():  # NVRTC cannot be stopped, and must not outlive the run
+                for opener in opening:
+                    opener.join()
         return None if control.stop[0] else opening[0].result()
 
     def _run(
@@ -166,4 +170,4 @@ class LocalSearcher:
     def release(self) -> None:
         """On another thread, or the GPU would become the current one of the caller's."""
         for driver in self._device.drivers if self._device else ():
-            wait([in_background(driver.release, "gpu-ddts-release")], RELEASE_SECONDS)
+            Background(driver.release, "gpu-ddts-release").join(RELEASE_SECONDS)

@@ -13,6 +13,7 @@ from ...core.compilation import WarmUps, loading, warm_up
 from ...core.model import Model
 from ...core.options import Options, usable_cores
 from ...presolve.formulations.search_problem import SearchProblem
+from ...presolve.starts.polynomial import warm_up_descent
 from ..plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE, can_anneal, can_slice, deep_and_wide
 from ..plans.styles import styled
 from ..plans.temperatures import kernel_input
@@ -60,7 +61,7 @@ def needed_warm_ups(inputs: KernelInput, device: Device = CPU) -> WarmUps:
     if inputs.anneals and crossover.can_recombine(inputs.graph):
         warm_ups |= crossover.WARM_UPS
     if inputs.polynomial:
-        warm_ups["merging"] = warm_up_merge
+        warm_ups |= {"merging": warm_up_merge, "descent": warm_up_descent}
     if inputs.row_models and suits_wedelin(inputs.row_models[0]):
         warm_ups["Wedelin's heuristic"] = partial(warm_up_wedelin, inputs.row_models[0])
     return {**warm_ups, "pool": warm_up_pool}

@@ -17,8 +17,8 @@ def test_a_numba_without_the_private_names_gets_its_ordinary_cache(change):
     code = f"""
 import sys, numba, numba.core.caching
 {CHANGES[change]}
-from cpu_reference.support.terms import fill_greedily
-print(type(fill_greedily._cache).__name__)
+from cpu_reference.support.terms import fill_flip_gains
+print(type(fill_flip_gains._cache).__name__)
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout == "FunctionCache\n", done.stderr

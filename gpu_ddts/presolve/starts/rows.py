@@ -1,0 +1,96 @@
+"""The start under rows: a greedy pass with propagation, and then a descent that keeps the rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cpu_reference.constrained.propagation import HIGH, LEFT, LOW, construct
+from cpu_reference.descent.rows import Descent, sweep
+from ..._terms import Array
+from ...core.polling import optional, poll
+from ..constraints.energy import Energy
+from ..constraints.integer_rows import IntegerRows
+from ..constraints.row_presolve import Propagated, allowed_work, as_matrix
+from .settling import until_settled
+
+SHUFFLED_ORDERS, SHUFFLED_ENTRIES = 20, 200_000  # the most, and the most entries of rows in all of them
+RETRY_SHARE = 0.3  # of the time limit, for further passes after one that has failed
+
+
+class _Start:
+    """It works on the columns, which are whole numbers, and not on their bits."""
+
+    def __init__(self, energy: Energy, rows: IntegerRows, root: Propagated) -> None:
+        self._energy = energy
+        self._rows = rows
+        self._root = root
+        self._costs = root.columns.of(energy.linear)  # of each column's first step
+        self._matrix = root.columns.of_pairs(energy.couplings)
+        self._couplings = as_matrix(self._matrix)
+
+    def _orders(self) -> Iterator[Array]:
+        """First by cost for each share of the rows that a variable takes, as for a knapsack or a cover. Then
+        those that are in the most rows, then those that take least, and then at random."""
+        rows = self._rows
+        least, most = rows.reach()
+        room = np.where(rows.high < most, rows.high - least, rows.low - least)
+        shares = self._root.columns.of((1 / np.maximum(room, 1)) @ abs(rows.matrix))
+        yield np.argsort(self._costs / np.maximum(shares, 1e-30), kind="stable")
+        yield np.lexsort((self._costs, -np.diff(self._root.domains.by_column.offsets)))
+        yield np.argsort(shares, kind="stable")
+        random = np.random.default_rng(0)
+        for _ in range(min(SHUFFLED_ORDERS, SHUFFLED_ENTRIES // (rows.matrix.nnz + len(shares)))):
+            yield random.permutation(len(shares))
+
+    def _constructed(self, order: Array, is_greedy: bool) -> Array:
+        """Unless it `is_greedy`, a variable takes only what its rows need. Integers that cost nothing go last,
+        since they usually follow from the others."""
+        domains = self._root.domains
+        is_late = (domains.bounds[:, HIGH] > 1) & (self._costs == 0)
+        domains = domains._replace(
+            bounds=domains.bounds.copy(), rows=domains.rows.copy(), counts=domains.counts.copy()
+        )
+        domains.counts[LEFT] = allowed_work(domains)
+        field = self._costs.copy() if is_greedy else np.full_like(self._costs, 1 << 61)
+        construct(domains, np.append(order[~is_late[order]], order[is_late[order]]), field, self._couplings)
+        return self._root.columns.bits(domains.bounds[:, LOW])
+
+    def _violation(self, bits: Array) -> float:
+        return float(self._rows.excess(bits[None])[0] @ self._rows.unit)
+
+    def least_violating(self, zeros: Array) -> Array:
+        """Return the first bits that are feasible, or else the least violating. `zeros` is the last resort."""
+        orders = self._orders()
+        first_order = next(orders)
+        found = [self._constructed(first_order, is_greedy=True)]
+        if self._root.is_infeasible or not self._violation(found[0]):
+            return found[0]
+        with optional(RETRY_SHARE):
+            for order in orders:
+                poll()
+                found.append(self._constructed(order, is_greedy=True))
+                if not self._violation(found[-1]):
+                    return found[-1]
+        return min([*found, self._constructed(first_order, is_greedy=False), zeros], key=self._violation)
+
+    def descended(self, bits: Array) -> Array:
+        """Return a solution from which no variable can move by itself and gain. An infeasible one stays."""
+        columns = self._root.columns
+        activity = self._rows.matrix @ bits.astype(np.int64)
+        rises = self._rows.high - activity
+        falls = activity - self._rows.low
+        if (rises < 0).any() or (falls < 0).any():
+            return bits
+        values = columns.values(bits)
+        curvatures = columns.curvatures(self._energy.couplings)
+        slopes = self._costs + (2 * values - 1) * curvatures + self._matrix @ values.astype(np.float64)
+        matrices = self._root.domains.by_row, self._root.domains.by_column, self._couplings
+        descent = Descent(*matrices, values, columns.highs, slopes, curvatures, rises, falls)
+        until_settled(lambda number: sweep(descent, number))
+        return columns.bits(values)
+
+
+def start_under_rows(energy: Energy, rows: IntegerRows, root: Propagated, zeros: Array) -> Array:
+    """Return bits. `zeros` are those of the values nearest to 0, which many models allow."""
+    start = _Start(energy, rows, root)
+    return start.descended(start.least_violating(zeros))

@@ -1,0 +1,17 @@
+"""How long a descent to a local optimum goes on."""
+
+from collections.abc import Callable
+
+from ...core.polling import optional, poll
+
+MAX_SWEEPS = 200  # most need 5 to 50. Wide integers can zigzag for much longer
+SHARE = 0.1  # of the time limit
+
+
+def until_settled(sweep: Callable[[int], int]) -> None:
+    """Call `sweep` with 0, 1 and so on, until it moves nothing or the time is spent. The first is always made."""
+    with optional(SHARE):
+        for number in range(MAX_SWEEPS):
+            if not sweep(number):
+                return
+            poll()

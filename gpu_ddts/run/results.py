@@ -1,0 +1,44 @@
+"""The one place that makes a `Result`."""
+
+from .._result import Result
+from ..core.options import Options
+from .monitor import Monitor
+from .top import Top
+
+
+def result_of(monitor: Monitor, options: Options, device: str, starts: int, top: Top) -> Result:
+    """The first of `top` is the solution. Call it with the monitor's lock."""
+    model = monitor.model
+    best = top.solutions[0]
+    reason = monitor.control.reason or "rounds"
+    if monitor.is_infeasible and reason in ("rounds", "time_limit"):
+        reason = "infeasible"
+    assert options.seed is not None
+    return Result(
+        instance=model.name,
+        sense=model.sense,
+        labels=model.labels,
+        objective=best.objective,
+        solution=best.values,
+        best_known=model.best_known,
+        optimal=monitor.is_optimal(),
+        bound=monitor.bound,
+        device=device,
+        strategy=options.strategy,
+        seed=options.seed,
+        starts=starts,
+        rounds=monitor.rounds,
+        moves=monitor.moves,
+        sweeps=monitor.sweeps,
+        elapsed=monitor.elapsed(),
+        time_to_best=monitor.found_at,
+        stop_reason=reason,
+        history=list(monitor.history),
+        top=[(solution.objective, solution.values) for solution in top.solutions],
+        warnings=list(monitor.control.warnings),
+        feasible=not best.violations,
+        violations=best.violations,
+        found_by=monitor.found_by,
+        top_proven=top.is_proven,
+        all_optima=top.has_all_optima,
+    )
