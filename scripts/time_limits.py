@@ -82,7 +82,9 @@ def _check(name: str, problem: Problem, options: dict[str, Any]) -> bool:
         cells.append(f"{slowest.seconds:.2f}{' (warned)' * _is_warned(slowest)}")
         misses += [miss for run in runs for miss in _misses(run, limit)]
         errors += [abs(run.seconds - run.result.elapsed) for run in runs]
-    finders = ", ".join(sorted({f"{run.result.found_by}{' (infeasible)' * (not run.result.feasible)}" for run in runs}))
+    finders = ", ".join(
+        sorted({f"{run.result.found_by}{' (infeasible)' * (not run.result.feasible)}" for run in runs})
+    )
     delays = []
     for after in INTERRUPTS:
         for threads in THREADS:
@@ -103,7 +105,16 @@ def main() -> None:
     arguments = parser.parse_args()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in the background
     options = {"bound": arguments.bound, "top": arguments.top}
-    heading("Family", "Variables", "0.1 s took", "1 s took", "`elapsed` off by", "Ctrl-C took", "1 s found by", "Misses")
+    heading(
+        "Family",
+        "Variables",
+        "0.1 s took",
+        "1 s took",
+        "`elapsed` off by",
+        "Ctrl-C took",
+        "1 s found by",
+        "Misses",
+    )
     passed = [
         _check(name, generate(np.random.default_rng(1), scale * size), options)
         for name, (generate, size) in FAMILIES.items()

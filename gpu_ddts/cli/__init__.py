@@ -7,6 +7,7 @@ import gc
 import os
 import signal
 import sys
+from contextlib import suppress
 
 from .._errors import DDTSError
 from .display import INTERRUPTED, complain
@@ -23,7 +24,7 @@ def _dispatch() -> int:
         return 0
     except SystemExit as ending:
         return int(ending.code or 0)
-    except DDTSError as error:
+    except (DDTSError, ImportError) as error:
         complain(str(error))
     except MemoryError:
         complain("out of memory: try fewer --starts, or a machine with more")
@@ -46,5 +47,6 @@ def main() -> None:
     status = _dispatch()
     # Every file is closed and flushed by now. Tearing down LLVM would take 0.4 s, and after Ctrl-C a step
     # that cannot be interrupted may still be running.
-    sys.stderr.flush()
+    with suppress(OSError, AttributeError):  # it is full, or closed
+        sys.stderr.flush()
     os._exit(status)

@@ -134,7 +134,8 @@ def bench(
         status = display.INTERRUPTED
     finally:
         journal.save()
+        if journal.failure:
+            display.complain(journal.failure)
     display.show_table(list(COLUMNS.values()), [[_cell(value) for value in row.values()] for row in rows])
-    if csv is not None and rows:
-        write_csv(csv, rows)
-    raise typer.Exit(status)
+    is_saved = display.written(csv if rows else None, lambda path: write_csv(path, rows))
+    raise typer.Exit(status or int(not is_saved or journal.failure is not None))

@@ -40,12 +40,31 @@ def csv_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+lost_messages: list[str] = []  # those that standard error has not taken, each with the cause
+
+
 def tell(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    """A message that cannot be written must not cost the result."""
+    try:
+        if sys.stderr is not None:
+            print(printable(message), file=sys.stderr, flush=True)
+    except OSError as error:
+        lost_messages.append(f"cannot write to standard error ({error.strerror}): {message}")
 
 
 def complain(message: str) -> None:
     tell(f"error: {message}")
+
+
+def written(path: str | None, write: Callable[[str], None]) -> bool:
+    """Write a file, if there is one to write. If that fails, name it and return False."""
+    try:
+        if path is not None:
+            write(path)
+    except OSError as error:
+        complain(f"cannot write {path}: {error.strerror}")
+        return False
+    return True
 
 
 class _LogHandler(logging.Handler):
@@ -123,7 +142,7 @@ def _progress_text(problem: "Model", progress: "Progress") -> str:
 
 @contextmanager
 def progress_line(problem: "Model", wanted: bool) -> Iterator["Callback | None"]:
-    if not (wanted and sys.stderr.isatty()):
+    if not (wanted and sys.stderr is not None and sys.stderr.isatty()):
         yield None
         return
     from rich.console import Console
@@ -185,4 +204,4 @@ def show_summary(problem: "Model", result: "Result") -> None:
     facts.append(("device", _device(result.device)))
     facts.append(("search", f"{work}, seed {result.seed}"))
     facts.append(("stopped", f"{ending}, after {result.elapsed:.2f} s"))
-    show_facts(facts)
+    show_facts([*facts, *(("warning", message) for message in lost_messages)])

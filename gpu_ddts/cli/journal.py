@@ -46,6 +46,7 @@ class Journal:
         self._runs: list[Run] = []
         self._by_problem: dict[str, list[Run]] = defaultdict(list)
         self._saved, self._due = 0, 0.0  # how many runs the file has, and when it may be written again
+        self.failure: str | None = None  # why the last attempt to save did not succeed
         if path is None:
             return
         check_writable(path)
@@ -93,9 +94,14 @@ class Journal:
         """`add` leaves out some runs of milliseconds, so this comes last."""
         if self._path is not None and self._saved < len(self._runs):
             began = time.perf_counter()
-            with atomically(self._path) as file:
-                stored = {"format": JOURNAL_FORMAT, "format_version": JOURNAL_VERSION, "runs": self._runs}
-                file.write(json.dumps(stored).encode())
+            stored = {"format": JOURNAL_FORMAT, "format_version": JOURNAL_VERSION, "runs": self._runs}
+            try:
+                with atomically(self._path) as file:
+                    file.write(json.dumps(stored).encode())
+            except OSError as error:  # the runs go on, and the table still shows them
+                self.failure = f"cannot write {self._path}: {error.strerror}"
+                return
+            self.failure = None
             self._saved, self._due = len(self._runs), began + SAVING_SHARE * (time.perf_counter() - began)
 
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -18,16 +17,6 @@ def _check_distinct(files: dict[str, str | None]) -> None:
     for role, path in files.items():
         if path is not None and seen.setdefault(os.path.realpath(path), role) != role:
             raise InputError(f"{role} would overwrite {seen[os.path.realpath(path)]}: both are {path}")
-
-
-def _written(path: str | None, write: Callable[[str], None]) -> bool:
-    try:
-        if path is not None:
-            write(path)
-    except OSError as error:
-        display.complain(f"cannot write {path}: {error.strerror}")
-        return False
-    return True
 
 
 def run(
@@ -83,14 +72,15 @@ def run(
             **searching.keywords(),
         )
 
-    saved = _written(output, result.save)
+    result.warnings.extend(display.lost_messages)
+    saved = display.written(output, result.save)
     if as_json or not saved:  # a solution that could not be saved is printed rather than lost
         print(json.dumps(result.to_dict()))
     elif quiet:
         print(result.objective)
     else:
         display.show_summary(problem, result)
-    plotted = _written(plot, lambda path: plotting.plot(result, path))
+    plotted = display.written(plot, lambda path: plotting.plot(result, path))
     if result.stop_reason == "interrupted":
         raise typer.Exit(display.INTERRUPTED)
     if not (saved and plotted) or result.stop_reason in ("device_error", "scheduler_lost"):

@@ -31,6 +31,7 @@ CONNECT_SECONDS = 10
 SILENCE_SECONDS = 10  # without an answer from the scheduler, after which it counts as lost
 FIRST_VISIT_SECONDS, LONGEST_VISIT_SECONDS = 0.05, 0.5
 POLL_SECONDS = 0.02
+CLOSING_SECONDS = 0.6  # an island closes after the visit that is under way
 ROLL_CALL_SECONDS = 0.5
 ELITES = 16
 LARGE_BYTES = 1 << 20
@@ -43,6 +44,7 @@ class Coordinator:
         self._client, self._control, self._run = client, control, secrets.token_hex(8)
         self.starts = options.starts or 0
         self._sent: Any = None  # a future of the presolved problem, on the workers
+        self._ready: set[str] = set()  # the workers that have it
         self._visits: dict[str, Any] = {}  # by worker address
         self._reports: dict[str, island.Report] = {}
         self._numbers: dict[str, int] = {}
@@ -59,6 +61,9 @@ class Coordinator:
         now = time.monotonic()
         if self._roll_call is not None and self._roll_call.done():
             self._workers, self._heard, self._roll_call = sorted(self._roll_call.result()), now, None
+            for worker in self._ready.difference(self._workers):
+                self._control.warn(f"the worker {worker} was lost, and the others went on without it")
+                self._ready.remove(worker)
         if self._client.status != "running" or now - self._heard > SILENCE_SECONDS:
             raise ConnectionError("it does not answer")
         if self._roll_call is None and (now - self._roll_called > ROLL_CALL_SECONDS or not self._workers):
@@ -70,10 +75,11 @@ class Coordinator:
         return self._client.submit(function, *arguments, workers=[worker], pure=False)
 
     def _send(self, problem: SearchProblem) -> None:
-        """As data, since Dask warns of a large task. It is sent again if every worker that had it died."""
+        """As data, since Dask warns of a large task. One worker gets it, and each other fetches it to get
+        ready. It is sent again if every worker that had it died."""
         if self._workers and (self._sent is None or self._sent.status in ("lost", "cancelled", "error")):
             with suppress(TimeoutError):  # the last worker has just gone
-                (self._sent,) = self._client.scatter([problem], hash=False, broadcast=True, timeout=1)
+                (self._sent,) = self._client.scatter([problem], hash=False, timeout=1)
 
     def _prepare_workers(self, problem: SearchProblem, options: Options) -> None:
         """Wait for the first worker, and until those that are there have compiled their kernels."""
@@ -83,7 +89,8 @@ class Coordinator:
             self._take_roll()
             self._send(problem)
             tasks = {
-                worker: tasks.get(worker) or self._submit(worker, island.get_ready, self._sent, options)
+                worker: tasks.get(worker)
+                or self._submit(worker, island.get_ready, self._run, self._sent, options)
                 for worker in (self._workers if self._sent else ())
             }
             if tasks and all(task.done() for task in tasks.values()):
@@ -95,6 +102,7 @@ class Coordinator:
         for task in tasks.values():
             if task.status == "error":
                 raise DeviceError(f"a worker cannot search: {task.exception()}")
+        self._ready.update(tasks)
 
     def _collect(self, pool: Pool) -> Pool | None:
         """With the elites of the reports that have come, or None if none has."""
@@ -102,9 +110,12 @@ class Coordinator:
         for worker, visit in list(self._visits.items()):
             if visit.status == "finished":
                 with suppress(TimeoutError):  # the worker died between finishing and handing over
-                    report = self._reports[worker] = visit.result(timeout=1)
-                    pool, _ = pool.admit(report.elites.scores, report.elites.sides, ELITES)
-                    has_news = True
+                    answer = visit.result(timeout=1)
+                    self._ready = self._ready | {worker} if answer else self._ready - {worker}
+                    if isinstance(answer, island.Report):
+                        self._reports[worker] = answer
+                        pool, _ = pool.admit(answer.elites.scores, answer.elites.sides, ELITES)
+                        has_news = True
             elif visit.status == "error" and not isinstance(visit.exception(), distributed.KilledWorker):
                 self._control.warn(f"a worker failed and is left out: {visit.exception()}")
                 self._failed.add(worker)
@@ -132,7 +143,6 @@ class Coordinator:
         self._report(problem, options, state, pool, observer)
         while not self._control.stop[0]:
             self._take_roll()
-            self._send(problem)
             if (collected := self._collect(pool)) is not None:
                 pool = collected
                 self._report(problem, options, state, pool, observer)
@@ -141,10 +151,20 @@ class Coordinator:
             if self._workers and not busy:
                 self._control.end("rounds" if able else "device_error")
             for worker in busy:
-                if worker not in self._visits:
-                    own = self._island_options(options, worker, state)
-                    arguments = self._run, self._sent, own, self._migrants(pool), self._visit_seconds()
-                    self._visits[worker] = self._submit(worker, island.visit, *arguments)
+                if worker in self._visits:
+                    continue
+                if worker in self._ready:
+                    arguments = (
+                        self._island_options(options, worker, state),
+                        self._migrants(pool),
+                        self._visit_seconds(),
+                    )
+                    self._visits[worker] = self._submit(worker, island.visit, self._run, *arguments)
+                else:
+                    self._send(problem)
+                    self._visits[worker] = self._submit(
+                        worker, island.get_ready, self._run, self._sent, options
+                    )
             time.sleep(POLL_SECONDS)
 
     def _migrants(self, pool: Pool) -> Any:
@@ -162,6 +182,14 @@ class Coordinator:
         left = max(self._control.seconds_left() - 8 * POLL_SECONDS, POLL_SECONDS)
         return replace(options, seed=int(seed), time_limit=left)
 
+    def _close_islands(self) -> None:
+        """Wait until they have stopped, but not for a worker that is busy with something else."""
+        workers = (self._ready | self._visits.keys()).intersection(self._workers)
+        closings = [self._submit(worker, island.close, self._run) for worker in workers]
+        distributed.fire_and_forget(closings)
+        with suppress(TimeoutError):
+            distributed.wait(closings, timeout=CLOSING_SECONDS)
+
     def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         self._heard = time.monotonic()  # presolve may have taken long
         try:
@@ -169,8 +197,7 @@ class Coordinator:
                 warm_up_pool()
                 self._prepare_workers(problem, options)
             self._exchange(problem, options, state, observer)
-            for worker in self._numbers.keys() & self._workers:
-                distributed.fire_and_forget(self._submit(worker, island.close, self._run))
+            self._close_islands()
         except Exception as error:  # Dask reports a lost scheduler through many unrelated classes
             if self._client.status == "running" and not isinstance(error, OSError):
                 raise

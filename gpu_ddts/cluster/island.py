@@ -18,9 +18,11 @@ from ..search.engine.state import State, first_state
 from ..search.population.pool import Pool
 
 MIGRANTS = 8
+MOST_KEPT = 64  # problems that wait for their islands, in one process
 IDLE_SECONDS = 30.0  # an island whose client has not asked for this long takes it for gone, and ends
 
 _islands: dict[tuple[str, str], "_Island"] = {}
+_problems: dict[tuple[str, str], SearchProblem] = {}  # of islands that have not begun
 _lock = threading.Lock()
 
 
@@ -79,26 +81,38 @@ class _Island:
         self._watchdog.cancel()
         self._control.end("closed")
         _islands.pop(self._key, None)
+        self._outcome.join()
 
 
-def get_ready(problem: SearchProblem, options: Options) -> None:
-    """Compile what this worker needs."""
-    prepared(problem, replace(options, threads=options.threads or get_worker().state.nthreads))
+def get_ready(run: str, problem: SearchProblem, options: Options) -> bool:
+    """Keep the problem for this worker's island, and compile what it needs. Dask would drop its own copy
+    between two tasks, and send it again for the next."""
+    worker = get_worker()
+    with _lock:
+        _problems[run, worker.address] = problem
+        while len(_problems) > MOST_KEPT:  # those of clients that died before their first visit
+            del _problems[next(iter(_problems))]
+    prepared(problem, replace(options, threads=options.threads or worker.state.nthreads))
+    return True
 
 
-def visit(run: str, problem: SearchProblem, options: Options, migrants: Pool, seconds: float) -> Report:
-    """Give elites to this worker's island, which the first visit starts, and take its own after a while."""
+def visit(run: str, options: Options, migrants: Pool, seconds: float) -> Report | None:
+    """Give elites to this worker's island, which the first visit starts, and take its own after a while.
+    Return None if the worker has to `get_ready` first."""
     worker = get_worker()
     key = run, worker.address
     with _lock:
-        if key not in _islands:
+        if key in _problems:
             own = replace(options, threads=options.threads or worker.state.nthreads)
-            _islands[key] = _Island(key, problem, own, migrants)
-        island = _islands[key]
-    return island.visit(migrants, seconds)
+            _islands[key] = _Island(key, _problems.pop(key), own, migrants)
+        island = _islands.get(key)
+    return island.visit(migrants, seconds) if island else None
 
 
 def close(run: str) -> None:
     for key, island in list(_islands.items()):
         if key[0] == run:
             island.close()
+    with _lock:
+        for key in [key for key in _problems if key[0] == run]:
+            del _problems[key]

@@ -15,6 +15,7 @@ from .control import Control
 from .log import log
 
 LEAST_SECONDS = 0.05  # that an optional step gets, so that a small problem is always analysed in full
+SLICE = 1 << 18  # edges between two polls. A pass takes up to 50 ms for so many, where each misses the cache
 
 
 class Stopped(BaseException):
@@ -85,6 +86,23 @@ def warn(message: str) -> None:
         log.warning(message)
     else:
         _scope().control.warn(message)
+
+
+def slices(count: int, length: int = SLICE) -> Iterator[slice]:
+    """Divide a long pass over so many items, and poll between its parts. There is at least one, so that
+    a warm-up on nothing still calls its kernel."""
+    for first in range(0, max(count, 1), length):
+        if first:
+            poll()
+        yield slice(first, first + length)
+
+
+def expect(seconds: float) -> None:
+    """End the run ahead of a step that cannot poll, if that would end well after the time limit."""
+    control = _scope().control
+    if seconds > control.seconds_left() + LEAST_SECONDS:
+        control.end("time_limit")
+    poll()
 
 
 def poll(next_seconds: float = 0.0) -> None:

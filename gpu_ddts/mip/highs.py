@@ -62,6 +62,14 @@ class Relaxed(NamedTuple):
     duals: Array  # positive for a row at its lower bound, and negative at its upper one
 
 
+def _in_32_bits(matrix: Any) -> Any:
+    """scipy before 1.15 hands a matrix to HiGHS as it is, and that takes no other indices."""
+    matrix = sparse.csr_array(matrix)
+    return sparse.csr_array(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )
+
+
 def load() -> bool:
     from scipy import optimize
 
@@ -74,14 +82,13 @@ def solve_integer(program: Program, settings: Settings, start: Array | None, sec
     from scipy.optimize import milp
 
     is_reflected = np.zeros(len(program.costs), bool) if start is None else start == program.highs
-    costs, highs, *rows = program.reflected(is_reflected)
+    costs, highs, matrix, lower, upper = program.reflected(is_reflected)
+    rows = _in_32_bits(matrix), lower, upper
     options = {"time_limit": seconds, "node_limit": settings.nodes, "presolve": settings.presolve}
     options |= {"mip_rel_gap": 0.0, "threads": 1, "random_seed": settings.seed}
     options |= {"objective_bound": settings.cutoff - program.costs @ (highs * is_reflected)}
     options |= (_FEW_CUTS if settings.has_few_cuts else {}) | (_LEAN if settings.is_lean else {})
-    solved = milp(
-        costs, integrality=settings.is_whole, bounds=(0, highs), constraints=tuple(rows), options=options
-    )
+    solved = milp(costs, integrality=settings.is_whole, bounds=(0, highs), constraints=rows, options=options)
     if solved.x is None:  # status 2 is also that of a model which HiGHS refuses
         return Answer(None, solved.status == 2 and "infeasible" in solved.message)
     values = np.clip(np.rint(solved.x), 0, highs)

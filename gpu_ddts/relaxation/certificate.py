@@ -11,10 +11,17 @@ import numpy as np
 from scipy import linalg, sparse
 
 from .._terms import Array
+from ..core.polling import poll, slices
 
 MAX_DENSE = 12_000  # rows of the dense Cholesky: 1.2 GB, and 6e11 operations
 DENSE_ENOUGH = 0.03  # the share of entries from which sparse elimination no longer pays
 _EPSILON = 2.0**-53
+_CLEAR_SQUARE = 1e-13  # of the largest eigenvalue of a Gram matrix
+
+
+def is_too_large(matrix: sparse.csr_array) -> bool:
+    """Say whether it has too many rows for the dense part, and too many entries to lose any before that."""
+    return bool(matrix.shape[0] > MAX_DENSE and matrix.nnz > MAX_DENSE**2 * DENSE_ENOUGH)
 
 
 def dominant_dual(matrix: sparse.csr_array) -> Array:
@@ -22,16 +29,33 @@ def dominant_dual(matrix: sparse.csr_array) -> Array:
     return np.asarray(abs(matrix).sum(axis=1)) * (1 + 4 * _EPSILON * matrix.shape[0])
 
 
+def _orthonormal(block: Array) -> Array:
+    """Return a basis of its columns, less the directions that rounding hides. The Gram matrix gives it ten
+    times sooner than a QR factorisation of so tall a block."""
+    squares, directions = np.linalg.eigh(block.T @ block)
+    is_clear = squares > _CLEAR_SQUARE * squares.max(initial=0)
+    poll()
+    return block @ (directions[:, is_clear] / np.sqrt(squares[is_clear]))
+
+
 def lowest_eigenvalue(slack: sparse.csr_array, vectors: Array, steps: int = 4) -> float:
     """An estimate from above: Rayleigh-Ritz on a block Krylov space of the relaxation's vectors."""
-    block = linalg.orth(vectors)
-    basis = block
-    for _ in range(min(steps, len(vectors) // (2 * block.shape[1]))):
-        block = slack @ block
+    blocks = [_orthonormal(_orthonormal(vectors))]
+    images = [slack @ blocks[0]]
+    for _ in range(min(steps, len(vectors) // (2 * blocks[0].shape[1]))):
+        block = images[-1]
         for _ in range(2):
-            block = linalg.qr(block - basis @ (basis.T @ block), mode="economic")[0]
-        basis = np.hstack([basis, block])
-    return float(linalg.eigvalsh(basis.T @ (slack @ basis))[0])
+            for earlier in blocks:
+                poll()
+                block = block - earlier @ (earlier.T @ block)
+            block = _orthonormal(block)
+        blocks.append(block)
+        images.append(slack @ block)
+    projected = []
+    for block in blocks:
+        poll()
+        projected.append([block.T @ image for image in images])
+    return float(linalg.eigvalsh(np.block(projected))[0])
 
 
 def _independent_low_degree(matrix: sparse.csr_array) -> Array:
@@ -55,6 +79,7 @@ def factorises(slack: sparse.csr_array, stop: Array) -> bool:
         pivots = _independent_low_degree(slack)
         if slack.nnz > MAX_DENSE**2 * DENSE_ENOUGH:
             break
+        poll()
         rest = slack[~pivots]
         columns = rest[:, pivots] @ sparse.diags_array(diagonal[pivots] ** -0.5)
         slack = sparse.csr_array(rest[:, ~pivots] - columns @ columns.T)
@@ -68,7 +93,8 @@ def _dense_factorises(matrix: Array, stop: Array, block: int = 512) -> bool:
     for first in range(0, len(matrix), block):
         end = min(first + block, len(matrix))
         panel = matrix[first:, first:end]
-        panel -= matrix[first:, :first] @ matrix[first:end, :first].T
+        for rows in slices(len(panel), 2 * block):
+            panel[rows] -= matrix[first:, :first][rows] @ matrix[first:end, :first].T
         try:
             corner = np.linalg.cholesky(panel[: end - first])
         except np.linalg.LinAlgError:

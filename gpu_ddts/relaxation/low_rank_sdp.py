@@ -6,26 +6,35 @@ minimise <W, VV'> suggest such a y; `certificate` repairs and proves it.
 """
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
 from cpu_reference.support.jit import Array, compiled
+from ..core.polling import slices
 from ..presolve.graphs.edges import Edges
 
 MAX_RANK = 48  # on Gset the optimum has a rank of 25 at most; too low a rank only loosens the bound
 OVER_RELAXATION = 1.8  # lattices converge several times faster than with 1, and random graphs no slower
+SLICE = 1 << 15  # vertices between two polls
 
 
 @partial(compiled, fastmath=True)
 def _sweep(
-    offsets: Array, neighbours: Array, weights: Array, vectors: Array, dual: Array, step: float
+    offsets: Array,
+    neighbours: Array,
+    weights: Array,
+    vectors: Array,
+    dual: Array,
+    step: float,
+    first: int,
+    end: int,
 ) -> None:
-    """Turn each vector away from the weighted sum of its neighbours, `step` times the best amount."""
+    """Turn these vectors away from the weighted sums of their neighbours, `step` times the best amount."""
     rank = vectors.shape[1]
     pull = np.empty(rank)
-    for vertex in range(len(vectors)):
+    for vertex in range(first, min(end, len(vectors))):
         pull[:] = 0
         for edge in range(offsets[vertex], offsets[vertex + 1]):
             weight, other = weights[edge], vectors[neighbours[edge]]
@@ -55,18 +64,27 @@ class Relaxation:
         ends = np.append(edges.tails, edges.heads), np.append(edges.heads, edges.tails)
         entries = np.tile(edges.weights / self.scale, 2)
         self.matrix = matrix = sparse.csr_array((entries, ends), (edges.size, edges.size))
-        rank = min(8 * math.ceil((math.sqrt(2 * edges.size) + 1) / 8), MAX_RANK)
-        self.vectors = np.random.default_rng(0).standard_normal((edges.size, rank))
-        self.vectors /= np.linalg.norm(self.vectors, axis=1, keepdims=True)
         self._rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data
         self._dual = np.zeros(edges.size)
 
-    def sweep(self) -> None:
-        _sweep(*self._rows, self.vectors, self._dual, OVER_RELAXATION)
+    @cached_property
+    def vectors(self) -> Array:
+        size = len(self._dual)
+        rank = min(8 * math.ceil((math.sqrt(2 * size) + 1) / 8), MAX_RANK)
+        random = np.random.default_rng(0)
+        vectors = np.empty((size, rank))
+        for part in slices(size, SLICE):
+            random.standard_normal(out=vectors[part])
+            vectors[part] /= np.linalg.norm(vectors[part], axis=1, keepdims=True)
+        return vectors
+
+    def sweep(self, step: float = OVER_RELAXATION) -> None:
+        for part in slices(len(self._dual), SLICE):
+            _sweep(*self._rows, self.vectors, self._dual, step, part.start, part.stop)
 
     def dual(self) -> Array:
         """The y for which (W + Diag(y)) V is orthogonal to V, row by row."""
-        _sweep(*self._rows, self.vectors, self._dual, 0.0)
+        self.sweep(step=0.0)
         return self._dual.copy()
 
 

@@ -13,7 +13,14 @@ from ..core.model import Model
 from ..presolve.graphs.edges import Edges, cut_weight
 from ..presolve.graphs.encoding import Encoding
 from ..presolve.reductions.pipeline import Reduction
-from .certificate import TooLarge, dominant_dual, factorises, lowest_eigenvalue, rounding_allowance
+from .certificate import (
+    TooLarge,
+    dominant_dual,
+    factorises,
+    is_too_large,
+    lowest_eigenvalue,
+    rounding_allowance,
+)
 from .low_rank_sdp import Relaxation
 
 TOLERANCE = 4e-5  # the relative gap between the bound and the relaxation's value that counts as solved
@@ -50,6 +57,8 @@ def cut_bounds(
         return Proven(half_total + Fraction(total) * relaxation.scale / 4, converged)
 
     yield proven(dominant_dual(relaxation.matrix), False)
+    if is_too_large(relaxation.matrix):
+        return
     done, due = 0, FIRST_SWEEPS
     while not stop[0]:
         relaxation.sweep()

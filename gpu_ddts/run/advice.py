@@ -56,11 +56,19 @@ def warn_of_time(monitor: Monitor, options: Options) -> None:
         control.warn("the time limit came before the search had a result, so the solution is the greedy one")
 
 
+def _forecast(monitor: Monitor) -> str:
+    """A sample of a tree misses its rare large parts. An estimate that the run has outlasted is left out."""
+    needed = monitor.proof_seconds
+    if needed is None or needed <= monitor.control.clock.seconds():
+        return ""
+    rounded = float(f"{needed:.1g}")
+    return f", and branch and bound would need about {rounded:g} s, or perhaps many times that"
+
+
 def warn_of_missing_proof(monitor: Monitor) -> None:
     """It sees to it that there is a bound."""
     if monitor.limit is None and not (monitor.proven or monitor.is_infeasible):
         monitor.offer_bound(monitor.model.trivial_bound())
     if not (monitor.is_optimal() or monitor.is_infeasible):
-        needed = monitor.proof_seconds
-        forecast = f", and branch and bound would need about {float(f'{needed:.1g}'):g} s" if needed else ""
-        monitor.control.warn(f"the run ended without a proof; the best bound is {monitor.bound}{forecast}")
+        missing = f"the run ended without a proof; the best bound is {monitor.bound}"
+        monitor.control.warn(missing + _forecast(monitor))

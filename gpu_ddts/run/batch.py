@@ -8,7 +8,7 @@ import itertools
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -19,7 +19,7 @@ from ..core.log import log
 from ..core.model import Model
 from ..core.options import Options, usable_cores
 from ..core.progress import progress_bar
-from ..core.worker import Worker, can_start_workers
+from ..core.worker import Worker, WorkerDied, can_start_workers
 from .job import Job
 from .supervise import supervise
 
@@ -47,13 +47,16 @@ class _Batch:
         self._threads = min(cores, len(runs))
         self._runs = [(model, replace(own, threads=cores // self._threads)) for model, own in runs]
         self._waiting, self._running, self._processes = iter(range(len(runs))), set[Job](), list[Worker]()
-        self._outcomes, self._ended, self._reported = list[Future[None]](), list[tuple[int, Result]](), 0
+        self._outcomes, self._ended, self._reported = list[Background[None]](), list[tuple[int, Result]](), 0
         self._is_over, self._lock = False, threading.Lock()
+        self._deaths: list[str] = []  # warnings about processes, which the next run gives
 
     def _run_here(self, number: int) -> bool:
         """Whether it ended on the short path."""
         job = Job(*self._runs[number])
         with self._lock:
+            while self._deaths:
+                job.control.warn(self._deaths.pop())
             if self._is_over:
                 return False
             self._running.add(job)
@@ -70,8 +73,12 @@ class _Batch:
             self._processes.append(process := Worker(OPENBLAS_NUM_THREADS="1"))
 
         def results_of(runs: list[Run]) -> list[Result]:
-            with suppress(Exception):
+            try:
                 return process.run(partial(_in_turn, runs)) or []
+            except WorkerDied as error:
+                self._deaths.append(f"a process of this batch {error}, so its runs were made without it")
+            except Exception as error:
+                log.info(f"A batch goes on without its process: {error}")
             return []
 
         is_working = bool(results_of([sample]))  # no run has to wait for it to start
@@ -133,6 +140,8 @@ class _Batch:
             return False
         finally:
             self._end()
+            for thread in self._outcomes:
+                thread.join()
         return True
 
 

@@ -20,8 +20,8 @@ from ..core.files import FilePath
 from ..core.limits import SHORT_PATH_SIZE
 from ..core.model import Model
 from ..core.options import Options, usable_cores
-from ..core.polling import Stopped, poll, polled, unpolled
-from ..presolve.constraints.narrowing import has_wide_integers, narrowed, translated
+from ..core.polling import Stopped, poll, polled
+from ..presolve.constraints.narrowing import count_wide, narrowed, translated
 from ..presolve.exact.solver import Budget, Finding
 from ..presolve.formulations.choice import formulate, reduced_graph
 from ..presolve.formulations.formulation import Formulation
@@ -154,12 +154,21 @@ class Job:
             self._presolved = self._set_up.presolved(*run, self.control) if self._set_up else Presolved(*run)
         return self._presolved
 
-    def _narrow(self, combines: bool) -> None:
-        model = narrowed(self.monitor.model, combines)
+    def _go_on_with(self, model: Model) -> None:
         if model is not self.monitor.model:
             self.monitor.narrow(model)
             self._presolved = None
             self._has_answered = False
+
+    def _narrow_and_answer(self) -> None:
+        """Propagation narrows integers before the first answer, and a linear program only after it."""
+        monitor, control = self.monitor, self.control
+        with polled(control, control.interrupted.is_set):
+            self._go_on_with(narrowed(monitor.model, combines=False))
+        self._answer_early()
+        if (wide := count_wide(monitor.model)) and not control.stop[0]:
+            model = narrowed(monitor.model)
+            self._go_on_with(model if count_wide(model) < wide else monitor.model)
 
     def _answer_first(self) -> None:
         """While the run has no answer at all, only Ctrl-C ends this. A late answer is better than none."""
@@ -188,12 +197,7 @@ class Job:
         """The steps before the rounds. Whether they have ended the run."""
         monitor, control = self.monitor, self.control
         if not self._set_up:
-            with polled(control, control.interrupted.is_set):
-                self._narrow(combines=False)
-            self._answer_early()
-        if has_wide_integers(monitor.model) and not control.stop[0]:
-            self._narrow(combines=True)
-            self._answer_early()
+            self._narrow_and_answer()
         if control.stop[0] and (monitor.is_optimal() or not self._options.bound):
             return True
         poll()
@@ -294,8 +298,7 @@ class Job:
         poll()
         self._tracker = tracker = Tracker(formulation, self.monitor, state, save_if_due)
         try:
-            with unpolled():
-                searcher.search(formulation.problem, self._options, state, tracker)
+            searcher.search(formulation.problem, self._options, state, tracker)
         except DeviceError as error:
             if self.monitor.best is None or not self.is_searching():
                 raise

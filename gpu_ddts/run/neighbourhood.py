@@ -50,7 +50,7 @@ def _outdone(problem: Model, flips: Array, gains: Array) -> Array:
 
 def polish(problem: Model, bits: Array) -> Array:
     """Flip variables that gain, never two neighbours at once, until none does."""
-    for _ in range(int(np.clip(_POLISHED_TERMS // (problem.pass_work + 1), 1, _MAX_PASSES))):
+    for _ in range(min(_POLISHED_TERMS // (problem.pass_work + 1), _MAX_PASSES)):
         gains, magnitudes = flip_gains(problem, bits)
         flips = gains > _ROUNDING * magnitudes
         if not flips.any():

@@ -13,10 +13,11 @@ Callback = Callable[[Progress], bool | None]
 
 TICK_SECONDS = 0.1
 INTERRUPT_GRACE_SECONDS = 0.8  # after Ctrl-C, for a step that cannot be interrupted, such as compilation
+STUCK_SECONDS = 10.0  # past the time limit, after which a device that hangs no longer holds up the result
 
 
 def _watch(job: Job, run: Background[None], callback: Callback | None) -> None:
-    """End the run when its time or its patience is spent, and return once its thread has ended."""
+    """End the run when its time or its patience is spent. Return once its thread has ended, or is stuck."""
     monitor = job.monitor
     control = job.control
     idle_since = math.inf
@@ -33,7 +34,8 @@ def _watch(job: Job, run: Background[None], callback: Callback | None) -> None:
         if not run.done():
             control.changed.wait(TICK_SECONDS if control.reason else min(TICK_SECONDS, *due.values()))
         control.changed.clear()
-        is_done = run.done()
+        is_stuck = monitor.best is not None and control.seconds_left() < -STUCK_SECONDS
+        is_done = run.done() or is_stuck
         if callback and (progress := monitor.progress()) and callback(progress):
             control.end("callback")
             callback = None
@@ -41,18 +43,15 @@ def _watch(job: Job, run: Background[None], callback: Callback | None) -> None:
             return
 
 
-def _await_interrupted(job: Job, run: Background[None]) -> None:
-    """Ctrl-C must not wait for LLVM. A thread that is left then ends at its next poll, and before Python does."""
-    with suppress(KeyboardInterrupt):
-        run.join(INTERRUPT_GRACE_SECONDS)
-    if not run.done():
-        step = "a step that cannot be interrupted, such as compiling"
-        job.control.warn(f"the run was interrupted in {step}, which is left to end by itself")
-        atexit.register(run.join)
+def _leave_behind(job: Job, run: Background[None]) -> None:
+    """Its thread ends at its next poll. Python waits for that at exit, or the process could abort."""
+    step = "a step that cannot be interrupted, such as compiling"
+    job.control.warn(f"the run ended during {step}, which is left to finish by itself")
+    atexit.register(run.join, STUCK_SECONDS)
 
 
 def supervise(job: Job, callback: Callback | None = None) -> Result:
-    """Take a job to its result. By then, nothing of it is still running."""
+    """Take a job to its result. By then, nothing of it is still running, or else a warning says so."""
     try:
         is_over = job.take_short_path()
         if is_over and callback and (progress := job.monitor.progress()):
@@ -68,7 +67,8 @@ def supervise(job: Job, callback: Callback | None = None) -> Result:
         _watch(job, run, callback)
     except KeyboardInterrupt:
         job.control.interrupt()
-        _await_interrupted(job, run)
+        with suppress(KeyboardInterrupt):
+            run.join(INTERRUPT_GRACE_SECONDS)
     except BaseException:
         job.control.end("callback")
         run.join()
@@ -76,4 +76,6 @@ def supervise(job: Job, callback: Callback | None = None) -> Result:
         raise
     if run.join(0):
         run.result()
+    else:
+        _leave_behind(job, run)
     return job.finish()

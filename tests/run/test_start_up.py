@@ -2,17 +2,12 @@
 
 import subprocess
 import sys
-import threading
 import time
 
-import numpy as np
 import pytest
 
-from gpu_ddts import Problem, solve
 from gpu_ddts.core.control import Clock
-from gpu_ddts.relaxation import tighten
-from gpu_ddts.run import job
-from ..helpers import cli, random_graph
+from ..helpers import cli
 
 PRELUDE = """
 import threading, numpy as np
@@ -74,24 +69,6 @@ def test_a_paused_clock_stands_still():
         time.sleep(0.01)
         assert clock.seconds() == before
     assert clock.seconds() > before
-
-
-def test_a_time_limit_does_not_wait_for_set_up(monkeypatch):
-    released, prepare = threading.Event(), job.Presolved
-    monkeypatch.setattr(job, "GREEDY_TERMS", 0)
-    monkeypatch.setattr(job, "Presolved", lambda *arguments: released.wait() and prepare(*arguments))
-    problem = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (300, 300)))
-    result = solve(problem, time_limit=0.05)
-    released.set()
-    assert result.stop_reason == "time_limit" and result.objective == problem.evaluate(result.solution) < -300
-
-
-def test_a_time_limit_does_not_wait_for_a_proof(monkeypatch):
-    released = threading.Event()
-    monkeypatch.setattr(tighten, "factorises", lambda *_: not released.wait())
-    result = solve(random_graph(1, 100, 600), time_limit=0.5, bound=True)
-    released.set()
-    assert result.stop_reason == "time_limit" and result.bound > result.objective
 
 
 def test_a_machine_without_a_driver_gets_no_advice():

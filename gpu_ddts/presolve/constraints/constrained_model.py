@@ -8,6 +8,7 @@ from scipy import sparse
 from cpu_reference.constrained.model import UNIT, RowModel
 from cpu_reference.support.rules import STYLE
 from ..._terms import Array
+from ...core.polling import poll
 from .energy import Energy
 from .groups import Groups, find_groups
 from .integer_rows import IntegerRows
@@ -43,21 +44,25 @@ def _possible_couplings(energy: Energy, groups: Groups) -> sparse.csr_array:
     """Without those of two variables that are never both 1."""
     couplings = sparse.csr_array(energy.couplings, copy=True)
     for family in (groups.group, groups.place)[: 1 + groups.is_permutation]:
+        poll()
         own = np.repeat(family, np.diff(couplings.indptr))
         couplings.data[(own >= 0) & (own == family[couplings.indices])] = 0
+    poll()
     couplings.eliminate_zeros()
     couplings.sort_indices()
     return couplings
 
 
 def _matrix(couplings: sparse.csr_array, trades: bool) -> Array:
-    entries, fits = couplings.shape[0] ** 2, np.abs(couplings.data).max(initial=0) < 1 << 31
+    entries = couplings.shape[0] ** 2
     if entries > MATRIX_ENTRIES or not (4 * couplings.nnz > entries or (trades and couplings.nnz)):
         return np.zeros((0, 0), np.int32)
+    fits = np.abs(couplings.data).max(initial=0) < 1 << 31
     return couplings.astype(np.int32 if fits else np.int64).toarray()
 
 
 def _compressed(matrix: sparse.csr_array) -> tuple[Array, Array, Array]:
+    poll()
     return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(np.int64)
 
 
@@ -76,11 +81,13 @@ def constrained_model(
 ) -> ConstrainedModel:
     """`integers` are the variable and the step of each bit."""
     energy, rows, slack = without_slack(energy, rows)
+    poll()
     groups = find_groups(rows)
     rows, couplings, group = groups.rest, _possible_couplings(energy, groups), groups.group
     is_free, grouped = group < 0, np.flatnonzero(group >= 0)
     for own in slack:
         is_free[own.bits] = False
+    poll()
     columns, count = sparse.csr_array(rows.matrix.T), int(group.max(initial=-1)) + 1
     columns.sort_indices()
     owners = np.repeat(np.arange(len(group)), np.diff(columns.indptr))
@@ -88,6 +95,7 @@ def constrained_model(
     is_conflict, partners = rows.are_conflicts()[columns.indices], np.full(columns.nnz, -1, np.int32)
     pair = rows.matrix.indices[first[is_conflict]] + rows.matrix.indices[first[is_conflict] + 1]
     partners[is_conflict] = pair - owners[is_conflict]
+    poll()
     ones = np.ones(len(grouped), np.int64)
     membership = sparse.csr_array((ones, (group[grouped], grouped)), (count, len(group)))
     tangled = ((membership @ (columns != 0).astype(np.int64)) > 1).sum(axis=1) > 0

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._terms import Array
+from ...core.polling import poll
 
 
 class IntegerRows(NamedTuple):
@@ -45,6 +46,7 @@ class IntegerRows(NamedTuple):
 
 def tidied(rows: IntegerRows) -> IntegerRows:
     """In lowest terms, not all negative, and without the rows that always hold."""
+    poll()
     matrix = sparse.csr_array(rows.matrix, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -54,6 +56,7 @@ def tidied(rows: IntegerRows) -> IntegerRows:
     is_negative = rows._replace(matrix=matrix).reach()[1] == 0
     matrix.data //= np.repeat(np.where(is_negative, -divisor, divisor), lengths)
     low, high = np.where(is_negative, -rows.high, rows.low), np.where(is_negative, -rows.low, rows.high)
+    poll()
     rows = IntegerRows(matrix, -(-low // divisor), high // divisor, rows.unit * divisor)
     least, most = rows.reach()
     rows = rows._replace(low=np.maximum(rows.low, least), high=np.minimum(rows.high, most))

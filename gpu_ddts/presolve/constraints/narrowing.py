@@ -12,12 +12,12 @@ from ...core.model import Model
 from ...core.propagation import WIDE, implied_bounds
 
 
-def has_wide_integers(model: Model) -> bool:
-    """Say whether a linear program might narrow some of them further."""
+def count_wide(model: Model) -> int:
+    """Return the number of integers whose ranges are worth a linear program."""
     if model.integers is None:
-        return False
+        return 0
     low, high, _ = integer.domains(model.integers)
-    return bool((high - low > WIDE).any())
+    return int(np.count_nonzero(high - low > WIDE))
 
 
 def narrowed(model: Model, combines: bool = True) -> Model:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..._terms import Array
 from ...core.model import Model
+from ...core.polling import poll
 from ...core.rational import DIGITS, LARGE, NO_PLACES, as_whole, decimal, decimal_places, is_fractional
 from ...core.rows import RowCheck
 from .big_m import without_big_m
@@ -101,6 +102,7 @@ def scaled_rows(model: Model) -> tuple[IntegerRows, bool]:
     (numbers, columns, _), ranges = check.rows.entries, expansion.sum(axis=1)
     (weights, low, high, unit, is_exact), rest = _in_doubles(check, lows, ranges)
     for row in rest.tolist():
+        poll()
         own = check.entries_of(row)
         weights[own], low[row], high[row], unit[row], is_exact[row] = _in_integers(check, row, lows, ranges)
     smallest = check.by_row(np.minimum, np.where(weights == 0, BEYOND, abs(weights)))

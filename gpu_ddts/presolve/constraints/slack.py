@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._terms import Array
+from ...core.polling import poll
 from .energy import Energy
 from .integer_rows import IntegerRows, tidied
 
@@ -50,6 +51,7 @@ def without_slack(energy: Energy, rows: IntegerRows) -> tuple[Energy, IntegerRow
     is_private = is_in_one_row & (np.diff(energy.couplings.indptr) == 0)
     is_one_hot = (high == 1) & (abs(matrix).sum(axis=1) == np.diff(matrix.indptr)) & (rows.reach()[0] == 0)
     for row in np.flatnonzero((low == high) & ~is_one_hot & (abs(matrix) @ is_private > 0)).tolist():
+        poll()
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
         members, weights = matrix.indices[entries], matrix.data[entries]
         private = np.flatnonzero(is_private[members])

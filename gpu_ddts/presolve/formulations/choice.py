@@ -12,6 +12,8 @@ from .search_problem import SearchProblem
 
 # Beyond this, only the user's own rows get constrained trajectories: to look for others takes too long.
 MAX_MIXED_SIZE = 20_000
+# Under a shorter limit, the ordinary search alone did better on colourings and independent sets.
+LEAST_SECONDS, VARIABLE_SECONDS = 0.03, 2e-5
 
 
 def _with_rows() -> Any:
@@ -38,6 +40,12 @@ def hidden_rows(presolved: Presolved) -> Formulation | None:
     return _with_rows().hidden(presolved, has_squares) if has_squares or presolved.conflicts else None
 
 
+def hidden_rows_in_time(presolved: Presolved) -> Formulation | None:
+    options = presolved.options
+    is_hurried = options.seconds < LEAST_SECONDS + VARIABLE_SECONDS * presolved.model.size
+    return None if is_hurried and options.rounds is None else hidden_rows(presolved)
+
+
 def gains_of_64_bits(presolved: Presolved) -> Formulation | None:
     if presolved.reduction.remainder.size > MAX_MIXED_SIZE or not presolved.options.reduces:
         return None
@@ -49,7 +57,7 @@ def reduced_graph(presolved: Presolved) -> Formulation:
     return ReducedFormulation(presolved, SearchProblem(presolved.pinned))
 
 
-FORMULATIONS = (higher_order, stated_rows, hidden_rows, gains_of_64_bits, reduced_graph)
+FORMULATIONS = (higher_order, stated_rows, hidden_rows_in_time, gains_of_64_bits, reduced_graph)
 
 
 def formulate(presolved: Presolved) -> Formulation:

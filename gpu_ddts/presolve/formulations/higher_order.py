@@ -17,5 +17,6 @@ class PolynomialFormulation(Formulation):
 def higher_order(presolved: Presolved) -> Formulation | None:
     if presolved.model.degree <= 2:
         return None
+    _ = presolved.polynomial.at_level(0).loss  # now, since the rounds would not poll for it
     start = None if presolved.model.rows is None else presolved.greedy
     return PolynomialFormulation(presolved, SearchProblem(None, start=start, polynomial=presolved.polynomial))

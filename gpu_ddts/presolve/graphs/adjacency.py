@@ -4,6 +4,7 @@ import numpy as np
 
 from cpu_reference.support.graph import MAX_STRENGTH, Graph
 from cpu_reference.support.jit import Array, kernel
+from ...core.polling import slices
 from ..scaling.scaler import to_fit
 from .edges import Edges, vertex_totals
 
@@ -12,15 +13,20 @@ PIN_RATIO = 3
 
 
 @kernel
-def _fill_adjacency(edges: Edges, pinned: int, degree: Array, cursor: Array, graph: Graph) -> None:
-    offsets, neighbours, weights, field = graph
+def _fill_offsets(edges: Edges, pinned: int, degree: Array, graph: Graph) -> None:
+    offsets, _, _, field = graph
     for edge in range(len(edges.weights)):
         if edges.tails[edge] == pinned or edges.heads[edge] == pinned:
             other = edges.tails[edge] + edges.heads[edge] - pinned
             field[other - (other > pinned)] = edges.weights[edge]
     for vertex in range(len(field)):
-        cursor[vertex] = offsets[vertex]
         offsets[vertex + 1] = offsets[vertex] + degree[vertex + (vertex >= pinned)] - (field[vertex] != 0)
+
+
+@kernel
+def _add_edges(edges: Edges, pinned: int, cursor: Array, graph: Graph) -> None:
+    """`cursor` is where each vertex's next neighbour goes."""
+    _, neighbours, weights, _ = graph
     for edge in range(len(edges.weights)):
         tail, head = edges.tails[edge], edges.heads[edge]
         if tail != pinned and head != pinned:
@@ -36,7 +42,10 @@ def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
         size, ends = size - 1, ends - 2 * degree[pinned]
     offsets, field = np.zeros(size + 1, np.uint32), np.zeros(size, np.int32)
     graph = Graph(offsets, np.empty(ends, np.uint32), np.empty(ends, np.int32), field)
-    _fill_adjacency(edges, pinned, degree, np.empty(size, np.uint32), graph)
+    _fill_offsets(edges, pinned, degree, graph)
+    cursor = offsets[:-1].copy()
+    for part in slices(len(edges.weights)):
+        _add_edges(edges.select(part), pinned, cursor, graph)
     return graph
 
 

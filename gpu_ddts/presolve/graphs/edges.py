@@ -6,6 +6,7 @@ import numpy as np
 
 from cpu_reference.support.graph import find
 from cpu_reference.support.jit import Array, kernel
+from ...core.polling import slices
 
 
 class Edges(NamedTuple):
@@ -47,7 +48,8 @@ def _add_totals(edges: Edges, degree: Array, strength: Array, heaviest: Array) -
 def vertex_totals(edges: Edges) -> Array:
     """Per vertex, in three rows: the degree, the sum of |weight| and the largest |weight|."""
     totals = np.zeros((3, edges.size), np.int64)
-    _add_totals(edges, *totals)
+    for part in slices(len(edges.weights)):
+        _add_totals(edges.select(part), *totals)
     return totals
 
 

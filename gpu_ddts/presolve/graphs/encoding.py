@@ -11,6 +11,7 @@ import numpy as np
 from cpu_reference.support.jit import Array, kernel, unless_tiny
 from cpu_reference.support.rules import CUT_FACTORS
 from ...core.model import Model
+from ...core.polling import poll
 from ..scaling.scaler import MAX_TOTAL, to_integers
 from .edges import Edges
 
@@ -66,6 +67,7 @@ def encode(problem: Model, growth: int = 1) -> Encoding:
     """
     (tails, heads, weights), _, denominator = problem.exact
     scaled = to_integers(weights, MAX_TOTAL // growth)
+    poll()
     *factors, worth = CUT_FACTORS[problem.kind]
     terms = Edges(problem.size, tails, heads, scaled.integers)
     edges = _as_edges(terms, *(problem.sign * factor for factor in factors))

@@ -9,6 +9,7 @@ from cpu_reference.polynomial.cooling import NARROWING
 from cpu_reference.polynomial.layouts import Layouts
 from cpu_reference.polynomial.terms import Polynomial, strengths
 from cpu_reference.support.graph import MAX_STRENGTH
+from ...core.polling import poll
 
 DESCENT_SWEEPS, SAMPLED_VARIABLES = 3, 80
 OUTLIER = 4  # times the median loss, beyond which a loss counts for no more
@@ -44,6 +45,7 @@ class Landscape(Layouts):
             descent = Descent(self.terms, self._occurrences, side)
             for _ in range(DESCENT_SWEEPS):
                 descent.sweep(least_gain=0)
+                poll()
             losses.append(abs(descent.gains()))
         ordered = np.sort(np.concatenate(losses))
         losing = ordered[ordered.searchsorted(1) :] if ordered[-1] else np.sort(abs(self.terms.weights))[-1:]

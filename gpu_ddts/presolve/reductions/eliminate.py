@@ -12,10 +12,10 @@ import numpy as np
 
 from cpu_reference.support.jit import Array, kernel, step
 from cpu_reference.support.rng import draw
-from ...core.polling import poll
+from ...core.polling import poll, slices
 from ..graphs.edges import Edges
 
-SLICE = 1 << 16  # edges or vertices between two polls, which take up to 50 ms
+TURNS = 1 << 16  # vertices that are looked at between two polls
 
 
 class Elimination(NamedTuple):
@@ -190,12 +190,11 @@ def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
         counts=np.zeros(3, np.int64),
     )
     log = np.zeros((size, 7), np.int64)
-    for first in range(0, len(edges.weights), SLICE):
-        _run_rules(edges.select(slice(first, first + SLICE)), graph, log, 0)
-        poll()
+    for part in slices(len(edges.weights)):
+        _run_rules(edges.select(part), graph, log, 0)
     steps = 0
     while graph.counts[0] or graph.counts[1]:
-        steps += _run_rules(edges.select(slice(0)), graph, log[steps:], SLICE)
+        steps += _run_rules(edges.select(slice(0)), graph, log[steps:], TURNS)
         poll()
     kept, out = np.empty(size, np.int32), Edges.with_room(size, graph.counts[2])
     count, live = _fill_remainder(graph, kept, out)

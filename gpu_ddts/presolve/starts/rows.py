@@ -7,14 +7,15 @@ import numpy as np
 from cpu_reference.constrained.propagation import HIGH, LEFT, LOW, construct
 from cpu_reference.descent.rows import Descent, sweep
 from ..._terms import Array
-from ...core.polling import optional, poll
+from ...core.polling import optional, poll, seconds_allowed
 from ..constraints.energy import Energy
 from ..constraints.integer_rows import IntegerRows
 from ..constraints.row_presolve import Propagated, allowed_work, as_matrix
 from .settling import until_settled
 
 SHUFFLED_ORDERS, SHUFFLED_ENTRIES = 20, 200_000  # the most, and the most entries of rows in all of them
-RETRY_SHARE = 0.3  # of the time limit, for further passes after one that has failed
+SPARE_SHARE = 0.25  # of the time limit, for passes that the run can do without
+WORK_PER_SECOND = 2e7  # of propagation, where each entry that it looks at narrows an integer
 
 
 class _Start:
@@ -50,7 +51,7 @@ class _Start:
         domains = domains._replace(
             bounds=domains.bounds.copy(), rows=domains.rows.copy(), counts=domains.counts.copy()
         )
-        domains.counts[LEFT] = allowed_work(domains)
+        domains.counts[LEFT] = min(allowed_work(domains), max(seconds_allowed(), 0) * WORK_PER_SECOND)
         field = self._costs.copy() if is_greedy else np.full_like(self._costs, 1 << 61)
         construct(domains, np.append(order[~is_late[order]], order[is_late[order]]), field, self._couplings)
         return self._root.columns.bits(domains.bounds[:, LOW])
@@ -59,19 +60,26 @@ class _Start:
         return float(self._rows.excess(bits[None])[0] @ self._rows.unit)
 
     def least_violating(self, zeros: Array) -> Array:
-        """Return the first bits that are feasible, or else the least violating. `zeros` is the last resort."""
+        """Return the first bits that are feasible, or else the least violating.
+
+        Where `zeros` are feasible they stand in for a greedy pass that fails, or that has no time.
+        """
         orders = self._orders()
         first_order = next(orders)
+        if not self._violation(zeros):
+            with optional(SPARE_SHARE):
+                bits = self._constructed(first_order, is_greedy=True)
+            return zeros if self._violation(bits) else bits
         found = [self._constructed(first_order, is_greedy=True)]
         if self._root.is_infeasible or not self._violation(found[0]):
             return found[0]
-        with optional(RETRY_SHARE):
+        with optional(SPARE_SHARE):
             for order in orders:
                 poll()
                 found.append(self._constructed(order, is_greedy=True))
                 if not self._violation(found[-1]):
                     return found[-1]
-        return min([*found, self._constructed(first_order, is_greedy=False), zeros], key=self._violation)
+        return min([*found, self._constructed(first_order, is_greedy=False)], key=self._violation)
 
     def descended(self, bits: Array) -> Array:
         """Return a solution from which no variable can move by itself and gain. An infeasible one stays."""

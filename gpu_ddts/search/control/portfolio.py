@@ -82,9 +82,12 @@ class Portfolio(Strategy):
             self.adopt(host.problem.scores(start[None]), start[None])
 
     def _choose(self, host: Host) -> int:
-        """Wedelin's starts open the search if they are quick, since they are often far ahead."""
+        """The ordinary search opens if it anneals, since a first round under rows can take a second. Or else
+        Wedelin's starts do if they are quick, since they are often far ahead."""
         works = [arm.round_work(host) for arm in self.arms]
         is_opening = not any(self.bandit.work)
+        if is_opening and host.inputs.anneals:
+            return len(self.arms) - 1
         for at, arm in enumerate(self.arms):
             if is_opening and isinstance(arm, WedelinStarts) and works[at] <= OPENING_WORK * host.starts:
                 return at

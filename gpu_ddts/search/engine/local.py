@@ -16,6 +16,7 @@ from ...core.control import Background, Control
 from ...core.cores import SharingExecutor
 from ...core.limits import SHORT_PATH_SIZE
 from ...core.options import Options, usable_cores
+from ...core.polling import unpolled
 from ...presolve.formulations.search_problem import SearchProblem
 from ..arms.host import Host
 from ..plans.sizing import affordable_starts, cpu_seconds
@@ -150,7 +151,7 @@ class LocalSearcher:
             if problem.constrained or problem.size <= SHORT_PATH_SIZE  # an exact solver may want the cores
             else partial(ThreadPoolExecutor, self._threads)
         )
-        with pool("gpu-ddts") as executor:
+        with unpolled(), pool("gpu-ddts") as executor:
             backend = self._backend(ready.device, inputs, executor)
             recombining = "recombination" not in options.without
             host = Host(problem, inputs, starts, executor, control.stop, recombining)

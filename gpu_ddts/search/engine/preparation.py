@@ -3,6 +3,7 @@
 import math
 from functools import partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from cpu_reference.polynomial.merge import warm_up_merge
 from ..._errors import DeviceError
@@ -12,7 +13,9 @@ from ...backends.registry import KERNELS
 from ...core.compilation import WarmUps, loading, warm_up
 from ...core.model import Model
 from ...core.options import Options, usable_cores
+from ...core.polling import expect
 from ...presolve.formulations.search_problem import SearchProblem
+from ...presolve.graphs.adjacency import Pinned
 from ...presolve.starts.polynomial import warm_up_descent
 from ..plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE, can_anneal, can_slice, deep_and_wide
 from ..plans.styles import styled
@@ -22,6 +25,11 @@ from ..population import crossover
 from ..population.pool import warm_up_pool
 
 GPU_THREADS = 32  # what a GPU is taken to be worth, in choosing between deep and wide; not a measurement
+LAYOUT_SECONDS = 3e-8  # at least, for each end of an edge of a deep layout
+
+_INPUTS = WeakKeyDictionary[
+    Pinned, dict[tuple[bool, bool], KernelInput]
+]()  # runs that share a set-up share these
 
 
 class Prepared(NamedTuple):
@@ -40,7 +48,11 @@ def inputs_for(problem: SearchProblem, options: Options, threads: int) -> Kernel
     wide = options.strategy == "auto" and "annealing" not in options.without and can_anneal(graph)
     if wide and not row_models:
         deep, wide = deep_and_wide(graph, threads, options.seconds if options.rounds is None else math.inf)
-    return kernel_input(graph, wide, deep, wide and can_slice(graph))._replace(row_models=row_models)
+    known = _INPUTS.setdefault(problem.pinned, {})
+    if (deep, wide) not in known:
+        expect(LAYOUT_SECONDS * len(graph.neighbours) if deep else 0)
+        known[deep, wide] = kernel_input(graph, wide, deep, wide and can_slice(graph))
+    return known[deep, wide]._replace(row_models=row_models)
 
 
 def likely_warm_ups(model: Model, options: Options) -> WarmUps:

@@ -21,6 +21,8 @@ MAX_ADDER_INPUTS = 3
 DEEP_SIZE, PLANAR_DEEP_SIZE = 12_000, 60_000
 WIDE_SWEEPS, PLANAR_WIDE_SWEEPS = 10_000, 400
 MAX_WIDE_SIZE, PLANAR_MAX_WIDE_SIZE = 200_000, 2_000_000
+# With time for fewer sweeps, the first wide rounds are cut short, and deep ones won on D-Wave's graphs.
+HURRIED_SIZE, HURRIED_SWEEPS = 1000, 700
 BALL, PLANAR_RIM = 2000, 0.15  # the rim of such a ball is 6% of it in the plane, and 25% in space
 
 # With a time limit, a CPU runs no more words than can each make this many sweeps for each vertex, or rounds.
@@ -67,9 +69,10 @@ def is_planar(graph: Graph) -> bool:
 
 def deep_and_wide(graph: Graph, threads: int, seconds: float) -> tuple[bool, bool]:
     """Whether a search of so many seconds begins with deep rounds, and whether it has wide ones."""
-    if graph.size < DEEP_SIZE:
-        return False, True
     sweeps = CYCLES_PER_SECOND * threads * seconds / costs(graph)[0]
+    if graph.size < DEEP_SIZE:
+        is_hurried = graph.size >= HURRIED_SIZE and sweeps < HURRIED_SWEEPS
+        return is_hurried, not is_hurried
     if is_planar(graph):
         is_wide = graph.size <= PLANAR_MAX_WIDE_SIZE and sweeps >= PLANAR_WIDE_SWEEPS
         return graph.size >= PLANAR_DEEP_SIZE or not is_wide, is_wide
