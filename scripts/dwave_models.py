@@ -2,9 +2,9 @@
 
 python -m scripts.dwave_models [--only PATTERN] [--seeds N]
 
-Each sampler makes ten reads with its default settings, in turns. Energies are means over all reads and seeds, and
-times are medians of the whole call. The exit status is 1 if ours has a higher energy than a peer, or takes longer
-than TabuSampler.
+Each sampler makes ten reads with its default settings, in turns. Energies are means over all reads and
+seeds, and times are medians of the whole call. The exit status is 1 if ours has a higher energy than a
+peer, or takes longer than TabuSampler.
 """
 
 import argparse

@@ -1,5 +1,5 @@
-"""One generator for each family of problem that a run treats in its own way. Each takes a seeded generator and
-about the number of variables."""
+"""One generator for each family of problem that a run treats in its own way. Each takes a seeded generator
+and about the number of variables."""
 
 from collections.abc import Callable
 

@@ -2,9 +2,9 @@
 
 python -m scripts.time_limits [--only PATTERN] [--scales 1 10] [--bound] [--top K]
 
-Each row has the worst of one thread and two. A run misses if it ends over 20% plus 0.3 s after its limit with no
-warning, if `elapsed` is over 0.1 s off the wall time, if Ctrl-C takes over 1 s, if a second gives only the trivial
-solution, or if a thread outlives the call. The exit status is 1 after any miss.
+Each row has the worst of one thread and two. A run misses if it ends over 20% plus 0.3 s after its limit with
+no warning, if `elapsed` is over 0.1 s off the wall time, if Ctrl-C takes over 1 s, if a second gives only the
+trivial solution, or if a thread outlives the call. The exit status is 1 after any miss.
 """
 
 import argparse

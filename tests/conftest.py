@@ -10,7 +10,6 @@ from .helpers import need_mock
 
 settings.register_profile(
     "project",
-    max_examples=70,
     deadline=None,
     derandomize=True,
     database=None,

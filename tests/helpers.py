@@ -2,6 +2,8 @@ import itertools
 import os
 import subprocess
 import sys
+import threading
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from unittest.mock import patch
@@ -51,6 +53,14 @@ def cli(*arguments, stdin=None, **options):
 
 def solve_on(device, problem, checkpoint=None, **options):
     return supervise(Job(model_of(problem), Options(**options), checkpoint_path=checkpoint, device=device))
+
+
+@contextmanager
+def leaving_no_thread():
+    """The block must join every thread that it starts."""
+    before = set(threading.enumerate())
+    yield
+    assert [thread.name for thread in set(threading.enumerate()) - before] == []
 
 
 def formulation_of(problem):

@@ -187,8 +187,9 @@ class Coordinator:
         workers = (self._ready | self._visits.keys()).intersection(self._workers)
         closings = [self._submit(worker, island.close, self._run) for worker in workers]
         distributed.fire_and_forget(closings)
-        with suppress(TimeoutError):
-            distributed.wait(closings, timeout=CLOSING_SECONDS)
+        end = time.monotonic() + CLOSING_SECONDS
+        while not all(closing.done() for closing in closings) and time.monotonic() < end:
+            time.sleep(POLL_SECONDS)
 
     def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         self._heard = time.monotonic()  # presolve may have taken long

@@ -46,7 +46,7 @@ class PartsModel(Model):
         return self.one_hot(self.values(bits))
 
     def identity(self, bits: Array) -> bytes:
-        """Renaming the parts makes no new solution, so they are numbered in the order of their first vertices."""
+        """Renaming the parts makes no new solution, so each is known by its first vertex."""
         _, firsts, parts = np.unique(self.values(bits), return_index=True, return_inverse=True)
         return firsts[parts].tobytes()
 

@@ -108,7 +108,7 @@ class _Inequalities:
 def implied_bounds(check: RowCheck, low: Array, high: Array, combines: bool = True) -> tuple[Array, Array]:
     """As doubles, within those given. If the rows cannot be met, any will do, and each is one value.
 
-    If it `combines` rows, wide variables get a linear program. A run's time limit may leave the bounds looser.
+    If it `combines` rows, wide variables get a linear program. A time limit may leave bounds looser.
     """
     inequalities = _Inequalities(check, len(low))
     least, most = low.astype(np.float64), high.astype(np.float64)

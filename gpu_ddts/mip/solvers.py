@@ -15,7 +15,6 @@ MAX_ENTRIES = 2_000_000
 ENTRIES_PER_ROUND = 2000  # without a clock, only the size can keep its first node in proportion to the search
 # With so many conflicts for each of so many bits, the relaxation says nothing, so the cores stay ours.
 DENSE_CONFLICTS, DENSE_SIZE = 10, 150
-HEAD_START_SECONDS = 0.2  # of the search, in which it usually finds a feasible start itself
 
 
 def _is_allowed(presolved: Presolved) -> bool:
@@ -65,7 +64,7 @@ class WholeProgram:
             if budget.rounds is not None:
                 budget.search_ended.wait()
             elif not presolved.model.is_linear or budget.control.cores.count == 1:
-                budget.wait(HEAD_START_SECONDS)
+                budget.give_head_start()
             with process(budget.control, is_called_off) as highs:
                 with highs.turn():  # which starts it while the kernels load
                     translation = Translation(presolved.model, presolved.encoding)
@@ -89,7 +88,7 @@ class SubPrograms:
             from .translation import Translation
 
         def found() -> Iterator[Finding]:
-            budget.wait(HEAD_START_SECONDS)
+            budget.give_head_start()
             with process(budget.control, budget.is_called_off) as highs:
                 with highs.turn():
                     translation = Translation(presolved.model, presolved.encoding)
@@ -112,7 +111,7 @@ class LinearBound:
             if budget.rounds is not None:
                 budget.search_ended.wait()
             elif budget.control.cores.count <= 2:  # the whole model has one of them
-                budget.wait(HEAD_START_SECONDS)
+                budget.give_head_start()
             seconds = ITERATING_SHARE * budget.seconds_at_hand()
             bound = linear_bound(presolved.model, presolved.encoding, budget.control, budget.stop, seconds)
             yield Finding(bound=bound)

@@ -51,8 +51,12 @@ def warn_of_time(monitor: Monitor, options: Options) -> None:
     if seconds > (1 + LATE_SHARE) * limit + LATE_SECONDS:
         late = f"the run took {seconds:.1f} s, which is over its time limit of {options.seconds:g} s"
         control.warn(f"{late}: at this size, the first answer and single steps take that long")
-    has_searched = monitor.rounds or monitor.moves or monitor.sweeps or monitor.found_by != "greedy"
-    if control.reason == "time_limit" and not (has_searched or monitor.is_optimal() or monitor.is_infeasible):
+    is_unsearched = monitor.found_by == "greedy" and not monitor.has_searched()
+    if (
+        control.reason == "time_limit"
+        and is_unsearched
+        and not (monitor.is_optimal() or monitor.is_infeasible)
+    ):
         control.warn("the time limit came before the search had a result, so the solution is the greedy one")
 
 

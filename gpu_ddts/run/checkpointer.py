@@ -18,7 +18,7 @@ from ..presolve.constraints.narrowing import translated
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.search_problem import SearchProblem
 from ..search.engine.local import cpu_starts
-from ..search.engine.state import REVISION, State, first_state
+from ..search.engine.state import State, first_state
 from .monitor import Monitor
 from .tracker import Tracker
 
@@ -64,12 +64,7 @@ class Checkpointer:
         going_on = "this run goes on from its best solution and elites, and may differ from an unbroken one"
         state = engine.restore(saved, engine.identity(problem))
         if state is None:
-            is_same_search = saved.description.get("revision") == REVISION
-            how = (
-                "after a set-up that had more or less time"
-                if is_same_search
-                else "by another revision of the search"
-            )
+            how = "by another revision of the search, or after a set-up that had more or less time"
             warn(f"{self._path} was written {how}, so {going_on}")
         elif len(self._warm_starts) > len(earlier):
             warn(f"{self._path} was written without this warm start, so {going_on}")

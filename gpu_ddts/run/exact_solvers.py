@@ -73,7 +73,7 @@ def solving_beside(
     """When the search ends early, a solver gets to its last finding, as far as time and the user allow."""
     control, rounds = monitor.control, presolved.options.rounds
     asked = monitor.feasible_bits, lambda: monitor.found_by, is_searching
-    budget = Budget(control, rounds, *asked, partial(setattr, monitor, "proof_seconds"))
+    budget = Budget(control, rounds, *asked, partial(setattr, monitor, "proof_seconds"), monitor.has_searched)
 
     def follow(findings: Iterator[Finding]) -> None:
         try:

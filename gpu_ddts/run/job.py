@@ -183,7 +183,8 @@ class Job:
                 monitor.offer(self._set_up.first_answer(self._presolve(), control), "greedy")
             else:
                 for bits in first_answers(monitor.model, self._seed, self._presolve):
-                    monitor.offer(bits, "greedy")
+                    is_forced = self._presolved is not None and self._presolved.is_settled
+                    monitor.offer(bits, "presolve" if is_forced else "greedy")
         self._has_answered = True
 
     def _answer_early(self) -> None:

@@ -72,6 +72,10 @@ class Monitor:
             if self.best is not None:
                 self.best = Solution.of(model, translated(self.best.bits, wider, model))
 
+    def has_searched(self) -> bool:
+        """Say whether the search has any work or any solution to show yet."""
+        return bool(self.rounds or self.moves or self.sweeps) or self.found_by == "search"
+
     def feasible_bits(self) -> Array | None:
         best = self.best
         return None if best is None or best.violations else best.bits

@@ -22,7 +22,7 @@ def _watch(job: Job, run: Background[None], callback: Callback | None) -> None:
     control = job.control
     idle_since = math.inf
     while True:
-        if job.is_searching() and monitor.best is not None:
+        if job.is_searching() and monitor.has_searched():
             idle_since = max(min(idle_since, monitor.elapsed()), monitor.found_at)
         due = {
             "patience": idle_since + job.patience - monitor.elapsed(),

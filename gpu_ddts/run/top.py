@@ -136,7 +136,14 @@ def _walk(model: Model, known: list[Array], count: int) -> Iterator[Solution | N
             heapq.heappush(heap, (losses[0], next(order), neighbours, 0))
 
 
-def best_distinct(monitor: Monitor, elites: Iterable[Array], count: int, seconds: float) -> Top:
+def _fill_up(found: dict[bytes, Solution], model: Model, elites: list[Array], count: int) -> None:
+    """Under rows, the time may go into infeasible neighbours before any elite has had its turn."""
+    for bits in elites if model.rows else ():
+        if len(found) < count and not (solution := Solution.of(model, bits)).violations:
+            found.setdefault(model.identity(solution.bits), solution)
+
+
+def best_distinct(monitor: Monitor, elites: list[Array], count: int, seconds: float) -> Top:
     """As many as `seconds` and Ctrl-C allow. The monitor's best leads."""
     model, control, first = monitor.model, monitor.control, monitor.best
     assert first is not None
@@ -155,7 +162,11 @@ def best_distinct(monitor: Monitor, elites: Iterable[Array], count: int, seconds
             if len(found) == count + is_exact:  # one more tells whether an optimum is left out
                 break
             if control.clock.seconds() > deadline and len(found) < count:
-                control.warn(f"the run ended with {len(found)} of the {count} solutions that were asked for")
+                _fill_up(found, model, elites, count)
+                if len(found) < count:
+                    control.warn(
+                        f"the run ended with {len(found)} of the {count} solutions that were asked for"
+                    )
                 is_exact = False
                 break
     except KeyboardInterrupt:

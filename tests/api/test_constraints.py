@@ -48,7 +48,10 @@ def brute_force(model, rows):
     """The feasible objectives, best first, and the least violation."""
     solutions = list(itertools.product((-1, 1) if model.kind == "ising" else (0, 1), repeat=model.size))
     violations = [sum(excesses(rows, x)) for x in solutions]
-    feasible = [model.value(x) for x, violation in zip(solutions, violations) if not violation]
+    allowed = [x for x, violation in zip(solutions, violations) if not violation]
+    if model.kind == "maxcut":  # a cut and its complement count as one
+        allowed = {tuple(bit ^ x[0] for bit in x) for x in allowed}
+    feasible = [model.value(x) for x in allowed]
     return sorted(feasible, reverse=model.sense == "max"), min(violations)
 
 
@@ -60,7 +63,7 @@ def check_report(result, model, rows):
     }
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(with_rows())
 def test_tiny_models_are_enumerated(case):
     model, rows = case
@@ -73,14 +76,14 @@ def test_tiny_models_are_enumerated(case):
     assert not feasible or [objective for objective, _ in result.top] == feasible[:3]
 
 
-@settings(max_examples=100)
+@pytest.mark.slow
+@settings(max_examples=300)
 @given(with_rows())
 def test_the_search_finds_what_brute_force_finds(case):
     model, rows = case
     feasible, _ = brute_force(*case)
-    limits = {**SEARCH, "target": feasible[0]} if feasible else {**SEARCH, "rounds": 2}
     with never_tiny():
-        result = solve(model.problem().subject_to(rows), **limits)
+        result = solve(model.problem().subject_to(rows), **SEARCH)
     check_report(result, model, rows)
     assert (result.objective if result.feasible else None) == (feasible[0] if feasible else None)
 

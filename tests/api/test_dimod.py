@@ -1,13 +1,22 @@
 import unittest
+import warnings
+from unittest.mock import patch
 
 import dimod
 import dimod.testing
+import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpu_ddts._problem import model_of
 from gpu_ddts.dimod import DDTSSampler
-from ..helpers import SEEDS
+from gpu_ddts.presolve.formulations import presolved, with_rows
+from gpu_ddts.search.engine import preparation
+from scripts import families
+from ..crossing.ways import as_dimod
+from ..helpers import SEEDS, leaving_no_thread
 
 LARGE = dimod.generators.ran_r(1, 80, seed=1)
 
@@ -90,3 +99,40 @@ def test_what_presolve_removes_from_a_searched_model_varies_too():
     bqm.add_variable("free")
     found = DDTSSampler().sample(bqm, num_reads=40, seed=1, num_restarts=0, starts=1)
     assert len(dimod.keep_variables(found, ["free", *"abcdef"]).aggregate()) > 8
+
+
+def test_a_model_is_analysed_once_for_all_reads_and_no_thread_is_left():
+    bqm = as_dimod(model_of(families.real_weights(np.random.default_rng(1), 3000)))
+    options = {"timeout": 200, "num_reads": 4, "seed": 1}
+    DDTSSampler().sample(bqm, **options)  # which loads the kernels
+    with (
+        patch.object(with_rows, "recover", wraps=with_rows.recover) as recover,
+        patch.object(presolved, "presolve", wraps=presolved.presolve) as presolve,
+        patch.object(preparation, "kernel_input", wraps=preparation.kernel_input) as lay_out,
+        leaving_no_thread(),
+    ):
+        samples = DDTSSampler().sample(bqm, **options)
+    assert (recover.call_count, presolve.call_count, lay_out.call_count) == (1, 1, 1)
+    assert samples.record.energy.max() < -2000
+
+
+def test_a_default_read_leaves_hidden_rows_alone_and_anneals_deep():
+    """Either would take longer than its 20 ms: rounds under rows, and the first wide round."""
+    graph = nx.gnm_random_graph(3000, 15_000, seed=1)
+    bqm = dimod.BQM(dict.fromkeys(graph, -1), dict.fromkeys(graph.edges, 2), 0, "BINARY")
+    with patch.object(preparation, "kernel_input", wraps=preparation.kernel_input) as lay_out:
+        with patch.object(with_rows, "hidden", side_effect=AssertionError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a busy machine may leave a read unsearched
+            DDTSSampler().sample(bqm, num_reads=10, threads=2)
+    _, is_wide, is_deep, _ = lay_out.call_args.args
+    assert (is_wide, is_deep) == (False, True)
+
+
+def test_the_warnings_of_the_reads_are_passed_on_once():
+    matrix = np.random.default_rng(0).integers(-3, 4, (40, 40))
+    matrix[0, 0] = matrix[1, 1] = -10_000
+    rows = np.repeat(np.eye(5, dtype=int), 8, axis=1)
+    bqm = dimod.BQM(matrix + 500 * (rows.T @ rows - 2 * np.eye(40)), "BINARY")
+    with pytest.warns(RuntimeWarning, match="penalty may be too weak") as caught:
+        samples = DDTSSampler().sample(bqm, num_reads=3, timeout=None, num_restarts=3, seed=1)
+    assert samples.info["warnings"] == [str(warning.message) for warning in caught] and len(caught) == 1

@@ -140,7 +140,7 @@ def read(tmp_path_factory):
 
 
 @pytest.mark.parametrize("path", [nullcontext, never_tiny], ids=["enumeration", "search"])
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(cases())
 def test_every_claim_of_a_run_holds(read, path, case):
     with path():
@@ -161,14 +161,14 @@ def test_every_claim_of_a_run_holds(read, path, case):
         )
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(cases(), st.booleans())
 def test_a_bound_is_on_its_side(read, case, presolve):
     value = Fraction(bound(read(case.text()), presolve=presolve, iterations=30).value)
     assert all(case.sign * (value - own) >= 0 for own in case.ranked())
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(cases())
 def test_the_searchs_rows_are_called_exact_only_if_they_are(read, case):
     case = case._replace(declared=[None] * len(case.ranges), terms={})
@@ -182,7 +182,7 @@ def test_the_searchs_rows_are_called_exact_only_if_they_are(read, case):
 
 
 @pytest.mark.parametrize("path", [nullcontext, never_tiny], ids=["enumeration", "presolve"])
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(models(INTEGERS | REALS | HUGE.map(int) | DECIMALS | st.fractions(-9, 9, max_denominator=30), most=5))
 def test_python_numbers_of_any_mix_lose_no_digit(path, model):
     problem, best = pickle.loads(pickle.dumps(model.problem())), model.ranked()[0]

@@ -31,7 +31,7 @@ def reported(value, like):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=50)
+@settings(max_examples=60)
 @given(table=tables(), vartype=VARTYPES, sense=SENSES, top=st.sampled_from([1, 5]))
 def test_the_best_solutions_are_those_of_brute_force(method, table, vartype, sense, top):
     problem = Problem.from_polynomial(table, vartype, sense=sense, offset=3)

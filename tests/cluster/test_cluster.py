@@ -1,5 +1,6 @@
 import os
 import signal
+from unittest.mock import patch
 
 import dask
 import numpy as np
@@ -11,6 +12,8 @@ from gpu_ddts.checkpoints import schema
 from scripts.cluster_scaling import local_cluster
 from scripts.polynomial_models import spin_glass
 from ..helpers import cli, random_graph
+
+pytestmark = pytest.mark.slow
 
 PROBLEM = random_graph(1, 1500, 6000)
 
@@ -53,8 +56,26 @@ def test_constrained_trajectories_run_on_islands_too(client):
 def test_a_polynomial_runs_on_islands_too(client):
     problem = Problem.from_polynomial(spin_glass(np.random.default_rng(0), 200), "spin")
     here = solve(problem, rounds=1, starts=2, device="cpu", seed=1)
-    result = solve(problem, scheduler=client, rounds=6, starts=2, device="cpu", seed=1)
-    assert result.rounds == 12 and result.objective == problem.evaluate(result.solution) < here.objective
+    result = solve(problem, scheduler=client, rounds=12, starts=2, device="cpu", seed=1)
+    assert result.rounds == 24 and result.objective == problem.evaluate(result.solution) < here.objective
+
+
+def test_each_worker_is_sent_the_problem_once_and_keeps_no_island(client):
+    """The scheduler drops spare copies every two seconds, so the run outlasts that."""
+
+    def large_transfers(dask_worker):
+        return sum(transfer["total"] > 100_000 for transfer in dask_worker.transfer_incoming_log)
+
+    def islands():
+        from gpu_ddts.cluster import island
+
+        return len(island._islands) + len(island._problems)
+
+    before, scatter = sum(client.run(large_transfers).values()), client.scatter
+    with patch.object(client, "scatter", wraps=scatter) as scattered:
+        solve(PROBLEM, scheduler=client, time_limit=7, device="cpu")
+    assert (scattered.call_count, sum(client.run(large_transfers).values()) - before) == (1, 1)
+    assert set(client.run(islands).values()) == {0}
 
 
 def test_the_command_line_takes_an_address(client):
@@ -92,7 +113,7 @@ def test_a_killed_worker_costs_nothing_and_its_successor_joins(client):
         return any(count for address, count in islands.items() if address not in processes)
 
     result = solve(PROBLEM, scheduler=client, time_limit=120, callback=killer, device="cpu")
-    assert result.stop_reason == "callback"
+    assert result.stop_reason == "callback" and "was lost" in result.warnings[0]
     assert result.objective == PROBLEM.evaluate(result.solution) >= before[0].objective
 
 

@@ -107,7 +107,8 @@ def test_a_killed_run_takes_its_worker_along_and_a_killed_worker_costs_nothing(t
         time.sleep(0.05)
     bereaved = start_run(tmp_path)
     workers_of(bereaved)[0].kill()
-    assert report_of(bereaved)["outcome"] == expected
+    report = report_of(bereaved)
+    assert report["outcome"] == expected and "was compiling kernels died" in report["log"]
 
 
 def test_a_cache_that_cannot_be_written_is_named_and_starts_no_worker(tmp_path, expected):

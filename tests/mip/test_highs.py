@@ -149,7 +149,8 @@ def test_a_product_too_small_for_a_double_still_makes_the_objective_quadratic():
 
 def test_a_system_that_starts_no_process_goes_without():
     with patch.object(process.Process, "_take_worker", side_effect=OSError):
-        assert solve(packing(), **REPEATABLE).feasible
+        result = solve(packing(), **REPEATABLE)
+    assert result.feasible and "could not start" in result.warnings[0]
 
 
 @settings(max_examples=60)

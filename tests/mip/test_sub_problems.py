@@ -46,8 +46,10 @@ def test_integers_that_come_out_as_fractions_are_solved_again():
     problem = of_highs(np.array([9, 1]), costing(np.array([-10, 1])))
     translation = translated(problem.subject_to(LinearConstraint([3, -8], ub=0)))
     model, zeros = translation.model, np.zeros(translation.model.size, np.uint8)
-    control = SimpleNamespace(clock=Clock(), seconds_left=lambda: 100)
-    budget = SimpleNamespace(control=control, best=lambda: zeros, method=lambda: "greedy")
+    control = SimpleNamespace(clock=Clock())
+    budget = SimpleNamespace(
+        control=control, seconds_at_hand=lambda: 100, best=lambda: zeros, method=lambda: "greedy"
+    )
     highs = SimpleNamespace(call=lambda function: function(), turn=nullcontext)
     findings = (
         own for own in SubProblems(translation, budget, highs, 1).findings() if own.solution is not None

@@ -1,3 +1,6 @@
+import os
+from functools import partial
+
 import pytest
 
 from gpu_ddts import InputError, Problem, solve, solve_many
@@ -32,6 +35,17 @@ def test_short_runs_go_to_a_process_if_they_can(label, monkeypatch):
     )
     assert answers(solve_many(problems, seed=1)) == answers(solve(problem, seed=1) for problem in problems)
     assert here == [0, *(range(33, 37) if callable(label) else ())]
+
+
+def test_a_process_that_dies_costs_no_run_and_gives_a_warning(monkeypatch):
+    for name, value in {"PROCESS_SECONDS": 0, "JUDGED_RUNS": 1, "usable_cores": lambda: 2}.items():
+        monkeypatch.setattr(batch, name, value)
+    work, run = batch._Batch._work, batch.Worker.run
+    monkeypatch.setattr(batch._Batch, "_work", lambda own, place: place and work(own, place))
+    monkeypatch.setattr(batch.Worker, "run", lambda worker, _: run(worker, partial(os._exit, 9)))
+    results = solve_many(SMALL, seed=1)
+    (warning,) = (warning for result in results for warning in result.warnings)
+    assert "died with the exit status 9" in warning and all(result.optimal for result in results)
 
 
 def test_ctrl_c_keeps_what_is_finished(monkeypatch):

@@ -3,8 +3,8 @@ import itertools
 import dimod
 import pytest
 
-from gpu_ddts import solve
-from gpu_ddts.run import top
+from gpu_ddts import Problem, solve
+from gpu_ddts.run import job, top
 from ..helpers import random_graph
 
 GRAPH = random_graph(1, 120, 600)
@@ -27,10 +27,32 @@ def test_integers_give_as_many_distinct_solutions_as_there_are(count, high, want
 
 def test_the_list_ends_with_the_time_limit_and_says_so(monkeypatch):
     ticks = itertools.count()
-    monkeypatch.setattr(top, "time", type("Clock", (), {"perf_counter": lambda: next(ticks) / 1000}))
+    listing = top.best_distinct
+
+    def on_a_counting_clock(monitor, elites, count, seconds):
+        monitor.control.clock.seconds = lambda: next(ticks) / 1000
+        return listing(monitor, elites, count, 0.5)
+
+    monkeypatch.setattr(job, "best_distinct", on_a_counting_clock)
     result = solve(GRAPH, top=100_000, time_limit=1, seed=1, device="cpu")
-    assert 1 < len(result.top) < 1000 and f"{len(result.top)} of the 100000" in result.warnings[0]
+    assert 100 < len(result.top) < 1000 and f"{len(result.top)} of the 100000" in result.warnings[0]
     assert result.top[0][0] == result.objective == GRAPH.evaluate(result.solution)
+
+
+def test_a_bisection_and_its_complement_count_as_one():
+    ring = Problem.maxcut([(at, (at + 1) % 6) for at in range(6)], balanced=True)
+    result = solve(ring, top=2)
+    assert ([objective for objective, _ in result.top], result.top_proven) == ([6, 4], True)
+
+
+@pytest.mark.parametrize("balanced", [False, True])
+@pytest.mark.parametrize("size", [5, 30])
+def test_partitions_that_differ_in_the_names_of_their_parts_count_as_one(size, balanced):
+    ring = Problem.maxcut([(at, (at + 1) % size) for at in range(size)], parts=3, balanced=balanced)
+    listed = solve(ring, top=8, **SEARCH).top
+    together = {(parts[:, None] == parts).tobytes() for _, parts in listed}
+    assert len(together) == 8
+    assert all(ring.evaluate(parts) == cut and not ring.violations(parts) for cut, parts in listed)
 
 
 def test_ctrl_c_while_it_is_listed_keeps_the_result(monkeypatch):

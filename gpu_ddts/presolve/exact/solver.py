@@ -15,6 +15,8 @@ from ..formulations.presolved import Presolved
 BRIEF_WORK = 1 << 24  # a solver that needs no more runs before the search, and any other beside it
 POLL_SECONDS = 0.01
 ITERATING_SHARE = 0.5  # of the time limit; the rest is for a proof
+HEAD_START_SECONDS = 0.2  # of the search, in which it usually finds a feasible start itself
+HEAD_START_SHARE, LONGEST_HEAD_START = 0.25, 5.0  # of the time limit, and in seconds
 
 
 class Finding(NamedTuple):
@@ -37,6 +39,7 @@ class Budget:
     method: Callable[[], str | None] = lambda: None  # what found those
     is_searching: Callable[[], bool] = lambda: True  # until then, the clock may be standing still
     forecast: Callable[[float], None] = lambda seconds: None  # tells the run how long a proof would take
+    has_searched: Callable[[], bool] = lambda: True  # whether the search has a first result
     search_ended: threading.Event = field(default_factory=threading.Event)
     is_search_over: bool = False  # whether something other than its rounds ended it
     stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))  # once raised, no finding counts
@@ -48,7 +51,7 @@ class Budget:
         self._is_over.set()
 
     def seconds_at_hand(self) -> float:
-        """Return the time of which a solver takes shares. A single core must come back within the patience."""
+        """Return the time of which a solver takes shares. A lone core must be back within the patience."""
         left = self.control.seconds_left()
         return min(left, self.control.horizon) if self.control.cores.count == 1 else left
 
@@ -67,6 +70,14 @@ class Budget:
         while (self.control.clock.seconds() < end or not self.is_searching()) and not self.is_called_off():
             self._is_over.wait(POLL_SECONDS)
         return self.is_called_off()
+
+    def give_head_start(self) -> None:
+        """Wait before a long turn. On a lone core, the search gets to its first result if that comes soon."""
+        self.wait(HEAD_START_SECONDS)
+        end = self.control.clock.seconds() + min(HEAD_START_SHARE * self.control.horizon, LONGEST_HEAD_START)
+        while self.control.cores.count == 1 and not self.has_searched():
+            if self.control.clock.seconds() > end or self.wait(POLL_SECONDS):
+                return
 
 
 class ExactSolver(Protocol):

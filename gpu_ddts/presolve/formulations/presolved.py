@@ -137,9 +137,14 @@ class Presolved:
 
         return propagated(self._scaled[0], Columns(self.model.size, self.model.integers))
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether `rows` leave each variable one value."""
+        return self.rows is not None and self.propagated.is_settled
+
     @cached_property
     def greedy(self) -> Array:
-        """The user's bits, constructed to meet their rows. A polynomial's higher terms have no say in them."""
+        """The user's bits, constructed to meet their rows. Only a polynomial's linear terms count here."""
         with loading():
             from ..constraints.energy import linear_energy
             from ..starts.parts import parts_start

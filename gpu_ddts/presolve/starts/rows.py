@@ -44,8 +44,8 @@ class _Start:
             yield random.permutation(len(shares))
 
     def _constructed(self, order: Array, is_greedy: bool) -> Array:
-        """Unless it `is_greedy`, a variable takes only what its rows need. Integers that cost nothing go last,
-        since they usually follow from the others."""
+        """Unless it `is_greedy`, a variable takes only what its rows need. Integers that cost nothing go
+        last, since they usually follow from the others."""
         domains = self._root.domains
         is_late = (domains.bounds[:, HIGH] > 1) & (self._costs == 0)
         domains = domains._replace(

@@ -9,7 +9,8 @@ SHARE = 0.1  # of the time limit
 
 
 def until_settled(sweep: Callable[[int], int]) -> None:
-    """Call `sweep` with 0, 1 and so on, until it moves nothing or the time is spent. The first is always made."""
+    """Call `sweep` with 0, 1 and so on, until it moves nothing or the time is spent. The first sweep is
+    always made."""
     with optional(SHARE):
         for number in range(MAX_SWEEPS):
             if not sweep(number):

@@ -16,7 +16,7 @@ from ..population.pool import Pool
 
 # Raise it with any change to what a search does or to the fields of its state. A checkpoint of another
 # revision goes on from its elites. tests/search/engine/test_revision.py fails until it is raised.
-REVISION = 8
+REVISION = 9
 
 
 @dataclass(frozen=True)

@@ -115,7 +115,7 @@ def test_the_unchanged_file_is_read(read, format):
 
 
 @pytest.mark.parametrize("format", FILES)
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(data=st.data())
 def test_one_change_gives_the_changed_model_or_a_refusal(read, format, data):
     try:
@@ -169,7 +169,7 @@ def mutated(draw, format):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("format", SEEDS)
-def test_a_fuzzed_file_is_read_or_refused(read, format, count=600):
+def test_a_fuzzed_file_is_read_or_refused(read, format, count=800):
     draw, understood = random.Random(0), 0
     faulthandler.dump_traceback_later(600, exit=True)  # a hang ends the tests
     try:

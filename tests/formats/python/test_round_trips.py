@@ -63,7 +63,7 @@ def check(ways, optimum, never_refused):
     assert [name for name in never_refused if found[name] is None] == []
 
 
-@settings(max_examples=50)
+@settings(max_examples=150)
 @given(matrix=SQUARES, names=NAMES)
 def test_a_qubo(tmp_path, matrix, names):
     names, sides = names[: len(matrix)], all_sides(len(matrix)).astype(int)
@@ -109,7 +109,7 @@ def test_a_qubo(tmp_path, matrix, names):
     check(ways | files(tmp_path, writers, kind="qubo"), ((sides @ matrix) * sides).sum(axis=1).min(), sure)
 
 
-@settings(max_examples=50)
+@settings(max_examples=150)
 @given(matrix=SQUARES, names=NAMES)
 def test_a_graph(tmp_path, matrix, names):
     upper, names, sides = np.triu(matrix, 1), names[: len(matrix)], all_sides(len(matrix))

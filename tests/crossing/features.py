@@ -1,0 +1,85 @@
+"""The features of a run, which of them can go together, and a few runs in which every such pair meets."""
+
+import itertools
+import random
+from typing import NamedTuple
+
+from scripts import families
+
+# Each is too large for the short path. The sizes let a round end within milliseconds.
+PROBLEMS = {
+    "graph": (families.graph, 400),
+    "real weights": (families.real_weights, 400),
+    "dense": (families.dense, 300),
+    "penalties": (families.penalties, 289),
+    "rows": (families.rows, 300),
+    "bisection": (families.bisection, 300),
+    "integers": (families.integers, 60),
+    "parts": (families.parts, 100),
+    "balanced parts": (families.balanced_parts, 100),
+    "polynomial": (families.polynomial, 600),
+    "polynomial with rows": (families.polynomial_with_rows, 600),
+}
+CQM_FAMILIES = ("rows", "integers")
+NOT_IN_DIMOD = ("bisection", "parts", "balanced parts", "polynomial with rows")
+
+
+class Run(NamedTuple):
+    family: str
+    threads: int | None
+    way: str
+    end: str  # as `stop_reason` names it
+    top: bool
+    bound: bool
+    prove: bool
+    initial: bool
+    checkpoint: bool
+
+    def __str__(self):
+        chosen = [name for name in OPTIONS if getattr(self, name)]
+        return "-".join([self.family, f"{self.threads or 'all'} threads", self.way, self.end, *chosen])
+
+
+OPTIONS = ("top", "bound", "prove", "initial", "checkpoint")
+FEATURES = Run(
+    tuple(PROBLEMS),
+    (1, None),
+    ("solve", "solve_many", "dimod", "command"),
+    ("time_limit", "rounds", "patience", "target", "callback", "interrupted"),
+    *[(False, True)] * len(OPTIONS),
+)
+
+
+def is_offered(run):
+    """Say whether the way in has all of the run's features."""
+    if run.end == "callback" and run.way != "solve":
+        return False
+    if run.way == "solve_many":
+        return not (run.initial or run.checkpoint)
+    if run.way == "dimod":
+        lacked = run.initial if run.family in CQM_FAMILIES else run.top
+        lacked = lacked or run.bound or run.prove or run.checkpoint or run.end == "patience"
+        return not lacked and run.family not in NOT_IN_DIMOD
+    return True
+
+
+def pairs_in(run):
+    return set(itertools.combinations(enumerate(run), 2))
+
+
+def offered_runs():
+    return [run for run in map(Run._make, itertools.product(*FEATURES)) if is_offered(run)]
+
+
+def pairwise_runs():
+    """Take the first pair that has not met, and of some runs that have it the one with the most new pairs."""
+    runs = offered_runs()
+    random.Random(0).shuffle(runs)
+    unmet = set().union(*map(pairs_in, runs))
+    chosen = []
+    while unmet:
+        (first, one), (second, other) = min(unmet, key=str)
+        candidates = (run for run in runs if run[first] == one and run[second] == other)
+        chosen.append(max(itertools.islice(candidates, 100), key=lambda run: len(pairs_in(run) & unmet)))
+        unmet -= pairs_in(chosen[-1])
+    return chosen
