@@ -31,7 +31,7 @@ def real_gpu():
         pytest.skip(f"no GPU: {error}")
 
 
-@pytest.fixture(params=["cpu", "emulated", "gpu"])
+@pytest.fixture(params=["cpu", pytest.param("emulated", marks=pytest.mark.slow), "gpu"])
 def device(request):
     if request.param == "emulated":
         need_mock()

@@ -37,6 +37,7 @@ def test_every_option_is_documented():
         } == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", ["command-line.md", "formats.md", "model-files.md", "checkpoints.md", "polynomials.md"]
 )

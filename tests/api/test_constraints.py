@@ -63,6 +63,7 @@ def check_report(result, model, rows):
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(with_rows())
 def test_tiny_models_are_enumerated(case):
@@ -88,6 +89,7 @@ def test_the_search_finds_what_brute_force_finds(case):
     assert (result.objective if result.feasible else None) == (feasible[0] if feasible else None)
 
 
+@pytest.mark.slow
 @given(with_rows())
 def test_a_bound_holds_with_rows_too(case):
     (model, rows), (feasible, _) = case, brute_force(*case)

@@ -139,6 +139,7 @@ def read(tmp_path_factory):
     return lambda text: path.write_text(text) and load(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [nullcontext, never_tiny], ids=["enumeration", "search"])
 @settings(max_examples=200)
 @given(cases())
@@ -161,6 +162,7 @@ def test_every_claim_of_a_run_holds(read, path, case):
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(cases(), st.booleans())
 def test_a_bound_is_on_its_side(read, case, presolve):
@@ -168,6 +170,7 @@ def test_a_bound_is_on_its_side(read, case, presolve):
     assert all(case.sign * (value - own) >= 0 for own in case.ranked())
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(cases())
 def test_the_searchs_rows_are_called_exact_only_if_they_are(read, case):

@@ -82,6 +82,7 @@ def test_a_senseless_partition_is_refused(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_the_commands_solve_and_check_both(tmp_path):
     (tmp_path / "star").write_text("7 6\n" + "".join(f"1 {v} 1\n" for v in range(2, 8)))
     for flags, best in ((["--balanced"], 4), (["--parts", 3], 6), (["--parts", 3, "--balanced"], 5)):

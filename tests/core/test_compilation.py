@@ -15,6 +15,8 @@ from gpu_ddts import solve
 from gpu_ddts.core.options import usable_cores
 from ..helpers import COMMAND, random_graph
 
+pytestmark = pytest.mark.slow
+
 # It needs few kernels, and yet has more than one warm-up.
 RUN = """
 import json, logging, sys

@@ -17,7 +17,7 @@ from .features import PROBLEMS, offered_runs, pairs_in, pairwise_runs
 from .ways import WAYS
 
 RUNS = pairwise_runs()
-QUICK_EVERY = 6  # the other runs are slow tests
+QUICK_EVERY = 10  # the other runs are slow tests
 LONG = 120  # seconds, which only a run that fails takes
 TOP, ROUNDS = 3, 3
 SHORT_LIST = "solutions that were asked for"

@@ -214,6 +214,7 @@ DAMAGE = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(
     sample=st.sampled_from(SAMPLES),

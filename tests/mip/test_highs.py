@@ -95,6 +95,7 @@ def test_highs_gives_a_quadratic_model_its_feasible_start():
     assert (result.solution.tolist(), result.found_by, result.optimal) == (planted.tolist(), "highs", False)
 
 
+@pytest.mark.slow
 def test_a_run_of_rounds_is_the_same_for_any_threads():
     problem = set_partitioning(np.random.default_rng(3), 25)
     one, two = (solve(problem, threads=threads, **REPEATABLE) for threads in (1, 2))
@@ -196,6 +197,7 @@ def hard_file(folder):
     return folder / "hard.lp"
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_highs_too_and_only_json_is_printed(tmp_path):
     path = hard_file(tmp_path)
     assert json.loads(cli("run", path, "--rounds", 1, "--no-highs", "--json").stdout)["found_by"] != "highs"

@@ -23,6 +23,7 @@ def output_of(code):
     return done.stdout.strip()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [
@@ -47,6 +48,7 @@ print(late)
     assert output_of(code) == "[0]"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "expected"),
     [("Problem.qubo({(0, 1): 3, (0, 0): -1})", "0 0"), ("random_graph(1, 40, 300)", "0 1"), ("'G70'", "1 2")],

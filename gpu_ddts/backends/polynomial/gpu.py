@@ -18,7 +18,7 @@ from ..gpu.launch_budget import PROGRESS, LaunchBudget, moves_left
 from ..gpu.shares import in_equal_shares
 from ..gpu.source import BLOCK
 from ..gpu.waves import WaveProgram
-from .samples import random_polynomial
+from .samples import polynomial_plan, random_polynomial
 
 BYTES_PER_VARIABLE = 18  # of a trajectory: two solutions, a field, an expiry and a word
 
@@ -37,12 +37,15 @@ def _arrays(terms: Polynomial) -> list[Array]:
 
 
 @cache
-def _warm_up_levels() -> None:
-    _arrays(random_polynomial(np.random.default_rng(0), 4, 1, 3, 1))
+def _warm_up_host() -> None:
+    random = np.random.default_rng(0)
+    _arrays(random_polynomial(random, 4, 1, 3, 1))
+    plan = polynomial_plan(random, 4, 1, 1, 1, 1)
+    inherit(plan.rules, plan.memory.elites, np.zeros((1, 4), np.uint8))
 
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    return {"levels": _warm_up_levels}
+    return {"levels and starts": _warm_up_host}
 
 
 class Program(WaveProgram):

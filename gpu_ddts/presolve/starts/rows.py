@@ -8,6 +8,7 @@ from cpu_reference.constrained.propagation import HIGH, LEFT, LOW, construct
 from cpu_reference.descent.rows import Descent, sweep
 from ..._terms import Array
 from ...core.polling import optional, poll, seconds_allowed
+from ...core.propagation import WIDE
 from ..constraints.energy import Energy
 from ..constraints.integer_rows import IntegerRows
 from ..constraints.row_presolve import Propagated, allowed_work, as_matrix
@@ -62,11 +63,15 @@ class _Start:
     def least_violating(self, zeros: Array) -> Array:
         """Return the first bits that are feasible, or else the least violating.
 
-        Where `zeros` are feasible they stand in for a greedy pass that fails, or that has no time.
+        Where `zeros` are feasible they stand in for a greedy pass that fails, or that has no time. So they do
+        beside wide integers, whose greedy values propagation takes back in very many small steps.
         """
+        has_fallback = not self._violation(zeros)
+        if has_fallback and self._root.columns.highs.max(initial=0) > WIDE:
+            return zeros
         orders = self._orders()
         first_order = next(orders)
-        if not self._violation(zeros):
+        if has_fallback:
             with optional(SPARE_SHARE):
                 bits = self._constructed(first_order, is_greedy=True)
             return zeros if self._violation(bits) else bits

@@ -15,6 +15,8 @@ from ...helpers import need_mock, on_mock
 from ..plain import plain_outcomes
 from .problems import RUNS
 
+pytestmark = pytest.mark.slow
+
 CHECKS = {own.name: own for own in check.checks_for(None, 0)}
 
 

@@ -18,6 +18,8 @@ from ...emulator import plug_in
 from ...helpers import random_graph
 from .problems import ROWS, WEIGHTED
 
+pytestmark = pytest.mark.slow
+
 CHAIN = Problem.maxcut([(vertex, vertex + 1) for vertex in range(500)])
 SOONER = {
     "tiny": (random_graph(1, 10, 20), {}),

@@ -7,6 +7,8 @@ import pytest
 from gpu_ddts import solve
 from ...helpers import DATA, cli, on_mock
 
+pytestmark = pytest.mark.slow
+
 COMMAND = "from gpu_ddts.cli import main; main()"
 # The emulator is a thousand times slower than the CPU.
 SMALL_DOCTOR = """

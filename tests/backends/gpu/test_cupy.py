@@ -11,6 +11,8 @@ from gpu_ddts.backends.gpu.source import ENTRY_POINTS
 from scripts import kernel_report, machine_code
 from ...helpers import DATA
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cupy():

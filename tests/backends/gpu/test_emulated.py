@@ -12,6 +12,8 @@ from gpu_ddts.backends.wide import gpu_program
 from ...emulator import EmulatedDriver
 from ...helpers import need_mock, random_graph, solve_on
 
+pytestmark = pytest.mark.slow
+
 PROBLEM = random_graph(1, 80, 300, 100)  # its weights are too large to be bit-sliced
 CPU = Device("cpu")
 

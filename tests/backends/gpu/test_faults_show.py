@@ -18,6 +18,8 @@ from ...emulator import SANITIZERS, EmulatedDriver, binary, plug_in
 from ...helpers import need_mock
 from .problems import RUNS
 
+pytestmark = pytest.mark.slow
+
 # What is right, what takes its place, a run that uses it, and the kernel to blame. All are compiled into one
 # program, and the environment picks one.
 MUTATIONS = {

@@ -26,6 +26,8 @@ from scripts.large_graphs import graph
 from ...emulator import EmulatedDriver
 from ...helpers import formulation_of, need_mock, random_graph, solve_on
 
+pytestmark = pytest.mark.slow
+
 PROBLEM = random_graph(1, 80, 300, 100)  # its weights are too large to be bit-sliced
 
 
@@ -196,4 +198,4 @@ def test_a_deep_round_is_submitted_before_the_last_one_is_lifted(monkeypatch):
     monkeypatch.setattr(Monitor, "offer", lambda *own, **named: events.append("lift") or offer(*own, **named))
     monkeypatch.setattr("gpu_ddts.search.engine.loop.POLL_SECONDS", 60)
     solve_on(Device("cpu"), graph("random", 13_000, 10), starts=16, rounds=3, seed=1)
-    assert events == ["submit", "submit", "lift", "submit", "lift", "lift"]
+    assert events == ["lift", "submit", "submit", "lift", "submit", "lift", "lift"]  # the first answer leads

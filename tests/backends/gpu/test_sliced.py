@@ -11,6 +11,8 @@ from gpu_ddts.backends.sliced import conformance
 from ...emulator import EmulatedDriver
 from ...helpers import need_mock
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def case():

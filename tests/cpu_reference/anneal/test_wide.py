@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -36,6 +37,7 @@ def test_each_lane_equals_the_plain_kernel(seed, size, degree, largest, lanes):
     assert np.array_equal(sides, expected)
 
 
+@pytest.mark.slow
 def test_the_other_order_of_lanes_equals_the_plain_kernel_too(tmp_path):
     """A CPU tests only its own order otherwise. LLVM compiles either one for any CPU."""
     code = """

@@ -79,6 +79,7 @@ def digest_of_a_run():
 LESSER_CPUS = {"+avx512f": ("haswell", "+avx2"), "+avx2": ("generic", "")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", LESSER_CPUS)
 def test_the_width_of_the_registers_changes_nothing(tmp_path, feature):
     """A CPU without the feature runs its own widest kernel here, and the plain one holds that."""

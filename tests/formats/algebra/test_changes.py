@@ -114,6 +114,7 @@ def test_the_unchanged_file_is_read(read, format):
     check(read, format, FILES[format][0].format(1, -2, 3, 4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", FILES)
 @settings(max_examples=200)
 @given(data=st.data())
@@ -167,6 +168,7 @@ def mutated(draw, format):
     return "".join(pieces)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("format", SEEDS)
 def test_a_fuzzed_file_is_read_or_refused(read, format, count=800):

@@ -3,6 +3,8 @@ import pytest
 from scripts.model_writers import WRITERS
 from scripts.writers import verdicts
 
+pytestmark = pytest.mark.slow
+
 COUNT = 25
 
 

@@ -63,6 +63,7 @@ def check(ways, optimum, never_refused):
     assert [name for name in never_refused if found[name] is None] == []
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(matrix=SQUARES, names=NAMES)
 def test_a_qubo(tmp_path, matrix, names):
@@ -109,6 +110,7 @@ def test_a_qubo(tmp_path, matrix, names):
     check(ways | files(tmp_path, writers, kind="qubo"), ((sides @ matrix) * sides).sum(axis=1).min(), sure)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(matrix=SQUARES, names=NAMES)
 def test_a_graph(tmp_path, matrix, names):

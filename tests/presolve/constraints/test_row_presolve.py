@@ -49,6 +49,7 @@ def test_propagation_loses_no_feasible_solution(seed):
         assert all(((model_of(problem).bits(own) == forced) | (forced == OPEN)).all() for own in feasible)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(SEEDS)
 def test_the_search_finds_the_best_whole_numbers(seed):
@@ -108,6 +109,7 @@ def test_the_greedy_start_is_feasible(family, size):
     assert presolved.model.violations(presolved.greedy) == {}
 
 
+@pytest.mark.slow
 def test_rows_that_chase_each_other_do_not_hold_up_a_run():
     objective = Terms(np.arange(2), np.full(2, -1), np.ones(2, int))
     problem = generated.of_highs(np.full(2, 2**30), objective)

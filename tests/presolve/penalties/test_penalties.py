@@ -45,6 +45,7 @@ def test_lowering_penalties_keeps_the_optimum_and_repair_loses_nothing(seed, siz
     assert (cuts(edges, repaired) >= cuts(softer, sides)).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(SEEDS, st.integers(1, 3), st.sampled_from([3, 300, 10**9]), st.sampled_from([1, 9]))
 def test_an_objective_with_penalised_rows_reaches_its_brute_force_optimum(seed, count, penalty, largest):
