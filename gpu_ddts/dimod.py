@@ -17,7 +17,7 @@ from ._terms import Array
 from .core.model import Model
 from .core.options import Options, check_seconds, check_whole
 from .run.job import Job
-from .run.set_up import SharedSetUp
+from .run.shared_set_up import Analysis
 from .run.supervise import supervise
 
 try:
@@ -150,12 +150,12 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
         usual_rounds = _UNTIMED_ROUNDS if timeout is None else None
         settings["rounds"] = usual_rounds if num_restarts is None else num_restarts + 1
 
-        set_up = SharedSetUp(reads * settings["time_limit"] if settings["rounds"] is None else math.inf)
+        analysis = Analysis(reads * settings["time_limit"] if settings["rounds"] is None else math.inf)
         results = []
         for read, own_seed in enumerate(seeds.generate_state(reads, np.uint64).tolist()):
             options = Options(seed=own_seed, target=energy_threshold, **settings)
             initial = states[read][None] if read < len(states) else None
-            result = supervise(Job(model, options, initial, set_up=set_up))
+            result = supervise(Job(model, options, initial, shared=analysis))
             if result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
             results.append(result)

@@ -22,7 +22,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from .control import Background, Control
 from .log import log
-from .polling import Stopped
+from .polling import poll
 from .worker import Worker, WorkerError, can_start_workers
 
 WarmUps = dict[str, Callable[[], Any]]  # by a name that tells them apart, the slowest to compile first
@@ -166,7 +166,7 @@ class _Listener(event.Listener):
             if compilation:
                 compilation.control.clock.pause()
         elif compilation and compilation.control.interrupted.is_set():
-            raise Stopped
+            poll()  # the end of a time limit would not do, or no short run would ever fill the cache
         elif compilation and happening.data["dispatcher"].targetoptions.get("nogil"):  # not one of its steps
             compilation.missed(happening.data["dispatcher"])
 

@@ -13,6 +13,9 @@ MAX_THREADS = 1024
 MAX_TOP = 100_000
 
 SHORT_PATH_SIZE = 256  # variables, up to which a run begins on its caller's thread
+SHORT_PATH_WORK = (
+    1 << 18
+)  # likewise, of a pass over its terms. A polynomial of few variables can have millions
 SCREENED_SIZE = 20  # up to which one best solution is found by enumeration
 
 # Real problem files compress less than 30 times. Beyond this size, a higher ratio is taken for a bomb.

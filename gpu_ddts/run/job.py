@@ -3,7 +3,7 @@
 import math
 import secrets
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -17,15 +17,14 @@ from ..backends.devices import Device
 from ..core.compilation import Compilation, NotLoaded, loaded_kernels_only, loading
 from ..core.control import Control
 from ..core.files import FilePath
-from ..core.limits import SHORT_PATH_SIZE
 from ..core.model import Model
 from ..core.options import Options, usable_cores
 from ..core.polling import Stopped, poll, polled
-from ..presolve.constraints.narrowing import count_wide, narrowed, translated
+from ..presolve.constraints.narrowing import translated
 from ..presolve.exact.solver import Budget, Finding
-from ..presolve.formulations.choice import formulate, reduced_graph
+from ..presolve.formulations.choice import reduced_graph
 from ..presolve.formulations.formulation import Formulation
-from ..presolve.formulations.presolved import Presolved, is_tiny
+from ..presolve.formulations.presolved import Presolved
 from ..presolve.formulations.rounding import rounding_step
 from ..proofs.warm_ups import likely_proof_warm_ups
 from ..search.engine.local import LocalSearcher, cpu_starts
@@ -34,13 +33,13 @@ from ..search.engine.preparation import likely_warm_ups
 from . import advice
 from .checkpointer import Checkpointer
 from .exact_solvers import brief_findings, solving_beside
-from .first_answer import first_answers
 from .monitor import Monitor
-from .neighbourhood import polish
+from .neighbourhood import flip_gains, polish
 from .opening import Opening, opening_for
 from .polynomial_opening import anneal_briefly
 from .results import result_of
-from .set_up import SharedSetUp
+from .set_up import SetUp
+from .shared_set_up import Analysis, SharedSetUp
 from .top import best_distinct, reserved_seconds
 from .tracker import Tracker
 
@@ -72,11 +71,11 @@ class Job:
         checkpoint_path: FilePath | None = None,
         scheduler: Any = None,
         device: Device | None = None,
-        set_up: SharedSetUp | None = None,
+        shared: Analysis | None = None,
     ) -> None:
         check_suited(model, options)
         seconds = options.seconds - reserved_seconds(model, options.top, options.seconds)
-        self.control = Control(seconds, options.threads, set_up.seconds if set_up else options.horizon)
+        self.control = Control(seconds, options.threads, shared.seconds if shared else options.horizon)
         self.control.clock.start()
         self.monitor = Monitor(model, self.control, options.target, shows_bound=options.bound)
         self.patience = math.inf if options.patience is None else float(options.patience)
@@ -86,9 +85,6 @@ class Job:
         self._scheduler, self._device, self._has_checkpoint = scheduler, device, checkpoint_path is not None
         cores = min(options.threads or usable_cores(), usable_cores())
         self._compilation = Compilation(self.control, cores)
-        self._set_up = set_up
-        self._presolved: Presolved | None = None
-        self._has_answered = False  # whether the first answer has been offered
         self._has_opened = False  # whether the steps before the rounds are done
         self._is_exhausted = False  # whether an exact solver has found the best
         self._searcher: Searcher | None = None
@@ -100,6 +96,8 @@ class Job:
         options = self._checkpointer.options
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
         self._options = replace(options, seed=self._seed)
+        run = self.monitor, self._options
+        self._set_up = SharedSetUp(*run, shared) if shared else SetUp(*run)
 
     def is_searching(self) -> bool:
         """Say whether the set-up is over, and the rounds have begun."""
@@ -108,9 +106,9 @@ class Job:
 
     def take_short_path(self) -> bool:
         """On the caller's thread: the steps of a small run that take milliseconds. Whether that is all."""
-        model, options, control = self.monitor.model, self._options, self.control
-        is_small = model.rows is None and (self._set_up or model.size <= SHORT_PATH_SIZE)
-        if not is_small or options.top > SHORT_PATH_TOP or self._scheduler is not None or control.stop[0]:
+        control = self.control
+        is_small = self._set_up.suits_short_path() and self._options.top <= SHORT_PATH_TOP
+        if not is_small or self._scheduler is not None or control.stop[0]:
             return False
         with self._compilation.on_this_thread(), polled(control, control.is_called_off):
             self._searcher = self._local_searcher()
@@ -126,7 +124,7 @@ class Job:
                 if self._has_opened or not (control.stop[0] or self._open()):
                     self._solve(self._searcher)
             if self.monitor.best is None:
-                self._answer_first()
+                self._set_up.answer()
         if self._searcher:
             self._searcher.release()  # for a run that Ctrl-C has left behind
 
@@ -148,67 +146,20 @@ class Job:
                 searcher = stack.enter_context(connected(self._scheduler, self._options, self.control))
             yield searcher
 
-    def _presolve(self) -> Presolved:
-        if self._presolved is None:
-            run = self.monitor.model, self._options
-            self._presolved = self._set_up.presolved(*run, self.control) if self._set_up else Presolved(*run)
-        return self._presolved
-
-    def _go_on_with(self, model: Model) -> None:
-        if model is not self.monitor.model:
-            self.monitor.narrow(model)
-            self._presolved = None
-            self._has_answered = False
-
-    def _narrow_and_answer(self) -> None:
-        """Propagation narrows integers before the first answer, and a linear program only after it."""
-        monitor, control = self.monitor, self.control
-        with polled(control, control.interrupted.is_set):
-            self._go_on_with(narrowed(monitor.model, combines=False))
-        self._answer_early()
-        if (wide := count_wide(monitor.model)) and not control.stop[0]:
-            model = narrowed(monitor.model)
-            self._go_on_with(model if count_wide(model) < wide else monitor.model)
-
-    def _answer_first(self) -> None:
-        """While the run has no answer at all, only Ctrl-C ends this. A late answer is better than none."""
-        monitor, control = self.monitor, self.control
-
-        def is_stopped() -> bool:
-            return control.interrupted.is_set() if monitor.best is None else control.is_called_off()
-
-        with polled(control, is_stopped):
-            poll()
-            if self._set_up:
-                monitor.offer(self._set_up.first_answer(self._presolve(), control), "greedy")
-            else:
-                for bits in first_answers(monitor.model, self._seed, self._presolve):
-                    is_forced = self._presolved is not None and self._presolved.is_settled
-                    monitor.offer(bits, "presolve" if is_forced else "greedy")
-        self._has_answered = True
-
-    def _answer_early(self) -> None:
-        """A small problem's opening answers sooner, and the published method has no additions."""
-        model, options = self.monitor.model, self._options
-        is_small = is_tiny(model, options) or (model.rows is None and model.size <= SHORT_PATH_SIZE)
-        if not (self._has_answered or is_small or options.strategy == "paper"):
-            self._answer_first()
-
     def _open(self) -> bool:
         """The steps before the rounds. Whether they have ended the run."""
         monitor, control = self.monitor, self.control
-        if not self._set_up:
-            self._narrow_and_answer()
+        self._set_up.begin()
         if control.stop[0] and (monitor.is_optimal() or not self._options.bound):
             return True
         poll()
-        presolved = self._presolve()
+        presolved = self._set_up.presolved()
 
         @cache
         def begun() -> Opening | None:
             """Only once a solver asks for the best, or none has ended the run."""
             needs_rounds = self._scheduler is not None or self._device is not None or self._has_checkpoint
-            with control.beyond_the_limit() if self._set_up else nullcontext():
+            with self._set_up.extra_time():
                 opening = opening_for(presolved, monitor, needs_rounds)
             return opening and opening.begin()
 
@@ -225,30 +176,20 @@ class Job:
         is_all = opening is not None and opening.is_all
         if opening and is_all:
             opening.use_the_time()
-            self._warn_of_rounding(presolved, reduced_graph(presolved))
+            self._set_up.warn_of_rounding(reduced_graph(presolved))
         is_over = is_all or (monitor.proven and not advice.may_have_weak_penalty(presolved))
         self._has_opened = True
         return is_over
 
-    def _warn_of_rounding(self, presolved: Presolved, formulation: Formulation | None) -> None:
-        """To judge that takes milliseconds, so of the runs that share a set-up only the first does."""
-        if not (self._set_up and self._set_up.is_judged):
-            advice.warn_of_rounding(self.monitor, presolved, formulation)
-        if self._set_up:
-            self._set_up.is_judged = True
-
-    def _formulation(self, presolved: Presolved) -> Formulation:
-        return self._set_up.formulation(presolved, self.control) if self._set_up else formulate(presolved)
-
     def _solve(self, searcher: Searcher) -> None:
-        monitor, control, presolved = self.monitor, self.control, self._presolve()
+        monitor, control, presolved = self.monitor, self.control, self._set_up.presolved()
         if not control.stop[0]:
-            self._answer_early()
-        formulation = None if control.stop[0] else self._formulation(presolved)
+            self._set_up.answer_early()
+        formulation = None if control.stop[0] else self._set_up.formulation()
         if not monitor.proven:
             poll()
             if formulation or self._is_exhausted:
-                self._warn_of_rounding(presolved, formulation)
+                self._set_up.warn_of_rounding(formulation)
             with solving_beside(presolved, monitor, self.is_searching, self._report):
                 if formulation and not control.stop[0]:
                     self._search(searcher, formulation)
@@ -277,9 +218,8 @@ class Job:
             return
         is_feasible = not monitor.model.violations(finding.best)
         with monitor.lock:
-            monitor.offer(
-                finding.best, finding.method, monitor.found_by == "greedy", is_proof=finding.is_proof
-            )
+            wins_ties = monitor.found_by == "greedy"  # whose ties are not broken evenly among the optima
+            monitor.offer(finding.best, finding.method, wins_ties, is_proof=finding.is_proof)
             self._is_exhausted, monitor.ranking = True, finding.ranking or monitor.ranking
         if finding.is_proof and is_feasible and self._options.bound:
             monitor.offer_bound(monitor.model.value(finding.best))
@@ -293,9 +233,13 @@ class Job:
         model = self.monitor.model
         initial = [] if self._initial is None else list(translated(self._initial, self._stated, model))
         state = self._checkpointer.first_state(formulation, self._seed, initial)
-        bits = formulation.lift(np.zeros(formulation.problem.size, np.uint8))  # which loads its kernels now
+        bits = formulation.lift(
+            np.zeros(formulation.problem.size, np.uint8)
+        )  # these calls load their kernels
         if self.monitor.best is None:
             model.value(bits)
+        if self._options.top > 1:
+            flip_gains(model, bits)
         poll()
         self._tracker = tracker = Tracker(formulation, self.monitor, state, save_if_due)
         try:

@@ -120,10 +120,12 @@ def test_a_default_read_leaves_hidden_rows_alone_and_anneals_deep():
     """Either would take longer than its 20 ms: rounds under rows, and the first wide round."""
     graph = nx.gnm_random_graph(3000, 15_000, seed=1)
     bqm = dimod.BQM(dict.fromkeys(graph, -1), dict.fromkeys(graph.edges, 2), 0, "BINARY")
-    with patch.object(preparation, "kernel_input", wraps=preparation.kernel_input) as lay_out:
-        with patch.object(with_rows, "hidden", side_effect=AssertionError), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a busy machine may leave a read unsearched
-            DDTSSampler().sample(bqm, num_reads=10, threads=2)
+    with (
+        patch.object(preparation, "kernel_input", wraps=preparation.kernel_input) as lay_out,
+        patch.object(with_rows, "hidden", side_effect=AssertionError),
+        warnings.catch_warnings(action="ignore"),  # a busy machine may leave a read unsearched
+    ):
+        DDTSSampler().sample(bqm, num_reads=10, threads=2)
     _, is_wide, is_deep, _ = lay_out.call_args.args
     assert (is_wide, is_deep) == (False, True)
 

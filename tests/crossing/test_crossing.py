@@ -84,7 +84,7 @@ def press_ctrl_c_after_a_round(monkeypatch):
 
 
 def check_result(result, run):
-    """Under rows few neighbours are feasible, so a run that has ended early may lack the time for its list."""
+    """Under rows few neighbours are feasible, so a run may lack the time for its list."""
     has_rows = model_of(problem_of(run.family)).rows is not None
     allowed = ["without a proof"] * run.prove + [SHORT_LIST] * (run.top and has_rows)
     assert result.optimal or result.moves + result.sweeps > 0

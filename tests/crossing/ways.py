@@ -1,9 +1,10 @@
-"""The ways in. Each makes a run with the keywords of `solve`, and returns the (objective, assignment) pairs that
-its user gets."""
+"""The ways in. Each makes a run with the keywords of `solve`, and returns the (objective, assignment)
+pairs that its user gets."""
 
 import json
 import shutil
 import sys
+from itertools import pairwise
 from unittest.mock import patch
 
 import dimod
@@ -32,7 +33,7 @@ def by_solve_many(problem, options, folder):
 
 def _table(model):
     offsets, literals, weights, _ = model.products
-    terms = (tuple((literals[first:end] >> 1).tolist()) for first, end in zip(offsets, offsets[1:]))
+    terms = (tuple((literals[first:end] >> 1).tolist()) for first, end in pairwise(offsets))
     return {tuple(model.labels[at] for at in term): weight for term, weight in zip(terms, weights.tolist())}
 
 

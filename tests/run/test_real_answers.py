@@ -24,10 +24,12 @@ from gpu_ddts.presolve.exact.solver import Budget
 from gpu_ddts.presolve.formulations import with_rows
 from gpu_ddts.presolve.penalties import recovery
 from gpu_ddts.proofs import branch_and_bound
+from gpu_ddts.proofs.polynomials import TermwiseBound
 from gpu_ddts.relaxation import tighten
-from gpu_ddts.run import job, supervise
+from gpu_ddts.run import set_up, supervise
 from gpu_ddts.run.monitor import Monitor
 from scripts import families
+from scripts.polynomial_models import spin_glass
 from ..helpers import DATA, formulation_of, leaving_no_thread, random_graph
 
 KNAPSACKS = DATA / "cases" / "one_thread.lp"  # the greedy pass reaches 843, and the optimum is 851
@@ -72,7 +74,7 @@ def test_no_solver_waits_with_a_core_in_hand(monkeypatch):
 def test_a_set_up_that_outlasts_the_limit_leaves_a_feasible_answer_a_warning_and_no_thread(
     family, monkeypatch
 ):
-    monkeypatch.setattr(job, "formulate", endless)
+    monkeypatch.setattr(set_up, "formulate", endless)
     problem = generated(families.FAMILIES[family][0], 600)
     with leaving_no_thread():
         result = solve(problem, time_limit=0.05, seed=1)
@@ -83,9 +85,15 @@ def test_a_set_up_that_outlasts_the_limit_leaves_a_feasible_answer_a_warning_and
 
 @pytest.mark.parametrize("options", [{"strategy": "paper"}, {"rounds": 5}], ids=str)
 def test_a_run_with_no_opening_is_not_left_with_the_trivial_solution(options, monkeypatch):
-    monkeypatch.setattr(job, "formulate", endless)
+    monkeypatch.setattr(set_up, "formulate", endless)
     result = solve(random_graph(1, 100, 400), time_limit=0.05, **options)
     assert result.found_by == "greedy" and result.objective > 0
+
+
+def test_a_polynomial_of_few_variables_and_many_terms_is_watched_like_a_large_one(monkeypatch):
+    monkeypatch.setattr(TermwiseBound, "findings", endless)
+    problem = Problem.from_polynomial(spin_glass(np.random.default_rng(1), 100, density=400), "spin")
+    assert solve(problem, time_limit=0.05).found_by == "greedy"
 
 
 def test_an_analysis_that_outlasts_its_share_gives_way_to_the_search(monkeypatch):
@@ -104,8 +112,8 @@ def test_a_bound_that_outlasts_the_limit_ends_with_the_run(monkeypatch):
 
 
 def test_a_step_that_hangs_is_left_behind_with_a_warning(monkeypatch):
-    released, formulate = threading.Event(), job.formulate
-    monkeypatch.setattr(job, "formulate", lambda presolved: released.wait() and formulate(presolved))
+    released, formulate = threading.Event(), set_up.formulate
+    monkeypatch.setattr(set_up, "formulate", lambda presolved: released.wait() and formulate(presolved))
     monkeypatch.setattr(supervise, "STUCK_SECONDS", 0.5)
     result = solve(random_graph(1, 300, 900), time_limit=0.05)
     released.set()
@@ -162,8 +170,8 @@ def test_a_long_linear_program_goes_to_a_worker_with_the_same_outcome(monkeypatc
 
 def test_a_round_on_a_polynomial_is_repaired(monkeypatch):
     """The first penalty is far below the largest rewards, and the start is kept from the search."""
-    monkeypatch.setattr(job.Job, "_answer_early", lambda _: None)
-    monkeypatch.setattr(job.Presolved, "greedy", None)
+    monkeypatch.setattr(set_up.SetUp, "answer_early", lambda _: None)
+    monkeypatch.setattr(set_up.Presolved, "greedy", None)
     result = solve(generated(families.polynomial_with_rows, 4000), rounds=1, seed=1)
     assert (result.feasible, result.found_by) == (True, "search")
 

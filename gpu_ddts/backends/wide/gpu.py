@@ -23,7 +23,7 @@ def warm_ups(inputs: KernelInput) -> WarmUps:
     own: WarmUps = {"wide layout": partial(with_layout, one_edge(1))} if inputs.layout else {}
     if is_dense(inputs.graph):
         weight = 1 if matrix_type(inputs.graph).itemsize == 1 else 1000
-        own["weight matrix"] = partial(weight_matrix, one_edge(weight))
+        own[f"weight matrix, up to {weight}"] = partial(weight_matrix, one_edge(weight))
     return own
 
 

@@ -2,12 +2,12 @@
 
 import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cpu_reference.support.jit import TINY, Array
+from ...core.caching import cached_property
 from ...core.compilation import loading
 from ...core.limits import SCREENED_SIZE
 from ...core.model import Model
