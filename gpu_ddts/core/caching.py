@@ -8,8 +8,8 @@ if TYPE_CHECKING:
 else:
 
     class cached_property(functools.cached_property):
-        """Before Python 3.12, the standard one has a lock for all instances. The runs of a batch would then take
-        their long steps in turn, each on its own clock."""
+        """Before Python 3.12, the standard one has a lock for all instances. The runs of a batch would then
+        take their long steps in turn, each on its own clock."""
 
         def __get__(self, instance: Any, owner: Any = None) -> Any:
             if instance is None:

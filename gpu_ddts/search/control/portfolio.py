@@ -18,7 +18,7 @@ from ..plans.styles import has_dense_conflicts
 from ..plans.wedelin_starts import suits_wedelin
 from ..population.pool import Pool
 from .bandit import Bandit
-from .restarts import ELITES, Restarts
+from .restarts import ELITES, TABU_LEADS_FROM_DEGREE, Restarts
 
 TRAILING_SHARE = 0.12  # of a leading arm's work, for one whose best is worse
 QUICK_WORK = 1e7  # for each start: a tenth of a second for a round
@@ -82,11 +82,12 @@ class Portfolio(Strategy):
             self.adopt(host.problem.scores(start[None]), start[None])
 
     def _choose(self, host: Host) -> int:
-        """The ordinary search opens if it anneals, since a first round under rows can take a second. Or else
-        Wedelin's starts do if they are quick, since they are often far ahead."""
+        """The ordinary search opens on a sparse graph, where its rounds take milliseconds and one under rows
+        can take a second. Or else Wedelin's starts do if they are quick, since they are often far ahead."""
         works = [arm.round_work(host) for arm in self.arms]
         is_opening = not any(self.bandit.work)
-        if is_opening and host.inputs.anneals:
+        is_sparse = len(host.graph.neighbours) <= TABU_LEADS_FROM_DEGREE * host.graph.size
+        if is_opening and host.inputs.anneals and is_sparse:
             return len(self.arms) - 1
         for at, arm in enumerate(self.arms):
             if is_opening and isinstance(arm, WedelinStarts) and works[at] <= OPENING_WORK * host.starts:
