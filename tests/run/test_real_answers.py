@@ -202,8 +202,13 @@ def test_a_real_target_allows_for_rounding_and_no_more():
 
 
 def test_a_forecast_that_the_run_has_outlasted_is_not_given(monkeypatch):
-    monkeypatch.setattr(branch_and_bound._Tree, "estimate", lambda _: 0.01)
-    result = solve(random_graph(1, 130, 4000), prove=True, time_limit=2, seed=1)
+    """The proof takes about 20 s, and the estimate of its tree is far too low."""
+    estimates = []
+    monkeypatch.setattr(branch_and_bound._Tree, "estimate", lambda _: estimates.append(0.01) or 0.01)
+    graph, random = nx.random_regular_graph(3, 400, seed=0), np.random.default_rng(0)
+    problem = Problem.maxcut({edge: random.random() for edge in graph.edges})
+    result = solve(problem, prove=True, time_limit=60, seed=1, callback=lambda _: bool(estimates))
+    assert result.stop_reason == "callback"
     assert "without a proof" in result.warnings[0] and "would need" not in result.warnings[0]
 
 

@@ -18,13 +18,14 @@ from ..plans.styles import has_dense_conflicts
 from ..plans.wedelin_starts import suits_wedelin
 from ..population.pool import Pool
 from .bandit import Bandit
-from .restarts import ELITES, TABU_LEADS_FROM_DEGREE, Restarts
+from .restarts import ELITES, Restarts
 
 TRAILING_SHARE = 0.12  # of a leading arm's work, for one whose best is worse
 QUICK_WORK = 1e7  # for each start: a tenth of a second for a round
 TRIAL_WORK = 8e6  # likewise. Short anneals lose to tabu search even where long ones win
 WEDELIN_TRIAL_WORK = 4e7  # likewise. Tabu search often takes the lead just by polishing its solutions
 OPENING_WORK = 2e7  # likewise
+SPARSE_DEGREE = 32  # independent sets and colourings gained up to here, and portfolios of twice this lost
 JUDGED = 4  # of each round's results
 
 
@@ -86,7 +87,7 @@ class Portfolio(Strategy):
         can take a second. Or else Wedelin's starts do if they are quick, since they are often far ahead."""
         works = [arm.round_work(host) for arm in self.arms]
         is_opening = not any(self.bandit.work)
-        is_sparse = len(host.graph.neighbours) <= TABU_LEADS_FROM_DEGREE * host.graph.size
+        is_sparse = len(host.graph.neighbours) <= SPARSE_DEGREE * host.graph.size
         if is_opening and host.inputs.anneals and is_sparse:
             return len(self.arms) - 1
         for at, arm in enumerate(self.arms):
