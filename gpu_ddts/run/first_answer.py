@@ -9,7 +9,7 @@ from ..core.partitions import PartsModel
 from ..core.polynomial import PolynomialModel
 from ..presolve.formulations.presolved import Presolved
 from ..presolve.starts.polynomial import by_linear_terms, descended
-from ..presolve.starts.quadratic import quadratic_start
+from ..presolve.starts.quadratic import quadratic_starts
 
 
 def first_answers(model: Model, seed: int, presolved: Callable[[], Presolved]) -> Iterator[Array]:
@@ -29,4 +29,4 @@ def first_answers(model: Model, seed: int, presolved: Callable[[], Presolved]) -
     elif model.rows is not None:
         yield presolved().greedy
     else:
-        yield quadratic_start(model, seed)
+        yield from quadratic_starts(model, seed)
