@@ -31,7 +31,7 @@ def real_gpu():
         pytest.skip(f"no GPU: {error}")
 
 
-@pytest.fixture(params=["cpu", pytest.param("emulated", marks=pytest.mark.slow), "gpu"])
+@pytest.fixture(params=[*(pytest.param(name, marks=pytest.mark.slow) for name in ("cpu", "emulated")), "gpu"])
 def device(request):
     if request.param == "emulated":
         need_mock()

@@ -15,7 +15,7 @@ from .set_up import SetUp
 
 @dataclass
 class Analysis:
-    """What the runs have found out about their model, which has no rows."""
+    """What the runs have found out about their model."""
 
     seconds: float  # of all the runs together, of which optional steps get their shares
     presolved: Presolved | None = None
@@ -32,7 +32,7 @@ class SharedSetUp(SetUp):
         self._analysis = analysis
 
     def suits_short_path(self) -> bool:
-        return True
+        return self._monitor.model.rows is None
 
     def extra_time(self) -> AbstractContextManager[None]:
         return self._monitor.control.beyond_the_limit()

@@ -178,6 +178,7 @@ def test_sample_cqm_matches_the_exact_solver():
     assert solve(cqm).objective == exact.energy
 
 
+@pytest.mark.slow
 def test_the_commands_respect_feasibility(tmp_path):
     text = "Minimize\n a + b\nSubject To\n big: a + b >= 3\nBinary\n a b\nEnd\n"
     (tmp_path / "m.lp").write_text(text)

@@ -101,6 +101,7 @@ def test_what_presolve_removes_from_a_searched_model_varies_too():
     assert len(dimod.keep_variables(found, ["free", *"abcdef"]).aggregate()) > 8
 
 
+@pytest.mark.slow
 def test_a_model_is_analysed_once_for_all_reads_and_no_thread_is_left():
     bqm = as_dimod(model_of(families.real_weights(np.random.default_rng(1), 3000)))
     options = {"timeout": 200, "num_reads": 4, "seed": 1}

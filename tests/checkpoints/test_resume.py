@@ -11,6 +11,8 @@ from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import engine, schema
 from ..helpers import DATA, random_graph
 
+pytestmark = pytest.mark.slow
+
 SPARSE = random_graph(1, 300, 1500)
 DENSE = Problem.qubo(np.random.default_rng(0).integers(-9, 10, (750, 750)))
 

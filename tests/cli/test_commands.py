@@ -17,6 +17,8 @@ from gpu_ddts.cli.journal import summarise
 from gpu_ddts.cli.plot import draw
 from ..helpers import COMMAND, cli
 
+pytestmark = pytest.mark.slow
+
 DATA = Path(__file__).parents[1] / "data"
 PROMISED_KEYS = """format_version instance sense variables objective solution labels best_known optimal
 device seed starts rounds moves elapsed time_to_best stop_reason"""

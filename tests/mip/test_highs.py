@@ -66,6 +66,7 @@ def test_without_highs_no_process_starts_and_nothing_is_proven():
     assert not result.optimal and result.found_by in ("search", "greedy") and result.bound >= PROFITS.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", [{"time_limit": 100}, REPEATABLE])
 def test_infeasible_rows_are_proven_so_and_the_search_still_breaks_fewest(limits):
     result = solve(odd_cycles(), **limits)
@@ -131,6 +132,7 @@ def test_a_wrong_answer_is_no_proof(answer):
     assert result.feasible and not result.optimal and result.stop_reason == "rounds"
 
 
+@pytest.mark.slow
 def test_a_second_run_that_beats_the_first_ones_optimum_proves_nothing():
     problem = set_partitioning(np.random.default_rng(3), 40)
     alone = solve(problem, highs=False, **REPEATABLE | {"rounds": 3})
@@ -154,6 +156,7 @@ def test_a_system_that_starts_no_process_goes_without():
     assert result.feasible and "could not start" in result.warnings[0]
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(with_rows())
 def test_what_is_proven_agrees_with_brute_force(case):

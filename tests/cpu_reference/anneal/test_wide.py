@@ -17,6 +17,8 @@ from gpu_ddts.backends.samples import random_graph, with_layout
 from gpu_ddts.presolve.graphs.adjacency import Pinned
 from ...helpers import SEEDS, all_sides, cuts, random_edges
 
+pytestmark = pytest.mark.slow
+
 GO = np.zeros(1, np.uint8)
 
 
@@ -37,7 +39,6 @@ def test_each_lane_equals_the_plain_kernel(seed, size, degree, largest, lanes):
     assert np.array_equal(sides, expected)
 
 
-@pytest.mark.slow
 def test_the_other_order_of_lanes_equals_the_plain_kernel_too(tmp_path):
     """A CPU tests only its own order otherwise. LLVM compiles either one for any CPU."""
     code = """

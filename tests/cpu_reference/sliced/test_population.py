@@ -19,6 +19,8 @@ from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.presolve.graphs.edges import Edges
 from ...helpers import SEEDS, all_sides, cuts, random_edges
 
+pytestmark = pytest.mark.slow
+
 GO, NEVER = np.zeros(1, np.uint8), 1 << 30
 
 
@@ -79,7 +81,6 @@ def digest_of_a_run():
 LESSER_CPUS = {"+avx512f": ("haswell", "+avx2"), "+avx2": ("generic", "")}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("feature", LESSER_CPUS)
 def test_the_width_of_the_registers_changes_nothing(tmp_path, feature):
     """A CPU without the feature runs its own widest kernel here, and the plain one holds that."""

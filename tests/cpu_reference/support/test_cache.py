@@ -5,6 +5,8 @@ import pytest
 
 from cpu_reference.support.cache import Files
 
+pytestmark = pytest.mark.slow
+
 CHANGES = {
     "a module is gone": "sys.modules['numba.core.runtime'] = None",
     "a class is gone": "del numba.core.caching.FunctionCache",

@@ -11,6 +11,8 @@ from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.presolve.graphs.edges import Edges
 from ...helpers import SEEDS, cuts, random_edges
 
+pytestmark = pytest.mark.slow
+
 STRUCTURES = {
     "buckets": lambda graph: buckets.allocate(graph.size, int(strengths(graph)[0].max())),
     "tiles": lambda graph: tiles.allocate(graph.size),

@@ -131,6 +131,7 @@ def test_clauses_with_no_sign_of_their_format_need_its_name(read):
     assert solve(read(text, format="wcnf")).objective == solve(read(text, "named.wcnf")).objective == 1
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path):
     (path := tmp_path / "formula.wcnf").write_text("h 1 2 0\n3 -1 -2 3 0\n2 -3 0\n1 1 0\n1 2 0\n")
     facts = json.loads(cli("info", path, "--json").stdout)

@@ -64,6 +64,7 @@ def test_an_objective_with_penalised_rows_reaches_its_brute_force_optimum(seed, 
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spins", [None, 1, -1])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_knapsack_whose_objective_lies_below_32_bits(seed, spins):
@@ -99,6 +100,7 @@ def test_a_weak_penalty_is_reported(options):
     assert result.solution[:2].all() and "penalty may be too weak" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_an_independent_set_is_returned_without_conflicts():
     graph = nx.gnp_random_graph(70, 0.3, seed=1)
     largest = nx.max_weight_clique(nx.complement(graph), None)[1]
@@ -109,11 +111,13 @@ def test_an_independent_set_is_returned_without_conflicts():
     assert [solve(problem, seed=1, **SEARCH).objective for problem in (penalised, native)] == [-largest] * 2
 
 
+@pytest.mark.slow
 def test_info_shows_what_was_recovered():
     facts = json.loads(cli("info", KNAPSACK, "--json").stdout)
     assert (facts["recovered_constraints"], facts["weights_rounded"]) == ({"weighted": 1}, False)
 
 
+@pytest.mark.slow
 def test_a_real_objective_under_a_knapsack_penalty():
     random = np.random.default_rng(0)
     weights, profits = random.integers(1, 40, 16), np.triu(random.random((16, 16)))
@@ -125,6 +129,7 @@ def test_a_real_objective_under_a_knapsack_penalty():
     assert solve(problem, seed=1, **SEARCH).objective == pytest.approx(-best, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_64_bit_gains_keep_what_presolve_has_removed():
     """A ring of huge weights hides the last digits, and a long path hangs from it."""
     random, core = np.random.default_rng(0), 22

@@ -25,6 +25,8 @@ from scripts.generated_models import (
 )
 from ...helpers import SEEDS, all_sides, formulation_of, never_tiny
 
+pytestmark = pytest.mark.slow
+
 ALONE = {"highs": False, "seed": 1, "starts": 16, "device": "cpu"}
 
 

@@ -11,6 +11,8 @@ from gpu_ddts.search.population.crossover import recombine
 from gpu_ddts.search.population.memetic import OperatorSelection
 from ...helpers import SEEDS, all_sides, cuts, random_edges, random_graph, torus
 
+pytestmark = pytest.mark.slow
+
 GO = np.zeros(1, np.uint8)
 
 

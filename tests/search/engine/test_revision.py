@@ -22,6 +22,8 @@ from scripts.large_graphs import graph
 from scripts.polynomial_models import spin_glass
 from ...helpers import DATA, random_graph
 
+pytestmark = pytest.mark.slow
+
 PACKAGE = Path(gpu_ddts.__file__).parent
 WHOLE = np.random.default_rng(0).integers(-9, 10, (60, 60))
 ONE_HOTS = [({8 * i + j: 1 for j in range(8)}, 1, 1) for i in range(7)]
