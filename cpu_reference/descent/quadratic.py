@@ -12,6 +12,7 @@ from numba import uint64 as u64
 from ..support.jit import Array, kernel
 
 NOISE = 2.0**-46  # a gain below this share of its terms' magnitude may come from rounding
+EXACT_WEIGHT = 1 << 20  # doubles add up any number of whole weights exactly, up to this size
 
 
 class Descent(NamedTuple):
@@ -19,14 +20,16 @@ class Descent(NamedTuple):
 
     spins: Array  # int8: -1 or 1, and 0 until the first sweep has set it
     fields: Array  # float64: without the pull of later variables
-    magnitudes: Array  # float64: the sum of each variable's |weights|
+    magnitudes: Array  # float64: the sum of each variable's |weights|, or less if no sum is rounded
     firsts: Array  # int64: where each variable's pairs begin
     ends: Array  # int64: where they end
     coupling: float  # what a weight times a neighbour's spin adds to a field
 
 
 @kernel
-def _fill_fields(terms: Any, pair_factor: float, linear_factor: float, descent: Descent) -> None:
+def _fill_fields(
+    terms: Any, pair_factor: float, linear_factor: float, is_rounded: bool, descent: Descent
+) -> None:
     tails, heads, weights = terms
     fields = descent.fields
     term = 0
@@ -39,8 +42,10 @@ def _fill_fields(terms: Any, pair_factor: float, linear_factor: float, descent: 
         total = magnitude = 0.0
         while term < len(weights) and tails[term] == tail:
             weight = np.float64(weights[term])
-            fields[np.uint32(heads[term])] += pair_factor * weight
-            descent.magnitudes[np.uint32(heads[term])] += abs(weight)
+            if pair_factor:  # these two miss the cache on a large graph, which mostly needs neither
+                fields[np.uint32(heads[term])] += pair_factor * weight
+            if is_rounded:
+                descent.magnitudes[np.uint32(heads[term])] += abs(weight)
             total += weight
             magnitude += abs(weight)
             term += 1
@@ -56,7 +61,11 @@ def begin(terms: Any, factors: Array, size: int) -> Descent:
     fields, magnitudes = np.zeros((2, size))
     firsts, ends = np.zeros((2, size), np.int64)
     descent = Descent(np.zeros(size, np.int8), fields, magnitudes, firsts, ends, coupling)
-    _fill_fields(terms, tail_only - neither + coupling, float(is_set - unset), descent)
+    weights = terms[2]
+    is_rounded = (
+        weights.dtype == np.float64 or max(weights.max(initial=0), -weights.min(initial=0)) > EXACT_WEIGHT
+    )
+    _fill_fields(terms, tail_only - neither + coupling, float(is_set - unset), bool(is_rounded), descent)
     return descent
 
 

@@ -65,10 +65,13 @@ def unpolled() -> Iterator[None]:
 
 
 @contextmanager
-def optional(share: float) -> Iterator[None]:
-    """Leave the block quietly, at the first poll after it has spent that share of the time limit."""
+def optional(share: float, most_seconds: float = math.inf) -> Iterator[None]:
+    """Leave the block quietly, at the first poll after it has spent that share of the time limit, or the
+    most seconds if those are fewer."""
     scope = _scope()
     seconds = max(share * scope.control.horizon, LEAST_SECONDS)
+    if seconds < math.inf:  # or else the run must be repeatable
+        seconds = min(seconds, most_seconds)
     deadline = min(scope.control.clock.seconds() + seconds, scope.deadline)
     with suppress(_OverBudget), _within(scope._replace(deadline=deadline)):
         yield

@@ -263,7 +263,6 @@ class Job:
     def _save_and_report(self) -> Result:
         searcher, tracker = self._searcher, self._tracker if self.is_searching() else None
         starts = searcher.starts if searcher else self._options.starts or 0
-        self._checkpointer.save(self._seed, starts, tracker, last=True)
         monitor, options = self.monitor, self._options
         elites = tracker.elites() if tracker and options.top > 1 else self._checkpointer.elites
         is_called_off = self.control.interrupted.is_set() or self.control.reason == "callback"
@@ -273,6 +272,9 @@ class Job:
                 self.control.warn("the run ended before its first result, so the solution is the trivial one")
                 monitor.offer(monitor.model.zeros(), "trivial")
             top = best_distinct(monitor, elites, options.top, seconds)
+        if monitor.found_by != "trivial":  # only now, since the list may have found a better solution
+            self._checkpointer.save(self._seed, starts, tracker, last=True)
+        with monitor.lock:
             if options.prove:
                 advice.warn_of_missing_proof(monitor)
             advice.warn_of_time(monitor, options)

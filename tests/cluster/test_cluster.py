@@ -5,6 +5,7 @@ from unittest.mock import patch
 import dask
 import numpy as np
 import pytest
+from distributed import Future
 
 from gpu_ddts import DeviceError, Problem, solve
 from gpu_ddts._problem import model_of
@@ -61,20 +62,17 @@ def test_a_polynomial_runs_on_islands_too(client):
 
 
 def test_each_worker_is_sent_the_problem_once_and_keeps_no_island(client):
-    """The scheduler drops spare copies every two seconds, so the run outlasts that."""
-
-    def large_transfers(dask_worker):
-        return sum(transfer["total"] > 100_000 for transfer in dask_worker.transfer_incoming_log)
+    """Dask drops a spare copy between two tasks, so each task that takes the problem may fetch it again."""
 
     def islands():
         from gpu_ddts.cluster import island
 
         return len(island._islands) + len(island._problems)
 
-    before, scatter = sum(client.run(large_transfers).values()), client.scatter
-    with patch.object(client, "scatter", wraps=scatter) as scattered:
-        solve(PROBLEM, scheduler=client, time_limit=7, device="cpu")
-    assert (scattered.call_count, sum(client.run(large_transfers).values()) - before) == (1, 1)
+    with patch.object(client, "submit", wraps=client.submit) as submit:
+        solve(PROBLEM, scheduler=client, time_limit=2, device="cpu")
+    takers = [call for call in submit.call_args_list if any(isinstance(given, Future) for given in call.args)]
+    assert len(takers) == len({call.kwargs["workers"][0] for call in takers}) < submit.call_count
     assert set(client.run(islands).values()) == {0}
 
 

@@ -31,6 +31,11 @@ def test_an_optional_step_ends_quietly_with_its_share(control):
     assert seconds_of_polling(control, 0.1) == 11 and control.reason is None
 
 
+def test_a_step_may_have_less_than_its_share(control):
+    with optional(0.5, most_seconds=3):
+        assert seconds_of_polling(control, 1) == 4
+
+
 def test_an_inner_step_has_no_more_time_than_the_outer_one(control):
     with optional(0.05):
         assert seconds_of_polling(control, 0.5) == 6

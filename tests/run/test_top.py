@@ -55,6 +55,13 @@ def test_partitions_that_differ_in_the_names_of_their_parts_count_as_one(size, b
     assert all(ring.evaluate(parts) == cut and not ring.violations(parts) for cut, parts in listed)
 
 
+def test_a_better_solution_that_the_list_finds_is_in_the_checkpoint(tmp_path):
+    """The target ends the first run at its warm start, which is no local optimum."""
+    path = tmp_path / "state"
+    first = solve(GRAPH, initial=[0] * 120, target=-(10**6), top=5, checkpoint=path)
+    assert solve(GRAPH, target=-(10**6), checkpoint=path).objective == first.objective > 0
+
+
 def test_ctrl_c_while_it_is_listed_keeps_the_result(monkeypatch):
     def gains(*arguments, calls=itertools.count(), real=top._gains):  # noqa: B008
         if next(calls) == 20:
