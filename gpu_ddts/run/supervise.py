@@ -44,7 +44,7 @@ def _watch(job: Job, run: Background[None], callback: Callback | None) -> None:
 
 
 def _leave_behind(job: Job, run: Background[None]) -> None:
-    """Its thread ends at its next poll. Python waits for that at exit, or the process could abort."""
+    """Warn that the run's thread is still at work. Python waits for it at exit, or it could abort."""
     step = "a step that cannot be interrupted, such as compiling"
     job.control.warn(f"the run ended during {step}, which is left to finish by itself")
     atexit.register(run.join, STUCK_SECONDS)

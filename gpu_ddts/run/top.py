@@ -61,8 +61,8 @@ def _enumerated(model: Model) -> Iterator[Solution | None]:
 
 
 def _gains(model: Model, bits: Array) -> Array:
-    """Of each move, roughly: a bit's flip, a vertex's change to a part, or an integer's step down and then
-    each one's step up."""
+    """Return about what each move gains. A move is a bit's flip, a vertex's change to a part, or an
+    integer's step. All steps down come before all steps up."""
     if isinstance(model, PartsModel):
         flips = flip_gains(model, bits)[0]
         return np.where(bits, -np.inf, flips + flips[bits == 1].repeat(model.parts))

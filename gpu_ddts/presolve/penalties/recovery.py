@@ -24,12 +24,10 @@ UNITS = 200  # the least |coefficient| is tried as each multiple of the unit up 
 ROUNDING_NOISE = 8  # the most that rounding can leave of a coupling
 REWEIGHTINGS = 5
 STANDS_OUT = 1.9  # times the couplings that are left, which tells a penalty from a mere clique
-JUDGED_ROWS = (
-    16  # the heaviest ones, by which a problem with random real weights is told from a penalty model
-)
-CLOSE_FIT = (
-    0.3  # of w, by which a triangle of unit coefficients may miss its square. Larger ones must fit better
-)
+# The heaviest rows, by which a problem with random real weights is told from a penalty model.
+JUDGED_ROWS = 16
+# The share of w by which a triangle of unit coefficients may miss its square. Larger ones must fit better.
+CLOSE_FIT = 0.3
 GATE_SIZE, GATE_DOUBT = 4, 0.1  # the most members of a logic gate's row, and how far its b may be from a half
 
 

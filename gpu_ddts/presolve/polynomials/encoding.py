@@ -66,7 +66,7 @@ class EncodedPolynomial:
 def encode_polynomial(
     model: PolynomialModel, scaled_rows: "tuple[IntegerRows, bool] | None"
 ) -> EncodedPolynomial:
-    """It leaves out the constant. The rows come with whether they hold just where the user's do."""
+    """Encode all terms but the constant. `scaled_rows` has the rows, and whether they are exact."""
     (offsets, literals, weights, denominator), first = model.products, model.constants
     offsets, hard, has_exact_rows, is_impossible = offsets[first:], 0, True, False
     if scaled_rows is not None:

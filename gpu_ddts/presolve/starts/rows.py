@@ -20,7 +20,7 @@ WORK_PER_SECOND = 2e7  # of propagation, where each entry that it looks at narro
 
 
 class _Start:
-    """It works on the columns, which are whole numbers, and not on their bits."""
+    """The two steps of a start under rows. Both work on whole numbers, and not on their bits."""
 
     def __init__(self, energy: Energy, rows: IntegerRows, root: Propagated) -> None:
         self._energy = energy
