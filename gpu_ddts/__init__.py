@@ -7,7 +7,7 @@ May import: nothing."""
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._errors import DDTSError, DeviceError, InputError
+from ._errors import DDTSError, DeviceError, InputError, InputWarning
 
 if TYPE_CHECKING:
     from ._bound import Bound, bound
@@ -28,7 +28,7 @@ _HOMES = {
     "solve_many": "._solve",
 }
 __all__ = ["Bound", "Problem", "Progress", "Result", "bound", "load", "solve", "solve_many"]
-__all__ += ["DDTSError", "DeviceError", "InputError"]
+__all__ += ["DDTSError", "DeviceError", "InputError", "InputWarning"]
 
 
 def __getattr__(name: str) -> Any:

@@ -70,4 +70,5 @@ def bound(
 
         linear = linear_bound(model, encoding, control, never, deadline - clock.seconds())
         value = min(value, value if linear is None else linear, key=lambda own: model.sign * own)
+    value += model.sign * model.rounding_error
     return Bound(rounded_towards(value, model.sign), found[-1].converged, clock.seconds())

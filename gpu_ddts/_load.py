@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ._errors import InputError
-from ._problem import Problem, model_of, problem_of
+from ._problem import Problem, model_of, newly_read
 from .core.files import FilePath
 from .core.model import Kind, Model, Sense
 from .core.options import check_whole
@@ -16,7 +16,7 @@ from .instances import named
 from .instances.catalogue import entries
 
 
-def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[str, Model]:
+def _read_file(source: FilePath, request: Request) -> tuple[str, Model]:
     from .formats import detect
     from .formats.text.source import read_bytes, unpacked
 
@@ -30,7 +30,7 @@ def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[
     try:
         data, inner_name = unpacked(read_bytes(source), path.name.lower())
         request.suffix = Path(inner_name.lower()).suffix
-        format, problem = detect.read(data, format, request)
+        format, problem = detect.read(data, request)
     except InputError as error:
         raise InputError(f"{'standard input' if os.fspath(source) == '-' else source}: {error}") from None
     name = "stdin" if os.fspath(source) == "-" else path.name
@@ -40,10 +40,7 @@ def _read_file(source: FilePath, format: str | None, request: Request) -> tuple[
 def load_with_format(
     source: FilePath, format: str | None, sense: Sense | None, request: Request
 ) -> tuple[str, Model]:
-    is_dimod_model = hasattr(source, "variables") and hasattr(source, "vartype")
-    if not isinstance(source, str | os.PathLike) and not is_dimod_model:
-        expected = f"expected a Problem, a name, a path or a dimod model, not {type(source).__name__}"
-        raise InputError(f"{expected}: pass it to Problem.maxcut, .qubo, .ising or .from_polynomial first")
+    is_object = not isinstance(source, str | os.PathLike)
     if sense not in (None, "max", "min") or request.kind not in (None, "maxcut", "qubo", "ising"):
         raise InputError("the sense must be 'max' or 'min', and the kind 'maxcut', 'qubo' or 'ising'")
     if request.problem is not None:
@@ -53,15 +50,17 @@ def load_with_format(
 
         format = known_format(format)
     kind = request.kind
+    request.format, request.sense = format, sense
     entry = entries().get(source.lower()) if isinstance(source, str) and not os.path.isfile(source) else None
-    if is_dimod_model:
-        from .formats.models.dimod_models import from_dimod
+    if is_object:
+        from .formats.sources import read_object
 
-        format, problem, source = "dimod", from_dimod(source), "the model"
+        format, problem = read_object(source, kind)
+        source = "the model"
     else:
-        format, problem = ("named", named.problem(entry)) if entry else _read_file(source, format, request)
+        format, problem = ("named", named.problem(entry)) if entry else _read_file(source, request)
     if kind not in (None, problem.kind):
-        raise InputError(f"{source} is a {problem.kind} problem, and cannot be read as {kind}")
+        raise InputError(f"{source} is of the kind {problem.kind}, and cannot be read as {kind}")
     if format != "orlib" and request.problem not in (None, 1):
         raise InputError(f"{source} holds one problem, so there is no problem {request.problem}")
     if sense not in (None, problem.sense):
@@ -80,7 +79,8 @@ def load(
     balanced: bool = False,
     parts: int = 2,
 ) -> Problem:
-    """Read a named instance such as "G70", a file, standard input ("-"), or a dimod model.
+    """Read a named instance such as "G70", a file, standard input ("-"), a graph, or a model of dimod or
+    Qiskit. A reading that may not be what was meant gives an `InputWarning`.
 
     Args:
         format: Overrides detection. docs/formats.md lists the names.
@@ -91,7 +91,7 @@ def load(
         balanced, parts: For a graph, as in `Problem.maxcut`.
     """
     request = Request(kind=kind, problem=problem, header=header)
-    return problem_of(partitioned(load_with_format(source, format, sense, request)[1], parts, bool(balanced)))
+    return newly_read(partitioned(load_with_format(source, format, sense, request)[1], parts, bool(balanced)))
 
 
 def as_model(source: Any) -> Model:

@@ -1,11 +1,13 @@
 """A user's problem, in their own labels, sense and units."""
 
+import inspect
+import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
-from ._errors import InputError
+from ._errors import InputError, InputWarning
 from ._terms import Integers, Products, Rows, Terms, Unrounded
 from .core.model import Kind, Model, Sense
 from .core.partitions import PartsModel, partitioned
@@ -17,6 +19,15 @@ def _objects() -> Any:
     from .formats.python import objects
 
     return objects
+
+
+def _of_qiskit(source: Any, kind: Kind | None, sense: Sense, offset: Any) -> Model | None:
+    """Return None for an object of any other package, without loading the readers of models for it."""
+    if not hasattr(source, "num_qubits") and not hasattr(source, "linear_constraints"):
+        return None
+    from .formats.sources import of_qiskit
+
+    return of_qiskit(source, kind, sense, offset)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +47,8 @@ class Problem:
     _rows: Rows | None = field(default=None, repr=False)
     _integers: Integers | None = field(default=None, repr=False)
     _unrounded: Unrounded | None = field(default=None, repr=False)
+    _is_reordered: bool = field(default=False, repr=False)
+    _left_out: tuple[Hashable, ...] = field(default=(), repr=False)
     _parts: tuple[int, bool] | None = field(default=None, repr=False)  # if above 2, and whether balanced
     _products: Products | None = field(default=None, repr=False)  # if it has terms above degree 2
 
@@ -43,53 +56,59 @@ class Problem:
     def maxcut(
         graph: Any, *, sense: Sense = "max", offset: float = 0, balanced: bool = False, parts: int = 2
     ) -> "Problem":
-        """The weight of a cut, from an adjacency matrix, a networkx graph, {(u, v): w} or a list of edges.
+        """The weight of a cut, from an adjacency matrix, {(u, v): w}, a list or array of edges, or a graph of
+        networkx, rustworkx or igraph.
 
         Args:
             balanced: The sizes of the parts differ by 1 at most. With two, this is Max-Bisection.
             parts: With more than two, this is Max-k-Cut. A solution gives each vertex a part, from 0.
         """
-        return problem_of(partitioned(_objects().maxcut(graph, sense, offset), parts, bool(balanced)))
+        model = _of_qiskit(graph, "maxcut", sense, offset) or _objects().maxcut(graph, sense, offset)
+        return newly_read(partitioned(model, parts, bool(balanced)))
 
     @staticmethod
     def qubo(Q: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
         """x'Qx + offset over x in {0, 1}, from a matrix, {(i, j): q} or a list of (i, j, q)."""
-        return problem_of(_objects().qubo(Q, sense, offset))
+        return newly_read(_of_qiskit(Q, "qubo", sense, offset) or _objects().qubo(Q, sense, offset))
 
     @staticmethod
     def ising(h: Any, J: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
         """h's + s'Js + offset over s in {-1, +1}. h is a dict, a sequence or None; J is like Q."""
-        return problem_of(_objects().ising(h, J, sense, offset))
+        of_qiskit = _of_qiskit(J, "ising", sense, offset) if h is None else None
+        return newly_read(of_qiskit or _objects().ising(h, J, sense, offset))
 
     @staticmethod
     def from_polynomial(
         terms: Any, vartype: Any = None, *, sense: Sense = "min", offset: float = 0
     ) -> "Problem":
         """A sum of products of any degree, from a mapping such as {("a", "b", "c"): 2, ("a",): -1, (): 5}.
+        It also takes a table with columns such as i, j, k and weight, and a sum of Z strings.
 
         Args:
             vartype: "spin" for values in {-1, +1}, or "binary" for {0, 1}. The problem's `kind` is then
                 "ising" or "qubo". dimod's `BinaryPolynomial` knows its own.
         """
-        from .formats.python.polynomials import from_mapping
+        from .formats.python.polynomials import from_object, kind_of
 
-        return problem_of(from_mapping(terms, vartype, sense, offset))
+        of_qiskit = _of_qiskit(terms, None if vartype is None else kind_of(None, vartype), sense, offset)
+        return newly_read(of_qiskit or from_object(terms, vartype, sense, offset))
 
     def subject_to(
-        self, *rows: Any, lower: float | None = None, upper: float | None = None, name: str | None = None
+        self, *rows: Any, lower: Any = None, upper: Any = None, name: str | None = None
     ) -> "Problem":
         """A new problem with more constraints: lower <= sum of coefficient * value <= upper.
 
         Args:
             rows: Each is {label: coefficient}, for which the keywords hold; or a tuple (coefficients, lower,
-                upper[, name]); or a dict with those keys; or scipy's `LinearConstraint`; or a list of these.
+                upper[, name]); or a dict with those keys; or a DataFrame with a column for each variable that
+                it uses; or scipy's `LinearConstraint`; or a list of these.
         """
-        from .formats.models.constraints import rows_of, subject_to
+        from .formats.models.user_rows import with_user_rows
 
         if self._parts:
             raise InputError("a cut into more than two parts takes no further constraints")
-        stated = [row for part in rows for row in rows_of(self._model, part, lower, upper, name)]
-        return problem_of(subject_to(self._model, stated))
+        model = with_user_rows(self._model, rows, lower, upper, name)
+        return newly_read(model, already_given=len(self._model.doubts))
 
     def violations(self, solution: Any) -> dict[str, int | float]:
         """The name of each constraint that a solution breaks, and by how much. Empty if it is feasible."""
@@ -125,6 +144,23 @@ def problem_of(model: Model) -> Problem:
         return problem
     stated = Problem(*(getattr(model, own.name) for own in fields(Model)))
     return replace(stated, _products=model.products) if isinstance(model, PolynomialModel) else stated
+
+
+def _users_stack_level() -> int:
+    """Count the frames from this function's caller to the first one that is outside the package."""
+    frame = inspect.currentframe()
+    level = 0
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+        level += 1
+    return level
+
+
+def newly_read(model: Model, already_given: int = 0) -> Problem:
+    """Return the problem, and give the doubts about how it was read through Python's `warnings`."""
+    for doubt in model.doubts[already_given:]:
+        warnings.warn(doubt, InputWarning, stacklevel=_users_stack_level())
+    return problem_of(model)
 
 
 def model_of(problem: Problem) -> Model:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ._arrays import as_numpy, as_scalar
 from ._errors import InputError
 from ._load import as_model
 from ._problem import Problem
@@ -21,13 +22,16 @@ from .run.supervise import Callback, supervise
 
 
 def _warm_starts(problem: Model, initial: Any) -> Array:
+    initial = as_numpy(initial)
     if hasattr(initial, "samples"):  # a dimod sample set
         initial = list(initial.samples())
     elif is_frame(initial) and initial.shape != (problem.variables, 1):
         initial = [initial.iloc[[row]] for row in range(len(initial))]
     is_sequence = hasattr(initial, "__len__") and hasattr(initial, "__getitem__")
     several = is_sequence and not isinstance(initial, Mapping | str) and not is_frame(initial)
-    several = several and getattr(initial, "ndim", 1) > 0 and hasattr(next(iter(initial), 0), "__len__")
+    several = (
+        several and getattr(initial, "ndim", 1) > 0 and hasattr(as_scalar(next(iter(initial), 0)), "__len__")
+    )
     try:
         return np.array([problem.bits(solution) for solution in (initial if several else [initial])])
     except InputError as error:
@@ -126,6 +130,7 @@ def solve_many(
     After Ctrl-C, every result that is not finished has the `stop_reason` "interrupted".
     """
     is_one = isinstance(problems, str | bytes | PathLike | Mapping) or hasattr(problems, "variables")
+    is_one = is_one or hasattr(problems, "num_qubits")  # a sum of Z strings would be taken term by term
     if is_one or not isinstance(problems, Iterable):
         raise InputError(f"expected a list of problems, not {type(problems).__name__}")
     flags, runs = (bool(bound), bool(highs), bool(prove)), []

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
+from ._arrays import as_numpy, as_scalar
 from ._errors import InputError
 
 Array = npt.NDArray[Any]
+_REAL = numbers.Real | Decimal | np.bool_
 _NOISE = 1e-9  # an edge's two directions may differ by this share, from rounding, and still be one edge
 _SAFE_TOTAL = 2.0**61  # a sum of |coefficient| that int64 holds, with room to double it
 
@@ -40,19 +42,31 @@ def spans(begins: Array, lengths: Array) -> Array:
     return np.repeat(begins - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
 
 
+def _ratio(value: Any) -> tuple[int, int]:
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value), 1
+    return (value if hasattr(value, "as_integer_ratio") else float(value)).as_integer_ratio()
+
+
 def fraction(value: Any) -> Fraction:
     """Of any real number, numpy's included."""
-    if isinstance(value, numbers.Integral | np.bool_):
-        return Fraction(int(value))
-    return Fraction(*(value if hasattr(value, "as_integer_ratio") else float(value)).as_integer_ratio())
+    return value if type(value) is Fraction else Fraction(*_ratio(value))
+
+
+def as_real(value: Any) -> Any:
+    """Return the real number in a tensor of no dimensions, or in 0.5+0j. Leave any other value."""
+    value = as_scalar(value)
+    return float(value.real) if isinstance(value, complex | np.complexfloating) and not value.imag else value
 
 
 def _from_objects(values: Array) -> Array:
     """Integers if all are whole, doubles if those hold them all, and otherwise fractions."""
     types = set(map(type, values.flat))
-    if strange := {own for own in types if not issubclass(own, numbers.Real | Decimal | np.bool_)}:
-        first = next(value for value in values.flat if type(value) in strange)
-        raise InputError(f"a coefficient must be a real number, not {first!r}")
+    if not all(issubclass(own, _REAL) for own in types):
+        values = np.fromiter(map(as_real, values.flat), object, values.size).reshape(values.shape)
+        types = set(map(type, values.flat))
+        for value in (value for value in values.flat if not isinstance(value, _REAL)):
+            raise InputError(f"a coefficient must be a real number, not {repr(value)[:60]}")
     try:
         floats = values.astype(np.float64)
     except OverflowError:
@@ -62,7 +76,8 @@ def _from_objects(values: Array) -> Array:
     if all(value == int(value) for value in values.flat):
         return np.array([int(value) for value in values.flat], object).reshape(values.shape)
     doubtful = (abs(floats) >= 2.0**53) | any(issubclass(own, Fraction | Decimal) for own in types)
-    if all(fraction(value) == near for value, near in zip(values[doubtful], floats[doubtful].tolist())):
+    pairs = zip(values[doubtful], floats[doubtful].tolist())
+    if all(_ratio(value) == near.as_integer_ratio() for value, near in pairs):
         return floats
     return np.array(list(map(fraction, values.flat)), object).reshape(values.shape)
 
@@ -74,9 +89,13 @@ def has_fractions(checked: Array) -> bool:
 def coefficients(values: Any) -> Array:
     """In a type that holds them exactly: int64 if they are integers and no sum can overflow, Python's
     integers if one can, float64, or fractions."""
-    array = np.asarray(values, object) if isinstance(values, list | tuple) else np.asarray(values)
+    array = np.asarray(values, object) if isinstance(values, list | tuple) else np.asarray(as_numpy(values))
     if array.dtype == object:
         array = _from_objects(array)
+    elif array.dtype.kind == "c":
+        for value in array[array.imag != 0][:1].tolist():
+            raise InputError(f"a coefficient must be a real number, not {value!r}")
+        array = array.real.copy()
     elif array.dtype.kind not in "biuf":
         raise InputError(f"coefficients must be real numbers, not {array.dtype}")
     if array.dtype.kind == "f" and not np.isfinite(array).all():

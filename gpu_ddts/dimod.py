@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._load import as_model
+from ._load import as_model, load
 from ._result import Result
 from ._solve import solve
 from ._terms import Array
 from .core.model import Model
 from .core.options import Options, check_seconds, check_whole
+from .formats.python.fields import without_brackets
+from .formats.python.polynomials import kind_of
 from .run.job import Job
 from .run.shared_set_up import Analysis
 from .run.supervise import supervise
@@ -37,10 +39,13 @@ def _search_seconds(timeout: float) -> float:
     return max(timeout - min(_SPARED_SHARE * timeout, _MOST_SPARED), _LEAST_TIMEOUT) / 1000
 
 
-def _passed_on(results: list[Result]) -> list[str]:
-    """Give each of the runs' warnings once through Python's `warnings`, and return them."""
+def _passed_on(model: Model, results: list[Result]) -> list[str]:
+    """Give each of the runs' warnings once through Python's `warnings`, and return them.
+
+    They begin with the doubts about the model, which were given when it was read.
+    """
     messages = list(dict.fromkeys(message for result in results for message in result.warnings))
-    for message in messages:
+    for message in messages[len(model.doubts) :]:
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     return messages
 
@@ -135,6 +140,12 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
             check_whole("num_restarts", num_restarts, 0, 2**61)
         if timeout is not None:
             check_seconds("the timeout", timeout or 1)
+        if isinstance(bqm, dimod.QM | dimod.CQM):
+            what = f"a {type(bqm).__name__}, whose variables each have their own type"
+            raise InputError(f"`sample` takes a binary quadratic model, not {what}: pass it to sample_cqm")
+        if not hasattr(bqm, "vartype"):
+            remedy = "pass a dict to sample_qubo, sample_ising or sample_hubo"
+            raise InputError(f"`sample` takes a model of dimod's, not {type(bqm).__name__}: {remedy}")
         model, seeds = as_model(bqm), np.random.SeedSequence(seed)
         order = list(model.labels)
         if initial_states is None and initial_states_generator == "random":
@@ -161,7 +172,7 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
             results.append(result)
         samples = np.array([result.solution for result in results], np.int8)
         restarts = [max(result.rounds - 1, 0) for result in results]
-        info = {"optimal": any(result.optimal for result in results), "warnings": _passed_on(results)}
+        info = {"optimal": any(result.optimal for result in results), "warnings": _passed_on(model, results)}
         if isinstance(bqm, dimod.BinaryPolynomial):
             energies = [float(result.objective) for result in results]
             return dimod.SampleSet.from_samples(
@@ -169,18 +180,28 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
             )
         return dimod.SampleSet.from_samples_bqm((samples, order), bqm, info=info, num_restarts=restarts)
 
-    def sample_poly(self, polynomial: Any, **keywords: Any) -> Any:
-        """Minimise a `dimod.BinaryPolynomial`. The keywords are those of `sample`."""
+    def sample_poly(self, polynomial: Any, *, vartype: Any = None, **keywords: Any) -> Any:
+        """Minimise a `dimod.BinaryPolynomial`, or a dict of terms whose `vartype` is given. The other
+        keywords are those of `sample`."""
+        if isinstance(polynomial, Mapping):
+            is_in_spins = kind_of(polynomial, vartype) == "ising"
+            if not isinstance(polynomial, dimod.BinaryPolynomial):
+                polynomial = dimod.BinaryPolynomial(polynomial, dimod.SPIN if is_in_spins else dimod.BINARY)
         return self.sample(polynomial, **keywords)
 
     def sample_hising(self, h: Any, J: Any, **keywords: Any) -> Any:
         """Minimise a polynomial in spins. `h` is a dict or a sequence of fields, and `J` has the rest."""
-        fields = [((label,), own) for label, own in (h.items() if isinstance(h, Mapping) else enumerate(h))]
-        return self.sample(dimod.BinaryPolynomial([*fields, *J.items()], dimod.SPIN), **keywords)
+        fields = h.items() if hasattr(h, "items") else enumerate(h)
+        coupled = {label for term in J for label in term}
+        terms = [((without_brackets(label, coupled),), field) for label, field in fields]
+        return self.sample_poly(dimod.BinaryPolynomial([*terms, *J.items()], dimod.SPIN), **keywords)
 
-    def sample_hubo(self, H: Any, **keywords: Any) -> Any:
-        """Minimise a polynomial in bits."""
-        return self.sample(dimod.BinaryPolynomial(H, dimod.BINARY), **keywords)
+    def sample_hubo(self, H: Any, vartype: Any = None, **keywords: Any) -> Any:
+        """Minimise a polynomial. It is in bits, unless it has a `vartype` or one is given."""
+        if vartype is None:
+            vartype = getattr(H, "vartype", dimod.BINARY)
+        terms = H if isinstance(H, Mapping) else dimod.BinaryPolynomial(H, vartype)
+        return self.sample_poly(terms, vartype=vartype, **keywords)
 
     def sample_cqm(
         self,
@@ -200,9 +221,15 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
         """Minimise a constrained quadratic model in one run, of `time_limit` seconds as for D-Wave's hybrid
         solver. The sample set has `is_feasible` and `is_satisfied`. The keywords are those of `solve`."""
         self.remove_unknown_kwargs(**unknown)
+        if isinstance(cqm, dimod.QM | dimod.BQM):
+            cqm = dimod.CQM.from_quadratic_model(cqm)
+        problem = load(cqm)
         limits: dict[str, Any] = {"time_limit": time_limit, "rounds": rounds, "target": target, "top": top}
-        result = solve(cqm, seed=seed, device=device, starts=starts, threads=threads, highs=highs, **limits)
+        result = solve(
+            problem, seed=seed, device=device, starts=starts, threads=threads, highs=highs, **limits
+        )
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         samples = [_completed(dict(zip(result.labels, values.tolist())), cqm) for _, values in result.top]
-        return dimod.SampleSet.from_samples_cqm(samples, cqm, info={"warnings": _passed_on([result])})
+        info = {"warnings": _passed_on(as_model(problem), [result])}
+        return dimod.SampleSet.from_samples_cqm(samples, cqm, info=info)

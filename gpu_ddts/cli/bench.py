@@ -127,7 +127,7 @@ def bench(
             status, sources = display.INTERRUPTED, [own for own in files if runs.row(files[own])]
         for source in sources:
             problem = files.get(source) or reading.read(source)[1]
-            display.show_notes(problem)
+            display.show_notes(problem.notes)
             runs.solve_in_turn(problem)
             rows += filter(None, [runs.row(problem)])
     except KeyboardInterrupt:

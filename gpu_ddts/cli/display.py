@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from .._errors import Doubt
 from ..core.log import log
 
 if TYPE_CHECKING:
@@ -88,9 +89,13 @@ def show_log(quiet: bool) -> None:
     logging.getLogger("distributed.client").disabled = True  # it repeats our messages, with tracebacks
 
 
-def show_notes(problem: "Model") -> None:
-    for note in problem.notes:
-        tell(f"note: {note}")
+def weight_of(note: str) -> str:
+    return "warning" if isinstance(note, Doubt) else "note"
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"{weight_of(note)}: {note}")
 
 
 def show_facts(facts: Iterable[tuple[str, object]]) -> None:

@@ -34,16 +34,18 @@ def export(name: Annotated[str, Argument(help="A name from 'gpu-ddts list'.")]) 
 
 def evaluate(
     instance: shared.Instance,
-    solution: Annotated[str, Argument(help="A result file, or a string or file of 0s and 1s.")],
+    solution: Annotated[str, Argument(help="A result, another solver's solution, or 0s and 1s.")],
     *,
     reading: shared.Reading,
 ) -> None:
     """Print the objective of a solution."""
-    from ..formats.solutions import read_solution
+    from ..formats.solutions.reading import read_solution
 
     _, problem = reading.read(instance)
-    display.show_notes(problem)
-    bits = problem.bits(read_solution(solution, problem))
+    display.show_notes(problem.notes)
+    notes: list[str] = []
+    bits = problem.bits(read_solution(solution, problem, notes))
+    display.show_notes(notes)
     print(problem.objective(bits))
     if violations := problem.violations(bits):
         display.tell(f"the solution is not feasible; constraints: {display.broken(violations)}")
@@ -108,12 +110,13 @@ def info(
         "presolved_edges": edges,
     }
     if as_json:
-        print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, "notes": problem.notes}))
+        remarks = {"notes": problem.notes, "warnings": problem.doubts}
+        print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, **remarks}))
     else:
         kinds = recovered.census().items() if recovered else ()
         facts["recovered_constraints"] = ", ".join(f"{count} {kind}" for kind, count in kinds) or None
         known = [(name.replace("_", " "), value) for name, value in facts.items() if value is not None]
-        display.show_facts([*known, *(("note", note) for note in problem.notes)])
+        display.show_facts([*known, *((display.weight_of(note), note) for note in problem.notes)])
 
 
 def bound(
@@ -136,7 +139,7 @@ def bound(
 
     display.show_log(quiet=False)
     _, problem = reading.read(instance)
-    display.show_notes(problem)
+    display.show_notes(problem.notes)
     found = _bound.bound(
         problem_of(problem),
         presolve=presolve,

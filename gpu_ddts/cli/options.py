@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from .._errors import InputError
+from .._errors import DDTSError, InputError
 
 if TYPE_CHECKING:
     from ..core.model import Model
@@ -74,7 +74,10 @@ class Reading:
         sense: Any = "min" if self.minimize else "max" if self.maximize else None
         kind: Any = self.kind
         request = Request(kind=kind, problem=self.number, header=self.header)
-        format, problem = load_with_format(instance, self.format, sense, request)
+        try:
+            format, problem = load_with_format(instance, self.format, sense, request)
+        except MemoryError:
+            raise DDTSError(f"{instance}: out of memory while reading it: use a machine with more") from None
         return format, partitioned(problem, self.parts, self.balanced)
 
 

@@ -26,7 +26,7 @@ def run(
         int | None, Option(metavar="N", help="A random one by default, which is reported.")
     ] = None,
     initial: Annotated[
-        str | None, Option(metavar="SOLUTION", help="Start from a result file, or 0s and 1s.")
+        str | None, Option(metavar="SOLUTION", help="Start from a solution, as evaluate takes it.")
     ] = None,
     top: Annotated[int, Option(metavar="K", help="Report the K best distinct solutions.")] = 1,
     bound: Annotated[bool, Option("--bound", help="Prove a bound too, and stop if the gap closes.")] = False,
@@ -47,7 +47,7 @@ def run(
     from .._problem import problem_of
     from .._solve import solve
     from ..core.files import check_writable
-    from ..formats.solutions import read_solution
+    from ..formats.solutions.reading import read_solution
     from . import plot as plotting
 
     display.show_log(quiet)
@@ -58,12 +58,15 @@ def run(
     if plot is not None:
         plotting.check_plottable(plot)
     _, problem = reading.read(instance)
-    display.show_notes(problem)
+    notes: list[str] = []
+    start = None if initial is None else read_solution(initial, problem, notes)
+    problem = problem.with_notes(notes)
+    display.show_notes(problem.notes)
     with display.progress_line(problem, not quiet) as callback:
         result = solve(
             problem_of(problem),
             seed=seed,
-            initial=None if initial is None else read_solution(initial, problem),
+            initial=start,
             top=top,
             callback=callback,
             bound=bound,

@@ -1,3 +1,3 @@
 """What every layer shares: the model, options, limits, the clock, files, and compiling off the clock.
 
-May import: cpu_reference, _errors, _terms."""
+May import: cpu_reference, _arrays, _errors, _terms."""

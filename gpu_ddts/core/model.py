@@ -3,17 +3,19 @@
 import hashlib
 import math
 import re
+import sys
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from cpu_reference.support.rules import FACTORS
-from .._errors import InputError
+from .._arrays import as_numpy, as_scalar
+from .._errors import Doubt, InputError
 from .._terms import (
     Array,
     Integers,
@@ -35,7 +37,11 @@ Sense = Literal["max", "min"]
 
 COMPILED_TERMS = 1 << 17  # from here on, a kernel pays for the time that loading it takes
 MAX_DENOMINATOR_BITS = 4096  # common to all coefficients. Any doubles and decimals need less
-TOO_MANY_DENOMINATORS = "took the fractions as doubles: their denominators are too many"
+TOO_MANY_DENOMINATORS = Doubt(
+    "took the fractions as doubles, since their common denominator is too large, so no optimum is proven:"
+    " round them first, as with limit_denominator"
+)
+_RELEASED_WORDS = "took the fractions as doubles"  # with which that note begins in users' pickles too
 ORDER_SAMPLE = 5000  # labels; where text order and natural order differ, they do so early
 
 
@@ -60,6 +66,24 @@ class Model:
     rows: Rows | None = None
     integers: Integers | None = None  # if there are any, `terms` and `offset` are in their bits
     unrounded: Unrounded | None = None  # without integers, where `terms` and `offset` hold only near doubles
+    is_reordered: bool = False  # whether the user gave the variables in an order other than that of `labels`
+    left_out: tuple[Hashable, ...] = ()  # the continuous variables of the source, which no solution lists
+
+    @property
+    def doubts(self) -> list[str]:
+        """The notes that are warnings."""
+        return [str(note) for note in self.notes if isinstance(note, Doubt)]
+
+    def with_notes(self, notes: Sequence[str]) -> Self:
+        return replace(self, notes=(*self.notes, *notes)) if notes else self
+
+    @cached_property
+    def rounding_error(self) -> Exact:
+        """By how much an objective may differ from the user's. It is 0 unless fractions had to be rounded."""
+        if not any(note.startswith(_RELEASED_WORDS) for note in self.notes):
+            return 0
+        total = float(abs(self.census()[1]).sum()) + abs(self.offset)
+        return Fraction(2 * EPSILON * total + sys.float_info.min)
 
     @property
     def variables(self) -> int:
@@ -180,6 +204,9 @@ class Model:
             if len(solution) > self.variables:
                 raise InputError("the solution has labels that the problem does not have")
             solution = [solution[label] for label in self.labels]
+        if isinstance(solution, list | tuple) and len(solution) and hasattr(solution[0], "ndim"):
+            solution = list(map(as_scalar, solution))
+        solution = as_numpy(solution)
         try:
             values = np.asarray(solution)
         except ValueError:
@@ -268,7 +295,7 @@ def order_notes(labels: Sequence[Hashable]) -> list[str]:
 
     texts = [label for label in labels[:ORDER_SAMPLE] if isinstance(label, str)]
     for first, second in pairwise(texts):
-        if natural(first)[0] == natural(second)[0] and natural(first) > natural(second):
+        if first < second and natural(first)[0] == natural(second)[0] and natural(first) > natural(second):
             order = f"labels sort as text, so {first!r} comes before {second!r} in a solution"
             return [f"{order}: use its labels, or `assignment`"]
     return []

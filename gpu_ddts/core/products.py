@@ -116,4 +116,12 @@ def with_products(model: Model, added: Products) -> Model:
     )
     both = pairs + added
     built = polynomial("qubo", model.sense, model.labels, both._replace(weights=coefficients(both.weights)))
-    return replace(built, rows=model.rows, notes=tuple(dict.fromkeys((*model.notes, *built.notes))))
+    return with_objective_of(model, built)
+
+
+def with_objective_of(model: Model, other: Model) -> Model:
+    """Return the model with the objective of another one of the same bits, and with the notes of both."""
+    notes = tuple(dict.fromkeys((*model.notes, *other.notes)))
+    return replace(
+        other, rows=model.rows, notes=notes, is_reordered=model.is_reordered, left_out=model.left_out
+    )

@@ -3,17 +3,17 @@
 import re
 from collections.abc import Callable
 
-from .._errors import InputError
+from .._errors import Doubt, InputError
 from ..core.model import Model
 from .algebra import lp, mps, opb
-from .common.columns import names_the_ends
 from .common.request import Request
 from .graphs import counted, dimacs, edgelist, markup, metis
 from .matrices import arrays, coo, matrix, mtx, serialised
 from .models import dimod_models, qplib
-from .polynomials import cnf, term_tables
-from .text import offsets, unsupported
-from .text.lines import is_number
+from .polynomials import cnf, pauli_sums, term_rows, term_tables
+from .python.pairs import ignored_attributes
+from .shapes import format_by_shape
+from .text import declarations, foreign
 from .text.source import ZIP_MAGIC, decode
 from .text.table import Table
 
@@ -30,12 +30,16 @@ _TABLE_READERS: dict[str, Callable[[Table, Request], Model]] = {
     "coo": coo.read_coo,
     "mqlib": counted.read_mqlib,
     "matrix": matrix.read_matrix,
+    "terms": term_rows.read_term_rows,
+    "pauli": pauli_sums.read_pauli_lines,
 }
-# Each with what shows that a text is in its format. They are tried in this order.
+# Each with what shows that a text is in its format. They are tried in this order. A format that is in both
+# tables is read as a table of fields if the text does not show this.
 _TEXT_READERS: dict[str, tuple[Callable[[str, Request], Model], re.Pattern[str] | None]] = {
     "lp": (lp.read_lp, None),
     "cnf": (cnf.read_cnf, None),
     "wcnf": (cnf.read_wcnf, None),
+    "pauli": (pauli_sums.read_pauli_literal, pauli_sums.OPENING),
     "terms": (term_tables.read_terms, term_tables.OPENING),
     "graphml": (markup.read_graphml, markup.GRAPHML),
     "gml": (markup.read_gml, markup.GML),
@@ -44,7 +48,7 @@ _TEXT_READERS: dict[str, tuple[Callable[[str, Request], Model], re.Pattern[str] 
     "opb": (opb.read_opb, opb.OPENING),
 }
 _BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz, "bqm": dimod_models.read_file}
-FORMATS = (*_TABLE_READERS, *_TEXT_READERS, *_BINARY_READERS, "xlsx")
+FORMATS = (*(_TABLE_READERS | _TEXT_READERS), *_BINARY_READERS, "xlsx")
 _ALIASES = {
     "qs": "biqmac",
     "bqpjson": "json",
@@ -55,9 +59,14 @@ _ALIASES = {
     "csv": "edgelist",
     "tsv": "edgelist",
 }
-_PROMISED_BY_SUFFIX = {".mtx": "mtx", ".qplib": "qplib", ".qs": "biqmac", ".coo": "coo", ".qubo": "qbsolv"}
-_METIS_SUFFIXES = (".graph", ".mgraph", ".metis")
-_TINY = 10  # edges; in a longer list, a first line that fits as `n m` is no coincidence
+_PROMISED_BY_SUFFIX = {".mtx": "mtx", ".qplib": "qplib", ".qs": "biqmac", ".coo": "coo"}
+_TEXT_SUFFIXES = {".lp": "lp", ".wcnf": "wcnf", ".cnf": "cnf", ".mps": "mps", ".opb": "opb"}
+_READ_ALIKE = [
+    {"cnf", "wcnf"},
+    {"biqmac", "gset", "mqlib"},
+    {"coo", "edgelist", "terms"},
+]  # where they differ, they say so
+_HEAD = 100_000  # characters that show a format
 
 
 def known_format(name: str) -> str:
@@ -66,94 +75,93 @@ def known_format(name: str) -> str:
     return _ALIASES.get(name, name)
 
 
-def _is_metis(table: Table) -> bool:
-    try:
-        metis.read_metis(table, Request())
-    except InputError:
-        return False
-    return True
+def _signed_text_format(text: str) -> str | None:
+    """Return the format of a text that is no table of fields, if its content shows that."""
+    head = text[:_HEAD]
+    if lp.is_lp(text):
+        return "lp"
+    signed = (name for name, (_, signature) in _TEXT_READERS.items() if signature and signature.search(head))
+    return cnf.format_of(head) or next(signed, None)
 
 
-def _has_count_line(table: Table, first: int, request: Request) -> bool:
-    """Whether the first of rows that all have two fields is `n m`."""
-    if request.header is not None:
-        return request.header and first == 0
-    if request.suffix in counted.GRAPH_SUFFIXES:
-        return True
-    rows = range(first + 1, len(table))
-    try:
-        (size, count), terms = table.sizes(first, "n m"), table.entries(rows)
-    except InputError:
-        return False
-    covers = max(terms.tails.max(), terms.heads.max()) <= size
-    if covers and count == len(rows) and (count > size or count > _TINY):
-        request.notes.append(f"read line {table.line_numbers[first]} as the numbers of vertices and edges")
-        return True
-    if (covers and (count >= len(rows) or count > size)) or count == len(rows) > max(size, _TINY):
-        remedy = "say which with --format gset or --format edgelist"
-        table.fail(first, f"this may be a header or the first edge: {remedy}")
-    return False
-
-
-def _numbers_columns(table: Table, row: int) -> bool:
-    words = table.fields(row)
-    return len(words) > 1 and edgelist.is_numbered_header(words) and len(table) > row + 1  # `0 1` is no `n m`
-
-
-def _by_shape(table: Table, request: Request) -> str:
-    if table.separator is None:
-        unsupported.check_clauses([table.fields(row) for row in range(min(len(table), 50))])
-    if request.suffix not in (*counted.GRAPH_SUFFIXES, *_METIS_SUFFIXES) and matrix.is_matrix(table, request):
-        return "matrix"
-    first = next((row for row in range(min(len(table), 10)) if is_number(table.fields(row)[0])), None)
-    has_header = first and names_the_ends(table.fields(first - 1))
-    is_below_header = first and has_header and len(table.fields(first)) == len(table.fields(-1))
-    if first is None or not table.is_numeric(first) or is_below_header or _numbers_columns(table, first):
-        return "edgelist"
-    widths = [len(table.fields(row)) for row in range(first, min(first + 50, len(table)))]
-    following = len(table) - first - 1
-    if widths[:2] == [1, 2]:
-        return "orlib"
-    if request.suffix == ".sparse":
-        return "biqmac"
-    sizes = [table.number(first, word) for word in table.fields(first)[:2]]
-    has_a_line_each = len(sizes) == 2 and following <= sizes[0]
-    if has_a_line_each and (len(set(widths)) > 1 or following == sizes[0]) and _is_metis(table):
-        return "metis"
-    if request.suffix in _METIS_SUFFIXES and len(set(widths[1:])) > 1:
-        return "metis"
-    if widths[0] != 2:
-        return "edgelist"
-    if following == 0:
-        is_header = sizes[1] == 0 or request.suffix in counted.GRAPH_SUFFIXES
-        return "gset" if is_header else _lone_line(table, first, request)
-    return "gset" if widths[1] > 2 or _has_count_line(table, first, request) else "edgelist"
-
-
-def _lone_line(table: Table, row: int, request: Request) -> str:
-    if request.header is None:
-        size, count = table.sizes(row, "n m")
-        table.check_claim(row, size, count)
-        remedy = "if so, add --format edgelist"
-        table.fail(row, f"this may be the header of a truncated file, or an edge: {remedy}")
-    return "gset" if request.header else "edgelist"
-
-
-def _detect(table: Table, request: Request) -> str:
+def _signed_table_format(table: Table, request: Request) -> str | None:
+    """Return the format of a table whose banner, header or words show it."""
     head = table.text[:10_000]
-    for name, signature in (("mtx", mtx.BANNER), ("coo", coo.VARTYPE)):
-        if signature.search(head):
-            return name
-    if len(table) == 0:
-        raise InputError("it is empty")
-    if offsets.QOBLIB.search(head):
+    if mtx.BANNER.search(head):
+        return "mtx"
+    if len(table) and term_rows.holds_terms(table, request) and not matrix.has_a_grid(table, request):
+        return "terms"
+    if len(table) and pauli_sums.holds_a_sum(table):
+        return "pauli"
+    if declarations.QOBLIB.search(head) and not declarations.declared_kind(head):
         return "biqmac"
     header = dimacs.find_header(table)
     if header is not None:
         return "qbsolv" if table.fields(header)[1] == "qubo" else "dimacs"
-    if qplib.find_type(table) is not None:
-        return "qplib"
-    return _PROMISED_BY_SUFFIX.get(request.suffix) or _by_shape(table, request)
+    if declarations.declared_kind(head):
+        return "coo"
+    return None if qplib.find_type(table) is None else "qplib"
+
+
+def _unsigned_table_format(table: Table, request: Request) -> str:
+    if len(table) == 0:
+        raise InputError("it is empty")
+    if request.suffix in _PROMISED_BY_SUFFIX:
+        return _PROMISED_BY_SUFFIX[request.suffix]
+    if request.suffix != ".qubo":
+        return format_by_shape(table, request)
+    request.kind = request.kind or "qubo"
+    format = format_by_shape(table, request)
+    if format == "gset" and request.kind == "qubo" and request.sense is None:
+        found = "minimised it, with each entry off the diagonal counted twice, but MQLib would maximise it"
+        request.notes.append(Doubt(f"{found}: say which with --format biqmac or --format mqlib"))
+    return "biqmac" if format == "gset" else format
+
+
+def _doubt_the_format(format: str, signed: str | None, request: Request) -> None:
+    """The user has named a format, and the content shows another."""
+    if signed not in (None, format) and not any({format, signed} <= alike for alike in _READ_ALIKE):
+        found = f"read it as {format}, though its content shows the format {signed}"
+        request.notes.append(Doubt(f"{found}: leave out --format, unless you are sure"))
+
+
+def _note_what_was_skipped(table: Table, request: Request) -> None:
+    if table.unread:
+        request.notes.append(ignored_attributes(table.unread))
+    if table.comments:
+        count, first = len(table.comments), table.comments[0][0]
+        request.notes.append(f"skipped {count} comment line{'s' * (count > 1)}, from line {first}")
+
+
+def _read_table(text: str, format: str | None, request: Request) -> tuple[str, Model]:
+    """Any text splits into fields. If nothing shows its format, a refusal names what it seems to be."""
+    table = Table(text)
+    signed = None
+    try:
+        signed = _signed_table_format(table, request)
+        chosen = format or signed or _unsigned_table_format(table, request)
+        model = _TABLE_READERS[chosen](table, request)
+    except InputError:
+        if signed is None and (other := foreign.lookalike(text)):
+            raise other.refusal() from None
+        raise
+    _doubt_the_format(chosen, signed, request)
+    _note_what_was_skipped(table, request)
+    return chosen, model
+
+
+def _read_text(text: str, format: str | None, request: Request) -> tuple[str, Model]:
+    signed = _signed_text_format(text)
+    if format is None:
+        format = "lp" if request.suffix == ".lp" else signed or _TEXT_SUFFIXES.get(request.suffix)
+    if format is None:
+        foreign.check_text(text[:_HEAD])
+    if format in _TEXT_READERS and (format == signed or format not in _TABLE_READERS):
+        model = _TEXT_READERS[format][0](text, request)
+    else:
+        format, model = _read_table(text, format, request)
+    _doubt_the_format(format, signed, request)
+    return format, model
 
 
 def _binary_format(data: bytes) -> str | None:
@@ -162,51 +170,22 @@ def _binary_format(data: bytes) -> str | None:
     return "npy" if data.startswith(arrays.NPY_MAGIC) else "bqm" if data.startswith(b"DIMOD") else None
 
 
-def _text_format(text: str, request: Request) -> str | None:
-    head = text[:100_000]
-    if request.suffix == ".lp" or lp.is_lp(text):
-        return "lp"
-    if clauses := cnf.format_of(head, request.suffix):
-        return clauses
-    for name, (_, signature) in _TEXT_READERS.items():
-        has_its_suffix = name in ("mps", "opb") and request.suffix == f".{name}"
-        if has_its_suffix or (signature and signature.search(head)):
-            return name
-    unsupported.check_text(head)
-    return None
-
-
-def _read_table(table: Table, format: str | None, request: Request) -> tuple[str, Model]:
-    if format == "gset":
-        request.kind = request.kind or "maxcut"
-    format = format or _detect(table, request)
-    model = _TABLE_READERS[format](table, request)
-    if table.unread:
-        names = ", ".join(map(repr, table.unread))
-        request.notes.append(f"edges with no 'weight' count 1; ignored their {names}")
-    if table.comments:
-        count, first = len(table.comments), table.comments[0][0]
-        request.notes.append(f"skipped {count} comment line{'s' * (count > 1)}, from line {first}")
-    return format, offsets.with_declared(model, table, request)
-
-
-def read(data: bytes, format: str | None, request: Request) -> tuple[str, Model]:
-    """The format, and the problem."""
-    unsupported.check_bytes(data, "" if format else request.suffix)
+def read(data: bytes, request: Request) -> tuple[str, Model]:
+    """Return the format, and the problem."""
+    format = request.format
+    foreign.check_bytes(data, "" if format else request.suffix)
     binary = _binary_format(data)
-    if format == "edgelist":
-        request.kind = request.kind or "maxcut"
     if binary == "xlsx" or format == "xlsx":
-        table = Table(decode(markup.workbook_as_text(data, request).encode(), request.notes))
-        return "xlsx", _read_table(table, format if format in _TABLE_READERS else None, request)[1]
-    if binary and format in (None, "matrix", "edgelist"):
-        request.shape, format = format and ("matrix" if format == "matrix" else "edges"), binary  # type: ignore[assignment]
+        text = decode(markup.workbook_as_text(data, request).encode(), request.notes)
+        inner, model = _read_table(text, format if format in _TABLE_READERS else None, request)
+        return "xlsx", declarations.with_declared(model, text, inner, request)
+    if binary and format in (None, "matrix", "edgelist", "terms"):
+        request.shape = "matrix" if format == "matrix" else "edges" if format else None
+        format = binary
     if format in _BINARY_READERS:
         return format, _BINARY_READERS[format](data, request)
     text = decode(data, request.notes)
     if not text or text.isspace():
         raise InputError("it is empty")
-    format = format or _text_format(text, request)
-    if format in _TEXT_READERS:
-        return format, _TEXT_READERS[format][0](text, request)
-    return _read_table(Table(text), format, request)
+    format, model = _read_text(text, format, request)
+    return format, declarations.with_declared(model, text, format, request)

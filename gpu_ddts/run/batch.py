@@ -85,9 +85,10 @@ class _Batch:
         while is_working and (numbers := list(itertools.islice(self._waiting, CHUNK))):
             results = results_of([self._runs[number] for number in numbers])
             for number, result in zip(numbers, results):
-                for message in result.warnings:
+                model = self._runs[number][0]
+                for message in result.warnings[len(model.doubts) :]:  # those were given when it was read
                     log.warning(message)
-                self._ended.append((number, replace(result, labels=self._runs[number][0].labels)))
+                self._ended.append((number, replace(result, labels=model.labels)))
             for number in numbers[len(results) :]:
                 self._run_here(number)
             is_working = bool(results)

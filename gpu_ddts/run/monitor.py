@@ -91,9 +91,10 @@ class Monitor:
         """Rounded outwards, unless a feasible solution attains it: then it is that one's objective."""
         if self.limit is None or not self.shows_bound:
             return None
-        if self.best and not self.best.violations and self.best.score == self.limit:
+        limit = self.limit + self.model.rounding_error
+        if self.best and not self.best.violations and self.best.score == limit:
             return self.best.objective
-        return rounded_towards(self.model.sign * self.limit, self.model.sign)
+        return rounded_towards(self.model.sign * limit, self.model.sign)
 
     def is_optimal(self) -> bool:
         if self.best is None or self.best.violations:

@@ -13,6 +13,9 @@ def result_of(monitor: Monitor, options: Options, device: str, starts: int, top:
     reason = monitor.control.reason or "rounds"
     if monitor.is_infeasible and reason in ("rounds", "time_limit"):
         reason = "infeasible"
+    is_exact = not model.rounding_error  # if not, what was proven is about another problem
+    if reason == "optimal" and not is_exact:
+        reason = "exhausted"
     assert options.seed is not None
     return Result(
         instance=model.name,
@@ -21,7 +24,7 @@ def result_of(monitor: Monitor, options: Options, device: str, starts: int, top:
         objective=best.objective,
         solution=best.values,
         best_known=model.best_known,
-        optimal=monitor.is_optimal(),
+        optimal=monitor.is_optimal() and is_exact,
         bound=monitor.bound,
         device=device,
         strategy=options.strategy,
@@ -35,10 +38,10 @@ def result_of(monitor: Monitor, options: Options, device: str, starts: int, top:
         stop_reason=reason,
         history=list(monitor.history),
         top=[(solution.objective, solution.values) for solution in top.solutions],
-        warnings=list(monitor.control.warnings),
+        warnings=[*model.doubts, *monitor.control.warnings],
         feasible=not best.violations,
         violations=best.violations,
         found_by=monitor.found_by,
-        top_proven=top.is_proven,
-        all_optima=top.has_all_optima,
+        top_proven=top.is_proven and is_exact,
+        all_optima=top.has_all_optima and is_exact,
     )

@@ -198,7 +198,7 @@ BALANCED = CUBIC.subject_to(dict.fromkeys(CUBIC.labels, 1), lower=0, upper=0)
         (lambda: Problem.from_polynomial(GLASS, "integer"), "not 'integer'"),
         (lambda: Problem.from_polynomial(dimod.BinaryPolynomial(GLASS, "SPIN"), "binary"), "own vartype"),
         (lambda: Problem.from_polynomial({"abc": 1}, "spin"), "tuple of labels"),
-        (lambda: Problem.from_polynomial([((0, 1, 2), 1)], "spin"), "mapping"),
+        (lambda: Problem.from_polynomial("x0*x1*x2", "spin"), "mapping"),
         (lambda: Problem.from_polynomial({(0, 1, 2): float("nan")}, "spin"), "NaN"),
         (lambda: Problem.from_polynomial({(0, 1, 2): "1"}, "spin"), "real number"),
         (lambda: Problem.from_polynomial(GLASS, "spin", sense="best"), "sense"),

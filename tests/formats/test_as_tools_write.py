@@ -45,15 +45,6 @@ def test_reported_cases(name, options, optimum):
     assert solve(load(CASES / name, **options)).objective == optimum
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_load(content, name="problem.txt", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(tmp_path / name, **options)
-
-    return write_and_load
-
-
 def zipped(**files):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import io as scipy_io
 from scipy import sparse
 
-from gpu_ddts import InputError, load
+from gpu_ddts import InputError
 
 EDGES = [(1, 2, 1000), (1, 3, -1.5), (2, 3, 2), (3, 4, 7), (2, 4, -3)]
 GSET = "4 5\n1 2 1000\n1 3 -1.5\n2 3 2\n3 4 7\n2 4 -3\n"
@@ -31,15 +31,6 @@ def saved(writer, *arguments, **named):
     buffer = io.BytesIO()
     writer(buffer, *arguments, **named)
     return buffer.getvalue()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def write_and_load(content, name="problem.txt", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(tmp_path / name, **options)
-
-    return write_and_load
 
 
 def assert_means(problem, formula, size, values=(0, 1)):

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ..._terms import Array, Terms
 from ...core.model import Model
 from ..common.request import Request
@@ -19,9 +19,10 @@ from .tokens import Tokens
 from .words import texts_of
 
 _ROWS = r"subject\s+to|such\s+that|s\.?t\.?"
-_OPENING = re.compile(rf"\A(?:\s*\\.*\n)*\s*(?:m(?:ax|in)(?:imi[sz]e|imum)?|{_ROWS})[\s:]", re.I)
+_OPENING = re.compile(rf"\A(?:\s*+\\.*+\n)*+\s*+(?:m(?:ax|in)(?:imi[sz]e|imum)?|{_ROWS})[\s:]", re.I)
 _SECTION = re.compile(rf"^[ \t]*(?:end|{_ROWS}|bounds|binar(?:y|ies)|generals?)[ \t]*$", re.I | re.M)
 _LP_SOLVE = re.compile(r"\A\s*(?:/\*|m(?:ax|in)\w*\s*:[^;]*;)", re.I)
+_IN_SPITE_OF_BOUNDS = "took {} for binary, as declared, in spite of wider bounds: remove one of the two"
 _INFINITY = {b"inf", b"infinity"}
 
 
@@ -103,7 +104,7 @@ def _statement(tokens: Tokens, sections: list[Section]) -> Statement:
             statement.sets += read_sets(tokens, body)
     (lower, upper), is_binary = bounds, is_binary[:-1]
     is_wider = is_binary & ((lower < 0) | ((upper > 1) & (upper < np.inf)))
-    statement.note(is_wider, "took {} for binary, as declared, in spite of wider bounds")
+    statement.note(is_wider, Doubt(_IN_SPITE_OF_BOUNDS))
     statement.make_binary(is_binary)
     statement.summed = _summed(statement.objective, is_binary)
     statement.line_of = lambda variable: int(tokens.lines[np.argmax(tokens.name_numbers == variable)])

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ..._terms import Array, Terms
 from ...core.model import Sense
 from ..models.statement import Indicator, Sos1, quadratic_row
@@ -12,6 +12,7 @@ from .mps_sections import MpsFile, repeats
 from .numerals import check_finite, halved, read_numbers
 from .words import SENSE, shown, text_of
 
+_OMMX = re.compile(r"^NAME[ \t]++Converted[ \t]++OMMX\b", re.I | re.M)
 _SENSE_COMMENT = re.compile(r"^\*[ \t]*SENSE[ \t]*:[ \t]*(\S*)", re.I | re.M)  # PuLP's
 
 
@@ -24,7 +25,8 @@ def read_sense(file: MpsFile) -> Sense:
             raise InputError(f"line {line}: the sense {shown(word)} is neither MAX nor MIN")
     senses = [word[:3].lower() for _, word in stated]
     if len(set(senses)) > 1:
-        file.notes.append(f"took the sense from OBJSENSE, and not from the comment on line {stated[1][0]}")
+        note = f"took the sense from OBJSENSE, and not from the comment on line {stated[1][0]}"
+        file.notes.append(Doubt(f"{note}: remove the one that is wrong"))
     return "max" if senses[:1] == [b"max"] else "min"
 
 
@@ -48,6 +50,11 @@ def read_products(file: MpsFile, firsts: Array) -> Terms:
     is_mirrored = keys[mirrors] == mirrored_keys
     is_uneven = np.where(is_mirrored, values[mirrors] != values, bool(file.sections("QMATRIX")))
     file.refuse(firsts[is_uneven], "the quadratic objective is not symmetric in this product of {}")
+    if _OMMX.search(file.head) and values[tails == heads].any():
+        found = "took each square as half its entry, as MPS defines it, but OMMX 2.9 means the whole entry"
+        file.notes.append(
+            Doubt(f"{found}: if it wrote this, double those entries; then change the NAME line")
+        )
     values[tails == heads] = halved(values[tails == heads])
     return Terms(tails, heads, values).select(~is_mirrored | (tails <= heads))
 

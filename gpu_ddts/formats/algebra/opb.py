@@ -19,7 +19,7 @@ from .tokens import Tokens
 from .words import SENSE, Words, shown, texts_of
 
 _FIRST = r"m(in|ax)\w* *:[^;]*;|[+-]? ?\d+[ \t]+~?x\d+\b[^;=]*=[^;]*;"  # an objective, or a row
-OPENING = re.compile(rf"\A\s*(\*\s*#variable=|(\*.*\n\s*)*({_FIRST}))", re.I)
+OPENING = re.compile(rf"\A\s*+(\*\s*#variable=|(\*.*+\n\s*+)*+({_FIRST}))", re.I)
 _STATEMENT = "L[-+nNv]*;|[-+nNv]*[<>=][+-]?[nN];"
 _STATEMENT_SO_FAR = "L[-+nNv]*|[-+nNv]*(?:[<>=][+-]?[nN]?)?"
 _IS_INITIAL = np.array([code > 127 or chr(code).isalpha() or chr(code) == "_" for code in range(256)])

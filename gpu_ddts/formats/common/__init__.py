@@ -1,3 +1,3 @@
-"""What readers share: the user's request, labels, columns, and which kind of problem some entries are.
+"""What readers share: the user's request, labels, columns, doubts, and the kind of some entries.
 
-May import: _errors, _terms, core."""
+May import: _arrays, _errors, _terms, core."""

@@ -2,10 +2,12 @@
 
 import numbers
 from collections.abc import Hashable, Iterable, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
+from ..._arrays import as_scalar
 from ..._errors import InputError
 from ..._terms import Array, Terms, coefficients
 
@@ -43,6 +45,23 @@ def in_label_order(labels: Labels, places: Array) -> Array:
     """These places among distinct labels."""
     keys = labels if set(map(type, labels)) == {str} else list(map(_sort_key, labels))
     return np.array(sorted(places.tolist(), key=keys.__getitem__), np.intp)  # type: ignore[arg-type]
+
+
+def is_reordered(given: Iterable[Any], labels: Labels) -> bool:
+    """Say whether sorting changed the order in which the labels first occur. Numbers are their own order."""
+    return not set(map(type, labels)) <= {int} and tuple(dict.fromkeys(given)) != tuple(labels)
+
+
+def are_plain(labels: Iterable[Any]) -> bool:
+    """Say whether none of these can be an element of a tensor, which equals no other label as a key."""
+    return all(issubclass(own, int | str | tuple | float | np.generic) for own in set(map(type, labels)))
+
+
+def plain_triples(triples: list[Triple]) -> list[Triple]:
+    """Return them with numbers in place of the elements of tensors."""
+    if all(are_plain(map(itemgetter(at), triples)) for at in (0, 1)):
+        return triples
+    return [(as_scalar(tail), as_scalar(head), weight) for tail, head, weight in triples]
 
 
 def from_triples(triples: Sequence[Triple], extra: Iterable[Any] = ()) -> tuple[Labels, Terms]:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ..._terms import Terms, undirected
 from ...core.model import Kind, Model, Sense, build
 from .request import Request
@@ -13,8 +13,8 @@ USUAL_SENSE: dict[Kind, Sense] = {"maxcut": "max", "qubo": "min", "ising": "min"
 
 
 def ambiguous(reason: str) -> InputError:
-    remedy = "say which with --kind maxcut or --kind qubo"
-    return InputError(f"{reason}, so it may be a graph or a QUBO: {remedy}")
+    remedy = "say which with --kind maxcut, --kind qubo or --kind ising"
+    return InputError(f"{reason}, so it may be a graph, a QUBO or an Ising model: {remedy}")
 
 
 def graph_unless_told(terms: Terms, request: Request) -> Kind:
@@ -23,8 +23,25 @@ def graph_unless_told(terms: Terms, request: Request) -> Kind:
         return request.kind
     diagonal = terms.weights[(terms.tails == terms.heads) & (terms.weights != 0)]
     if (terms.weights != 1).any() and (len(diagonal) > 1 or (diagonal != 1).any()):
-        raise ambiguous("it has weighted entries on the diagonal")
+        refusal = ambiguous("it has weighted entries on the diagonal")
+        if request.format not in ("gset", "edgelist"):
+            raise refusal
+        request.notes.append(Doubt(f"read it as a graph, but {refusal}"))
     return "maxcut"
+
+
+def kind_of_terms(request: Request, declared: Kind | None = None, may_be_a_graph: bool = False) -> Kind:
+    kind = request.kind or declared
+    if kind in ("qubo", "ising") or (kind and may_be_a_graph):
+        return kind
+    remedy = "say which with --kind ising or --kind qubo" + ", or --kind maxcut for a graph" * may_be_a_graph
+    raise InputError(f"it is a table of terms, whose variables may be spins or bits: {remedy}")
+
+
+def ignored_vertex_weights(request: Request) -> str:
+    if request.kind in (None, "maxcut"):
+        return "ignored the vertex weights, which do not affect a cut"
+    return Doubt("ignored the vertex weights: if they are linear terms, write each as an entry `i i weight`")
 
 
 def both_triangles(terms: Terms, request: Request) -> Terms:

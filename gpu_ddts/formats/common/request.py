@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from ..._errors import InputError
-from ...core.model import Kind
+from ...core.model import Kind, Sense
 from .square_tables import Shape
 
 
@@ -14,6 +14,8 @@ class Request:
     """What the user said about a file, and the notes that its reader leaves for them."""
 
     suffix: str = ""
+    format: str | None = None
+    sense: Sense | None = None
     kind: Kind | None = None
     problem: int | None = None
     header: bool | None = None

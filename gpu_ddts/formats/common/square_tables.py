@@ -1,4 +1,4 @@
-"""Two rows of two numbers, or three of three, may be a matrix or a list of edges."""
+"""A square table of numbers may be a matrix, or have an edge or a term in each row."""
 
 from typing import Literal
 
@@ -33,3 +33,13 @@ def shape_by_evidence(square: Array, kind: str | None, usual: Shape) -> Shape | 
     if is_orderly and (repeats or (is_graph and is_adjacency and size == 3 and not is_simple)):
         return "matrix"
     return "edges" if pairs == [(0, 1), (1, 0)] and size == 2 else None  # one edge, either way
+
+
+def may_be_terms(square: Array) -> bool:
+    """Say whether a table of four columns or more has distinct indices in each row, and then a weight."""
+    if len(square) < 4 or square.dtype.kind not in "iuf" or (square == square.T).all():
+        return False
+    if len(np.unique(square[0, :-1])) < len(square) - 1:  # which spares a large matrix the rest
+        return False
+    indices = np.sort(square[:, :-1], axis=1)
+    return bool((indices >= 0).all() and (indices == np.rint(indices)).all() and np.diff(indices).all())

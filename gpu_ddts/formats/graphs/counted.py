@@ -21,8 +21,9 @@ def _section(table: Table, header: int, last: bool = True) -> tuple[range, Terms
 
 def read_gset(table: Table, request: Request) -> Model:
     labels, terms = _section(table, table.skip_titles(request))
-    stated = request.kind or ("maxcut" if request.suffix in GRAPH_SUFFIXES else None)
-    kind = stated or graph_unless_told(terms, request)
+    if request.suffix in GRAPH_SUFFIXES:
+        request.format = "gset"
+    kind = graph_unless_told(terms, request)
     return problem_of(kind, labels, both_triangles(terms, request) if kind == "qubo" else terms)
 
 

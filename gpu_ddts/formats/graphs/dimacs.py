@@ -1,8 +1,8 @@
 """DIMACS graphs (`p edge n m`) and qbsolv's QUBOs (`p qubo ...`), which share a style."""
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ...core.model import Model
-from ..common.problem_kind import problem_of
+from ..common.problem_kind import ignored_vertex_weights, problem_of
 from ..common.request import Request
 from ..text.lines import is_number
 from ..text.table import Table
@@ -31,10 +31,13 @@ def find_header(table: Table) -> int | None:
     return None
 
 
-def _split(table: Table) -> tuple[int, list[int]]:
+def _split(table: Table, request: Request) -> tuple[int, list[int]]:
     header = find_header(table)
     if header is None:
         raise InputError("the line that begins with 'p' is missing")
+    for row in range(header):
+        if table.fields(row)[0] != "c":
+            table.skip(row, request)
     return header, [row for row in range(header + 1, len(table)) if table.lines[row].lstrip('"')[0] != "c"]
 
 
@@ -46,7 +49,7 @@ def _check_count(table: Table, header: int, found: int, announced: int) -> None:
 
 
 def read_dimacs(table: Table, request: Request) -> Model:
-    header, rows = _split(table)
+    header, rows = _split(table, request)
     if table.fields(header)[1] not in GRAPH_WORDS:
         table.fail(header, f"expected 'p edge', but found 'p {table.fields(header)[1]}'")
     size, count = table.sizes(header, "n m", table.fields(header)[2:])
@@ -56,7 +59,7 @@ def read_dimacs(table: Table, request: Request) -> Model:
         if tag not in ("e", "a", "n"):
             table.fail(row, "expected a line that begins with 'e', 'n' or 'c'")
     if "n" in tags:
-        request.notes.append("ignored the vertex weights, which do not affect a cut")
+        request.notes.append(ignored_vertex_weights(request))
     rows = [row for row, tag in zip(rows, tags) if tag != "n"]
     if len(rows) != 2 * count:  # some files count an edge once and list it both ways
         _check_count(table, header, len(rows), count)
@@ -64,7 +67,10 @@ def read_dimacs(table: Table, request: Request) -> Model:
 
 
 def read_qbsolv(table: Table, request: Request) -> Model:
-    header, rows = _split(table)
+    header, rows = _split(table, request)
+    if request.kind not in (None, "qubo"):
+        found = f"read it as {request.kind}, though its 'p' line says that it is a QUBO"
+        request.notes.append(Doubt(f"{found}: leave out --kind, or the 'p' line"))
     size, nodes, couplers = table.sizes(header, "maxNodes nNodes nCouplers", table.fields(header)[3:])
     table.check_claim(header, size, nodes + couplers)
     _check_count(table, header, len(rows), nodes + couplers)

@@ -6,15 +6,15 @@ import re
 import warnings
 from typing import Any
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ...core.model import Model
 from ..common.request import Request, library
 from ..python import objects
+from ..text.names import labels_for
 from ..text.source import check_archive
-from .edgelist import labels_for
 
 GRAPHML = re.compile(r"<graphml\b")
-GML = re.compile(r"\A(\s*(#|Creator\b|Version\b).*\n)*\s*graph\s*\[")
+GML = re.compile(r"\A(\s*+(#|Creator\b|Version\b).*+\n)*+\s*+graph\s*+\[")
 
 
 def _from_graph(graph: Any, request: Request) -> Model:
@@ -25,18 +25,14 @@ def _from_graph(graph: Any, request: Request) -> Model:
             if name in spelled:
                 data["weight"] = float(spelled[name]) if isinstance(spelled[name], str) else spelled[name]
         data.pop("id", None)
-    if request.kind is None and any(bias is not None for _, bias in graph.nodes(data="bias")):
-        raise InputError("its nodes have biases: say what it is with --kind qubo, ising or maxcut")
-    if request.kind == "ising":
-        return objects.ising(None, graph)
-    return objects.qubo(graph) if request.kind == "qubo" else objects.maxcut(graph)
+    return objects.of_graph(graph, request.kind)
 
 
 def _parsed(format: str, text: str, request: Request) -> Model:
     networkx = library("networkx", "formats", format)
     try:
         if format == "GML":
-            is_labelled = re.search(r"\bnode\s*\[[^\]]*\blabel\b", text)
+            is_labelled = re.search(r"\bnode\s*+\[[^\[\]]{0,1000}?(\[[^\[\]]{0,1000}?)?\blabel\b", text)
             graph = networkx.parse_gml(text, label="label" if is_labelled else "id")
         else:
             graph = networkx.parse_graphml(re.sub(r"\A\s*<\?xml.*?\?>", "", text))
@@ -47,7 +43,7 @@ def _parsed(format: str, text: str, request: Request) -> Model:
     except InputError:
         raise
     except Exception as error:  # networkx lets the errors of its XML parser and tokenizer through
-        raise InputError(f"networkx cannot parse it as {format}: {error}") from None
+        raise InputError(f"networkx cannot parse it as {format}: {str(error)[:200]}") from None
 
 
 def read_graphml(text: str, request: Request) -> Model:
@@ -73,8 +69,11 @@ def workbook_as_text(data: bytes, request: Request) -> str:
                 if text.getvalue().strip(';"\n'):
                     break
                 text = io.StringIO()
+            later = sheets[sheets.index(sheet) + 1 :]
+            has_more = any(cell is not None for other in later for row in other.values for cell in row)
     except Exception as error:  # zip, XML and openpyxl each have their own
         raise InputError(f"openpyxl cannot read it as a workbook: {error}") from None
     if len(sheets) > 1:
-        request.notes.append(f"read the sheet {sheet.title!r} alone, of {len(sheets)}")
+        note = f"read the sheet {sheet.title!r} alone, of {len(sheets)}"
+        request.notes.append(Doubt(f"{note}: save it as a file of its own") if has_more else note)
     return text.getvalue()

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._terms import Terms
 from ...core.model import Model
-from ..common.problem_kind import problem_of
+from ..common.problem_kind import ignored_vertex_weights, problem_of
 from ..common.request import Request
 from ..text.table import Table
 
@@ -36,7 +36,7 @@ def read_metis(table: Table, request: Request) -> Model:
         table.fail(header, f"{code} is not a METIS format code")
     skipped, stride = code // 100 + code // 10 % 10 * constraints, 1 + code % 10
     if skipped:
-        request.notes.append("ignored the vertex weights, which do not affect a cut")
+        request.notes.append(ignored_vertex_weights(request))
 
     rows, pairs, texts = [], [], []
     for row, vertex in _vertex_rows(table, header, size).items():

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ..._terms import Array, Terms, coefficients
 from ...core.limits import check_size
 from ...core.model import Model
-from ..common.problem_kind import graph_unless_told, problem_of, with_gaps
+from ..common.problem_kind import graph_unless_told, kind_of_terms, problem_of, with_gaps
 from ..common.request import Request
 from ..common.square_tables import shape_by_evidence
-from ..python import objects
+from ..python import objects, polynomials
 from ..text.source import check_archive
-from .matrix import either_shape, from_matrix
+from .matrix import either_shape, from_matrix, terms_doubts
 
 NPY_MAGIC = b"\x93NUMPY"
 
 
-def _parse(data: bytes) -> Array:
+def parse_npy(data: bytes) -> Array:
     """One .npy, whose header is not believed until the bytes are seen to be there."""
     stream, header = io.BytesIO(data), np.lib.format
     try:
@@ -50,6 +50,13 @@ def _from_edges(rows: Array, request: Request) -> Model:
 
 def _from_array(array: Array, request: Request) -> Model:
     shape = request.shape
+    if request.format == "terms":
+        return polynomials.from_object(array.tolist() if array.ndim == 2 else array, kind_of_terms(request))
+    if shape is None and array.ndim == 2 and len(array) > array.shape[1] > 3:
+        remedy = "if each row is a term's indices and then its weight, add --format terms"
+        raise InputError(f"a matrix must be square, but this one has the shape {array.shape}: {remedy}")
+    if array.ndim == 2 and len(array) == array.shape[1]:
+        request.notes += terms_doubts(array, request)
     if shape is None and array.ndim == 2 and array.shape[1] in (2, 3):
         is_square = len(array) == array.shape[1]
         shape = shape_by_evidence(coefficients(array), request.kind, "matrix") if is_square else "edges"
@@ -59,7 +66,7 @@ def _from_array(array: Array, request: Request) -> Model:
 
 
 def read_npy(data: bytes, request: Request) -> Model:
-    return _from_array(_parse(data), request)
+    return _from_array(parse_npy(data), request)
 
 
 def _sparse(arrays: dict[str, Array], data: bytes) -> Any:
@@ -76,13 +83,15 @@ def _sparse(arrays: dict[str, Array], data: bytes) -> Any:
 
 
 def read_npz(data: bytes, request: Request) -> Model:
-    check_archive(data)
+    others = [member.filename for member in check_archive(data) if not member.filename.endswith(".npy")]
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = {name: archive.read(name) for name in archive.namelist() if name.endswith(".npy")}
     except Exception as error:  # zip and each compression have errors of their own
         raise InputError(f"it is a damaged or truncated zip archive ({error})") from None
-    arrays = {name.removesuffix(".npy"): _parse(content) for name, content in members.items()}
+    arrays = {name.removesuffix(".npy"): parse_npy(content) for name, content in members.items()}
+    for name in others[:1]:
+        request.notes.append(Doubt(f"ignored {name!r} in the archive, which is no array: remove it"))
     if {"format", "shape", "data"} <= arrays.keys():
         return from_matrix(_sparse(arrays, data), request)
     offset: Any = arrays.pop("offset", np.array(0)).tolist()

@@ -3,20 +3,21 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ..._terms import Array, canonical
 from ...core.model import Model, build
-from ..common.columns import names_a_column, names_the_ends
+from ..common.columns import names_a_column, names_a_weight, names_the_ends
+from ..common.doubts import spelling_doubts
 from ..common.labels import relabelled
 from ..common.problem_kind import ambiguous
 from ..common.request import Request
-from ..common.square_tables import Shape, shape_by_evidence
-from ..graphs.edgelist import is_numbered_header, labels_for
+from ..common.square_tables import Shape, may_be_terms, shape_by_evidence
 from ..python import objects
 from ..text.lines import is_number
-from ..text.table import Table
+from ..text.names import is_numbered_header, labels_for
+from ..text.table import TITLES, Table
 
-_TITLES = 10  # lines at the top that may be titles
+_SAY_WHICH = "say which with --format matrix or --format edgelist"
 _SAMPLE = 200  # rows
 
 
@@ -35,8 +36,14 @@ class _Grid(NamedTuple):
 
 
 def either_shape() -> InputError:
-    remedy = "say which with --format matrix or --format edgelist"
-    return InputError(f"it may be a matrix or a list of edges: {remedy}")
+    return InputError(f"it may be a matrix or a list of edges: {_SAY_WHICH}")
+
+
+def terms_doubts(square: Array, request: Request) -> list[Doubt]:
+    if request.format == "matrix" or not may_be_terms(square):
+        return []
+    found = "read as a matrix, but each row may be a term's indices and weight"
+    return [Doubt(f"{found}: say which with --format matrix or --format terms")]
 
 
 def from_matrix(matrix: Any, request: Request) -> Model:
@@ -111,9 +118,9 @@ def _grid_from(table: Table, first: int, request: Request) -> _Grid | None:
 
 
 def _find_grid(table: Table, request: Request) -> _Grid | None:
-    for first in range(min(len(table), _TITLES)):
+    for first in range(min(len(table), TITLES)):
         grid = _grid_from(table, first, request)
-        if grid and all(map(is_number, grid.cells(table, -1))):
+        if grid and grid.rows and all(map(is_number, grid.cells(table, -1))):
             return grid
         if is_number(table.fields(first)[0]) or names_the_ends(table.fields(first)):
             break
@@ -146,6 +153,15 @@ def _check_for_a_damaged_one(table: Table, request: Request) -> None:
     table.fail(0, f"this looks like a labelled matrix, but {shape}; if it lists edges, add --format edgelist")
 
 
+def has_a_grid(table: Table, request: Request) -> bool:
+    """Say whether a table whose header could name indices, as `a,b,c,cost` does, is a matrix all the same."""
+    grid = _find_grid(table, request)
+    if grid is None or grid.index_column is not None or not names_a_weight((grid.header or [""])[-1]):
+        return grid is not None
+    is_full = all(table.is_numeric(row) and len(table.fields(row)) == len(grid.rows) for row in grid.rows)
+    return is_full and not may_be_terms(_values(table, grid))
+
+
 def is_matrix(table: Table, request: Request) -> bool:
     if not (found := _is_a_whole_one(table, request)):
         _check_for_a_damaged_one(table, request)
@@ -166,7 +182,9 @@ def _is_a_whole_one(table: Table, request: Request) -> bool:
     if shape is None:
         raise either_shape()
     if shape == "edges" and grid.header is None:
-        request.notes.append("read as a list of edges; if it is a matrix, add --format matrix")
+        note = f"read as a list of edges, but it may be a matrix: {_SAY_WHICH}"
+        is_a_triangle = len(cells) == 3 == len({word for words in cells for word in words[:2]})
+        request.notes.append(note if is_a_triangle or request.kind == "maxcut" else Doubt(note))
     return shape == "matrix"
 
 
@@ -174,10 +192,15 @@ def read_matrix(table: Table, request: Request) -> Model:
     grid = _find_grid(table, request)
     if grid is None:
         grid = _Grid(range(table.skip_titles(request), len(table)), None)
+        if grid.rows.start and names_the_ends(table.fields(grid.rows.start - 1)):
+            found = "read as a matrix, though its header names the ends of edges"
+            request.notes.append(Doubt(f"{found}: remove the header, or leave out --format"))
     else:
-        titles = table.line_numbers[: grid.rows.start - (grid.header is not None)]
-        request.notes += [f"skipped line {number} as a title or header" for number in titles]
+        for row in range(grid.rows.start - (grid.header is not None)):
+            table.skip(row, request)
     values = _values(table, grid)
+    if grid.index_column is None:
+        request.notes += terms_doubts(values, request)
     if grid.header is None:
         return from_matrix(values, request)
     if order := _matched(grid.labels(table), grid.header):
@@ -190,4 +213,5 @@ def read_matrix(table: Table, request: Request) -> Model:
     named = build(model.kind, model.sense, labels, canonical(terms))
     if exact := model.unrounded:
         exact = exact._replace(terms=canonical(relabelled(exact.terms, names, names)[1]))
-    return replace(named, notes=tuple(dict.fromkeys((*model.notes, *named.notes))), unrounded=exact)
+    notes = tuple(dict.fromkeys((*model.notes, *named.notes, *spelling_doubts(labels))))
+    return replace(named, notes=notes, unrounded=exact, is_reordered=tuple(names) != labels)

@@ -11,7 +11,7 @@ from ..common.problem_kind import both_triangles, graph_unless_told, problem_of
 from ..common.request import Request
 from ..text.table import Table
 
-BANNER = re.compile(r"^\W*%%?MatrixMarket\W+matrix\W+(\w+)\W+(\w+)\W+([\w-]+)", re.I | re.M)
+BANNER = re.compile(r"^[^\w\n]*+(?<=%)MatrixMarket\W++matrix\W++(\w++)\W++(\w++)\W++([\w-]+)", re.I | re.M)
 
 
 def _array(table: Table, header: int, size: int, symmetric: bool) -> Terms:

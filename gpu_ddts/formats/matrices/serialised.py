@@ -2,16 +2,27 @@
 
 import json
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from ..._errors import InputError
-from ..._terms import coefficients
+from ..._errors import Doubt, InputError
 from ...core.model import Model, build
-from ..common.labels import from_triples
+from ...core.scaling import scaled
+from ..common.doubts import shown
+from ..common.labels import from_triples, is_reordered
 from ..common.request import Request
-from ..text.offsets import scaled
+from ..text.foreign import lookalike
+from ..text.literals import COMMENTS
 
-OPENING = re.compile(r'\A\s*(?:(?://|#).*\n\s*)*(\{\s*["}]|\[\s*[\[{])')
+OPENING = re.compile(rf'\A{COMMENTS}(\{{\s*+["}}]|\[\s*+[\[{{])')
+_KEYS = {
+    "bqpjson": "version id metadata description solutions variable_ids variable_domain scale offset"
+    " linear_terms quadratic_terms",
+    "dimod": "type version use_bytes index_type bias_type num_variables num_interactions variable_labels"
+    " variable_type offset info linear_biases quadratic_biases quadratic_head quadratic_tail",
+    "term": "id id_tail id_head coeff",
+}
 
 
 def _label(stored: Any) -> Any:
@@ -25,7 +36,8 @@ def _from_dimod(stored: dict[str, Any]) -> Model:
     name = dict(enumerate(names))
     triples += [(name[head], name[tail], bias) for head, tail, bias in zip(*columns, strict=True)]
     is_spin = {"SPIN": True, "BINARY": False}[stored["variable_type"]]
-    return build("ising" if is_spin else "qubo", "min", *from_triples(triples), stored["offset"])
+    model = build("ising" if is_spin else "qubo", "min", *from_triples(triples), stored["offset"])
+    return replace(model, is_reordered=is_reordered(names, model.labels))
 
 
 def _from_bqpjson(stored: dict[str, Any]) -> Model:
@@ -36,24 +48,53 @@ def _from_bqpjson(stored: dict[str, Any]) -> Model:
     is_spin = {"spin": True, "boolean": False}[stored["variable_domain"]]
     labels, terms = from_triples(triples + pairs, stored["variable_ids"])
     model = build("ising" if is_spin else "qubo", "min", labels, terms)
-    scale, offset = (coefficients([stored[name]]).tolist()[0] for name in ("scale", "offset"))
-    return scaled(model, scale, offset)
+    return scaled(model, stored["scale"], stored["offset"])
+
+
+def _unknown_keys(keys: Iterable[str], format: str) -> list[Doubt]:
+    unknown = sorted(set(keys) - set(_KEYS[format].split()))
+    return [
+        Doubt(f"ignored the key {shown(key)}, which the format does not have: remove it")
+        for key in unknown[:1]
+    ]
+
+
+def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    stored = dict(items)
+    if len(stored) < len(items):
+        for key, value in items:
+            if stored[key] != value:
+                raise InputError(f"the key {shown(key)} occurs twice, with different values")
+    return stored
+
+
+def _parsed(text: str) -> Any:
+    if text.lstrip().startswith(("#", "//")):
+        raise InputError("it begins with a comment, which JSON does not allow: remove that line")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        if text.lstrip().startswith("[") and (other := lookalike(text)):
+            raise other.refusal() from None
+        raise InputError(f"it begins as JSON but is damaged or truncated ({error})") from None
 
 
 def read_json(text: str, request: Request) -> Model:
-    try:
-        stored = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it begins as JSON but is damaged or truncated ({error})") from None
+    stored = _parsed(text)
     keys = stored.keys() if isinstance(stored, dict) else set()
     try:
         if "variable_domain" in keys:
+            in_terms = (key for term in (*stored["linear_terms"], *stored["quadratic_terms"]) for key in term)
+            request.notes += _unknown_keys(keys, "bqpjson") + _unknown_keys(in_terms, "term")
             return _from_bqpjson(stored)
         if "quadratic_biases" in keys:
+            request.notes += _unknown_keys(keys, "dimod")
             return _from_dimod(stored)
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"its model is incomplete or damaged, at {error}") from None
     other = "a result" if "solution" in keys else "JSON of another kind"
     what = "node-link JSON" if "nodes" in keys else other

@@ -1,3 +1,3 @@
-"""Models with variables and rows: from any statement of one, QPLIB, dimod's, and the rows that a user states.
+"""Models with variables and rows: from any statement of one, QPLIB, dimod's, Qiskit's, and a user's rows.
 
-May import: _errors, _terms, core, formats.common, formats.python, formats.text."""
+May import: _arrays, _errors, _terms, core, formats.common, formats.python, formats.text."""

@@ -32,6 +32,18 @@ from .logic import linear_rows, unconditional_rows
 from .statement import Statement
 
 
+def _is_used(statement: Statement) -> Array:
+    """Say of each variable whether the objective or any constraint depends on it."""
+    objective, entries = statement.objective, statement.rows.entries
+    is_used = np.zeros(len(statement.names) + 1, bool)  # the last is the constant
+    for variables in objective.select(objective.weights != 0)[:2]:
+        is_used[variables] = True
+    is_used[entries.heads[entries.weights != 0]] = True
+    is_used[[indicator.variable for indicator in statement.indicators]] = True
+    is_used[[member for sos in statement.sets for member in sos.members]] = True
+    return is_used[:-1]
+
+
 def _whole_bounds(statement: Statement) -> tuple[Array, Array]:
     """Those that are missing, or beyond the limit, come from the rows. A continuous variable has 0 and 0."""
     low = np.where(statement.is_integer, np.ceil(statement.lower.astype(np.float64) - TOLERANCE), 0)
@@ -39,6 +51,11 @@ def _whole_bounds(statement: Statement) -> tuple[Array, Array]:
     for variable in np.flatnonzero((low > high) | (low == np.inf) | (high == -np.inf))[:1].tolist():
         raise statement.refusal(variable, "has bounds that leave it no value")
     is_open = (low < -MAX_INTEGER) | (high > MAX_INTEGER)
+    if is_open.any():
+        is_idle = is_open & ~_is_used(statement)
+        low[is_idle] = high[is_idle] = np.clip(0, low, high)[is_idle]
+        statement.note(is_idle, "fixed the unbounded {} as near to 0 as it can be, since it is used nowhere")
+        is_open &= ~is_idle
     if is_open.any():
         least, most = implied_bounds(RowCheck(unconditional_rows(statement)), low, high)
         low, high = np.where(low < -MAX_INTEGER, least, low), np.where(high > MAX_INTEGER, most, high)
@@ -109,7 +126,8 @@ def stated(statement: Statement) -> Model:
     statement, fixed = without_continuous(statement)
     low, high = _whole_bounds(statement)
     rows = linear_rows(statement, low, high)
-    order = in_label_order(statement.names, np.flatnonzero(statement.is_integer))
+    as_given = np.flatnonzero(statement.is_integer)
+    order = as_given if statement.keeps_its_order else in_label_order(statement.names, as_given)
     labels = tuple(map(statement.names.__getitem__, order.tolist()))
     number = np.full(len(statement.names) + 1, -1, np.int32)  # a fixed variable becomes the constant
     number[order] = np.arange(len(order))
@@ -128,4 +146,6 @@ def stated(statement: Statement) -> Model:
         model = of_integers(statement.sense, labels, integers, near)
     entries = rows.entries._replace(heads=number[rows.entries.heads])
     rows = rows._replace(names=_distinct(rows.names), entries=entries)
-    return with_rows(replace(model, notes=(*model.notes, *statement.notes)), rows)
+    left_out = tuple(statement.names[at] for at in np.flatnonzero(~statement.is_integer).tolist())
+    model = replace(model, is_reordered=bool((order != as_given).any()), left_out=left_out)
+    return with_rows(model.with_notes(statement.notes), rows)

@@ -1,4 +1,4 @@
-"""From the ways in which linear constraints are stated to `Rows`."""
+"""From linear constraints, by label or as arrays, to a model's `Rows`."""
 
 import math
 import numbers
@@ -7,23 +7,18 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
 from itertools import accumulate, chain, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._errors import InputError
-from ..._terms import Array, Rows, Terms, coefficients, has_fractions
+from ..._terms import Array, Rows, Terms, as_real, coefficients, has_fractions
 from ...core.limits import MAX_INTEGER, MAX_ROW_ENTRIES, MAX_ROWS
-from ...core.model import Model, is_series
+from ...core.model import Model
 from ...core.rational import LARGE, is_fractional, stored
 
 _EXACT = 2.0**52
-_FORMS = (
-    "a row is a dict of coefficients by label with lower= or upper=, a tuple (coefficients, lower, upper),"
-    " a dict with those keys, or scipy's LinearConstraint"
-)
 
 
 class Row(NamedTuple):
@@ -41,6 +36,9 @@ def checked_numbers(values: list[Any]) -> Array:
     """As doubles if those hold them, or as objects, so that a real one costs no other its digits."""
     types = set(map(type, values))
     is_real = all(issubclass(own, numbers.Real | Decimal | np.bool_) for own in types)
+    if not is_real:
+        values = list(map(as_real, values))
+        is_real = all(isinstance(value, numbers.Real | Decimal | np.bool_) for value in values)
     try:
         doubles = np.array(values, np.float64) if is_real else None
     except OverflowError:
@@ -149,51 +147,3 @@ def subject_to(model: Model, added: list[Row | Rows]) -> Model:
             blocks.append(block)
             first += len(block.names)
     return with_rows(model, one_after_the_other(*blocks)) if blocks else model
-
-
-def _checked_array(values: Array) -> Array:
-    is_plain = values.dtype.kind in "biuf" and not (np.isfinite(values) & (abs(values * 1.0) >= LARGE)).any()
-    return (
-        values.astype(np.float64)
-        if is_plain and not np.isnan(values).any()
-        else checked_numbers(values.tolist())
-    )
-
-
-def _from_scipy(model: Model, constraint: Any, name: Any) -> Rows:
-    from scipy import sparse
-
-    matrix = sparse.csr_array(constraint.A)
-    count, columns = matrix.shape
-    if columns != model.variables:
-        raise InputError(f"the constraint has {columns} columns, but the problem {model.variables} variables")
-    numbers = np.repeat(np.arange(count, dtype=np.int32), np.diff(matrix.indptr))
-    entries = Terms(numbers, matrix.indices.astype(np.int32), _checked_array(matrix.data))
-    bounds = (_checked_array(np.broadcast_to(bound, count)) for bound in (constraint.lb, constraint.ub))
-    names = (None,) * count if name is None else tuple(map(partial("{}[{}]".format, name), range(count)))
-    return Rows(names, entries, *bounds)
-
-
-def _is_labelled(value: Any) -> bool:
-    return isinstance(value, Mapping) or is_series(value)
-
-
-def rows_of(
-    model: Model, stated: Any, lower: Any = None, upper: Any = None, name: Any = None
-) -> list[Row | Rows]:
-    if isinstance(stated, Mapping) and _is_labelled(stated.get("coefficients")):
-        if stated.keys() - {"coefficients", "lower", "upper", "name"}:
-            raise InputError(f"unknown keys in a constraint: {_FORMS}")
-        stated = stated["coefficients"], *map(stated.get, ("lower", "upper", "name"))
-    if _is_labelled(stated):
-        return [Row(stated.items(), lower, upper, name)]
-    if lower is not None or upper is not None or isinstance(stated, str):
-        raise InputError(f"{type(stated).__name__} is no row of coefficients: {_FORMS}")
-    if all(hasattr(stated, part) for part in ("A", "lb", "ub")):
-        return [_from_scipy(model, stated, name)]
-    if not isinstance(stated, Iterable):
-        raise InputError(f"{type(stated).__name__} is no constraint: {_FORMS}")
-    parts = list(stated)
-    if len(parts) in (3, 4) and _is_labelled(parts[0]) and isinstance(parts[1], numbers.Real | None):
-        return rows_of(model, *parts)
-    return [row for part in parts for row in rows_of(model, part)]

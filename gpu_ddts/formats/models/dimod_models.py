@@ -40,7 +40,7 @@ def statement_of(model: Any) -> Statement:
 
 def from_dimod(model: Any) -> Model:
     if isinstance(model, Mapping):
-        return polynomials.from_mapping(model)
+        return polynomials.from_object(model)
     kind = objects.vartype_of(model)
     return objects.binary_quadratic(model, kind) if kind else stated(statement_of(model))
 

@@ -47,14 +47,15 @@ class Statement:
     spins: list[int] = field(default_factory=list)
     scale: Exact = 1  # of the objective
     in_decimals: bool = True  # whether it was written down, so that 0.1 is a tenth
+    keeps_its_order: bool = False  # of the variables. Otherwise they are sorted by name
     summed: Terms | None = None  # the objective in doubles, if the digest of its format has like terms added
     line_of: Callable[[int], int] | None = None  # where a variable first occurs
     notes: list[str] = field(default_factory=list)
 
     def note(self, which: Array, text: str) -> None:
-        """About these variables, if there are any. Their names take the place of {}."""
+        """Leave a note or a doubt on these variables, if any. Their names take the place of {}."""
         if names := [self.names[variable] for variable in np.flatnonzero(which).tolist()]:
-            self.notes.append(text.format(some(names)))
+            self.notes.append(type(text)(text.format(some(names))))
 
     def make_binary(self, which: Array) -> None:
         """Bounds that fix such a variable stay."""

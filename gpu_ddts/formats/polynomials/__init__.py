@@ -1,3 +1,3 @@
-"""Files of clauses, and tables of terms of any degree.
+"""Files of clauses, tables of terms of any degree, and sums of Z strings.
 
-May import: _errors, _terms, core, formats.common, formats.models, formats.python."""
+May import: _errors, _terms, core, formats.common, formats.models, formats.python, formats.text."""

@@ -1,96 +1,106 @@
 """Tables such as {(0, 1, 2): -1, (0,): 1}, as JSON or as Python prints them. They are parsed, never run."""
 
-import ast
-import json
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
-from ..._errors import InputError
-from ...core.model import Model
+from ..._errors import Doubt, InputError
+from ..._terms import as_real
+from ...core.model import Kind, Model
+from ..common.doubts import repeat_doubt, sharing_doubts, shown
+from ..common.problem_kind import kind_of_terms
 from ..common.request import Request
-from ..python.polynomials import of_terms
+from ..python import objects
+from ..python.polynomials import kind_of, of_terms
+from ..text.declarations import declared_kind
+from ..text.literals import COMMENTS, Call, Items, parse
 
-_KEY = r"""(?:["']?\(|"\[|-?\d+\s*:|"-?\d+"\s*:|'[^'\n]*'\s*:)"""
-OPENING = re.compile(rf"\A\s*+(?:#.*\n\s*+)*+(?:[(\[,\s]|\{{\s*\}})*+\{{\s*{_KEY}")
-_NUMBERS = re.compile(r"[(\[]\s*((?:-?[0-9]{1,18}\s*,\s*)*(?:-?[0-9]{1,18}\s*)?)[)\]]")
+_KEY = r"""(?:["']?(?:\(|frozenset\(|np\.)|"\[|-?\d++\s*+:|"-?\d++"\s*+:|'[^'\n]*+'\s*+:)"""
+_WRAPPER = r"(?:BinaryPolynomial\(|Counter\(|OrderedDict\(|defaultdict\(<[^\n{]*+)?"
+OPENING = re.compile(rf"\A{COMMENTS}(?:[(\[,\s]|\{{\s*+\}})*+{_WRAPPER}\{{{COMMENTS}{_KEY}", re.I)
+_NUMBERS = re.compile(r"[(\[]\s*+((?:-?[0-9]{1,18}+\s*+,\s*+)*+(?:-?[0-9]{1,18}+\s*+)?)[)\]]")
+_WRITTEN_KEY = re.compile(r"\s*+([(\[]|frozenset\(|-?[0-9]++\s*+\Z)", re.I)
 _FORM = "a table of terms looks like {(0, 1, 2): -1, (0,): 0.5}"
-_ERRORS = (SyntaxError, ValueError, TypeError, RecursionError, MemoryError, OverflowError)
-
-
-class _Table(list[tuple[Any, Any]]):
-    """Its items, since a dict would lose one of two that have the same key."""
-
-
-def _parsed(source: str) -> ast.expr:
-    with warnings.catch_warnings(action="ignore"):  # of escapes in a label
-        return ast.parse(source.strip(), mode="eval").body
-
-
-def _from_python(node: ast.expr) -> Any:
-    if isinstance(node, ast.Dict) and None not in node.keys:
-        return _Table(
-            (ast.literal_eval(key or ""), _from_python(own)) for key, own in zip(node.keys, node.values)
-        )
-    if isinstance(node, ast.List | ast.Tuple):
-        return list(map(_from_python, node.elts))
-    return ast.literal_eval(node)
-
-
-def _stored(text: str) -> Any:
-    with suppress(*_ERRORS):
-        return json.loads(text, object_pairs_hook=_Table)
-    try:
-        return _from_python(_parsed(text))
-    except _ERRORS as error:
-        is_syntax = isinstance(error, SyntaxError)
-        cause = (
-            f"it is damaged or truncated ({error})" if is_syntax else "it holds more than labels and numbers"
-        )
-        raise InputError(f"{cause}: {_FORM}") from None
 
 
 def _items(stored: Any) -> Iterator[tuple[Any, Any]]:
     """Lists of tables are added up."""
     waiting = [stored]
     while waiting:
-        if isinstance(own := waiting.pop(), _Table):
-            yield from own
-        elif isinstance(own, list):
-            waiting += own
+        part = waiting.pop()
+        if isinstance(part, Items):
+            yield from part
+        elif isinstance(part, list | tuple) and not isinstance(part, Call):
+            waiting += part
         else:
-            raise InputError(f"{repr(own)[:40]} stands outside any table: {_FORM}")
+            raise InputError(f"{shown(part)} stands outside any table: {_FORM}")
 
 
 def _labels(key: Any) -> tuple[Any, ...]:
     """JSON has only strings as keys, so "(0, 1)" is a tuple, and "3" a number."""
-    if isinstance(key, str) and (numbers := _NUMBERS.fullmatch(key)):
-        return tuple(map(int, numbers[1].replace(",", " ").split()))
-    if isinstance(key, str) and re.match(r"\s*([(\[]|-?[0-9]+\s*\Z)", key):
+    if type(key) is tuple:
+        return key
+    if isinstance(key, str):
+        if numbers := _NUMBERS.fullmatch(key):
+            return tuple(map(int, numbers[1].replace(",", " ").split()))
         try:
-            key = ast.literal_eval(_parsed(key))
-        except _ERRORS:
-            raise InputError(f"the key {key[:40]!r} is no tuple of labels: {_FORM}") from None
-    elif isinstance(key, str):  # "offset" would become a variable, and so would "0,1,2"
-        raise InputError(f"the key {key[:40]!r} is no tuple of labels: {_FORM}")
-    return tuple(key) if isinstance(key, tuple | list) else (key,)
+            if not _WRITTEN_KEY.match(key):  # "offset" would become a variable, and so would "0,1,2"
+                raise InputError
+            key = parse(key)
+        except InputError:
+            raise InputError(f"the key {shown(key)} is no tuple of labels: {_FORM}") from None
+    return tuple(key) if isinstance(key, tuple | list | frozenset) else (key,)
 
 
-def _coefficient(key: Any, value: Any) -> Any:
-    for parse in (int, float) if isinstance(value, str) else ():
+def coefficient(key: Any, value: Any) -> Any:
+    """Return a parsed value as a real number. JSON may have it as a string."""
+    if type(value) in (int, float):
+        return value
+    for convert in (int, float, complex) if isinstance(value, str) else ():
         with suppress(ValueError):
-            return parse(value)
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        raise InputError(f"the term {repr(key)[:40]} has no number as its coefficient: {_FORM}")
-    return value
+            value = convert(value)
+            break
+    if isinstance(value, bool) or not isinstance(value, int | float | complex | Fraction | Decimal):
+        raise InputError(f"the term {shown(key)} has no number as its coefficient: {_FORM}")
+    if isinstance(value, Decimal) and not (value.is_finite() and abs(value.adjusted()) < 400):
+        raise InputError(f"the coefficient of the term {shown(key)} is beyond the range of a double")
+    return as_real(value)
+
+
+def _unwrapped(stored: Any, request: Request) -> tuple[Any, Kind | None]:
+    """dimod prints a polynomial with its vartype, and then the user's word must be the same."""
+    if not isinstance(stored, Call):
+        return stored, None
+    if stored.name != "binarypolynomial" or len(stored.arguments) != 2 or stored.keywords:
+        raise InputError(f"this {stored.name} is not read: {_FORM}")
+    request.kind = kind_of(None, stored.arguments[1])
+    return stored.arguments[0], request.kind
 
 
 def read_terms(text: str, request: Request) -> Model:
-    items = list(_items(_stored(text)))
-    keys, weights = [_labels(key) for key, _ in items], [_coefficient(*item) for item in items]
-    if request.kind not in ("qubo", "ising"):
-        remedy = "say which with --kind ising or --kind qubo"
-        raise InputError(f"it is a table of terms, whose variables may be spins or bits: {remedy}")
-    return of_terms(request.kind, "min", keys, weights)
+    stored, declared = _unwrapped(parse(text), request)
+    keys, weights = [], []
+    has_a_tuple = False
+    for key, value in _items(stored):
+        has_a_tuple = has_a_tuple or not str(key).lstrip("-").isdigit()
+        keys.append(_labels(key))
+        weights.append(coefficient(key, value))
+    del stored
+    are_pairs = bool(keys) and all(len(key) == 2 for key in keys)
+    kind = kind_of_terms(request, declared or declared_kind(text), may_be_a_graph=are_pairs)
+    if kind == "maxcut":
+        return objects.maxcut([(*key, {"weight": weight}) for key, weight in zip(keys, weights)])
+    model = of_terms(kind, "min", keys, weights)
+    if kind == "ising":  # in a dict for a QUBO, and in a list of edges, (i, i) is a linear term
+        request.notes += [repeat_doubt(key) for key in keys if len(key) == 2 and key[0] == key[1]][:1]
+    if keys and not has_a_tuple:
+        found = "its keys are all bare numbers, so each is taken for a linear term"
+        request.notes.append(
+            Doubt(f"{found}: if they are, write them as (0,), and otherwise as tuples of indices")
+        )
+    if request.format is None and declared is None:
+        request.notes += sharing_doubts(model, "if they are, add --format terms")
+    return model

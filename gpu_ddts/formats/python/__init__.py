@@ -1,3 +1,3 @@
-"""Arrays, frames, graphs, dicts and lists as problems.
+"""Arrays, frames, graphs, dicts, lists and sums of Z strings as problems.
 
-May import: _errors, _terms, core, formats.common."""
+May import: _arrays, _errors, _terms, core, formats.common."""

@@ -3,15 +3,24 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
+from ..._arrays import as_numpy, is_foreign_array
 from ..._errors import InputError
-from ..._terms import Array, Terms, canonical, coefficients, exact_sum, joined
+from ..._terms import Terms, canonical, coefficients, exact_sum, joined
 from ...core.model import Kind, Model, Sense, build, is_frame, is_series
-from ..common.labels import Labels, from_triples, relabelled, sorted_labels
-from .pairs import Pairs, read_pairs
+from ..common.doubts import sharing_doubts, spelling_doubts
+from ..common.labels import from_triples, is_reordered, sorted_labels
+from .arrays import from_array, from_rows
+from .fields import Fields, read_fields
+from .frames import column_names, from_frame, from_named_columns
+from .graphs import from_graph, is_graph
+from .mappings import from_items
+from .pairs import Pairs, from_edge_data
+from .paulis import is_operator
 
 NOISE = 1e-6  # of an entry, which covers single precision; and its square, of the largest entry
 
@@ -44,14 +53,56 @@ def _one_triangle(terms: Terms) -> Terms:
     return upper
 
 
-def _built(kind: Kind, sense: Sense, pairs: Pairs, offset: Any) -> Model:
+def _is_list_of_edges(model: Any) -> bool:
+    """rustworkx's lists of edges offer to be arrays too, and one of three edges would then be a matrix."""
+    is_sequence = not hasattr(model, "shape") and hasattr(model, "__len__") and hasattr(model, "__getitem__")
+    return is_sequence and (len(model) == 0 or isinstance(model[0], tuple))
+
+
+def read_pairs(model: Any, kind: Kind) -> Pairs:
+    """Choose the reader by what the object offers. No reader takes what is none of these."""
+    if hasattr(model, "dims") and hasattr(model, "to_pandas"):  # xarray, whose coordinates are labels
+        model = model.to_pandas()
+    if is_frame(model):
+        return from_frame(model, kind)
+    if is_series(model):
+        return from_items(model.items(), kind)
+    if is_operator(model):
+        raise InputError(f"a {type(model).__name__} is no table of pairs: pass it to load or solve")
+    if is_graph(model):
+        return from_graph(model)
+    if column_names(model) is not None:
+        return from_named_columns(model, kind)
+    if is_foreign_array(model) and not _is_list_of_edges(model):
+        model = as_numpy(model)
+    holds_rows = isinstance(model, np.ndarray) and model.ndim == 1 and model.dtype == object
+    if (isinstance(model, np.ndarray) and not holds_rows) or hasattr(model, "tocoo"):
+        return from_array(model, kind)
+    if isinstance(model, Mapping) and callable(model):  # one of networkx's edge views
+        return from_edge_data(list(model(data=True)))
+    if isinstance(model, Mapping):
+        return from_items(model.items(), kind)
+    if (isinstance(model, Iterable) or is_foreign_array(model)) and not isinstance(model, str | bytes):
+        return from_rows(model, kind)
+    expected = "an array, a frame, a dict, an edge list or a graph"
+    remedy = ": pass a name, a path or a model to load or solve" * isinstance(model, str | PathLike)
+    raise InputError(f"expected {expected}, not {type(model).__name__}{remedy}")
+
+
+def _built(kind: Kind, sense: Sense, pairs: Pairs, offset: Any, is_a_model: bool = False) -> Model:
+    """A model of dimod's has declared its variables, so only labels of several types leave a doubt."""
     constant = exact_sum(coefficients([offset, pairs.offset])) if pairs.offset else offset
     model = build(kind, sense, pairs.labels, pairs.terms, constant)
-    return replace(model, notes=(*pairs.notes, *model.notes))
+    notes = [*pairs.notes, *model.notes]
+    if not is_a_model or len(set(map(type, pairs.labels))) > 1:
+        notes += spelling_doubts(pairs.labels)
+    if not is_a_model and pairs.rows is None:
+        notes += sharing_doubts(model, "if they are, pass the problem as a matrix")
+    return replace(model, notes=tuple(notes), is_reordered=pairs.is_reordered)
 
 
-def _add_linear(pairs: Pairs, linear: Mapping[Any, Any]) -> None:
-    labels, own = from_triples([(label, label, weight) for label, weight in linear.items()])
+def _add_linear(pairs: Pairs, linear: Fields) -> None:
+    labels, own = from_triples([(label, label, weight) for label, weight in linear])
     known, terms = pairs.labels, pairs.terms
     if not isinstance(known, range) or not all(label in known for label in labels):
         pairs.labels = tuple(sorted_labels([*known, *labels]))
@@ -85,17 +136,17 @@ def _from_bqm(bqm: Any) -> Pairs:
     linear, (rows, columns, couplings), offset = bqm.to_numpy_vectors(order)
     own = np.arange(len(order))
     terms = Terms(np.append(rows, own), np.append(columns, own), coefficients(np.append(couplings, linear)))
-    return Pairs(tuple(order), terms, offset=offset)
+    return Pairs(tuple(order), terms, offset=offset, is_reordered=is_reordered(bqm.variables, order))
 
 
 def binary_quadratic(model: Any, kind: Kind, sense: Sense = "min", offset: Any = 0) -> Model:
     """A model that knows its vartype, as a problem of this kind."""
     pairs = _from_bqm(model) if hasattr(model, "to_numpy_vectors") else read_pairs(model, kind)
     if pairs.biases:
-        _add_linear(pairs, pairs.biases)
+        _add_linear(pairs, list(pairs.biases.items()))
     if vartype_of(model) != kind:
         _as_other_kind(pairs, kind)
-    return _built(kind, sense, pairs, offset)
+    return _built(kind, sense, pairs, offset, is_a_model=True)
 
 
 def maxcut(graph: Any, sense: Sense = "max", offset: Any = 0) -> Model:
@@ -116,50 +167,8 @@ def qubo(matrix: Any, sense: Sense = "min", offset: Any = 0) -> Model:
             return binary_quadratic(matrix, "qubo", sense, offset)
         pairs = read_pairs(matrix, "qubo")
         if pairs.biases:
-            _add_linear(pairs, pairs.biases)
+            _add_linear(pairs, list(pairs.biases.items()))
         return _built("qubo", sense, pairs, offset)
-
-
-def _by_position(values: Array, pairs: Pairs) -> dict[Any, Any]:
-    if values.ndim > 2 or values.size != max(values.shape, default=0) > 0 or not values.ndim:
-        raise InputError(f"h must be a dict or a flat sequence, but it has the shape {values.shape}")
-    labels: Labels = range(values.size) if pairs.rows is None else pairs.rows
-    if values.size > len(labels):
-        raise InputError(f"h has entries beyond the {len(labels)} rows of J")
-    if pairs.rows is None and values.size and not all(isinstance(label, int) for label in pairs.labels):
-        if values.any():
-            raise InputError("J has labels, but h has none: pass h as a dict {label: field}")
-        return {}
-    return dict(zip(labels, values.ravel().tolist()))
-
-
-def _fields(fields: Any, pairs: Pairs) -> Mapping[Any, Any]:
-    if is_frame(fields):
-        if 1 not in fields.shape:
-            raise InputError(f"h must be one column or one row, but it has the shape {fields.shape}")
-        is_row = fields.shape[1] > 1 or (
-            len(fields) == 1 and fields.columns[0] in pairs.labels and fields.index[0] not in pairs.labels
-        )
-        fields = fields.iloc[0] if is_row else fields.iloc[:, 0]
-    if is_series(fields):
-        index = fields.index.tolist()
-        if len(set(index)) < len(index):
-            raise InputError("a label occurs twice in h: make them distinct")
-        if isinstance(pairs.rows, range) and len(index) == len(pairs.rows) and set(index) != set(pairs.rows):
-            pairs.labels, pairs.terms = relabelled(pairs.terms, index, index)  # J is in the order of h
-            pairs.rows = index
-        is_counted = index == list(range(len(index))) and not any(label in pairs.labels for label in index)
-        fields = fields.to_numpy() if is_counted else dict(fields.items())
-    if isinstance(fields, Mapping):
-        if isinstance(pairs.rows, range) and not all(label in pairs.rows for label in fields):
-            raise InputError(f"h has entries beyond the {len(pairs.rows)} rows of J")
-        return fields
-    if isinstance(fields, str) or not isinstance(fields, Iterable | None):
-        raise InputError(f"h must be a dict or a sequence, not {type(fields).__name__}")
-    if fields is not None and hasattr(fields, "toarray"):
-        fields = fields.toarray()
-    listed = fields if isinstance(fields, np.ndarray) else [] if fields is None else list(fields)
-    return _by_position(coefficients(listed), pairs)
 
 
 def ising(fields: Any, couplings: Any, sense: Sense = "min", offset: Any = 0) -> Model:
@@ -171,8 +180,24 @@ def ising(fields: Any, couplings: Any, sense: Sense = "min", offset: Any = 0) ->
         pairs = read_pairs(couplings, "ising")
         if ((pairs.terms.tails == pairs.terms.heads) & (pairs.terms.weights != 0)).any():
             raise InputError("J couples a spin to itself: put fields in h, and constants in offset")
-        linear = _fields(fields, pairs)
-        if any(linear.get(node, bias) != bias for node, bias in pairs.biases.items()):
+        linear = read_fields(fields, pairs)
+        given = dict(linear)
+        if any(given.get(node, bias) != bias for node, bias in pairs.biases.items()):
             raise InputError("h differs from the 'bias' of J's nodes: give the fields in one place")
-        _add_linear(pairs, {**pairs.biases, **linear})
+        _add_linear(
+            pairs, linear + [(node, bias) for node, bias in pairs.biases.items() if node not in given]
+        )
+        if pairs.rows is None and len(given) == len(pairs.labels):  # h then shows the user's order best
+            pairs.is_reordered = is_reordered(given, pairs.labels)
         return _built("ising", sense, pairs, offset)
+
+
+def of_graph(graph: Any, kind: Kind | None) -> Model:
+    """A graph is one to cut, unless its nodes have biases or the user says otherwise."""
+    kind = kind or vartype_of(graph)
+    with _reading("the graph"):
+        if kind is None and from_graph(graph).biases:
+            raise InputError("its nodes have biases: say what it is with --kind qubo, ising or maxcut")
+    if kind == "ising":
+        return ising(None, graph)
+    return qubo(graph) if kind == "qubo" else maxcut(graph)

@@ -1,3 +1,3 @@
-"""From bytes to lines to a table of fields, and the recognition of formats that are not read.
+"""From bytes to lines, fields and literals; what comments declare; and the formats that are not read.
 
 May import: _errors, _terms, core, formats.common."""

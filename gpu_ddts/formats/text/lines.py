@@ -12,12 +12,14 @@ from ..._terms import Array
 from ..common.columns import names_the_ends
 
 _MARKS = ("#", "%", "//", "!", '"#', '"%', "sep=")
-_TRAILING_COMMENT = re.compile(r"\s+(#|%|//)(\s.*|[^\s,;]*(\s[^,;]*)?)$")
+_MARK = re.compile(r"(?<!\s)\s++(?:#|%|//)")
+_MARK_AND_BLANK = re.compile(rf"{_MARK.pattern}\s")
 _LOOSE = re.compile(r'"?([#%!]+|//+)(\s|$)|sep=|%%Matrix')  # no name begins like this
-_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
+_NUMBER = re.compile(r"[+-]?((\d++[.,]?\d*+|[.,]\d++)([eEdD][+-]?\d++)?|nan|inf|infinity)", re.I | re.A)
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([^()]*)\)")
 _NETWORKX_WEIGHT = re.compile(r"""['"](?:weight|bias)['"]: *([^,}]+)""")
 _NETWORKX_KEY = re.compile(r"""['"]([^'"]*)['"]: """)
+_NETWORKX_DATA = re.compile(r"""\}$|['"][^:]*+:|-?\d++: """)
 _NODE = re.compile(r"\((?:[^()]|\([^()]*\))*\)|[^\s,;]+")
 _SAMPLE = 200
 
@@ -73,19 +75,27 @@ def _separator(lines: Sequence[str]) -> str | None:
     return None
 
 
+def _comment_begin(line: str) -> int | None:
+    """A mark that a word follows at once begins a comment only if no separator comes after it."""
+    last_separator = max(line.rfind(","), line.rfind(";"), 0)
+    matches = _MARK_AND_BLANK.search(line), _MARK.search(line, last_separator)
+    return min((match.start() for match in matches if match), default=None)
+
+
 def _without_comment(line: str, separator: str | None) -> str:
     """In `ann #ml 2` and `ann,team #1`, the mark is part of a name."""
-    comment = None if '"' in line else _TRAILING_COMMENT.search(line)
-    if comment is None:
+    begin = None if '"' in line else _comment_begin(line)
+    if begin is None:
         return line
-    kept, whole = split(line[: comment.start()], separator), split(line, separator)
+    before, comment = line[:begin], line[begin:]
+    kept, whole = split(before, separator), split(line, separator)
     has_edge_form = len(whole) == 2 or (len(whole) == 3 and is_number(whole[2]))
-    is_edge = has_edge_form and not _LOOSE.match(comment[0].lstrip())
+    is_edge = has_edge_form and not _LOOSE.match(comment.lstrip())
     if len(kept) == 1 and is_edge and (len(whole) == 3 or not is_number(kept[0])):
         return line
-    if comment[0].startswith("\t") and not _LOOSE.match(comment[0].lstrip()):
-        return line if is_number(whole[-1]) or not all(map(is_number, kept)) else line[: comment.start()]
-    return line if separator and kept and not is_number(kept[-1]) else line[: comment.start()]
+    if comment.startswith("\t") and not _LOOSE.match(comment.lstrip()):
+        return line if is_number(whole[-1]) or not all(map(is_number, kept)) else before
+    return line if separator and kept and not is_number(kept[-1]) else before
 
 
 def _marked_data(lines: list[str], marked: list[int], kept: Array) -> list[int]:
@@ -122,10 +132,12 @@ def _marked_data(lines: list[str], marked: list[int], kept: Array) -> list[int]:
 
 
 def _from_networkx(line: str) -> str:
-    """`(0, 1) (0, 2) {'weight': np.float64(2.0)}` as three fields."""
+    """`(0, 1) (0, 2) {'weight': np.float64(2.0)}` as three fields. Any other line stays as it is."""
     ends, brace, data = _NUMPY_SCALAR.sub(r"\1", line).partition("{")
     weight = _NETWORKX_WEIGHT.search(data)
     words = _NODE.findall(ends) if "(" in ends or "\t" not in ends else ends.strip().split("\t")
+    if brace and (len(words) != 2 or not _NETWORKX_DATA.match(data)):
+        return line
     words += [weight[1] if weight else "1"] if brace else []
     return ";".join(f'"{word}"' if ";" in word else word for word in words)
 
@@ -134,7 +146,7 @@ def data_lines(text: str) -> Lines:
     lines = list(map(str.strip, text.split("\n")))
     initials = np.fromiter(lines, "U1", len(lines)).view(np.uint32)
     kept = (initials >= ord("0")) & (initials <= ord("9"))  # which spares most lines a closer look
-    others = [at for at in np.flatnonzero(~kept).tolist() if lines[at].strip(',;"\t')]
+    others = [at for at in np.flatnonzero(~kept).tolist() if lines[at].strip(',;|"\t')]
     marked = [at for at in others if lines[at].startswith(_MARKS)]
     kept[others] = True
     kept[marked] = False
@@ -150,7 +162,7 @@ def data_lines(text: str) -> Lines:
     kept[_marked_data(lines, marked, kept)] = True
     data = list(compress(lines, kept.tobytes()))
     if not is_networkx and any(mark in text for mark in ("#", "%", "//")):
-        separator = _separator([_TRAILING_COMMENT.sub("", line) or line for line in data[-_SAMPLE:]])
+        separator = _separator([line[: _comment_begin(line)] or line for line in data[-_SAMPLE:]])
         data = [
             _without_comment(line, separator) if "#" in line or "%" in line or "/" in line else line
             for line in data

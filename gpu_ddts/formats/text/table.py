@@ -5,21 +5,24 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
+from decimal import Decimal
+from itertools import islice
 from typing import NoReturn
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import Doubt, InputError
 from ..._terms import Array, Terms, coefficients
 from ...core.limits import check_size
+from ..common.columns import Content
+from ..common.doubts import shown
 from ..common.request import Request
-from .lines import data_lines, is_number, split
+from .lines import data_lines, is_number, loosely_split, split
 
+SAMPLE = 1000  # rows that show what a column holds
+TITLES = 10  # lines at the top that may be titles
+_DATA_IN_A_TITLE = re.compile(r"(?<![\w.])[0-9]|[=\[\]{}]")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-
-
-def _shown(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
 def as_terms(values: Array) -> Terms | None:
@@ -37,6 +40,7 @@ class Table:
     def __init__(self, text: str) -> None:
         self.text = text
         self.lines, self.line_numbers, self.comments, self.separator, self.unread = data_lines(text)
+        self._doubts_a_title = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -48,9 +52,22 @@ class Table:
         if row >= len(self):
             self.fail(-1, "the file is truncated: more should follow this line")
         try:
-            return split(self.lines[row], self.separator)
+            return split(self.lines[row], self.separator) or [""]
         except csv.Error as error:
             self.fail(row, str(error))
+
+    def header_in_a_comment(self, row: int) -> list[str]:
+        """Return the fields of the last comment above a row, which is where some tools name the columns."""
+        above = [text for number, text in self.comments if number < self.line_numbers[row]]
+        return loosely_split(above[-1].lstrip("#%!/ "), self.separator) if above else []
+
+    def holds(self, rows: range, at: int) -> Content:
+        """Say what a column holds in these rows."""
+        cells = (words[at] for words in map(self.fields, rows) if words[at:] and words[at])
+        sample = list(islice(cells, SAMPLE))
+        if not sample:
+            return "nothing"
+        return "numbers" if 2 * sum(map(is_number, sample)) >= len(sample) else "text"
 
     def is_indented(self, row: int) -> bool:
         """As a header is whose first cell is empty, if blanks or tabs separate the cells."""
@@ -60,11 +77,20 @@ class Table:
     def is_numeric(self, row: int) -> bool:
         return all(map(is_number, self.fields(row)))
 
+    def skip(self, row: int, request: Request, is_a_header: bool = False) -> None:
+        """Leave a note that a row at the top is skipped. The first that may hold data is a doubt."""
+        note = f"skipped line {self.line_numbers[row]} as a title or header"
+        if not is_a_header and not self._doubts_a_title and _DATA_IN_A_TITLE.search(self.lines[row]):
+            self._doubts_a_title = True
+            remedy = "if it is one, begin it with #, and otherwise write it as the other lines are"
+            note = Doubt(f"{note}, though {shown(self.lines[row])} may be data: {remedy}")
+        request.notes.append(note)
+
     def skip_titles(self, request: Request) -> int:
         """The first row that begins with a number."""
         row = 0
         while row < len(self) and not is_number(self.fields(row)[0]):
-            request.notes.append(f"skipped line {self.line_numbers[row]} as a title or header")
+            self.skip(row, request)
             row += 1
         if row == len(self):
             raise InputError("it has no line of numbers")
@@ -72,23 +98,23 @@ class Table:
 
     def number(self, row: int, text: str) -> int | float:
         if not is_number(text):
-            self.fail(row, f"{_shown(text)} is not a number")
+            self.fail(row, f"{shown(text)} is not a number")
         value = float(text.replace(",", ".").lower().replace("d", "e"))
         if not math.isfinite(value):
-            self.fail(row, f"{_shown(text)} is not a finite number")
-        return int(text) if abs(value) >= 2**53 and text.lstrip("+-").isdigit() else value
+            self.fail(row, f"{shown(text)} is not a finite number")
+        return int(Decimal(text)) if abs(value) >= 2**53 and text.lstrip("+-").isdigit() else value
 
     def whole(self, row: int, text: str) -> int:
         value = self.number(row, text)
         if value != int(value) or value < 0:
-            self.fail(row, f"{_shown(text)} is not a whole number from 0 up")
+            self.fail(row, f"{shown(text)} is not a whole number from 0 up")
         return int(value)
 
     def sizes(self, row: int, form: str, words: Sequence[str] | None = None) -> list[int]:
         """The whole numbers of a header line, of which `form` names each."""
         words = self.fields(row) if words is None else words
         if len(words) != len(form.split()):
-            self.fail(row, f"expected '{form}', but found {_shown(self.lines[row])}")
+            self.fail(row, f"expected '{form}', but found {shown(self.lines[row])}")
         return [self.whole(row, word) for word in words]
 
     def check_claim(self, row: int, variables: int, terms: int = 0) -> None:
@@ -113,7 +139,7 @@ class Table:
         if commas:
             grouped = self.separator != ";" and all(_GROUPED.fullmatch(texts[at]) for at in commas)
             if grouped or any("." in text for text in texts):
-                what = f"the comma in {_shown(texts[commas[0]])} may mark decimals or thousands"
+                what = f"the comma in {shown(texts[commas[0]])} may mark decimals or thousands"
                 self.fail(rows[commas[0]], f"{what}: save the numbers with decimal points and no grouping")
         return coefficients([self.number(row, text) for row, text in zip(rows, texts)])
 
@@ -145,7 +171,7 @@ class Table:
             words = self.fields(row)[skip:]
             if len(words) != 2 + weighted:
                 form = "two indices and a weight" if weighted else "two indices"
-                self.fail(row, f"expected {form}, but found {_shown(self.lines[row])}")
+                self.fail(row, f"expected {form}, but found {shown(self.lines[row])}")
             indices.append((self.whole(row, words[0]), self.whole(row, words[1])))
             if max(indices[-1]) >= 2**63:
                 self.fail(row, f"the index {max(indices[-1])} is out of range")

@@ -169,7 +169,7 @@ def mutated(draw, format):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::gpu_ddts.InputWarning")
 @pytest.mark.parametrize("format", SEEDS)
 def test_a_fuzzed_file_is_read_or_refused(read, format, count=800):
     draw, understood = random.Random(0), 0

@@ -18,15 +18,6 @@ CNF = "p cnf 4 4\n1 -2 3 0\n-1 2 0\n2 3 -4 1 0\n4 -4 1 0\n"
 TABLE = {(0,): 1, (0, 1): -2, (2, 0, 1): 0.5, (): 3}
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, name="problem.txt", **options):
-        (tmp_path / name).write_bytes(text.encode())
-        return load(tmp_path / name, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -106,8 +97,8 @@ def test_products_in_an_opb_objective(tmp_path_factory, formula, weights):
         (CNF.replace("4 4", "4"), "expected 'p cnf VARIABLES CLAUSES'"),
         (CNF.replace("cnf", "cnf+"), "'cnf\\+', which is not read"),
         (CNF.replace("4 4", "99999999999 4"), "more than the limit"),
-        ("h 1 2 0\n1.5 1 0\n", "line 2: expected a whole number"),
-        ("h 1 2 0\n-1 1 0\n", "line 2: the weight -1 is negative"),
+        ("h 1 2 0\n1 1.5 0\n", "line 2: expected a whole number"),
+        ("h 1 2 0\n1 1 0.0\n", "line 2: expected a whole number"),
         ("h 1 2 0\n3 1\n4 2 0\n", "line 2: expected the 0"),
         ("h 1 2 0\n3 1 h 2 0\n", "line 2: expected a literal"),
         ("{(0, 1, 2): 1, (0, 1", "damaged or truncated"),
