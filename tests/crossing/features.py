@@ -2,9 +2,27 @@
 
 import itertools
 import random
+import tempfile
+import warnings
+from pathlib import Path
 from typing import NamedTuple
 
+from gpu_ddts import load
 from scripts import families
+
+
+def z_strings_text(terms, qubits):
+    """Its comment may declare an offset, which leaves a doubt."""
+    strings = ("".join("IZ"[qubit in term] for qubit in reversed(range(qubits))) for term in terms)
+    return "# offset 3\n" + "".join(map("{} {}\n".format, strings, terms.values()))
+
+
+def doubtful_z_strings(draw, qubits):
+    terms = {tuple(draw.choice(qubits, 3, replace=False)): draw.choice([-1, 1]) for _ in range(3 * qubits)}
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        (path := Path(folder) / "problem").write_text(z_strings_text(terms, qubits))
+        return load(path)
+
 
 # Each is too large for the short path. The sizes let a round end within milliseconds.
 PROBLEMS = {
@@ -19,9 +37,10 @@ PROBLEMS = {
     "balanced parts": (families.balanced_parts, 100),
     "polynomial": (families.polynomial, 600),
     "polynomial with rows": (families.polynomial_with_rows, 600),
+    "doubtful Z strings": (doubtful_z_strings, 200),
 }
 CQM_FAMILIES = ("rows", "integers")
-NOT_IN_DIMOD = ("bisection", "parts", "balanced parts", "polynomial with rows")
+NOT_IN_DIMOD = ("bisection", "parts", "balanced parts", "polynomial with rows", "doubtful Z strings")
 
 
 class Run(NamedTuple):

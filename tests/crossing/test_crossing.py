@@ -91,7 +91,9 @@ def check_result(result, run):
     assert result.stop_reason == ("optimal" if result.optimal else run.end)
     assert result.feasible and result.found_by != "trivial"
     assert result.stop_reason != "rounds" or result.rounds == ROUNDS
-    assert [warning for warning in result.warnings if not any(text in warning for text in allowed)] == []
+    others = [warning for warning in result.warnings if not any(text in warning for text in allowed)]
+    assert others == model_of(problem_of(run.family)).doubts
+    assert bool(others) == run.family.startswith("doubtful")
     if result.bound is not None:
         assert (result.bound - result.objective) * (1 if result.sense == "max" else -1) >= 0
     assert result.bound is not None or not (run.prove or (run.bound and run.end == "rounds"))

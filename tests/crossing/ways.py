@@ -17,6 +17,7 @@ from gpu_ddts.core.integers import domains
 from gpu_ddts.core.log import log
 from gpu_ddts.core.partitions import PartsModel
 from gpu_ddts.dimod import DDTSSampler
+from .features import z_strings_text
 
 
 def _listed(result):
@@ -126,6 +127,9 @@ def _write(model, path):
         path.write_text("".join([f"{graph.variables} {len(edges)}\n", *edges]))
         is_balanced = getattr(model, "is_balanced", model.rows is not None)
         return ["--parts", getattr(model, "parts", 2), *["--balanced"] * is_balanced], 1
+    if model.doubts:
+        path.write_text(z_strings_text(_table(model), model.variables))
+        return [], 1
     if model.degree > 2:
         path.write_text(repr(_table(model)) if model.rows is None else _as_opb(model))
         return (["--kind", model.kind] if model.rows is None else ["--format", "opb"]), 1

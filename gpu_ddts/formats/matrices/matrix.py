@@ -40,7 +40,12 @@ def either_shape() -> InputError:
 
 
 def terms_doubts(square: Array, request: Request) -> list[Doubt]:
-    if request.format == "matrix" or not may_be_terms(square):
+    if request.format == "matrix":
+        return []
+    if len(square) == 4 and square[:, 0].tolist() == [0, 1, 2, 3] and (square != square.T).any():
+        remedy = "add --format matrix, or --format terms, or a header if they are numbered edges"
+        return [Doubt(f"read as a matrix, but the first column may number the rows: {remedy}")]
+    if not may_be_terms(square):
         return []
     found = "read as a matrix, but each row may be a term's indices and weight"
     return [Doubt(f"{found}: say which with --format matrix or --format terms")]

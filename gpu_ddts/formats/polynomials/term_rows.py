@@ -85,11 +85,10 @@ def _first_term(table: Table, request: Request) -> tuple[int, list[str] | None]:
 
 
 def _is_a_count_line(table: Table, row: int) -> bool:
-    """`n m` above m longer rows counts the variables and the terms."""
-    words = table.fields(row)
-    if len(words) != 2 or not words[0].isdigit() or words[1] != str(len(table) - row - 1):
-        return False
-    return _width(table, row) > 2
+    """`n m`, or MatrixMarket's `n n m`, above m longer rows counts the variables and the terms."""
+    *sizes, count = table.fields(row)
+    is_a_size = len(sizes) in (1, 2) and len(set(sizes)) == 1 and sizes[0].isdigit()
+    return is_a_size and count == str(len(table) - row - 1) and _width(table, row) > 2
 
 
 def _chosen(table: Table, row: int, columns: list[int], width: int) -> list[str]:

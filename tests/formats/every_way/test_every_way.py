@@ -111,3 +111,18 @@ def test_a_problem_is_read_as_it_was_meant_or_not_in_silence(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(len(SHAPES), 3 * len(SHAPES)))
 def test_under_every_wrong_name_and_flag(tmp_path, seed):
     assert misreadings(tmp_path, seed, count=100) == []
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_clauses_with_and_without_their_header(tmp_path, seed):
+    draw, known = random.Random(seed), {}
+    signed = [draw.sample([at * draw.choice([-1, 1]) for at in range(1, 6)], 2 + seed % 2) for _ in range(24)]
+    clauses = [sorted(clause, reverse=True) for clause in signed] if seed > 3 else signed
+    solutions = itertools.product((False, True), repeat=5)
+    optimum = min(sum(all(x[abs(at) - 1] != (at > 0) for at in c) for c in clauses) for x in solutions)
+    body = "".join(" ".join(map(str, clause)) + " 0\n" for clause in clauses)
+    texts = f"p cnf 5 24\n{body}", body, f"c a remark\n{body}", body.replace(" 0", ""), repr(clauses)
+    for text, suffix, format in itertools.product(texts, (".txt", ".cnf", ".wcnf"), (None, *FORMATS)):
+        (path := tmp_path / f"problem{suffix}").write_text(text)
+        allowed = [optimum] + ["refused", "warned"] * (format is not None or not text.startswith("p"))
+        assert outcome(path, {"format": format}, known) in allowed, (text, suffix, format)
