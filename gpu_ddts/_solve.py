@@ -29,9 +29,8 @@ def _warm_starts(problem: Model, initial: Any) -> Array:
         initial = [initial.iloc[[row]] for row in range(len(initial))]
     is_sequence = hasattr(initial, "__len__") and hasattr(initial, "__getitem__")
     several = is_sequence and not isinstance(initial, Mapping | str) and not is_frame(initial)
-    several = (
-        several and getattr(initial, "ndim", 1) > 0 and hasattr(as_scalar(next(iter(initial), 0)), "__len__")
-    )
+    several = several and getattr(initial, "ndim", 1) > 0
+    several = several and hasattr(as_scalar(next(iter(initial), 0)), "__len__")
     try:
         return np.array([problem.bits(solution) for solution in (initial if several else [initial])])
     except InputError as error:

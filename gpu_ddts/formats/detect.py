@@ -14,6 +14,7 @@ from .polynomials import cnf, pauli_sums, term_rows, term_tables
 from .python.pairs import ignored_attributes
 from .shapes import format_by_shape
 from .text import declarations, foreign
+from .text.lookalikes import lookalike
 from .text.source import ZIP_MAGIC, decode
 from .text.table import Table
 
@@ -61,11 +62,8 @@ _ALIASES = {
 }
 _PROMISED_BY_SUFFIX = {".mtx": "mtx", ".qplib": "qplib", ".qs": "biqmac", ".coo": "coo"}
 _TEXT_SUFFIXES = {".lp": "lp", ".wcnf": "wcnf", ".cnf": "cnf", ".mps": "mps", ".opb": "opb"}
-_READ_ALIKE = [
-    {"cnf", "wcnf"},
-    {"biqmac", "gset", "mqlib"},
-    {"coo", "edgelist", "terms"},
-]  # where they differ, they say so
+# Where the readers of one group would differ on a file, they say so themselves.
+_READ_ALIKE = [{"cnf", "wcnf"}, {"biqmac", "gset", "mqlib"}, {"coo", "edgelist", "terms"}]
 _HEAD = 100_000  # characters that show a format
 
 
@@ -122,7 +120,7 @@ def _doubt_the_format(format: str, signed: str | None, request: Request) -> None
     """The user has named a format, and the content shows another."""
     if signed not in (None, format) and not any({format, signed} <= alike for alike in _READ_ALIKE):
         found = f"read it as {format}, though its content shows the format {signed}"
-        request.notes.append(Doubt(f"{found}: leave out --format, unless you are sure"))
+        request.notes.append(Doubt(f"{found}: leave out --format, or remove what shows that"))
 
 
 def _note_what_was_skipped(table: Table, request: Request) -> None:
@@ -142,7 +140,7 @@ def _read_table(text: str, format: str | None, request: Request) -> tuple[str, M
         chosen = format or signed or _unsigned_table_format(table, request)
         model = _TABLE_READERS[chosen](table, request)
     except InputError:
-        if signed is None and (other := foreign.lookalike(text)):
+        if signed is None and (other := lookalike(text)):
             raise other.refusal() from None
         raise
     _doubt_the_format(chosen, signed, request)

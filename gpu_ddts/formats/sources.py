@@ -26,9 +26,7 @@ def read_object(source: Any, kind: Kind | None) -> tuple[str, Model]:
     if graphs.is_graph(source):
         return "graph", objects.of_graph(source, kind)
     expected = "expected a Problem, a name, a path, a graph, or a model of dimod or Qiskit"
-    remedy = (
-        "pass an array, a frame, a dict or a list to Problem.maxcut, .qubo, .ising or .from_polynomial first"
-    )
+    remedy = "pass an array, frame, dict or list to Problem.maxcut, .qubo, .ising or .from_polynomial first"
     raise InputError(f"{expected}, not {type(source).__name__}: {remedy}")
 
 

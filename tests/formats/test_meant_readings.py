@@ -124,6 +124,8 @@ DOUBTS = {
     "code": (EDGES + "k=1 di 1\n", "'k=1'", "source target weight\n" + EDGES + "k=1 di 1\n"),
     "a sense": ("# maximise\n# vartype=SPIN\n1 2 3\n2 3 1\n", "--maximize", {"sense": "max"}),
     "terms": ("0 1 2 5\n1 2 3 1\n2 3 0 1\n3 0 1 7\n", "--format terms", {"format": "matrix"}),
+    "a tag": ("e 1 2\ne 2 3\ne 1 3\ne 3 4\n", "'e' is taken for a vertex", "1 2\n2 3\n1 3\n3 4\n"),
+    "qubits": ("Z0 Z1 -1\nZ1 Z2 2\n", "Zs of qubits", {"kind": "ising"}),
     "a key": ('{"variable_domain": "spin", "variable_ids": [], "scale": 1, "offset": 0, "linear_terms": [],'
               ' "quadratic_terms": [], "cubic_terms": []}', "'cubic_terms'", None),
 }  # fmt: skip
@@ -152,6 +154,11 @@ def test_following_a_doubts_advice_settles_it(read, name):
 )
 def test_odd_names_are_still_names(read, text):
     assert solve(read(text)).objective == 8
+
+
+def test_one_odd_name_does_not_hide_the_cause_of_a_refusal(read):
+    with pytest.raises(InputError, match="line 4: 'many' is not a number"):
+        read("Exported: today\nA*b,c,1\nc,d,2\nd,e,many\ne,c,1\nf,c,1\n")
 
 
 # Each is 3 a - 2 b - 4 a b, or has the same least value, -3. Its comment takes the place of {}.
@@ -195,6 +202,13 @@ def test_python_sats_top_may_be_below_a_soft_weight(read):
     with pytest.warns(InputWarning, match="mark the hard ones with h"):
         problem = read("p wcnf 2 4 1.75\n1.5 -1 0\n2.25 -2 0\n-3 1 0\n1.75 1 2 0\n")
     assert solve(problem).objective == -0.75
+
+
+def test_a_first_term_whose_names_count_up_is_no_header(read):
+    text = "x0 x1 x2 -1\nx1 x2 x3 1\nx0 x2 x3 2\n"
+    with pytest.raises(InputError, match="--format terms"):
+        read(text, **ISING)
+    assert solve(read(text, format="terms", **ISING)).objective == -4
 
 
 def test_json_after_a_comment_is_read(read):

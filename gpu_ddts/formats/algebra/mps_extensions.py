@@ -52,9 +52,8 @@ def read_products(file: MpsFile, firsts: Array) -> Terms:
     file.refuse(firsts[is_uneven], "the quadratic objective is not symmetric in this product of {}")
     if _OMMX.search(file.head) and values[tails == heads].any():
         found = "took each square as half its entry, as MPS defines it, but OMMX 2.9 means the whole entry"
-        file.notes.append(
-            Doubt(f"{found}: if it wrote this, double those entries; then change the NAME line")
-        )
+        remedy = "if it wrote this, double those entries, and then change the NAME line"
+        file.notes.append(Doubt(f"{found}: {remedy}"))
     values[tails == heads] = halved(values[tails == heads])
     return Terms(tails, heads, values).select(~is_mirrored | (tails <= heads))
 

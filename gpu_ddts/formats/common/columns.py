@@ -20,7 +20,7 @@ _WEIGHTS = [  # the first that matches wins
     re.compile(r"bias|coeff?s?|coefficients?|coupling|q|[qj]ij"),
     re.compile(r"value|val|cost"),
 ]
-_ROW_NUMBER = re.compile(r"unnamed\d*|(edge|row)?(id|idx|index|no|nr)|row|level0|uuid")
+_ROW_NUMBER = re.compile(r"|unnamed\d*|(edge|row)?(id|idx|index|no|nr)|row|level0|uuid")
 _NEVER = re.compile(
     r"|unnamed\d*|(edge|row)?(id|idx|index|key|label|name|type|kind|no|nr|num|number)|level0|uuid"
     r"|directed|colou?r|category|class|group|comment|notes?|year|date|time|timestamp|timeset"
@@ -128,8 +128,8 @@ def _ignored(names: Sequence[str], holds: Holds, used: list[int]) -> list[str]:
 
     def is_harmless(at: int) -> bool:
         name = _plain(names[at])
-        is_an_index = _ROW_NUMBER.fullmatch(name) if name else at < min(used)
-        return bool(is_an_index) or holds(at) == "nothing"
+        numbers_the_rows = _ROW_NUMBER.fullmatch(name) and (at < min(used) or name.endswith("id"))
+        return bool(numbers_the_rows) or holds(at) == "nothing"
 
     if all(map(is_harmless, ignored)):
         return [note]

@@ -4,12 +4,13 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ..._errors import Doubt
-from ...core.model import Model
+from ...core.model import Kind, Model
 from ...core.polynomial import PolynomialModel
 from .labels import Labels
 
@@ -90,12 +91,32 @@ def sharing_doubts(model: Model, remedy: str) -> list[Doubt]:
     if not _shares_no_variable(model):
         return []
     examples = ", ".join(map(shown, model.labels[:3]))
-    return [
-        Doubt(f"no two terms share a variable, so check that {examples} and so on are variables: {remedy}")
-    ]
+    found = f"no two terms share a variable, so check that {examples} and so on are variables"
+    return [Doubt(f"{found}: {remedy}")]
 
 
 def repeat_doubt(term: Any) -> Doubt:
     """Tables often write a shorter term with one index repeated, which over spins is another term."""
     found = f"the term {shown(term)} repeats a spin, whose square is taken as 1"
     return Doubt(f"{found}: if it stands for a shorter term, name each spin once")
+
+
+def filling_doubts(kind: Kind, keys: list[Any], labels: Labels) -> list[Doubt]:
+    """A table's rows are all as long, so its writer may have filled short terms with -1 or with repeats."""
+    repeating = (key for key in keys if kind == "ising" and len(set(key)) < len(key))
+    return [*number_doubts(labels), *map(repeat_doubt, islice(repeating, 1))]
+
+
+def last_column_doubts(keys: list[Any], weights: list[Any], labels: Labels, remedy: str) -> list[Doubt]:
+    """Rows that have no weight at all lose their last index to it."""
+    largest = labels[-1] if len(labels) else None
+    if not isinstance(largest, int):
+        return []
+    for key, weight in zip(keys, weights):
+        is_an_index = isinstance(weight, int | float) and 0 <= weight <= 2 * largest + 2 and weight % 1 == 0
+        if not is_an_index or weight in key:
+            return []
+    if len(set(weights)) < 2 or 2 * max(weights) < largest:
+        return []
+    found = "the last number of each row is taken for its weight, but they all look like indices"
+    return [Doubt(f"{found}: {remedy}")]

@@ -17,14 +17,15 @@ def ambiguous(reason: str) -> InputError:
     return InputError(f"{reason}, so it may be a graph, a QUBO or an Ising model: {remedy}")
 
 
-def graph_unless_told(terms: Terms, request: Request) -> Kind:
-    """A graph, unless the diagonal looks like more than stray self-loops."""
+def graph_unless_told(terms: Terms, request: Request, is_named_as_one: bool = False) -> Kind:
+    """Take it for a graph. A diagonal of more than stray self-loops is refused, or is a doubt if the file's
+    name or the user's format is that of a graph."""
     if request.kind:
         return request.kind
     diagonal = terms.weights[(terms.tails == terms.heads) & (terms.weights != 0)]
     if (terms.weights != 1).any() and (len(diagonal) > 1 or (diagonal != 1).any()):
         refusal = ambiguous("it has weighted entries on the diagonal")
-        if request.format not in ("gset", "edgelist"):
+        if not is_named_as_one and request.format not in ("gset", "edgelist"):
             raise refusal
         request.notes.append(Doubt(f"read it as a graph, but {refusal}"))
     return "maxcut"

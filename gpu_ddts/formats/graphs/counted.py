@@ -21,9 +21,7 @@ def _section(table: Table, header: int, last: bool = True) -> tuple[range, Terms
 
 def read_gset(table: Table, request: Request) -> Model:
     labels, terms = _section(table, table.skip_titles(request))
-    if request.suffix in GRAPH_SUFFIXES:
-        request.format = "gset"
-    kind = graph_unless_told(terms, request)
+    kind = graph_unless_told(terms, request, is_named_as_one=request.suffix in GRAPH_SUFFIXES)
     return problem_of(kind, labels, both_triangles(terms, request) if kind == "qubo" else terms)
 
 

@@ -65,10 +65,9 @@ def _is_surely_a_header(table: Table, row: int, request: Request) -> bool:
     """The user's word settles that, unless the line is one of numbers like all the others."""
     words = table.fields(row)
     is_as_wide = len(words) == len(table.fields(-1))
-    is_named = (
-        request.header and row == 0 and is_as_wide and not is_number(words[-1] if words[2:] else words[0])
-    )
-    return bool(is_named) or names_the_ends(words) or is_numbered_header(words[not words[0] :])
+    has_a_name = not is_number(words[-1] if words[2:] else words[0])
+    is_vouched_for = bool(request.header) and row == 0 and is_as_wide and has_a_name
+    return is_vouched_for or names_the_ends(words) or is_numbered_header(words[not words[0] :])
 
 
 def first_edge(table: Table, request: Request) -> tuple[int, list[str] | None]:

@@ -12,7 +12,7 @@ from ..text.table import Table
 
 
 def read_coo(table: Table, request: Request) -> Model:
-    kind = request.kind or declared_kind(table.text)
+    kind = request.kind or declared_kind(table.text, len(table.text))
     if not kind:
         raise InputError("it has no '# vartype=' line: say what it is with --kind qubo or --kind ising")
     if len(table) and names_the_ends(table.fields(0)):  # which may have the columns in any order

@@ -12,8 +12,8 @@ from ...core.scaling import scaled
 from ..common.doubts import shown
 from ..common.labels import from_triples, is_reordered
 from ..common.request import Request
-from ..text.foreign import lookalike
 from ..text.literals import COMMENTS
+from ..text.lookalikes import lookalike
 
 OPENING = re.compile(rf'\A{COMMENTS}(\{{\s*+["}}]|\[\s*+[\[{{])')
 _KEYS = {
@@ -52,11 +52,10 @@ def _from_bqpjson(stored: dict[str, Any]) -> Model:
 
 
 def _unknown_keys(keys: Iterable[str], format: str) -> list[Doubt]:
-    unknown = sorted(set(keys) - set(_KEYS[format].split()))
-    return [
-        Doubt(f"ignored the key {shown(key)}, which the format does not have: remove it")
-        for key in unknown[:1]
-    ]
+    unknown = set(keys) - set(_KEYS[format].split())
+    if not unknown:
+        return []
+    return [Doubt(f"ignored the key {shown(min(unknown))}, which the format does not have: remove it")]
 
 
 def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -15,8 +15,8 @@ from .term_tables import coefficient
 _FIRST_TERM = r"""["']([IXYZ]{2,}+|[IZ]?)["']\s*+[,:]\s*+(?:\[\s*+[\d\]]|np\.|["(]?[-+.\d])"""
 OPENING = re.compile(rf"\A{COMMENTS}(?:SparsePauliOp[.\w]*+\(|[\[({{][\[({{\s]*+{_FIRST_TERM})", re.I)
 _REAL = r"(?:\d++(?:\.\d*+|,\d++)?|\.\d++)(?:e[+-]?\d++)?"
-# An accountant's (1.5) is negative, so only a sign or a j makes brackets those of a formula or of Python.
-_BRACKET = r"(?:\((?=[+-]|[^()]{0,80}j\)))?"
+# An accountant's (1.5) is negative, so brackets are a formula's only with a sign, a j or a * after them.
+_BRACKET = r"(?:\((?=[+-]|[^()]{0,80}(?:j\)|\) ?\*)))?"
 _NUMBER = rf"{_BRACKET}(?P<real>[+-]?{_REAL})(?: ?(?P<imaginary>[+-]{_REAL})j|(?<=\b0)j)?\)?"
 _STRING = r"(?P<string>[IXYZ]++)"
 _GAP = r"""(?P<gap>["']?[\s,;:|=*]++["']?)"""
@@ -54,9 +54,8 @@ def _as_a_formula(line: str) -> list[Summand] | None:
     summands: list[Summand] = []
     position = name.end() if (name := _NAME_OF_THE_SUM.match(line)) else 0
     while (match := _SUMMAND.match(line, position)) and (match["sign"] or not summands):
-        summands.append(
-            (match["string"], match["sign"] == "-", match["real"] or "1", match["imaginary"] or "0")
-        )
+        is_subtracted = match["sign"] == "-"
+        summands.append((match["string"], is_subtracted, match["real"] or "1", match["imaginary"] or "0"))
         position = match.end()
     return summands if summands and line[position:].strip() in ("", "+") else None
 
@@ -83,7 +82,7 @@ def holds_a_sum(table: Table) -> bool:
     if first and _HEADER.fullmatch(table.lines[first - 1]) and "pauli" in table.lines[first - 1].lower():
         return True
     found = [summands for number, line in enumerate(lines) if (summands := _summands(line, number))]
-    strings = [summand[0] for summands in found for summand in summands]
+    strings = [summand[0].upper() for summands in found for summand in summands]
     return 2 * len(found) > len(lines) and paulis.are_pauli_strings(strings)
 
 

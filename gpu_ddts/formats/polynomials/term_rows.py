@@ -8,14 +8,15 @@ from typing import Any
 from ..._errors import Doubt, InputError
 from ...core.model import Model
 from ..common.columns import index_columns, names_a_weight, names_the_ends, term_columns
-from ..common.doubts import is_no_index, sharing_doubts, shown
+from ..common.doubts import filling_doubts, is_no_index, last_column_doubts, sharing_doubts, shown
 from ..common.problem_kind import kind_of_terms
 from ..common.request import Request
-from ..python.polynomials import last_column_doubts, of_terms, table_doubts
+from ..python.polynomials import of_terms
 from ..text.declarations import declared_kind
 from ..text.lines import is_number
 from ..text.names import is_a_formula, is_a_scrap, is_numbered_header, labels_for, stray_name
 from ..text.table import SAMPLE, TITLES, Table
+from .term_tables import graph_of
 
 _MISSING = {"", "nan", "na", "<na>", "none", "null"}
 _IN_ONE_CELL = re.compile(r"\([^()]*+\):?|\[[^\[\]]*+\]:?|[0-9]++(?:[ ,*]++[0-9]++)++")
@@ -29,14 +30,16 @@ def _width(table: Table, first: int) -> int:
 
 
 def _has_indices(words: list[str]) -> bool:
-    return not any(map(is_number, words[-1:])) and bool(index_columns(words))
+    """`x0 x1 x2 -1` is a term. Only pandas names a column with a number, 0, after the levels of an index."""
+    names = words[:-1] if words[-1:] == ["0"] and "level_0" in words else words
+    return not any(map(is_number, names)) and bool(index_columns(words))
 
 
 def _header_of_indices(table: Table) -> tuple[int, list[str]] | None:
     """Return the first term's row, and a header that names three indices or more, if there is one."""
     for row in range(min(len(table) - 1, TITLES)):
         words = table.fields(row)
-        if index_columns(words) and not any(map(is_number, words[:-1])):
+        if _has_indices(words):
             return row + 1, words
         if is_number(words[-1]):
             break
@@ -48,15 +51,13 @@ def _header_of_indices(table: Table) -> tuple[int, list[str]] | None:
 
 def holds_terms(table: Table, request: Request) -> bool:
     """Say whether the header names three indices, or each row is a tuple of them and a real weight."""
-    if request.kind == "maxcut":
-        return False
     if _header_of_indices(table):
-        return True
+        return request.kind != "maxcut"
     rows = [table.fields(row) for row in range(len(table))[len(table) > 1 :][:SAMPLE]]
     rows = [[word for word in words if word != ":"] for words in rows]
     if not all(len(words) == 2 and words[0].startswith("(") and is_number(words[1]) for words in rows):
         return False
-    return request.kind is not None or any(is_no_index(weight) for _, weight in rows)
+    return request.kind in ("qubo", "ising") or any(is_no_index(weight) for _, weight in rows)
 
 
 def _first_term(table: Table, request: Request) -> tuple[int, list[str] | None]:
@@ -165,14 +166,11 @@ def read_term_rows(table: Table, request: Request) -> Model:
     label = labels_for(distinct)
     keys = [tuple(map(label.__getitem__, names)) for names in members]
     are_pairs = all(len(key) == 2 for key in keys)
-    if are_pairs and request.kind is None and declared_kind(table.text) is None:
-        remedy = (
-            "add --kind ising or --kind qubo, or for a graph write two vertices and a weight on each line"
-        )
-        raise InputError(f"it is a table of terms, whose variables may be spins or bits: {remedy}")
-    kind = kind_of_terms(request, declared_kind(table.text))
+    kind = kind_of_terms(request, declared_kind(table.text), may_be_a_graph=are_pairs)
+    if kind == "maxcut":
+        return graph_of(keys, weights)
     model = of_terms(kind, "min", keys, weights)
-    request.notes += table_doubts(kind, keys, model.labels)
+    request.notes += filling_doubts(kind, keys, model.labels)
     if header is None:
         request.notes += sharing_doubts(model, _ADD_A_HEADER) or _other_tables_doubts(members, distinct)
         request.notes += last_column_doubts(keys, weights, model.labels, _ADD_A_HEADER)

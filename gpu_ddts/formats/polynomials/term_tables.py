@@ -80,6 +80,10 @@ def _unwrapped(stored: Any, request: Request) -> tuple[Any, Kind | None]:
     return stored.arguments[0], request.kind
 
 
+def graph_of(pairs: list[tuple[Any, ...]], weights: list[Any]) -> Model:
+    return objects.maxcut([(*pair, {"weight": weight}) for pair, weight in zip(pairs, weights)])
+
+
 def read_terms(text: str, request: Request) -> Model:
     stored, declared = _unwrapped(parse(text), request)
     keys, weights = [], []
@@ -92,15 +96,13 @@ def read_terms(text: str, request: Request) -> Model:
     are_pairs = bool(keys) and all(len(key) == 2 for key in keys)
     kind = kind_of_terms(request, declared or declared_kind(text), may_be_a_graph=are_pairs)
     if kind == "maxcut":
-        return objects.maxcut([(*key, {"weight": weight}) for key, weight in zip(keys, weights)])
+        return graph_of(keys, weights)
     model = of_terms(kind, "min", keys, weights)
     if kind == "ising":  # in a dict for a QUBO, and in a list of edges, (i, i) is a linear term
         request.notes += [repeat_doubt(key) for key in keys if len(key) == 2 and key[0] == key[1]][:1]
     if keys and not has_a_tuple:
         found = "its keys are all bare numbers, so each is taken for a linear term"
-        request.notes.append(
-            Doubt(f"{found}: if they are, write them as (0,), and otherwise as tuples of indices")
-        )
+        request.notes.append(Doubt(f"{found}: write each key as a tuple of indices, such as (0,)"))
     if request.format is None and declared is None:
         request.notes += sharing_doubts(model, "if they are, add --format terms")
     return model

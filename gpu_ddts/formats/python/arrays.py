@@ -100,7 +100,7 @@ def _are_keys_and_weights(rows: list[Any]) -> bool:
 def _from_keys_and_weights(model: Any, rows: list[Any], kind: Kind) -> Pairs:
     """These are a dict's items, unless they are edges from named vertices to numbered ones."""
     keys = [key for key, _ in rows]
-    if are_pauli_strings(keys):
+    if are_pauli_strings(keys) and len(keys[0]) > 1:
         raise InputError("this is a sum of Pauli strings: pass it to Problem.from_polynomial")
     are_items = isinstance(model, ItemsView) or any(isinstance(key, list) for key in keys)
     if are_items or any(isinstance(value, complex) or is_no_index(value) for _, value in rows):

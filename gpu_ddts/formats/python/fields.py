@@ -53,9 +53,8 @@ def _stray_key_doubts(fields: Fields, coupled: Collection[Any]) -> list[Doubt]:
             found = f"the key {shown(label)} of h is taken as the label of one more spin"
             return [Doubt(f"{found}: put a coupling in J, or else give this spin another label")]
     if coupled and len(strays) == len(fields) > 1:
-        found = (
-            f"h and J have no spin in common: h has {shown(strays[0])}, and J {shown(next(iter(coupled)))}"
-        )
+        examples = f"h has {shown(strays[0])}, and J {shown(next(iter(coupled)))}"
+        found = f"h and J have no spin in common: {examples}"
         return [Doubt(f"{found}: use the same labels in both, or give a spin of J the field 0")]
     return []
 

@@ -43,15 +43,15 @@ def column_names(table: Any) -> list[str] | None:
     return None if names is None else list(map(str, names))
 
 
+def _cells_of(series: Any) -> list[Any]:
+    return (series.astype(object).where(series.notna(), None) if series.hasnans else series).tolist()
+
+
 def columns_of(table: Any) -> Columns:
     if is_frame(table):
         is_counted = table.columns.tolist() == list(range(table.shape[1]))
         names = [f"column {name}" if is_counted else str(name) for name in table.columns]
-        series = (table.iloc[:, at] for at in range(len(names)))
-        filled = (
-            cells.astype(object).where(cells.notna(), None) if cells.hasnans else cells for cells in series
-        )
-        return Columns(names, [cells.tolist() for cells in filled])
+        return Columns(names, [_cells_of(table.iloc[:, at]) for at in range(len(names))])
     names = column_names(table) or []
     listed = (as_numpy(table[name]).tolist() for name in names)
     return Columns(names, [[None if cell != cell else cell for cell in cells] for cells in listed])
@@ -59,9 +59,7 @@ def columns_of(table: Any) -> Columns:
 
 def _edge_table(table: Columns, kind: Kind) -> Pairs:
     if kind != "maxcut" and index_columns(table.names):
-        raise InputError(
-            "this table has three or more columns of indices: pass it to Problem.from_polynomial"
-        )
+        raise InputError("this table has three or more indices: pass it to Problem.from_polynomial")
     notes: list[str] = []
     chosen = [table.cells[at] for at in edge_columns(table.names, table.holds, notes)]
     if any(cell is None for cells in chosen for cell in cells):

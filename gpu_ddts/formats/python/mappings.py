@@ -58,7 +58,7 @@ def _cells(keys: list[Any], kind: Kind, notes: list[str]) -> set[Any]:
 
 def _bare_key_doubts(keys: list[Any], pairs_ends: set[Any]) -> list[Doubt]:
     """A string that is in no pair may be a term or the constant, as JSON or another library spells it."""
-    if are_pauli_strings(keys):
+    if are_pauli_strings(keys) and len(keys[0]) > 1:
         remedy = "if they are Pauli strings, pass them to Problem.from_polynomial, or else write (u, v) keys"
         return [Doubt(f"the keys such as {shown(keys[0])} are taken as labels: {remedy}")]
     for key in keys:

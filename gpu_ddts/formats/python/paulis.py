@@ -20,10 +20,12 @@ PAULI_STRING = re.compile(r"[IXYZ]+", re.I)
 
 
 def are_pauli_strings(keys: Sequence[Any]) -> bool:
-    """Say whether these can be nothing else. Single letters such as X and Y are more often names."""
+    """Say whether these can be nothing else. Small letters, and a single X or Y, are more often names."""
     if not keys or not all(isinstance(key, str) and PAULI_STRING.fullmatch(key) for key in keys):
         return False
-    letters = set("".join(keys).upper())
+    letters = set("".join(keys))
+    if not letters <= set("IXYZ"):
+        return False
     if max(map(len, keys)) == 1:
         return "Z" in letters and letters <= {"I", "Z"}
     return "Z" in letters or len(set(map(len, keys))) == 1  # which leaves out Roman numerals
@@ -84,10 +86,8 @@ def is_operator(value: Any) -> bool:
 
 def from_operator(operator: Any, sense: Sense = "min") -> Model:
     if not hasattr(operator, "to_sparse_list"):
-        remedy = "make a SparsePauliOp of it"
-        raise InputError(
-            f"of objects on qubits, a sum of Z strings is read, not a {type(operator).__name__}: {remedy}"
-        )
+        found = f"of objects on qubits, a sum of Z strings is read, not a {type(operator).__name__}"
+        raise InputError(f"{found}: make a SparsePauliOp of it")
     if not hasattr(operator, "paulis"):  # a SparseObservable
         return of_sparse_terms(operator.to_sparse_list(), operator.num_qubits, sense)
     paulis = operator.paulis

@@ -51,9 +51,7 @@ def _compare(stated: str, values: Array, problem: Model, notes: list[str]) -> No
     objective = problem.objective(problem.bits(values))
     number = float(stated.replace(",", ".").lower().replace("d", "e"))
     if not math.isclose(number, objective, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT):
-        found = (
-            f"the solution's file gives the objective {stated[:40]}, and this problem gives it {objective}"
-        )
+        found = f"the solution's file gives the objective {stated[:40]}, and this problem {objective}"
         notes.append(Doubt(f"{found}: check that both have the same sense, constant and variables"))
 
 

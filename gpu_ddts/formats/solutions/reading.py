@@ -32,10 +32,9 @@ def _from_json(text: str, problem: Model, notes: list[str]) -> Any:
     except (ValueError, RecursionError):
         stored = {}
     if isinstance(stored.get("solution"), list) or "format_version" in stored:
-        if stored.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-            raise InputError(
-                f"it is a result of format {stored['format_version']!r}: upgrade gpu-ddts to read it"
-            )
+        version = stored.get("format_version", FORMAT_VERSION)
+        if version != FORMAT_VERSION:
+            raise InputError(f"it is a result of format {version!r}: upgrade gpu-ddts to read it")
         if "solution" in stored:
             return stored["solution"]
     try:
@@ -98,9 +97,7 @@ def _from_file(source: str, problem: Model, notes: list[str]) -> Any:
         return _from_text(decode(data, []), problem, notes)
     array = np.atleast_1d(parse_npy(data).squeeze())
     if array.ndim > 1 or array.dtype.kind not in "biuf":
-        raise InputError(
-            f"it holds an array of {array.dtype} with the shape {array.shape}, and not one solution"
-        )
+        raise InputError(f"it holds {array.dtype} in the shape {array.shape}, and not one solution")
     values = [whole(value, f"value {at}") for at, value in enumerate(array.tolist(), 1)]
     return _from_numbers(np.array(values, np.int64), problem)
 

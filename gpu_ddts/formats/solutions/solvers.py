@@ -56,9 +56,7 @@ def _of_highs(text: str, columns: re.Match[str]) -> Listing:
     count = abs(int(columns[1]))
     rows = [line.split() for line in text[columns.end() :].split("\n", count)[:count]]
     if len(rows) < count or any(len(words) != 2 + columns[1].startswith("-") for words in rows):
-        raise InputError(
-            f"it is truncated or damaged: {count} names with their values should follow '# Columns'"
-        )
+        raise InputError(f"it is truncated or damaged: {count} names and values should follow '# Columns'")
     objective = re.search(rf"^objective[ \t]++{_VALUE}", text[: columns.start()], re.I | re.M)
     return Listing([(name, value) for name, value, *_ in rows], objective[1] if objective else None)
 

@@ -19,7 +19,8 @@ _LONGEST_COMMENT = 1000  # characters of it that are read
 _MARKS = {"lp": r"\\\*?", "mps": r"\*", "opb": r"\*"}
 _USUAL_MARKS = r"[#%!]++|//++|c(?=[ \t])"
 _MODEL_FORMATS = ("lp", "mps", "opb", "qplib")  # which state their own sense and variables
-_WORDS = [re.compile(word) for word in ("offset", r"const(?:ant)?\b", "scale")]  # each is quick to find
+# Each of these is far quicker to find than any one of them is.
+_WORDS = [re.compile(word) for word in ("offset", "shift", r"const(?:ant)?\b", "scale")]
 _VARTYPE = re.compile(
     r"^[^\w\n#]*+(?:#|(?<![^\n])c[ \t]).*?vartype[ \t]*+[=:][ \t]*+(BINARY|SPIN)", re.I | re.M
 )
@@ -29,7 +30,7 @@ _DECLARATION = re.compile(
     r"(?P<name>offset|const(?:ant)?(?:\s++term(?: of objective)?)?|scale(?:\s++factor)?)"
     r"(?P<link>[ \t]*+[:=][ \t]*+|[^\w.+-]++(?:is |of )?)(?P<value>[^\s*\\]*)"
 )
-_AFTER_AN_OFFSET = re.compile(r"offset.*?(?<![\w.])([-+]?\d[\d.]*+)")
+_AFTER_AN_OFFSET = re.compile(r"(?:offset|shift\b).*?(?<![\w.])([-+]?\d[\d.]*+)")
 _SENSE = re.compile(
     r"^[^\w\n]*+(?:c[ \t]++)?"
     r"(?:(?:sense|objective|goal)[ \t]*+[:=][ \t]*+(max|min)\w*+|(max|min)imi[sz]e)[^\w\n]*+$",
@@ -38,6 +39,8 @@ _SENSE = re.compile(
 
 
 class _Declaration(NamedTuple):
+    """A name and a value that follows it in a comment."""
+
     name: str  # "offset" or "scale"
     value: str
     is_certain: bool  # whether it has a form that declares, rather than one that may only mention
@@ -45,9 +48,9 @@ class _Declaration(NamedTuple):
     line: str
 
 
-def declared_kind(text: str) -> Kind | None:
-    """Return what a comment such as dimod's `# vartype=SPIN` says."""
-    declared = _VARTYPE.search(text, 0, _HEAD)
+def declared_kind(text: str, characters: int = _HEAD) -> Kind | None:
+    """Return what a comment such as dimod's `# vartype=SPIN` says, among the first characters."""
+    declared = _VARTYPE.search(text, 0, characters)
     return None if declared is None else "ising" if declared[1].upper() == "SPIN" else "qubo"
 
 
@@ -64,35 +67,37 @@ def _lines_with_a_word(text: str) -> Iterator[str]:
         yield lowered[begin : begins[begin]]
 
 
-def _declarations(text: str, format: str) -> Iterator[_Declaration]:
-    marks = _MARKS.get(format, _USUAL_MARKS)
-    opening = re.compile(rf'[ \t"]*+(?:{marks})[ \t]*+')
+def _comments(text: str, format: str) -> Iterator[tuple[str, str, bool]]:
+    """Yield each line that may declare something, its comment, and whether that is all of the line."""
+    opening = re.compile(rf'[ \t"]*+(?:{_MARKS.get(format, _USUAL_MARKS)})[ \t]*+')
     after_data = re.compile(r"\\" if format == "lp" else r"[ \t][#%][ \t]")
     for line in _lines_with_a_word(text):
         whole = opening.match(line)
-        if not (mark := whole or after_data.search(line)):
-            continue
-        comment = line[mark.end() :][:_LONGEST_COMMENT]
-        matches = list(_DECLARATION.finditer(comment))
+        if mark := whole or after_data.search(line):
+            yield line.strip(), line[mark.end() :][:_LONGEST_COMMENT], whole is not None
+
+
+def _declarations(text: str, format: str) -> Iterator[_Declaration]:
+    """One is certain if a colon or `=` follows its name, and only other declarations come before it."""
+    for line, comment, is_the_whole_line in _comments(text, format):
         rest = _BEFORE_A_DECLARATION.sub("", _DECLARATION.sub("", comment), count=1)
         is_all = not re.search(r"\w", rest)
+        has_a_number = False
         position = 0
-        for match in matches:
+        for match in _DECLARATION.finditer(comment):
             owner = (match["owner"] or "").strip(" \t_")
-            is_next = whole and _BEFORE_A_DECLARATION.fullmatch(comment, position, match.start())
-            has_its_link = match["link"].strip() in (":", "=") or (owner, match["name"]) == (
-                "objective",
-                "offset",
-            )
-            position = match.end() if is_next else position
-            if format == "opb" and owner in ("obj", "obj."):  # SCIP's, which is part of the format itself
-                continue
             name = "scale" if match["name"].startswith("scale") else "offset"
             value = match["value"].rstrip(',;"')
-            yield _Declaration(name, value, bool(is_next and has_its_link), is_all, line.strip())
-        if not any(is_number(match["value"].rstrip(',;"')) for match in matches):
-            for number in _AFTER_AN_OFFSET.findall(comment)[:1]:
-                yield _Declaration("offset", number, False, False, line.strip())
+            has_a_number = has_a_number or is_number(value)
+            is_next = is_the_whole_line and _BEFORE_A_DECLARATION.fullmatch(comment, position, match.start())
+            position = match.end() if is_next else position
+            is_of_qoblib = owner == "objective" and match["name"] == "offset"  # which needs no colon
+            is_certain = bool(is_next) and (is_of_qoblib or match["link"].strip() in (":", "="))
+            is_of_scip = format == "opb" and owner in ("obj", "obj.")  # which also gives that format's sense
+            if not is_of_scip:
+                yield _Declaration(name, value, is_certain, is_all, line)
+        if not has_a_number and (mention := _AFTER_AN_OFFSET.search(comment)):
+            yield _Declaration("offset", mention[1], False, False, line)
 
 
 def _value(text: str) -> Any:
@@ -105,7 +110,7 @@ def _value(text: str) -> Any:
     return int(Decimal(text)) if abs(value) >= 2**53 and text.lstrip("+-").isdigit() else value
 
 
-def _own_constant(model: Model) -> Any:
+def _stated_constant(model: Model) -> Any:
     if model.integers is None:
         return model.offset
     tails, heads, weights = model.integers.objective
@@ -123,7 +128,7 @@ def _numbers(model: Model, text: str, format: str, notes: list[str]) -> dict[str
         if model.kind == "maxcut":  # a graph's `scale` is more often its size
             note = f"ignored the {name} in a comment, since this is read as a graph"
             if name == "offset" and value:
-                doubts[name] = Doubt(f"{note}: add --kind qubo or --kind ising, or remove the comment")
+                doubts[name] = Doubt(f"{note}: remove the comment, or add --kind if this is no graph")
             elif is_certain and note not in notes:
                 notes.append(note)
         elif is_certain and value is not None:
@@ -148,9 +153,8 @@ def _conflicts(model: Model, text: str, request: Request) -> Iterator[Doubt]:
     declared = _SENSE.search(text, 0, _HEAD)
     if declared and request.sense is None and (sense := (declared[1] or declared[2]).lower()) != model.sense:
         remedy = "say which with --maximize or --minimize"
-        yield Doubt(
-            f"it is {model.sense}imised as its format says, though a line says {sense}imise: {remedy}"
-        )
+        found = f"it is {model.sense}imised as its format says, though a line says {sense}imise"
+        yield Doubt(f"{found}: {remedy}")
 
 
 def with_declared(model: Model, text: str, format: str, request: Request) -> Model:
@@ -158,17 +162,13 @@ def with_declared(model: Model, text: str, format: str, request: Request) -> Mod
     if format not in _MODEL_FORMATS:
         request.notes += _conflicts(model, text, request)
     found = _numbers(model, text, format, request.notes)
-    if found.get("offset") and found["offset"] == _own_constant(model) and format != "qplib":
-        note = (
-            f"did not add the offset {found.pop('offset'):.15g} of a comment, since the objective has it too"
-        )
-        request.notes.append(
-            Doubt(f"{note}: remove the comment, and put all of the constant in the objective")
-        )
+    if found.get("offset") and found["offset"] == _stated_constant(model):
+        note = f"did not add the offset {found.pop('offset'):.15g}, since the objective has it too"
+        remedy = "remove the comment, and put all of the constant in the objective"
+        request.notes.append(Doubt(f"{note}: {remedy}"))
     scale, offset = found.get("scale", 1), found.get("offset", 0)
     if (scale, offset) == (1, 0):
         return model
-    request.notes += [
-        f"applied the {name} {value:.15g} that a comment declares" for name, value in found.items()
-    ]
+    for name, value in found.items():
+        request.notes.append(f"applied the {name} {value:.15g} that a comment declares")
     return scaled(model, scale, offset)

@@ -86,7 +86,7 @@ def test_numbered_variables_and_spins(values):
 
 def test_another_objective_in_the_file_is_a_doubt(values):
     solution, (doubt,) = values("objvar 8\nb 1\nc 1\n", load(PICK))
-    assert solution == [0, 1, 1] and "objective 8, and this problem gives it 7" in doubt
+    assert solution == [0, 1, 1] and "objective 8, and this problem 7" in doubt
 
 
 @pytest.mark.parametrize(
