@@ -2,10 +2,12 @@
 
 import json
 import warnings
+from unittest.mock import patch
 
 import pytest
 
-from gpu_ddts import InputError, InputWarning, load, solve
+from gpu_ddts import DDTSError, InputError, InputWarning, load, solve
+from gpu_ddts.cli.options import Reading
 from ..helpers import DATA, cli
 
 CASES = DATA / "cases"
@@ -252,6 +254,12 @@ def test_a_printed_dict_is_the_same_however_it_is_saved(read, name):
     text = (CASES / name).read_text()
     forms = text.encode("utf-16"), text.upper(), text.replace(", ", ",\r\n\t"), text.replace(" ", "")
     assert {read(form, **ISING)._model.digest for form in forms} == {read(text, **ISING)._model.digest}
+
+
+def test_a_lack_of_memory_is_not_blamed_on_the_file():
+    lacking = patch("gpu_ddts.formats.text.literals._Parser.value", side_effect=MemoryError)
+    with lacking, pytest.raises(DDTSError, match="out of memory while reading it"):
+        Reading(kind="ising").read(str(CASES / "frozenset_keys.txt"))
 
 
 @pytest.mark.slow

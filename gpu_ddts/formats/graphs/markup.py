@@ -40,7 +40,7 @@ def _parsed(format: str, text: str, request: Request) -> Model:
         if len(set(label.values())) == len(graph):
             graph = networkx.relabel_nodes(graph, {node: label[str(node)] for node in graph})
         return _from_graph(graph, request)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # networkx lets the errors of its XML parser and tokenizer through
         raise InputError(f"networkx cannot parse it as {format}: {str(error)[:200]}") from None

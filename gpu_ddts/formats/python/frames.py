@@ -93,7 +93,7 @@ def from_frame(frame: Any, kind: Kind) -> Pairs:
         return from_items(frame.iloc[:, 0].items(), kind)
     is_numeric = all(dtype.kind in "biufc" for dtype in frame.infer_objects().dtypes)
     is_long = len(rows) != len(columns)
-    names_indices = names_the_ends(names) or (is_long and index_columns(names))
+    names_indices = names_the_ends(names) or (is_long and counted[0] and index_columns(names))
     if not is_numeric or (names_indices and not set(rows) & set(columns)):
         return _edge_table(columns_of(frame), kind)
     has_an_edge_a_row = is_long and len(columns) in (2, 3) and counted[0]
