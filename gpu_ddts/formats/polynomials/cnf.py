@@ -126,9 +126,8 @@ def _may_be_literals(firsts: list[Any], others: list[list[int]]) -> bool:
         return True
     most = max(abs(literal) for literals in [[0], *others] for literal in literals)
     repeats = sum(first in literals or -first in literals for first, literals in zip(firsts, others))
-    return (
-        max(firsts) <= 2 * most + 1 and 10 * repeats < len(firsts) and len(set(firsts)) >= min(2, len(firsts))
-    )
+    are_all_equal = len(firsts) > 1 and len(set(firsts)) == 1
+    return max(firsts) <= 2 * most + 1 and 10 * repeats < len(firsts) and not are_all_equal
 
 
 def _doubt_the_weights(words: _Words, begins: Array, ends: Array, request: Request) -> None:
@@ -149,7 +148,7 @@ def _are_hard(weights: Array, top: int | Fraction, request: Request) -> Array:
     return weights == top
 
 
-def _read(text: str, is_weighted: bool, request: Request) -> Model:
+def _read(text: str, request: Request, is_weighted: bool) -> Model:
     """The `p` line knows better whether it is weighted."""
     last_letter = max(0, *map(text.rfind, "cC#"))
     plain = text.find("\n", last_letter) % (len(text) + 1)  # from here on, there are only clauses
@@ -197,11 +196,11 @@ def _read(text: str, is_weighted: bool, request: Request) -> Model:
 
 
 def read_cnf(text: str, request: Request) -> Model:
-    return _read(text, False, request)
+    return _read(text, request, is_weighted=False)
 
 
 def read_wcnf(text: str, request: Request) -> Model:
-    return _read(text, True, request)
+    return _read(text, request, is_weighted=True)
 
 
 def check_for_clauses(rows: list[list[str]]) -> None:

@@ -184,9 +184,8 @@ def ising(fields: Any, couplings: Any, sense: Sense = "min", offset: Any = 0) ->
         given = dict(linear)
         if any(given.get(node, bias) != bias for node, bias in pairs.biases.items()):
             raise InputError("h differs from the 'bias' of J's nodes: give the fields in one place")
-        _add_linear(
-            pairs, linear + [(node, bias) for node, bias in pairs.biases.items() if node not in given]
-        )
+        linear += [(node, bias) for node, bias in pairs.biases.items() if node not in given]
+        _add_linear(pairs, linear)
         if pairs.rows is None and len(given) == len(pairs.labels):  # h then shows the user's order best
             pairs.is_reordered = is_reordered(given, pairs.labels)
         return _built("ising", sense, pairs, offset)

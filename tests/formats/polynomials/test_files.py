@@ -60,6 +60,22 @@ def test_a_table_of_terms_is_read_as_the_flag_says(read, text, kind, vartype):
         read(text)
 
 
+@settings(max_examples=40)
+@given(formula=formulas(), weights=st.lists(st.integers(-99, 99), min_size=26, max_size=26))
+def test_clauses_with_decimal_and_negative_weights(tmp_path_factory, formula, weights):
+    clauses = [(Fraction(weight, 10), literals) for weight, (_, literals) in zip(weights, formula[1])]
+    lines = [" ".join(map(str, [float(weight), *literals, 0])) for weight, literals in clauses]
+    path = tmp_path_factory.getbasetemp() / "decimals.wcnf"
+    path.write_text("\n".join([f"p wcnf {formula[0]} {len(lines)}", *lines]))
+    problem = load(path)
+    values = [
+        sum(weight for weight, literals in clauses if all(each[abs(at)] != (at > 0) for at in literals))
+        for each in assignments(problem.labels, "binary")
+    ]
+    result = solve(problem)
+    assert (result.objective, result.optimal) == (float(min(values)), True)
+
+
 def test_a_table_is_never_run(read, tmp_path):
     with pytest.raises(InputError, match="more than labels and numbers"):
         read(f"{{(0, 1, 2): open({str(tmp_path / 'made')!r}, 'w').write('1')}}", kind="ising")
