@@ -112,7 +112,7 @@ def _weight_column(names: Sequence[str], holds: Holds, rest: list[int], notes: l
         raise InputError(f"the weight may be {listed}: name its column weight, or remove those columns")
     for at in numeric:
         note = f"took the column {shown(names[at])} for the weight"
-        if at in _longest_series(names):
+        if at in _longest_series(names)[2:]:
             note = Doubt(f"{note}: name it weight, or add a column of that name if it holds a third index")
         notes.append(note)
     return numeric

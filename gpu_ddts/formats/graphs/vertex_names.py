@@ -6,14 +6,13 @@ from ..._errors import Doubt
 from ..common.doubts import is_no_index, shown
 from ..common.request import Request
 from ..text.lines import is_number
-from ..text.names import is_a_formula, is_a_scrap, is_integer, stray_name
+from ..text.names import is_a_formula, is_a_scrap, is_a_total, is_integer, stray_name
 from ..text.table import Table
 
 NAME_THE_ENDS = "if they are vertices, add a header that names the columns source and target"
 
 _MOSTLY = 0.75  # of the lines. Fewer may be punctuation in a graph of words
 _MOST_TAGS = 2  # words in a column that only say what a line is, as `h` and `J` do
-_TOTALS = ("total", "totals", "sum")
 _Z_OF_A_QUBIT = re.compile(r"Z[_(\[]?\d++[)\]]?")
 _ENDS_IN_A_NUMBER = re.compile(r"[:=(/][-+]?[\d.]++\)?$")  # as `head:2.5` does
 
@@ -74,7 +73,7 @@ class VertexNames:
     def _stray(self) -> str | None:
         """Return a name unlike the others, which may be a tag, a second header or a total."""
         for name in (side[-1] for side in self._sides):
-            if name.casefold() in _TOTALS and self._edges_with({name}) == 1:
+            if is_a_total(name) and self._edges_with({name}) == 1:
                 return name
         stray = stray_name(self.distinct)
         if stray is None:

@@ -14,7 +14,7 @@ from ..common.request import Request
 from ..python.polynomials import of_terms
 from ..text.declarations import declared_kind
 from ..text.lines import is_number
-from ..text.names import is_a_formula, is_a_scrap, is_numbered_header, labels_for, stray_name
+from ..text.names import is_a_formula, is_a_scrap, is_a_total, is_numbered_header, labels_for, stray_name
 from ..text.table import SAMPLE, TITLES, Table
 from .term_tables import graph_of
 
@@ -163,6 +163,10 @@ def read_term_rows(table: Table, request: Request) -> Model:
     weights = table.weights(rows, texts).tolist()
     distinct = set(chain.from_iterable(members))
     _check_names(table, rows, members, distinct)
+    for name in filter(is_a_total, members[-1]):
+        if sum(name in names for names in members) == 1:
+            found = f"{shown(name)} in the last line is taken for a variable"
+            request.notes.append(Doubt(f"{found}: remove that line, or else rename the variable"))
     label = labels_for(distinct)
     keys = [tuple(map(label.__getitem__, names)) for names in members]
     are_pairs = all(len(key) == 2 for key in keys)

@@ -35,6 +35,10 @@ def is_a_formula(name: str) -> bool:
     return not _PLAIN.fullmatch(name) and _FORMULA.search(name) is not None
 
 
+def is_a_total(name: str) -> bool:
+    return name.casefold() in ("total", "totals", "sum")
+
+
 def stray_name(names: set[str]) -> str | None:
     """Return a word among mostly numbers, or a number among mostly words."""
     numbers = set(filter(is_integer, names))

@@ -113,6 +113,7 @@ def test_under_every_wrong_name_and_flag(tmp_path, seed):
     assert misreadings(tmp_path, seed, count=100) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_clauses_with_and_without_their_header(tmp_path, seed):
     draw, known = random.Random(seed), {}

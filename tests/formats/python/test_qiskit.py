@@ -54,6 +54,7 @@ def random_program(package, draw):
     return program, domains
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [QuadraticProgram, OptimizationProblem])
 def test_a_program_has_the_values_and_the_optimum_that_qiskit_gives_it(package):
     for seed in range(MODELS):
@@ -86,6 +87,7 @@ def energy(operator, spins):
     return Statevector.from_label(bits).expectation_value(operator).real
 
 
+@pytest.mark.slow
 def test_an_operator_has_the_energies_that_qiskit_gives_it(read):
     for seed in range(MODELS):
         operator = random_operator(draw := random.Random(seed))
