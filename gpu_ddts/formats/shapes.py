@@ -23,7 +23,7 @@ def _is_metis(table: Table) -> bool:
 
 
 def _has_count_line(table: Table, first: int, request: Request) -> bool:
-    """Whether the first of rows that all have two fields is `n m`."""
+    """Say whether the first of rows that all have two fields is `n m`."""
     if request.header is not None:
         return request.header and first == 0
     if request.suffix in counted.GRAPH_SUFFIXES:

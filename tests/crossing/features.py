@@ -12,7 +12,7 @@ from scripts import families
 
 
 def z_strings_text(terms, qubits):
-    """Its comment may declare an offset, which leaves a doubt."""
+    """Write the terms below a comment that may declare an offset, which leaves a doubt."""
     strings = ("".join("IZ"[qubit in term] for qubit in reversed(range(qubits))) for term in terms)
     return "# offset 3\n" + "".join(map("{} {}\n".format, strings, terms.values()))
 

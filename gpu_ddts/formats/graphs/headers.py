@@ -15,7 +15,7 @@ _FEW = 5  # edges; in a list this short, names that occur once are no sign of a 
 
 
 def _is_edge(table: Table, row: int, request: Request) -> bool:
-    """Whether a row at the top is the first edge, judged by the rows after it."""
+    """Say whether a row at the top is the first edge, judged by the rows after it."""
     words, last = table.fields(row), table.fields(len(table) - 1)
     if row + 1 < len(table) and is_numbered_header(words[not words[0] :]) and len(words) - (not words[0]) > 1:
         if not words[0] or (len(words) < len(last) and table.is_indented(row)):

@@ -1,4 +1,4 @@
-"""Whether the words of an edge list can be vertices. Nearly any text has two or three words a line."""
+"""Checks that the words of an edge list can be vertices. Nearly any text has two or three words a line."""
 
 import re
 

@@ -98,7 +98,7 @@ def _are_keys_and_weights(rows: list[Any]) -> bool:
 
 
 def _from_keys_and_weights(model: Any, rows: list[Any], kind: Kind) -> Pairs:
-    """These are a dict's items, unless they are edges from named vertices to numbered ones."""
+    """Take the rows for a dict's items, unless they are edges from named vertices to numbered ones."""
     keys = [key for key, _ in rows]
     if are_pauli_strings(keys) and len(keys[0]) > 1:
         raise InputError("this is a sum of Pauli strings: pass it to Problem.from_polynomial")

@@ -39,7 +39,7 @@ _FORMS = "a result file, the values in the order of the variables, or a name and
 
 
 def _of_cplex(text: str) -> Listing:
-    """Its XML is flat enough to need no parser, which also leaves no entity to expand."""
+    """CPLEX's XML is flat enough to need no parser, which also leaves no entity to expand."""
     if text.lower().count("<variables>") != 1 or "</variables>" not in text.lower():
         raise InputError("it is truncated, or holds several of CPLEX's solutions: write one")
     listed: list[tuple[str, Any]] = []

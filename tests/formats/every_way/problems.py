@@ -15,7 +15,7 @@ WEIGHTS = {"signs": [-1, 1], "whole": [1, 2, 3, 5, 7], "real": [-2.5, -1.25, -0.
 
 
 class Small(NamedTuple):
-    """Its terms map rising tuples of places in `labels` to weights. In a graph, they are the edges."""
+    """A problem whose terms map rising tuples of places in `labels` to weights. A graph's are its edges."""
 
     kind: str
     labels: list
