@@ -13,7 +13,7 @@ from ._arrays import as_numpy, as_scalar
 from ._errors import InputError
 
 Array = npt.NDArray[Any]
-_REAL = numbers.Real | Decimal | np.bool_
+REAL = numbers.Real | Decimal | np.bool_
 _NOISE = 1e-9  # an edge's two directions may differ by this share, from rounding, and still be one edge
 _SAFE_TOTAL = 2.0**61  # a sum of |coefficient| that int64 holds, with room to double it
 
@@ -62,10 +62,10 @@ def as_real(value: Any) -> Any:
 def _from_objects(values: Array) -> Array:
     """Integers if all are whole, doubles if those hold them all, and otherwise fractions."""
     types = set(map(type, values.flat))
-    if not all(issubclass(own, _REAL) for own in types):
+    if not all(issubclass(value_type, REAL) for value_type in types):
         values = np.fromiter(map(as_real, values.flat), object, values.size).reshape(values.shape)
         types = set(map(type, values.flat))
-        for value in (value for value in values.flat if not isinstance(value, _REAL)):
+        for value in (value for value in values.flat if not isinstance(value, REAL)):
             raise InputError(f"a coefficient must be a real number, not {repr(value)[:60]}")
     try:
         floats = values.astype(np.float64)

@@ -48,6 +48,11 @@ def _ends(names: Sequence[str]) -> list[int]:
     return [tails[0], heads[0]]
 
 
+def spelled_out(header: Sequence[str]) -> list[str]:
+    """Return the header with a name for each column that has only a number, as messages show it."""
+    return [f"column {name}" if name.isdigit() else name for name in header]
+
+
 def names_the_ends(names: Sequence[str]) -> bool:
     return bool(_ends(names))
 

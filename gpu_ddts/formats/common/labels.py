@@ -54,7 +54,8 @@ def is_reordered(given: Iterable[Any], labels: Labels) -> bool:
 
 def are_plain(labels: Iterable[Any]) -> bool:
     """Say whether none of these can be an element of a tensor, which equals no other label as a key."""
-    return all(issubclass(own, int | str | tuple | float | np.generic) for own in set(map(type, labels)))
+    types = set(map(type, labels))
+    return all(issubclass(label_type, int | str | tuple | float | np.generic) for label_type in types)
 
 
 def plain_triples(triples: list[Triple]) -> list[Triple]:

@@ -6,7 +6,7 @@ from functools import cache, partial
 from ..._errors import Doubt
 from ..._terms import Terms
 from ...core.model import Model
-from ..common.columns import edge_columns, names_the_ends
+from ..common.columns import edge_columns, names_the_ends, spelled_out
 from ..common.doubts import number_doubts, sharing_doubts, shown, spelling_doubts
 from ..common.labels import Labels, from_triples, is_reordered
 from ..common.problem_kind import graph_unless_told, problem_of, with_gaps
@@ -24,8 +24,7 @@ Cells = list[list[str]]  # for each edge, its two ends and perhaps its weight
 def _columns(table: Table, rows: range, header: list[str] | None, request: Request) -> list[int]:
     holds = cache(partial(table.holds, rows))
     if header is not None:
-        names = [f"column {name}" if name.isdigit() else name for name in header]
-        return edge_columns(names, holds, request.notes)
+        return edge_columns(spelled_out(header), holds, request.notes)
     first = table.fields(rows[0])
     filled = [at for at, word in enumerate(first) if word or len(first) > SAMPLE or holds(at) != "nothing"]
     numbering = (table.fields(row)[0] == str(at) for at, row in enumerate(rows[:SAMPLE]))

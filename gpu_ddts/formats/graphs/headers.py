@@ -55,7 +55,7 @@ def _doubt_first_edge(table: Table, row: int, request: Request) -> None:
     """`0,1,2` is an edge, and is also how pandas numbers three columns."""
     words = table.fields(row)
     later = [table.fields(other) for other in range(row + 1, min(len(table), SAMPLE))]
-    if any(own[:2] == ["0", "1"] or not is_number(own[0]) for own in later) or len(words) == 3:
+    if any(edge[:2] == ["0", "1"] or not is_number(edge[0]) for edge in later) or len(words) == 3:
         table.fail(row, f"this may be pandas' column numbers or an edge: {_SAY_WHICH}")
     line = table.line_numbers[row]
     request.notes.append(Doubt(f"read line {line} as an edge, but it may number the columns: {_SAY_WHICH}"))

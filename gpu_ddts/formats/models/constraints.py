@@ -1,7 +1,6 @@
 """From linear constraints, by label or as arrays, to a model's `Rows`."""
 
 import math
-import numbers
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._errors import InputError
-from ..._terms import Array, Rows, Terms, as_real, coefficients, has_fractions
+from ..._terms import REAL, Array, Rows, Terms, as_real, coefficients, has_fractions
 from ...core.limits import MAX_INTEGER, MAX_ROW_ENTRIES, MAX_ROWS
 from ...core.model import Model
 from ...core.rational import LARGE, is_fractional, stored
@@ -35,16 +34,16 @@ class Row(NamedTuple):
 def checked_numbers(values: list[Any]) -> Array:
     """As doubles if those hold them, or as objects, so that a real one costs no other its digits."""
     types = set(map(type, values))
-    is_real = all(issubclass(own, numbers.Real | Decimal | np.bool_) for own in types)
+    is_real = all(issubclass(own, REAL) for own in types)
     if not is_real:
         values = list(map(as_real, values))
-        is_real = all(isinstance(value, numbers.Real | Decimal | np.bool_) for value in values)
+        is_real = all(isinstance(value, REAL) for value in values)
     try:
         doubles = np.array(values, np.float64) if is_real else None
     except OverflowError:
         raise InputError("a coefficient or a bound is beyond the range of a double") from None
     if doubles is None or np.isnan(doubles).any():
-        value = next(v for v in values if not isinstance(v, numbers.Real | Decimal | np.bool_) or v != v)
+        value = next(v for v in values if not isinstance(v, REAL) or v != v)
         raise InputError(f"coefficients and bounds must be real numbers, not {value!r}")
     if (abs(doubles[np.isfinite(doubles)]) < LARGE).all():
         return doubles

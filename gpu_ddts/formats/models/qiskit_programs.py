@@ -10,9 +10,9 @@ from ...core.model import Model, Sense
 from ..python.polynomials import of_numbered_terms
 from .algebraic import stated
 from .constraints import Row, subject_to
+from .continuous import INFINITE
 from .statement import from_lists, quadratic_row
 
-_INFINITY = 1e20
 _RELATIONS = {"LE": "<=", "GE": ">=", "EQ": "=="}
 
 
@@ -42,8 +42,8 @@ def _terms(objective: Any) -> dict[tuple[int, ...], Any]:
 
 
 def _bounds(variable: Any) -> tuple[float, float]:
-    lower = -math.inf if variable.lowerbound <= -_INFINITY else variable.lowerbound
-    upper = math.inf if variable.upperbound >= _INFINITY else variable.upperbound
+    lower = -math.inf if variable.lowerbound <= -INFINITE else variable.lowerbound
+    upper = math.inf if variable.upperbound >= INFINITE else variable.upperbound
     return lower, upper
 
 

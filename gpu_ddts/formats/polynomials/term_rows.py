@@ -7,7 +7,7 @@ from typing import Any
 
 from ..._errors import Doubt, InputError
 from ...core.model import Model
-from ..common.columns import index_columns, names_a_weight, names_the_ends, term_columns
+from ..common.columns import index_columns, names_a_weight, names_the_ends, spelled_out, term_columns
 from ..common.doubts import filling_doubts, is_no_index, last_column_doubts, sharing_doubts, shown
 from ..common.problem_kind import kind_of_terms
 from ..common.request import Request
@@ -153,8 +153,7 @@ def read_term_rows(table: Table, request: Request) -> Model:
     rows = range(first, len(table))
     cells: Any = map(table.fields, rows)
     if header is not None:
-        names = [f"column {name}" if name.isdigit() else name for name in header]
-        columns = term_columns(names, cache(partial(table.holds, rows)), request.notes)
+        columns = term_columns(spelled_out(header), cache(partial(table.holds, rows)), request.notes)
         cells = (_chosen(table, row, columns, len(header)) for row in rows)
     members, texts = [], []
     for words in cells:

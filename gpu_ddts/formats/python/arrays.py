@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import as_numpy, as_scalar, is_foreign_array
+from ..._arrays import as_numpy, as_scalar
 from ..._errors import Doubt, InputError
 from ..._terms import Array, Terms, coefficients
 from ...core.limits import check_size
@@ -125,7 +125,7 @@ def _checked_edge(row: Any) -> Any:
 def from_rows(model: Any, kind: Kind) -> Pairs:
     rows = list(model)
     if not set(map(type, rows)) <= _PLAIN_ROWS:
-        rows = [as_numpy(row) if is_foreign_array(row) else row for row in rows]
+        rows = list(map(as_numpy, rows))
     if rows and all(_is_row(row, len(rows)) for row in rows) and (matrix := _as_matrix(model, rows, kind)):
         return matrix
     rows = list(map(_checked_edge, rows))

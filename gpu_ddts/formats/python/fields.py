@@ -12,6 +12,7 @@ from ..._terms import Array, coefficients
 from ...core.model import is_frame, is_series
 from ..common.doubts import shown
 from ..common.labels import Labels, relabelled
+from .frames import with_labels
 from .pairs import Pairs
 
 Fields = list[tuple[Any, Any]]  # a label may occur twice
@@ -94,8 +95,7 @@ def _from_series(series: Any, pairs: Pairs) -> Fields:
 
 def read_fields(fields: Any, pairs: Pairs) -> Fields:
     """Return each field with its spin's label. The couplings may get labels from h, and doubts about it."""
-    if hasattr(fields, "dims") and hasattr(fields, "to_pandas"):  # xarray, whose coordinates are labels
-        fields = fields.to_pandas()
+    fields = with_labels(fields)
     if is_frame(fields):
         fields = _as_series(fields, pairs)
     if is_series(fields):

@@ -28,9 +28,13 @@ class Columns(NamedTuple):
         types = set(map(type, self.cells[at])) - {type(None)}
         if self.cells[at] and not types:
             return "nothing"
-        return (
-            "numbers" if all(issubclass(own, numbers.Number) and own is not bool for own in types) else "text"
-        )
+        are_numbers = bool not in types and all(issubclass(cell_type, numbers.Number) for cell_type in types)
+        return "numbers" if are_numbers else "text"
+
+
+def with_labels(value: Any) -> Any:
+    """Return xarray's array as a frame or a Series, since its coordinates are labels. Leave anything else."""
+    return value.to_pandas() if hasattr(value, "dims") and hasattr(value, "to_pandas") else value
 
 
 def column_names(table: Any) -> list[str] | None:
@@ -88,7 +92,7 @@ def from_named_columns(table: Any, kind: Kind) -> Pairs:
 def from_frame(frame: Any, kind: Kind) -> Pairs:
     rows, columns = frame.index.tolist(), frame.columns.tolist()
     names = [str(name) for name in columns]
-    counted = [own == list(range(len(own))) for own in (rows, columns)]
+    counted = [axis == list(range(len(axis))) for axis in (rows, columns)]
     if frame.index.nlevels == 2 and len(columns) == 1 < len(rows):
         return from_items(frame.iloc[:, 0].items(), kind)
     is_numeric = all(dtype.kind in "biufc" for dtype in frame.infer_objects().dtypes)

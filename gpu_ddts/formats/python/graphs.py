@@ -55,6 +55,11 @@ def is_graph(value: Any) -> bool:
     return not hasattr(value, "iloc") and _reader(value) is not None
 
 
+def has_biases(graph: Any) -> bool:
+    _, _, biases = _reader(graph)(graph)
+    return bool(biases)
+
+
 def from_graph(graph: Any) -> Pairs:
     nodes, edges, biases = _reader(graph)(graph)
     pairs = from_edge_data(edges, nodes)

@@ -47,9 +47,8 @@ def _cells(keys: list[Any], kind: Kind, notes: list[str]) -> set[Any]:
     alike = [key for key in flat if key not in cells and _form(key) in forms]
     if not alike:
         return cells
-    are_cells = kind == "qubo" and not cells.isdisjoint(
-        flat
-    )  # a cell stands alone as a key, so these may too
+    has_a_lone_cell = not cells.isdisjoint(flat)  # if one stands alone as a key, the others may too
+    are_cells = kind == "qubo" and has_a_lone_cell
     reading = "one variable" if are_cells else "a pair of variables"
     found = f"the key {shown(alike[0])} is ambiguous, since other keys hold labels like it"
     notes.append(Doubt(f"{found}, and is taken as {reading}: write a linear term as (label, label)"))

@@ -16,8 +16,8 @@ from ..common.doubts import sharing_doubts, spelling_doubts
 from ..common.labels import from_triples, is_reordered, sorted_labels
 from .arrays import from_array, from_rows
 from .fields import Fields, read_fields
-from .frames import column_names, from_frame, from_named_columns
-from .graphs import from_graph, is_graph
+from .frames import column_names, from_frame, from_named_columns, with_labels
+from .graphs import from_graph, has_biases, is_graph
 from .mappings import from_items
 from .pairs import Pairs, from_edge_data
 from .paulis import is_operator
@@ -61,8 +61,7 @@ def _is_list_of_edges(model: Any) -> bool:
 
 def read_pairs(model: Any, kind: Kind) -> Pairs:
     """Choose the reader by what the object offers. No reader takes what is none of these."""
-    if hasattr(model, "dims") and hasattr(model, "to_pandas"):  # xarray, whose coordinates are labels
-        model = model.to_pandas()
+    model = with_labels(model)
     if is_frame(model):
         return from_frame(model, kind)
     if is_series(model):
@@ -102,14 +101,14 @@ def _built(kind: Kind, sense: Sense, pairs: Pairs, offset: Any, is_a_model: bool
 
 
 def _add_linear(pairs: Pairs, linear: Fields) -> None:
-    labels, own = from_triples([(label, label, weight) for label, weight in linear])
+    labels, added = from_triples([(label, label, weight) for label, weight in linear])
     known, terms = pairs.labels, pairs.terms
     if not isinstance(known, range) or not all(label in known for label in labels):
         pairs.labels = tuple(sorted_labels([*known, *labels]))
     number = {label: index for index, label in enumerate(pairs.labels)}
     old, new = (np.array([number[label] for label in part], np.int32) for part in (known, labels))
     terms = Terms(old[terms.tails], old[terms.heads], terms.weights)
-    pairs.terms = joined(terms, Terms(new[own.tails], new[own.heads], own.weights))
+    pairs.terms = joined(terms, Terms(new[added.tails], new[added.heads], added.weights))
 
 
 def vartype_of(model: Any) -> Kind | None:
@@ -195,7 +194,7 @@ def of_graph(graph: Any, kind: Kind | None) -> Model:
     """A graph is one to cut, unless its nodes have biases or the user says otherwise."""
     kind = kind or vartype_of(graph)
     with _reading("the graph"):
-        if kind is None and from_graph(graph).biases:
+        if kind is None and has_biases(graph):
             raise InputError("its nodes have biases: say what it is with --kind qubo, ising or maxcut")
     if kind == "ising":
         return ising(None, graph)

@@ -11,7 +11,7 @@ from ..._errors import Doubt, InputError
 from ..._terms import Array
 from ...core.model import Model
 from ..common.doubts import shown
-from ..text.lines import is_number
+from ..text.lines import is_number, number_in
 
 _INTEGRALITY = 1e-4  # the most that MIP solvers let a whole value be off by default
 _AGREEMENT = 1e-5  # of an objective, since solvers print few digits and add up values that are slightly off
@@ -31,7 +31,7 @@ def whole(value: Any, whose: str) -> int:
     """Return the whole number that a solver means by a value such as 0.9999999 or -0."""
     number = value
     if isinstance(value, str):
-        number = float(value.replace(",", ".").lower().replace("d", "e")) if is_number(value) else None
+        number = number_in(value) if is_number(value) else None
     is_finite = isinstance(number, int | float) and abs(number) < 2**53
     if not is_finite or abs(number - round(number)) > _INTEGRALITY:
         raise InputError(f"{whose} is {shown(value)}, which is no whole number within the limits")
@@ -49,8 +49,7 @@ def _places(problem: Model) -> dict[str, int]:
 def _compare(stated: str, values: Array, problem: Model, notes: list[str]) -> None:
     """A difference shows that the solution is for another problem, or that one of the two was misread."""
     objective = problem.objective(problem.bits(values))
-    number = float(stated.replace(",", ".").lower().replace("d", "e"))
-    if not math.isclose(number, objective, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT):
+    if not math.isclose(number_in(stated), objective, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT):
         found = f"the solution's file gives the objective {stated[:40]}, and this problem {objective}"
         notes.append(Doubt(f"{found}: check that both have the same sense, constant and variables"))
 

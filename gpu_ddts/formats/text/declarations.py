@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..._errors import Doubt, InputError
@@ -10,7 +9,7 @@ from ...core.model import Kind, Model
 from ...core.scaling import scaled
 from ..common.doubts import shown
 from ..common.request import Request
-from .lines import is_number
+from .lines import is_number, number_in
 
 QOBLIB = re.compile(r"^[^\w\n#]*+#++[ \t]*+(ObjectiveOffset\b|Vars Non-zeros)", re.M)
 _HEAD = 10_000  # characters, in which a vartype or a sense is looked for
@@ -104,10 +103,8 @@ def _value(text: str) -> Any:
     """Return None for what is no finite number."""
     if not is_number(text) or text.lstrip("+-")[0].isalpha() or len(text) > 400:
         return None
-    value = float(text := text.replace(",", ".").replace("d", "e"))
-    if abs(value) > 1e307:
-        return None
-    return int(Decimal(text)) if abs(value) >= 2**53 and text.lstrip("+-").isdigit() else value
+    value = number_in(text)
+    return None if abs(value) > 1e307 else value
 
 
 def _stated_constant(model: Model) -> Any:

@@ -1,8 +1,10 @@
 """Which lines of a text are data, and how their fields are separated."""
 
 import csv
+import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import compress
 from typing import NamedTuple
 
@@ -34,6 +36,13 @@ class Lines(NamedTuple):
 
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
+
+
+def number_in(text: str) -> int | float:
+    """Return the value of a text that `is_number`. A whole one beyond a double's digits stays exact."""
+    value = float(text.replace(",", ".").lower().replace("d", "e"))
+    is_long_and_whole = 2**53 <= abs(value) < math.inf and text.lstrip("+-").isdigit()
+    return int(Decimal(text)) if is_long_and_whole else value
 
 
 def split(line: str, separator: str | None) -> list[str]:

@@ -5,7 +5,6 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
-from decimal import Decimal
 from itertools import islice
 from typing import NoReturn
 
@@ -17,7 +16,7 @@ from ...core.limits import check_size
 from ..common.columns import Content
 from ..common.doubts import shown
 from ..common.request import Request
-from .lines import data_lines, is_number, loosely_split, split
+from .lines import data_lines, is_number, loosely_split, number_in, split
 
 SAMPLE = 1000  # rows that show what a column holds
 TITLES = 10  # lines at the top that may be titles
@@ -99,10 +98,10 @@ class Table:
     def number(self, row: int, text: str) -> int | float:
         if not is_number(text):
             self.fail(row, f"{shown(text)} is not a number")
-        value = float(text.replace(",", ".").lower().replace("d", "e"))
+        value = number_in(text)
         if not math.isfinite(value):
             self.fail(row, f"{shown(text)} is not a finite number")
-        return int(Decimal(text)) if abs(value) >= 2**53 and text.lstrip("+-").isdigit() else value
+        return value
 
     def whole(self, row: int, text: str) -> int:
         value = self.number(row, text)
