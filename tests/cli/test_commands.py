@@ -13,6 +13,7 @@ import pytest
 
 from gpu_ddts import Problem, load, solve
 from gpu_ddts._problem import model_of
+from gpu_ddts.checkpoints import schema
 from gpu_ddts.cli.journal import summarise
 from gpu_ddts.cli.plot import draw
 from ..helpers import COMMAND, cli
@@ -87,12 +88,17 @@ def test_a_result_that_cannot_be_written_is_printed():
     )
 
 
+def has_saved_a_round(checkpoint, instance):
+    """The first save may hold only the greedy solution."""
+    return checkpoint.exists() and schema.read(checkpoint, model_of(load(instance))).rounds > 0
+
+
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_still_reports_and_saves_the_best(tmp_path, ending):
     command = [*COMMAND, "run", "G22", "--time-limit", "200", "--json", "-o", "r", "--checkpoint", "state"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as process:
-        while not (tmp_path / "state").exists() and process.poll() is None:
-            time.sleep(0.02)
+        while not has_saved_a_round(tmp_path / "state", "G22") and process.poll() is None:
+            time.sleep(0.05)
         process.send_signal(ending)
         result = json.loads(process.stdout.read())
     assert (process.returncode, result["stop_reason"]) == (130, "interrupted")
