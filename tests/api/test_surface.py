@@ -1,9 +1,14 @@
-"""What a program written against a release may use. tests/data/2-api.json was printed by `surface` there."""
+"""What a program written against a release may use.
+
+Each tests/data/*-api.json was printed by `surface` there.
+"""
 
 import dataclasses
 import inspect
 import json
 import re
+
+import pytest
 
 import gpu_ddts
 from gpu_ddts.dimod import DDTSSampler
@@ -40,6 +45,12 @@ def surface():
     }
 
 
-def test_all_that_was_released_is_still_there_in_the_same_order():
-    released, current = json.loads((DATA / "2-api.json").read_text()), surface()
+@pytest.fixture(scope="module")
+def current():
+    return surface()
+
+
+@pytest.mark.parametrize("release", ["2", "3"])
+def test_all_that_was_released_is_still_there_in_the_same_order(current, release):
+    released = json.loads((DATA / f"{release}-api.json").read_text())
     assert {name: [own for own in current[name] if own in released[name]] for name in released} == released
