@@ -17,8 +17,8 @@ from .core.rational import Exact, rounded_towards
 from .presolve.constraints.narrowing import narrowed
 from .presolve.graphs.encoding import encode
 from .presolve.reductions import pipeline
-from .relaxation.low_rank_sdp import load_kernels
-from .relaxation.tighten import MAX_SWEEPS, cut_bounds, in_user_units
+from .subsolvers.relaxation.low_rank_sdp import load_kernels
+from .subsolvers.relaxation.tighten import MAX_SWEEPS, cut_bounds, in_user_units
 
 sys.modules[f"{__name__}.public"] = sys.modules[__name__]  # where released pickles look for `Bound`
 
@@ -66,7 +66,7 @@ def bound(
     found = list(cut_bounds(reduction.remainder, never, lambda: clock.seconds() > deadline, sweeps))
     value: Exact = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
     if highs and model.rows is not None:
-        from .mip.linear_bound import linear_bound
+        from .subsolvers.mip.linear_bound import linear_bound
 
         linear = linear_bound(model, encoding, control, never, deadline - clock.seconds())
         value = min(value, value if linear is None else linear, key=lambda own: model.sign * own)

@@ -57,15 +57,18 @@ class Result:
     found_by: str | None = None
     top_proven: bool = False  # whether `top` is proven to hold the best solutions that there are
     all_optima: bool = False  # likewise for every optimal one. That takes a `top` of 2 or more
+    # A row for each arm and subsolver that ran, with its name, kind, seconds, calls and improvements.
+    statistics: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Older pickles lack the last five."""
+        """Older pickles lack the last six."""
         added = {
             "feasible": True,
             "violations": {},
             "found_by": None,
             "top_proven": False,
             "all_optima": False,
+            "statistics": [],
         }
         vars(self).update({**added, **state})
 

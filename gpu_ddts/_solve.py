@@ -17,7 +17,7 @@ from .core.files import FilePath, check_writable
 from .core.model import Model, is_frame
 from .core.options import Options
 from .run.batch import never_begun, solve_batch
-from .run.job import Job, check_rows, check_suited
+from .run.job import Job, check_suited
 from .run.supervise import Callback, supervise
 
 
@@ -141,7 +141,6 @@ def solve_many(
             model = as_model(problem)
             runs.append((model, replace(options, target=_target(model, target))))
             check_suited(*runs[-1])
-            check_rows(*runs[-1])
         except InputError as error:
             raise InputError(f"problems[{number}]: {error}") from None
     results: dict[int, Result] = {}

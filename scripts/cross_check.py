@@ -7,28 +7,29 @@ Without a GPU, the emulator runs the same .cu source. Each reduction variant run
 
 import argparse
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+
+sys.path[0] = str(Path(__file__).resolve().parents[1])  # a checkout need not be installed
 
 from cpu_reference.support.graph import Graph
 from cpu_reference.support.rules import LANES
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends import samples
-from gpu_ddts.backends.contract import KernelInput
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, cupy_driver, installation
 from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
+from gpu_ddts.backends.polynomial.layout import polynomial_input
 from gpu_ddts.backends.polynomial.samples import polynomial_plan
-from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.formulations.choice import formulate
-from gpu_ddts.presolve.formulations.presolved import Presolved
-from gpu_ddts.run.job import Job
-from gpu_ddts.run.supervise import supervise
-from gpu_ddts.search.plans.sizing import DEEP_SIZE, can_slice
+from gpu_ddts.backends.sliced.layout import can_slice
+from gpu_ddts.backends.sliced.samples import sliced_plan, with_sliced_layout
+from gpu_ddts.backends.wide.samples import with_wide_layout
+from gpu_ddts.presolve.search_problems.graph import GraphProblem
+from gpu_ddts.search.plans.sizing import DEEP_SIZE
+from scripts.harness.internals import formulation_of, presolved, solve_on
 
 # Enough rounds to select among anneals. Perturbation and crossing come much later in a run, so short rounds
 # on the same graph check every kind of start.
@@ -42,8 +43,8 @@ def drivers() -> dict[str, CupyDriver]:
         installation.count_devices()
     except DeviceError as error:
         print(f"Emulating, because {error}.")
-        sys.path.insert(0, str(Path(__file__).parents[1]))
-        emulator = import_module("tests.emulator")
+        from scripts.gpu import emulator
+
         if missing := emulator.what_is_missing():
             raise DeviceError(missing) from None
         return {"hardware reductions": emulator.EmulatedDriver(0), "shuffles": emulator.EmulatedDriver(1)}
@@ -55,8 +56,9 @@ def drivers() -> dict[str, CupyDriver]:
 
 def searched_graph(problem: Problem) -> Graph | None:
     """None if it is constrained alone, or too large for more than a few rounds."""
-    searched = formulate(Presolved(model_of(problem), Options())).problem
-    return searched.graph if searched.pinned is not None and searched.size < DEEP_SIZE * 2 else None
+    searched = formulation_of(problem).problem
+    searched = getattr(searched, "ordinary", searched)  # the graph beside hidden rows
+    return searched.graph if isinstance(searched, GraphProblem) and searched.size < DEEP_SIZE * 2 else None
 
 
 def rounds_for(problem: Problem, graph: Graph | None) -> int:
@@ -67,25 +69,25 @@ def rounds_for(problem: Problem, graph: Graph | None) -> int:
 
 
 def run(problem: Problem, device: Device, rounds: int, seed: int) -> Result:
-    return supervise(Job(model_of(problem), Options(starts=STARTS, rounds=rounds, seed=seed), device=device))
+    return solve_on(device, problem, starts=STARTS, rounds=rounds, seed=seed)
 
 
 def check_every_start(graph: Graph, driver: CupyDriver, seed: int) -> None:
     random = np.random.default_rng(seed)
     plans = [samples.random_plan(random, graph.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
-    check.compare([driver], samples.with_layout(graph), plans)
+    check.compare([driver], with_wide_layout(graph), plans)
     if can_slice(graph):
-        plan = samples.sliced_plan(random, graph.size, 3, 2, PLAN_SWEEPS)
-        check.compare([driver], samples.with_sliced_layout(graph), [plan])
+        plan = sliced_plan(random, graph.size, 3, 2, PLAN_SWEEPS)
+        check.compare([driver], with_sliced_layout(graph), [plan])
 
 
 def check_every_arm(problem: Problem, driver: CupyDriver, seed: int) -> None:
     """On a polynomial, since a few rounds may all go to one."""
-    random, encoded = np.random.default_rng(seed), Presolved(model_of(problem), Options()).polynomial
+    random, encoded = np.random.default_rng(seed), presolved(problem).polynomial
     settings = [(PLAN_MOVES, 0, 1), (0, PLAN_SWEEPS, 1), (0, PLAN_SWEEPS, LANES)]
     settings = settings[: 2 + encoded.at_level(0).suits_replicas]
     plans = [polynomial_plan(random, problem.variables, 3, *own) for own in settings]
-    check.compare([driver], KernelInput.of_polynomial(encoded.at_level), plans)
+    check.compare([driver], polynomial_input(encoded.at_level), plans)
 
 
 def main() -> int:

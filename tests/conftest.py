@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from gpu_ddts import DeviceError
 from gpu_ddts.backends.devices import CPU, Device, open_gpus
-from .emulator import EmulatedDriver, binary, mock_cuda, what_is_missing
+from scripts.gpu.emulator import EmulatedDriver, binary, mock_cuda, what_is_missing
 from .helpers import need_mock
 
 settings.register_profile(

@@ -13,14 +13,11 @@ import pytest
 from hypothesis import strategies as st
 
 from gpu_ddts import Problem
-from gpu_ddts._problem import model_of
-from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.formulations.choice import formulate
-from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.presolve.graphs.edges import Edges
-from gpu_ddts.run.job import Job
-from gpu_ddts.run.supervise import supervise
-from .emulator import what_is_missing
+from scripts.gpu.emulator import what_is_missing
+from scripts.harness.internals import formulation_of as formulation_of
+from scripts.harness.internals import presolved as presolved
+from scripts.harness.internals import solve_on as solve_on
 
 COMMAND = [sys.executable, "-m", "gpu_ddts"]
 DATA = Path(__file__).parent / "data"
@@ -35,7 +32,7 @@ def need_mock():
 def on_mock(code, *arguments, **environment):
     """In a new process, which has the `mock` and its first `gpu`. A variable that is None is left out."""
     need_mock()
-    set_up = "from tests import emulator; emulator.take_over(); gpu = emulator.plug_in()"
+    set_up = "from scripts.gpu import emulator; emulator.take_over(); gpu = emulator.plug_in()"
     command = [
         sys.executable,
         "-c",
@@ -51,10 +48,6 @@ def cli(*arguments, stdin=None, **options):
     return subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=300, **options)
 
 
-def solve_on(device, problem, checkpoint=None, **options):
-    return supervise(Job(model_of(problem), Options(**options), checkpoint_path=checkpoint, device=device))
-
-
 @contextmanager
 def leaving_no_thread():
     """The block must join every thread that it starts."""
@@ -63,13 +56,16 @@ def leaving_no_thread():
     assert [thread.name for thread in set(threading.enumerate()) - before] == []
 
 
-def formulation_of(problem):
-    return formulate(Presolved(model_of(problem), Options()))
-
-
+@contextmanager
 def never_tiny():
     """Small problems then go through presolve and the search, as large ones do."""
-    return patch.multiple("gpu_ddts.presolve.formulations.presolved", TINY=0, SCREENED_SIZE=0)
+    package = "gpu_ddts.presolve.presolved"
+    with (
+        patch(f"{package}.base.TINY", 0),
+        patch(f"{package}.with_rows.TINY", 0),
+        patch(f"{package}.graph.SCREENED_SIZE", 0),
+    ):
+        yield
 
 
 def random_edges(seed, size, count, largest=1):

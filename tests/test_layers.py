@@ -74,3 +74,20 @@ def test_no_package_reads_a_private_member_of_a_problem():
     assert [name for name, path in MODULES.items() if private.search(path.read_text("utf-8"))] == [
         "gpu_ddts._problem"
     ]
+
+
+def test_tests_may_import_scripts_but_nothing_else_does_and_scripts_import_no_tests():
+    def importing(folder, package):
+        statement = re.compile(rf"^\s*(from|import) {package}\b|[\"']{package}\.\w", re.M)
+        return [
+            path.name for path in (ROOT / folder).rglob("*.py") if statement.search(path.read_text("utf-8"))
+        ]
+
+    assert importing("tests", "scripts") and not importing("scripts", "tests")
+    assert not importing("gpu_ddts", "scripts") and not importing("cpu_reference", "scripts")
+
+
+def test_one_module_has_all_use_of_numbas_private_names():
+    private = re.compile(r"numba\.(core|cpython)\b|\b_nrt\b")
+    users = [name for name, path in MODULES.items() if private.search(path.read_text("utf-8"))]
+    assert users == ["cpu_reference.support.numba_private"]

@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64 as u64
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support.atomic import count_up, current, give_way
 from ..support.jit import Array, kernel, step
 from ..support.rules import LANES
-from ..support.vector import bitmask, convert, is_raised, load, prefetch, splat
+from ..support.vector import bitmask, convert, is_raised, load, prefetch, splat, trailing_zeros
 from .deep_layout import PADDING, DeepLayout
 from .noise import Sweep, noise_offset, plan_sweep, temperature
 

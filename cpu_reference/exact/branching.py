@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64 as u64
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support.jit import Array, kernel, step
-from ..support.vector import load, splat, store
+from ..support.vector import load, splat, store, trailing_zeros
 from .forms import LANES, Forms
 
 

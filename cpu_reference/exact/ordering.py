@@ -4,11 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64 as u64
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support.jit import Array, kernel, step
 from ..support.rng import draw
-from ..support.vector import is_raised
+from ..support.vector import is_raised, trailing_zeros
 
 MAX_WIDTH = 28
 

@@ -4,12 +4,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64 as u64
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..anneal.noise import Sweep, noise_offset, noise_table
 from ..support.jit import Array, kernel, step
 from ..support.rng import draw, high_below, low_below
-from ..support.vector import bitmask, convert, is_raised, load, maximum, reduce_max, splat, store
+from ..support.vector import (
+    bitmask,
+    convert,
+    is_raised,
+    load,
+    maximum,
+    reduce_max,
+    splat,
+    store,
+    trailing_zeros,
+)
 from .cooling import BLOCK, heat_of, noise_of
 from .flips import FlipLayout, Replica, flip, new_replica, prefetch_entries, set_variable
 from .terms import fill_fields

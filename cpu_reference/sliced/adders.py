@@ -9,7 +9,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..support.rules import SLICES
@@ -23,8 +22,13 @@ _HAS_TERNARY = "+avx512f" in FEATURES
 def _ternary(builder: Any, truth_table: int, a: Any, b: Any, c: Any) -> Any:
     """AVX-512 has one instruction for either function, which LLVM does not find in a full adder."""
     shape = ir.FunctionType(a.type, [a.type, a.type, a.type, ir.IntType(32)])
-    function = cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx512.pternlog.d.512")
+    function = builder.module.declare_intrinsic("llvm.x86.avx512.pternlog.d.512", fnty=shape)
     return builder.call(function, [a, b, c, ir.IntType(32)(truth_table)])
+
+
+def _items(builder: Any, values: Any) -> list[Any]:
+    """Take a tuple apart."""
+    return [builder.extract_value(values, place) for place in range(len(values.type.elements))]
 
 
 def _majority(builder: Any, a: Any, b: Any, c: Any) -> Any:
@@ -83,8 +87,8 @@ def add(_: Any, counter: Any, digit: Any, inputs: Any) -> Any:
     low, high = digit.literal_value, digit.literal_value + len(inputs).bit_length() - 1
 
     def build(context: Any, builder: Any, old: Any, _: Any, given: Any) -> Any:
-        *planes, overflow = cgutils.unpack_tuple(builder, old)
-        planes[low:high], carry = full_adders(builder, planes[low:high], cgutils.unpack_tuple(builder, given))
+        *planes, overflow = _items(builder, old)
+        planes[low:high], carry = full_adders(builder, planes[low:high], _items(builder, given))
         for at in range(high, len(planes)):
             planes[at], carry = builder.xor(planes[at], carry), builder.and_(planes[at], carry)
         return context.make_tuple(builder, counter, [*planes, builder.or_(overflow, carry)])
@@ -98,7 +102,7 @@ def overflows(_: Any, counter: Any, table: Any, index: Any, stride: Any, carry_i
     That number's planes begin at `index`, and are `stride` apart."""
 
     def build(context: Any, builder: Any, value: Any, data: Any, at: Any, step: Any, carry_at: Any) -> Any:
-        *planes, overflow = cgutils.unpack_tuple(builder, value)
+        *planes, overflow = _items(builder, value)
         carry = emit_load(context, builder, table, data, carry_at, overflow.type)
         for plane in planes:
             addend = emit_load(context, builder, table, data, at, overflow.type)

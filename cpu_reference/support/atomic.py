@@ -5,7 +5,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 
@@ -39,7 +38,7 @@ def give_way(_: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if os.name == "posix":
             shape = ir.FunctionType(ir.IntType(32), [])
-            builder.call(cgutils.get_or_insert_function(builder.module, shape, "sched_yield"), [])
+            builder.call(builder.module.declare_intrinsic("sched_yield", fnty=shape), [])
         return context.get_dummy_value()
 
     return types.none(), build

@@ -6,8 +6,7 @@ from typing import Any
 import numpy.typing as npt
 from numba import config, njit
 
-from .cache import with_cache
-from .compiler import KernelCompiler, StepCompiler, ignoring_literals
+from .numba_private import AS_KERNEL, AS_STEP, WITHOUT_REFERENCE_COUNTS, ignoring_literals, with_cache
 
 if config.DISABLE_JIT:  # the kernels use vector instructions, which Python cannot interpret
     raise ImportError(
@@ -20,18 +19,17 @@ Function = Callable[..., Any]
 TINY = 16  # variables, up to which a problem is enumerated and nothing is compiled
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
-# Hot code never allocates, so it can do without reference counts, which cost more than a move.
-STEP_OPTIONS = {**_OPTIONS, "_nrt": False, "forceinline": True, "pipeline_class": StepCompiler}
+STEP_OPTIONS = {**_OPTIONS, **AS_STEP, **WITHOUT_REFERENCE_COUNTS, "forceinline": True}
 
 
 def compiled(function: Function, **options: Any) -> Any:
     """A function that allocates. Each kind of array that it makes adds a third of a second of compiling."""
-    return with_cache(njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS, **options)(function))
+    return with_cache(njit(nogil=True, **AS_KERNEL, **_OPTIONS, **options)(function))
 
 
 def kernel(function: Function) -> Any:
     """A function that works in its caller's arrays."""
-    return compiled(function, _nrt=False)
+    return compiled(function, **WITHOUT_REFERENCE_COUNTS)
 
 
 def step(function: Function) -> Any:

@@ -7,14 +7,23 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import config, types
-from numba.core import cgutils
-from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-# Of the CPU that numba compiles for, which is part of its cache's key.
-FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+
+def _cpu_features() -> str:
+    """Return those of the CPU that numba compiles for, which is part of its cache's key."""
+    if config.CPU_FEATURES is not None:
+        return config.CPU_FEATURES
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return ""
+    return features if config.ENABLE_AVX else features.replace("+avx", "-avx")
+
+
+FEATURES = _cpu_features()
 
 
 class Vector(types.Type):
@@ -74,7 +83,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     def build(context: Any, builder: Any, data: Any, at: Any) -> Any:
         address, word = _address(context, builder, array, data, at, ir.IntType(8)), ir.IntType(32)
         shape = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=shape)
         builder.call(function, [address, word(0), word(3), word(1)])
         return context.get_dummy_value()
 
@@ -87,7 +96,7 @@ def is_raised(_: Any, flag: Any) -> Any:
 
     def build(context: Any, builder: Any, data: Any) -> Any:
         pointer = context.make_array(flag)(context, builder, data).data
-        return cgutils.is_not_null(builder, builder.load_atomic(pointer, "monotonic", 1))
+        return builder.icmp_unsigned("!=", builder.load_atomic(pointer, "monotonic", 1), ir.IntType(8)(0))
 
     return emit(types.boolean, (flag,), build)
 
@@ -95,6 +104,12 @@ def is_raised(_: Any, flag: Any) -> Any:
 @intrinsic
 def popcount(_: Any, word: Any) -> Any:
     return emit(types.int64, (types.uint64,), lambda _, builder, value: builder.ctpop(value))
+
+
+@intrinsic
+def trailing_zeros(_: Any, word: Any) -> Any:
+    """Count the zeros below the lowest set bit, in the word's own type. For 0, that is all its bits."""
+    return emit(word, (word,), lambda _, builder, value: builder.cttz(value, ir.IntType(1)(0)))
 
 
 def emit_splat(builder: Any, value: Any, lanes: int) -> Any:
@@ -195,7 +210,7 @@ def _reduction(signed: str, unsigned: str) -> Any:
             kind = signed if vector.dtype.signed else unsigned
             name = f"llvm.vector.reduce.{kind}.v{vector.lanes}i{vector.bits}"
             shape = ir.FunctionType(value.type.element, [value.type])
-            return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [value])
+            return builder.call(builder.module.declare_intrinsic(name, fnty=shape), [value])
 
         return emit(vector.dtype, (vector,), build)
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64 as u64
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support.graph import Graph, fill_gains
 from ..support.jit import Array, step
+from ..support.vector import trailing_zeros
 
 ONE = np.uint64(1)
 

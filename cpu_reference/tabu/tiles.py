@@ -4,11 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64 as u64
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support.graph import Graph, fill_gains
 from ..support.jit import Array, step
-from ..support.vector import bitmask, load, maximum, reduce_max, reinterpret, splat
+from ..support.vector import bitmask, load, maximum, reduce_max, reinterpret, splat, trailing_zeros
 from .keys import BIAS, TABU, winning_keys
 
 TILE = 32

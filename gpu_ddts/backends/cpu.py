@@ -4,7 +4,8 @@ from concurrent.futures import Executor
 from typing import Any
 
 from .._terms import Array
-from .contract import Batch, HostBatch, KernelInput, Plan
+from .contract import Batch, HostBatch, Plan
+from .inputs import KernelInput
 from .registry import KERNELS
 
 
@@ -15,11 +16,15 @@ class CpuBackend:
         self._runners: dict[tuple[str, int | None], Any] = {}
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
-        batch, key = HostBatch(len(plan.rules), self._inputs.size), (plan.kind, plan.model)
+        batch = HostBatch(len(plan.rules), self._inputs.size)
+        key = plan.kind, plan.variant
         if key not in self._runners:
             runner_class = KERNELS[plan.kind].module("cpu").Runner
-            self._runners[key] = runner_class(self._inputs.for_plan(plan), self._stop, self._threads)
-        batch.tasks += map(self._executor.submit, self._runners[key].tasks(plan.on_host(), batch, earlier))
+            self._runners[key] = runner_class(
+                self._inputs.in_variant(plan.variant), self._stop, self._threads
+            )
+        for task in self._runners[key].tasks(plan.on_host(), batch, earlier):
+            batch.begin(self._executor, task)
         return batch
 
     def stop(self) -> None:

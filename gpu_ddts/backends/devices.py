@@ -1,4 +1,4 @@
-"""Turn the `device` option into a CPU or into GPUs, and say when the CPU would end sooner."""
+"""Turn the `device` option into a CPU or into GPUs."""
 
 import threading
 from functools import cache
@@ -11,8 +11,7 @@ from .gpu import installation
 if TYPE_CHECKING:
     from .gpu.cupy_driver import CupyDriver
 
-OPENING_SECONDS = 1.0  # about what opening and checking a GPU takes on the mock, once it is compiled for
-SMALL_SIZE = 150  # vertices. The CPU finds the optimum of such a graph in milliseconds
+GPU_START_SECONDS = 1.0  # about what opening and checking a GPU takes on the mock, once it is compiled for
 
 _lock = threading.Lock()
 

@@ -1,64 +1,49 @@
 """The kernels. One that is listed here runs on every device, is compiled ahead of the clock, is held to its
 plain form by the tests and by the check before a GPU run, and is timed by `doctor`."""
 
-from collections.abc import Callable
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
-from .contract import KernelInput
-
 
 class Kernel(NamedTuple):
-    """Its package, beside this file, has four modules:
+    """A kernel is a package beside this file, with five modules:
 
-    - `cpu`: `Runner(inputs, stop, threads).tasks(plan, batch, earlier)` on the tuned form, and `warm_ups`.
-    - `gpu`: `Program(inputs, driver, stop)` on the CUDA form, `split`, which shares a plan among those, and
-      the `warm_ups` of what the host does for it.
-    - `conformance`: `plainly` on the plain form, a `case` for each of `SHAPES`, and `workloads`.
-    - `checks`: all the `CHECKS` of a GPU, and the `checks_for` a run.
+    - `layout` says how the kernel holds a problem, what its steps cost, and how many `sweeps` a plan makes.
+    - `cpu` has `Runner(inputs, stop, threads).tasks(plan, batch, earlier)` on the tuned form, and `warm_ups`.
+    - `gpu` has `Program(inputs, driver, stop)` on the CUDA form, `split`, which shares a plan among programs,
+      the `starts_per_multiprocessor` that fill a GPU, and the `warm_ups` of what the host does for it.
+    - `conformance` has `plainly` on the plain form, a `case` for each of `SHAPES`, and `workloads`.
+    - `checks` has all the `CHECKS` of a GPU, and the `checks_for` a run.
     """
 
     name: str  # of that package, and the `kind` of its plans
-    is_needed: Callable[[KernelInput], bool]
     sources: tuple[str, ...]  # each may use what those before it define, those of earlier kernels included
     entry_points: tuple[str, ...]
+    keeps_parents: bool = False  # whether its plans can start from results that stayed on a GPU
 
-    def module(self, name: Literal["cpu", "gpu", "conformance", "checks"]) -> Any:
-        """A run imports only the forms that it uses."""
+    def module(self, name: Literal["layout", "cpu", "gpu", "conformance", "checks"]) -> Any:
+        """Import one of its modules. A run imports only those that it uses."""
         return import_module(f".{self.name}.{name}", __package__)
 
 
 SEARCHES = ("sparse8", "sparse16", "sparse32", "dense8", "dense32")
+_TABU_ENTRY_POINTS = (
+    "inherit",
+    "perturb",
+    *(f"begin_{search}" for search in SEARCHES),
+    *(f"search_{search}_{memory}" for search in SEARCHES for memory in ("shared", "global")),
+)
 _KERNELS = (
-    Kernel(
-        "wide",
-        lambda inputs: inputs.graph.size > 0 and (inputs.deep is None or inputs.anneals),
-        ("start.cu", "anneal.cu", "sparse.cu", "dense.cu"),
-        (
-            *("inherit", "perturb", "anneal_shared", "anneal_global"),
-            *(f"begin_{search}" for search in SEARCHES),
-            *(f"search_{search}_{memory}" for search in SEARCHES for memory in ("shared", "global")),
-        ),
-    ),
+    Kernel("tabu", ("start.cu", "sparse.cu", "dense.cu"), _TABU_ENTRY_POINTS, keeps_parents=True),
+    Kernel("wide", ("anneal.cu",), ("anneal_shared", "anneal_global"), keeps_parents=True),
     Kernel(
         "sliced",
-        lambda inputs: inputs.sliced is not None,
         ("sweep.cu", "population.cu"),
         ("anneal_sliced_shared", "anneal_sliced_global", "select_replicas"),
     ),
-    Kernel(
-        "deep",
-        lambda inputs: inputs.deep is not None,
-        ("deep.cu",),
-        ("begin_deep", "anneal_deep", "finish_deep"),
-    ),
-    Kernel("constrained", lambda inputs: bool(inputs.row_models), ("rows.cu",), ("search_rows",)),
-    Kernel("constrained_annealing", lambda inputs: bool(inputs.row_models), ("anneal.cu",), ("anneal_rows",)),
-    Kernel(
-        "polynomial",
-        lambda inputs: inputs.polynomial is not None,
-        ("anneal.cu", "tabu.cu"),
-        ("anneal_lone", "anneal_replicas", "search_polynomial"),
-    ),
+    Kernel("deep", ("deep.cu",), ("begin_deep", "anneal_deep", "finish_deep")),
+    Kernel("constrained", ("rows.cu",), ("search_rows",)),
+    Kernel("constrained_annealing", ("anneal.cu",), ("anneal_rows",)),
+    Kernel("polynomial", ("anneal.cu", "tabu.cu"), ("anneal_lone", "anneal_replicas", "search_polynomial")),
 )
 KERNELS = {kernel.name: kernel for kernel in _KERNELS}

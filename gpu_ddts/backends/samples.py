@@ -1,17 +1,17 @@
 """Made-up inputs and plans, on which kernels are compiled, checked and timed."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpu_reference.anneal.wide_layout import lay_out
-from cpu_reference.sliced.layout import lay_out_sliced
 from cpu_reference.support.graph import Graph, strengths
-from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, POPULATION, RANDOM, SCHEDULE, TRAJECTORY
+from cpu_reference.support.rules import LANES, MAX_MOVES, PERTURB, RANDOM, SCHEDULE, TRAJECTORY
 from cpu_reference.support.start import Memory
 from .._terms import Array
-from .contract import KernelInput, Plan
+from .contract import Plan
+from .inputs import HeatedGraph, KernelInput
 
 HUB_SIZE = 128  # above this, a hub has the degree that the CUDA annealer takes for one
 # Size, mean degree and largest weight of graphs that between them need every width of gain, sparse and dense.
@@ -83,25 +83,10 @@ def flip_frequencies(count: int, size: int) -> Array:
     return (np.arange(count * size).reshape(count, size) ** 2 % 53).astype(np.uint16)
 
 
-def with_layout(graph: Graph) -> KernelInput:
-    strength, spread = strengths(graph)
-    layout = lay_out(graph, strength, np.outer([0.6, 0.2, 0], spread))
-    return KernelInput(graph, lambda: layout, int(strength.max()))
-
-
-def with_deep_layout(graph: Graph) -> KernelInput:
-    from cpu_reference.anneal.deep_layout import heated, lay_out_deep
-
+def heated(graph: Graph) -> HeatedGraph:
+    """Give the graph a short ladder, on which a vertex's temperature follows its strength."""
     strength, _ = strengths(graph)
-    cold, block_strength = lay_out_deep(graph, strength)
-    layout = heated(cold, np.outer([0.3, 0.1, 0], block_strength))
-    return KernelInput(graph, None, int(strength.max()), layout)
-
-
-def with_sliced_layout(graph: Graph) -> KernelInput:
-    strength, _ = strengths(graph)
-    layout = lay_out_sliced(graph, strength, np.outer([0.3, 0.1, 0], np.arange(strength.max() + 2)))
-    return KernelInput(graph, None, int(strength.max()), sliced=lambda: layout)
+    return HeatedGraph(graph, strength, partial(np.outer, [0.3, 0.1, 0]))
 
 
 def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:
@@ -121,21 +106,15 @@ def random_plan(random: np.random.Generator, size: int, count: int, moves: int, 
     schedules["first"] = 30
     schedules["last"] = 300
     elites = random.integers(2, size=(5, size), dtype=np.uint8)
-    return Plan(rules, schedules, Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites)))
+    memory = Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites))
+    return Plan("wide" if sweeps else "tabu", rules, schedules, memory)
 
 
-def deep_plan(random: np.random.Generator, size: int, count: int, sweeps: int) -> Plan:
+def inheriting_plan(random: np.random.Generator, size: int, count: int, sweeps: int, kind: str) -> Plan:
+    """Each trajectory has a schedule to itself, and none starts by perturbation."""
     wide = random_plan(random, size, LANES * count, 1, sweeps)
     rules = wide.rules[wide.rules["start"] != PERTURB][:count]
-    return Plan(rules, wide.schedules, wide.memory, "deep")
-
-
-def sliced_plan(random: np.random.Generator, size: int, count: int, share: int, sweeps: int) -> Plan:
-    """Populations that start in each way in turn, and each return `share` replicas."""
-    deep, schedules = deep_plan(random, size, count, sweeps), np.zeros(count, POPULATION)
-    schedules[list(SCHEDULE.fields or ())] = deep.schedules
-    schedules["interval"], schedules["probe"] = min(max(sweeps // 3, 1), 32), 2
-    return Plan(np.repeat(deep.rules, share), schedules, deep.memory, "sliced")
+    return Plan(kind, rules, wide.schedules, wide.memory)
 
 
 def of_length(plan: Plan, moves: int) -> Plan:

@@ -3,14 +3,13 @@
 import dataclasses
 import sys
 import zlib
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from .._terms import Array
 from ..backends.contract import Kept
-from ..presolve.formulations.search_problem import SearchProblem
+from ..presolve.search_problems.base import SearchProblem
 from ..search.engine.state import REVISION, State
 from .archive import rebuilt
 from .schema import Engine
@@ -22,9 +21,11 @@ def _field_names(own_class: Any) -> list[str]:
     return list(getattr(own_class, "_fields", ()))
 
 
-@cache
 def _classes() -> dict[str, type]:
-    """The dataclasses and named tuples that the search and its contract name. A file can make no others."""
+    """Return the dataclasses and named tuples that the search and its contract name.
+
+    A file can make no others. The problem's lineup must have been imported.
+    """
     homes = [name for name in list(sys.modules) if name.startswith(("gpu_ddts.search.", Kept.__module__))]
     named = [value for home in homes for value in vars(sys.modules[home]).values()]
     return {value.__name__: value for value in named if isinstance(value, type) and _field_names(value)}

@@ -210,3 +210,13 @@ def show_summary(problem: "Model", result: "Result") -> None:
     facts.append(("search", f"{work}, seed {result.seed}"))
     facts.append(("stopped", f"{ending}, after {result.elapsed:.2f} s"))
     show_facts([*facts, *(("warning", message) for message in lost_messages)])
+
+
+def show_statistics(result: "Result") -> None:
+    headings = ("method", "kind", "seconds", "calls", "improvements")
+    rows = [
+        (row["name"], row["kind"], f"{row['seconds']:.3f}", row["calls"], row["improvements"])
+        for row in result.statistics
+    ]
+    print()
+    show_table(headings, rows)

@@ -1,7 +1,6 @@
 """The commands that look at a problem without searching it."""
 
 import json
-import math
 import sys
 from typing import Annotated
 
@@ -59,32 +58,12 @@ def info(
     reading: shared.Reading,
 ) -> None:
     """Show how a file was understood, and what presolve leaves of it."""
-    from ..core.compilation import Compilation
-    from ..core.control import Control
-    from ..core.options import Options
-    from ..presolve.constraints.narrowing import narrowed
-    from ..presolve.exact.solver import Budget
-    from ..presolve.formulations.choice import formulate
-    from ..presolve.formulations.presolved import Presolved
-    from ..presolve.formulations.rounding import erases_detail, only_snaps, rounding_step
-    from ..run.exact_solvers import brief_findings
+    from ..run.preview import preview
 
     display.show_log(quiet=False)
     format, problem = reading.read(instance)
-    control = Control(math.inf)
-    with Compilation(control).on_this_thread():
-        presolved = Presolved(narrowed(problem), Options(without=frozenset({"proofs"})))
-        findings = brief_findings(presolved, Budget(control))
-        is_solved = any(finding.best is not None for finding in findings)
-        formulation = None if is_solved else formulate(presolved)
-        step = rounding_step(presolved, formulation)
-        is_noise = step and only_snaps(step, presolved) and not erases_detail(step, presolved, formulation)
-    recovered = formulation.recovered if formulation else None
+    seen = preview(problem)
     degrees, weights = problem.census()
-    edges: int | None
-    vertices, edges = (problem.size, None) if formulation else (0, 0)
-    if formulation and problem.degree <= 2:
-        vertices, edges = presolved.reduction.remainder.size, len(presolved.reduction.remainder.weights)
     facts = {
         "instance": problem.name,
         "format": format,
@@ -97,23 +76,25 @@ def info(
         "higher_terms": int((degrees > 2).sum()) or None,
         "degree": problem.degree if problem.degree > 2 else None,
         "weight_range": weights[[weights.argmin(), weights.argmax()]].tolist() if len(weights) else [],
-        "weights_rounded": step is not None,
-        "rounding_step": float(step) if step and not is_noise else None,
-        "integer_bits": None if problem.integers is None else presolved.model.size,
+        "weights_rounded": seen.rounding_step is not None,
+        "rounding_step": float(seen.rounding_step)
+        if seen.rounding_step and not seen.is_rounding_noise
+        else None,
+        "integer_bits": None if problem.integers is None else seen.bits,
         "constraints": 0 if problem.rows is None else len(problem.rows.names),
         "constraint_terms": None if problem.rows is None else len(problem.rows.entries.tails),
-        "lowered_conflicts": len(presolved.conflicts.weaker) if presolved.conflicts else None,
-        "recovered_constraints": recovered and recovered.census(),
+        "lowered_conflicts": seen.lowered_conflicts,
+        "recovered_constraints": seen.recovered_rows,
         "offset": problem.offset,
         "best_known": problem.best_known,
-        "presolved_vertices": vertices,
-        "presolved_edges": edges,
+        "presolved_vertices": seen.vertices_left,
+        "presolved_edges": seen.edges_left,
     }
     if as_json:
         remarks = {"notes": problem.notes, "warnings": problem.doubts}
         print(json.dumps({"format_version": JSON_FORMAT_VERSION, **facts, **remarks}))
     else:
-        kinds = recovered.census().items() if recovered else ()
+        kinds = (seen.recovered_rows or {}).items()
         facts["recovered_constraints"] = ", ".join(f"{count} {kind}" for kind, count in kinds) or None
         known = [(name.replace("_", " "), value) for name, value in facts.items() if value is not None]
         display.show_facts([*known, *((display.weight_of(note), note) for note in problem.notes)])

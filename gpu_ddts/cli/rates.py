@@ -18,9 +18,9 @@ from ..backends.cpu import CpuBackend
 from ..backends.devices import CPU, Device
 from ..backends.gpu.backend import GpuBackend
 from ..backends.gpu.cupy_driver import CupyDriver, Launch
+from ..backends.gpu.shares import filling_starts
 from ..backends.registry import KERNELS
 from ..backends.samples import Workload
-from ..backends.wide.gpu_shapes import filling_starts
 from ..core.compilation import Compilation, WarmUps
 from ..core.control import Control
 from ..core.options import Options, usable_cores

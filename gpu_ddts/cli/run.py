@@ -38,6 +38,9 @@ def run(
         str | None, Option("--output", "-o", metavar="FILE", help="Write the result as JSON.")
     ] = None,
     plot: Annotated[str | None, Option(metavar="FILE", help="Plot the objective against time.")] = None,
+    statistics: Annotated[
+        bool, Option("--statistics", help="Also print the time and the gains of each method that ran.")
+    ] = False,
     as_json: shared.Json = False,
     quiet: shared.Quiet = False,
     *,
@@ -83,6 +86,8 @@ def run(
         print(result.objective)
     else:
         display.show_summary(problem, result)
+    if statistics and saved and not as_json:  # the JSON has them anyway
+        display.show_statistics(result)
     plotted = display.written(plot, lambda path: plotting.plot(result, path))
     if result.stop_reason == "interrupted":
         raise typer.Exit(display.INTERRUPTED)

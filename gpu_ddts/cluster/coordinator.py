@@ -14,7 +14,7 @@ from .._errors import DeviceError, InputError
 from ..core.control import Control
 from ..core.log import log
 from ..core.options import Options
-from ..presolve.formulations.search_problem import SearchProblem
+from ..presolve.search_problems.base import SearchProblem
 from ..search.engine.loop import Observer
 from ..search.engine.state import State, first_state
 from ..search.population.pool import Pool, warm_up_pool
@@ -52,6 +52,7 @@ class Coordinator:
         self._roll_called = self._heard = time.monotonic()
         self._workers: list[str] = []
         self._failed: set[str] = set()
+        self._best_arm = ""  # the one that found the best elite
 
     def release(self) -> None:
         """The islands hold the devices."""
@@ -114,6 +115,8 @@ class Coordinator:
                     self._ready = self._ready | {worker} if answer else self._ready - {worker}
                     if isinstance(answer, island.Report):
                         self._reports[worker] = answer
+                        if len(answer.elites) and (answer.elites.scores[0] > pool.scores[:1]).all():
+                            self._best_arm = answer.best_arm
                         pool, _ = pool.admit(answer.elites.scores, answer.elites.sides, ELITES)
                         has_news = True
             elif visit.status == "error" and not isinstance(visit.exception(), distributed.KilledWorker):
@@ -134,7 +137,7 @@ class Coordinator:
             setattr(state, name, sum(getattr(part, name) for part in (before, *self._reports.values())))
         self.starts = self.starts or max((report.starts for report in self._reports.values()), default=0)
         if len(pool):
-            observer.found(int(pool.scores[0]), pool.sides[0], True)
+            observer.found(int(pool.scores[0]), pool.sides[0], self._best_arm, settled=True)
         observer.reached(state)
         observer.worked(state.moves, state.sweeps)
 
@@ -204,6 +207,8 @@ class Coordinator:
                 raise
             self._control.warn(f"the scheduler was lost ({error}); the result is the best found before that")
             self._control.end("scheduler_lost")
+        for report in self._reports.values():
+            observer.statistics.add_work(report.statistics)
 
 
 @contextmanager

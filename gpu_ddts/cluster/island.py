@@ -11,7 +11,8 @@ from distributed import get_worker
 from .._terms import Array
 from ..core.control import Background, Control
 from ..core.options import Options
-from ..presolve.formulations.search_problem import SearchProblem
+from ..core.statistics import Row, Statistics
+from ..presolve.search_problems.base import SearchProblem
 from ..search.engine.local import LocalSearcher
 from ..search.engine.preparation import prepared
 from ..search.engine.state import State, first_state
@@ -28,12 +29,16 @@ _lock = threading.Lock()
 
 @dataclass(frozen=True)
 class Report:
+    """What an island has found and done so far."""
+
     elites: Pool
     rounds: int
     moves: int
     sweeps: int
     starts: int
     finished: bool
+    best_arm: str  # the one that found its best solution
+    statistics: list[Row]
 
 
 class _Island:
@@ -45,6 +50,8 @@ class _Island:
         self._key, self._control = key, Control(options.seconds, options.threads)
         self._searcher = LocalSearcher(options, self._control, is_part=True)
         self._inbox: list[Pool] = []
+        self._best_arm = ""
+        self.statistics = Statistics()
         assert options.seed is not None
         warm = (migrants.scores, migrants.sides) if len(migrants) else None
         self._state = first_state(problem, options.strategy, options.seed, warm)
@@ -54,8 +61,10 @@ class _Island:
         search = partial(self._searcher.search, problem, options, self._state, self)
         self._outcome = Background(search, "gpu-ddts-island")
 
-    def found(self, score: int, side: Array, settled: bool) -> None:
-        self._best, _ = self._best.admit(np.array([score]), side[None], 1)
+    def found(self, score: int, side: Array, arm: str, settled: bool) -> None:
+        self._best, admitted = self._best.admit(np.array([score]), side[None], 1)
+        if len(admitted):
+            self._best_arm = arm
 
     def worked(self, moves: int, sweeps: int) -> None:
         self._work = moves, sweeps
@@ -75,7 +84,8 @@ class _Island:
             self._outcome.result(seconds)
         finished, own = self._outcome.done(), self._state.strategy.elites
         elites, _ = own.admit(self._best.scores, self._best.sides, MIGRANTS)
-        return Report(elites, self._state.rounds, *self._work, self._searcher.starts, finished)
+        work = self._state.rounds, *self._work, self._searcher.starts
+        return Report(elites, *work, finished, self._best_arm, self.statistics.rows())
 
     def close(self) -> None:
         self._watchdog.cancel()

@@ -5,7 +5,6 @@ processes take over the warm-ups that it has not come to yet, and it finds their
 Whatever they fail to leave there, the run compiles itself.
 """
 
-import atexit
 import gc
 import math
 import operator
@@ -17,9 +16,8 @@ from functools import cache, partial
 from typing import Any
 
 from numba import config, njit
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
 
+from cpu_reference.support.numba_private import watch_the_compiler
 from .control import Background, Control
 from .log import log
 from .polling import poll
@@ -49,14 +47,17 @@ class Compilation:
         self._waiting: WarmUps = {}
         self._ended: dict[str, threading.Event] = {}  # for each warm-up that has begun
         self._workers: dict[Worker, Background[None]] = {}  # and the thread that feeds each
-        self._compiled, self._began, self._reported = 0, 0.0, 0.0
+        self._compiled = 0  # kernels that this run has had to compile
+        self._began = 0.0  # when it began with the first
+        self._reported = 0.0  # when it last told the user
 
     @contextmanager
     def on_this_thread(self) -> Iterator[None]:
         """Pause the clock while this thread compiles. That is fair only while no other thread searches, so a
         search must `warm_up` all its kernels before it begins."""
         _listen()
-        outer, _thread.compilation = _current(), self
+        outer = _current()
+        _thread.compilation = self
         try:
             yield
         finally:
@@ -69,11 +70,13 @@ class Compilation:
             self._waiting = {name: call for name, call in warm_ups.items() if name not in begun}
 
     def _do_next(self, run: Callable[[Callable[[], None]], object]) -> str | None:
-        """The name of the warm-up, if one was waiting."""
+        """Have the next waiting warm-up run, and return its name. Return None if none was waiting."""
         with self._lock:
-            if (name := next(iter(self._waiting), None)) is None:
+            if not self._waiting:
                 return None
-            call, self._ended[name] = self._waiting.pop(name), threading.Event()
+            name = next(iter(self._waiting))
+            call = self._waiting.pop(name)
+            self._ended[name] = threading.Event()
         try:
             run(call)
         finally:
@@ -81,7 +84,10 @@ class Compilation:
         return name
 
     def _feed(self, worker: Worker) -> None:
-        """One with nothing to do waits, since presolve may yet ask for more."""
+        """Hand a worker one warm-up after another.
+
+        With none left it waits, since presolve may yet ask for more.
+        """
         try:
             worker.run(_load_compiler)
             while worker.is_alive():
@@ -93,6 +99,7 @@ class Compilation:
             )
 
     def finish(self, warm_ups: WarmUps) -> None:
+        """See to it that this process has made all these warm-ups."""
         self.expect(warm_ups)
         of_workers = {name: call for name, call in warm_ups.items() if name not in _done}
         while name := self._do_next(operator.call):
@@ -107,14 +114,17 @@ class Compilation:
     def end(self) -> None:
         """No worker may take a core from the search, or outlive the run."""
         with self._lock:
-            workers, self._workers, self._spare_cores = self._workers, {}, 0
+            workers = self._workers
+            self._workers = {}
+            self._spare_cores = 0
         for worker, feeder in workers.items():
             worker.kill()
             feeder.join()
 
     def missed(self, kernel: Any) -> None:
-        """This thread is about to compile a kernel."""
-        now, is_kept = time.perf_counter(), kernel.stats.cache_path is not None
+        """Tell the user that a kernel is about to be compiled, and call on spare cores for the rest."""
+        now = time.perf_counter()
+        is_kept = kernel.stats.cache_path is not None
         if not self._compiled:
             self._began = self._reported = now
             once = "happens once" if is_kept else "happens in each run until NUMBA_CACHE_DIR can be written"
@@ -145,7 +155,7 @@ class NotLoaded(BaseException):
 
 @contextmanager
 def loaded_kernels_only() -> Iterator[None]:
-    """For a thread that Ctrl-C must reach. It would be lost in one of LLVM's callbacks."""
+    """Raise `NotLoaded` rather than load a kernel, since Ctrl-C would be lost in one of LLVM's callbacks."""
     _listen()
     _thread.refuses = True
     try:
@@ -154,34 +164,39 @@ def loaded_kernels_only() -> Iterator[None]:
         _thread.refuses = False
 
 
-class _Listener(event.Listener):
-    """numba holds its compiler's lock both to load and to compile."""
+def _refuse_if_asked() -> None:
+    if getattr(_thread, "refuses", False):
+        raise NotLoaded
 
-    def on_start(self, happening: Any) -> None:
-        if getattr(_thread, "refuses", False):
-            raise NotLoaded
+
+def _on_lock() -> None:
+    _refuse_if_asked()
+    _compiling.append(threading.get_ident())
+    compilation = _current()
+    if compilation:
+        compilation.control.clock.pause()
+
+
+def _on_unlock() -> None:
+    if threading.get_ident() in _compiling:
+        _compiling.remove(threading.get_ident())
         compilation = _current()
-        if happening.kind == "numba:compiler_lock":
-            _compiling.append(threading.get_ident())
-            if compilation:
-                compilation.control.clock.pause()
-        elif compilation and compilation.control.interrupted.is_set():
-            poll()  # the end of a time limit would not do, or no short run would ever fill the cache
-        elif compilation and happening.data["dispatcher"].targetoptions.get("nogil"):  # not one of its steps
-            compilation.missed(happening.data["dispatcher"])
+        if compilation:
+            compilation.control.clock.start()
 
-    def on_end(self, happening: Any) -> None:
-        if happening.kind == "numba:compiler_lock" and threading.get_ident() in _compiling:
-            _compiling.remove(threading.get_ident())
-            if compilation := _current():
-                compilation.control.clock.start()
+
+def _on_compile(function: Any) -> None:
+    _refuse_if_asked()
+    compilation = _current()
+    if compilation and compilation.control.interrupted.is_set():
+        poll()  # the end of a time limit would not do, or no short run would ever fill the cache
+    elif compilation and function.targetoptions.get("nogil"):  # it is a kernel, and not one of its steps
+        compilation.missed(function)
 
 
 @cache
 def _listen() -> None:
-    for kind in ("numba:compiler_lock", "numba:compile"):
-        event.register(kind, _Listener())
-    atexit.register(global_compiler_lock.acquire)  # a thread that a run has left behind may be inside LLVM
+    watch_the_compiler(_on_lock, _on_unlock, _on_compile)
 
 
 def is_compiling() -> bool:
@@ -190,7 +205,7 @@ def is_compiling() -> bool:
 
 
 def loading() -> AbstractContextManager[None]:
-    """For an import that only some problems need, which counts no more than a compilation does."""
+    """Pause the clock for an import that only some problems need, as for a compilation."""
     compilation = _current()
     return compilation.control.clock.paused() if compilation else nullcontext()
 

@@ -18,7 +18,7 @@ Answer = TypeVar("Answer")
 
 
 class Clock:
-    """One thread starts and pauses it, and any may read it."""
+    """A stopwatch that begins paused. One thread starts and pauses it, and any may read it."""
 
     def __init__(self) -> None:
         self._pauses = 1
@@ -29,7 +29,8 @@ class Clock:
         return counted if since is None else counted + time.perf_counter() - since
 
     def pause(self) -> None:
-        self._pauses, self._reading = self._pauses + 1, (self.seconds(), None)
+        self._pauses += 1
+        self._reading = self.seconds(), None
 
     def start(self) -> None:
         self._pauses -= 1
@@ -50,7 +51,9 @@ class Control:
 
     def __init__(self, time_limit: float, threads: int | None = None, horizon: float = math.inf) -> None:
         self.horizon = horizon  # the seconds of which optional steps get their shares
-        self.clock, self.time_limit, self.cores = Clock(), time_limit, Cores(threads or usable_cores())
+        self.clock = Clock()
+        self.time_limit = time_limit
+        self.cores = Cores(threads or usable_cores())
         self.stop = np.zeros(1, np.uint8)  # which every kernel polls
         self.reason: str | None = None
         self.warnings: list[str] = []
@@ -87,6 +90,10 @@ class Control:
             self.reason = self.reason or reason
             self.stop[0] = 1
         self.changed.set()
+
+    def end_within(self, seconds: float) -> None:
+        """Shorten the time limit, so that at most so many seconds are left."""
+        self.time_limit = min(self.time_limit, self.clock.seconds() + seconds)
 
     def interrupt(self) -> None:
         self.interrupted.set()

@@ -91,3 +91,30 @@ def without_constants(terms: Terms) -> tuple[Terms, Array]:
     tails, heads = np.maximum(terms.tails, terms.heads), np.minimum(terms.tails, terms.heads)
     variable = Terms(tails, np.where(heads < 0, tails, heads), terms.weights).select(tails >= 0)
     return variable, terms.weights[tails < 0]
+
+
+def step_gains(integers: Integers, values: Array, sign: int) -> Array:
+    """Return about what each step gains, or minus infinity if it leaves the bounds.
+
+    The steps down of all variables come before their steps up.
+    """
+    tails, heads, weights = integers.objective
+    weights = (weights.astype(object) / integers.denominator).astype(np.float64)
+    with_one = np.append(values, 1)
+    slopes, curvatures = np.zeros((2, len(with_one)))
+    np.add.at(slopes, tails, weights * with_one[heads])
+    np.add.at(slopes, heads, weights * with_one[tails])
+    np.add.at(curvatures, tails, weights * (tails == heads))
+    low, high, is_spin = domains(integers)
+    steps = np.array([[-1], [1]]) * (1 + is_spin)
+    gains = sign * (steps * slopes[:-1] + steps**2 * curvatures[:-1])
+    return np.where((low <= values + steps) & (values + steps <= high), gains, -np.inf).ravel()
+
+
+def stepped(integers: Integers, values: Array, step: int) -> Array:
+    """Return the values after the step that has this place in `step_gains`."""
+    is_up, variable = divmod(step, len(values))
+    _, _, is_spin = domains(integers)
+    values = values.copy()
+    values[variable] += (1 if is_up else -1) * (2 if is_spin[variable] else 1)
+    return values

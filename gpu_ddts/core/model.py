@@ -256,6 +256,40 @@ class Model:
             return integer.to_bits(self.integers, np.zeros(self.variables, np.int64))
         return self.as_returned(np.zeros(self.size, np.uint8))
 
+    def flip_gains(self, bits: Array) -> tuple[Array, Array]:
+        """Return what flipping each bit gains, in doubles, and the magnitude of the terms behind each."""
+        from cpu_reference.support.jit import unless_tiny
+        from cpu_reference.support.terms import fill_flip_gains
+
+        tails, heads, weights = self.terms
+        gains, magnitudes = np.zeros((2, len(bits)))
+        terms = tails, heads, weights.astype(np.float64, copy=False)
+        unless_tiny(fill_flip_gains, len(bits))(
+            terms, self.sign * FACTORS[self.kind], bits, gains, magnitudes
+        )
+        return gains, magnitudes
+
+    def outdone_flips(self, flips: Array, gains: Array) -> Array:
+        """Return the bits among the `flips` that share a term with one that gains more."""
+        tails, heads, _ = self.terms
+        are_rivals = flips[tails] & flips[heads] & (tails != heads)
+        return np.where(gains[tails] >= gains[heads], heads, tails)[are_rivals]
+
+    def move_gains(self, bits: Array) -> Array:
+        """Return about what each move gains, or minus infinity if it cannot be made.
+
+        A move is the least change to one variable: a bit's flip, or an integer's step.
+        """
+        if self.integers is None:
+            return self.flip_gains(bits)[0]
+        return integer.step_gains(self.integers, self.values(bits), self.sign)
+
+    def moved(self, bits: Array, move: int) -> Array:
+        """Return the bits after the move that has this place in `move_gains`."""
+        if self.integers is None:
+            return bits ^ (np.arange(len(bits)) == move)
+        return integer.to_bits(self.integers, integer.stepped(self.integers, self.values(bits), move))
+
     def target_tolerance(self, target: float) -> float:
         """Return by how much an objective may fall short of a target and still reach it. With real weights,
         the user's sum of the terms in doubles may be off by that much."""

@@ -31,6 +31,8 @@ def check_seconds(name: str, value: Any) -> None:
 
 @dataclass(frozen=True)
 class Options:
+    """The keywords of `solve` that say how to search."""
+
     starts: int | None = None
     device: str = "auto"
     strategy: str = "auto"
@@ -44,8 +46,10 @@ class Options:
     highs: bool = True
     prove: bool = False
     patience: float | None = None
-    # What benchmarks switch off: "presolve", "annealing", "recombination" or "proofs".
+    # What benchmarks switch off: "presolve", "annealing", "recombination", "proofs", or any name in a
+    # result's statistics.
     without: frozenset[str] = frozenset()
+    is_tied_to_rounds: bool = False  # whether the run has a checkpoint, a cluster or a device of its own
 
     def __post_init__(self) -> None:
         ranges = {
@@ -74,22 +78,34 @@ class Options:
             raise InputError(f"the device must be {choices}, not {self.device!r}")
 
     @property
+    def is_repeatable(self) -> bool:
+        """Whether the same seed must give the same solution, so that no choice may depend on the clock."""
+        return self.rounds is not None
+
+    @property
+    def needs_rounds(self) -> bool:
+        """Whether the run asks for something that only the round loop gives, however short it is."""
+        asks_for_more = self.is_repeatable or self.starts is not None or self.top > 1 or self.bound
+        return asks_for_more or self.is_tied_to_rounds or self.device.startswith("gpu")
+
+    @property
     def reduces(self) -> bool:
         """Whether presolve applies."""
         return self.strategy == "auto" and "presolve" not in self.without
 
     @property
     def tries_proofs(self) -> bool:
-        """By variable elimination or branch and bound. With `rounds`, no clock may decide how a run ends."""
-        return self.prove or (self.reduces and self.rounds is None and "proofs" not in self.without)
+        """Whether variable elimination and branch and bound are tried. They end a run by the clock."""
+        return self.prove or (self.reduces and not self.is_repeatable and "proofs" not in self.without)
 
     @property
     def horizon(self) -> float:
-        """The seconds of which optional steps get their shares. With `rounds`, no clock may cut one short."""
-        return math.inf if self.rounds is not None else min(self.seconds, self.patience or math.inf)
+        """The seconds of which optional steps get their shares. A repeatable run cuts none short."""
+        return math.inf if self.is_repeatable else min(self.seconds, self.patience or math.inf)
 
     @property
     def seconds(self) -> float:
+        """The time limit. There is a default only if nothing else would end the run."""
         if self.time_limit is not None:
             return float(self.time_limit)
-        return DEFAULT_SECONDS if self.rounds is None and self.patience is None else math.inf
+        return DEFAULT_SECONDS if not self.rounds and self.patience is None else math.inf

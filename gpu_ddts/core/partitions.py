@@ -45,6 +45,17 @@ class PartsModel(Model):
         """A vertex with no part, or with several, is returned in the first that it has, or else in part 0."""
         return self.one_hot(self.values(bits))
 
+    def move_gains(self, bits: Array) -> Array:
+        """A move puts a vertex into another part, and has the place of that bit."""
+        flips = self.flip_gains(bits)[0]
+        return np.where(bits, -np.inf, flips + flips[bits == 1].repeat(self.parts))
+
+    def moved(self, bits: Array, move: int) -> Array:
+        parts = self.values(bits)
+        vertex, part = divmod(move, self.parts)
+        parts[vertex] = part
+        return self.one_hot(parts)
+
     def identity(self, bits: Array) -> bytes:
         """Renaming the parts makes no new solution, so each is known by its first vertex."""
         _, firsts, parts = np.unique(self.values(bits), return_index=True, return_inverse=True)

@@ -76,6 +76,27 @@ class PolynomialModel(Model):
         total = exact_total(self.products.weights * self.factors(self.false_counts(bits)))
         return total if self.is_whole else Fraction(total, self.products.denominator)
 
+    def flip_gains(self, bits: Array) -> tuple[Array, Array]:
+        owners = self.products.owners
+        counts = self.false_counts(bits)
+        counts_after = counts[owners] + 1 - 2 * self.false_literals(bits).astype(np.int32)  # for each literal
+        changes = (
+            self.sign
+            * self.near_weights[owners]
+            * (self.factors(counts_after) - self.factors(counts)[owners])
+        )
+        variables = self.products.literals >> 1
+        return np.bincount(variables, changes, len(bits)), np.bincount(variables, abs(changes), len(bits))
+
+    def outdone_flips(self, flips: Array, gains: Array) -> Array:
+        variables = self.products.literals >> 1
+        owners = self.products.owners
+        places = np.flatnonzero(flips[variables])
+        places = places[
+            np.lexsort((-gains[variables[places]], owners[places]))
+        ]  # each term's best comes first
+        return variables[places[1:][np.diff(owners[places]) == 0]]
+
     def trivial_bound(self) -> Exact:
         constants, weights = self.products.weights[: self.constants], self.products.weights[self.constants :]
         gains = abs(weights) if self.kind == "ising" else np.maximum(self.sign * weights, 0)

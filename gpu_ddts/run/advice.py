@@ -1,44 +1,26 @@
 """The warnings about a result that is sound, but may not be what its user hopes for."""
 
-import numpy as np
-
-from ..core.limits import SHORT_PATH_SIZE
 from ..core.options import Options
-from ..presolve.formulations.choice import hidden_rows
 from ..presolve.formulations.formulation import Formulation
-from ..presolve.formulations.presolved import Presolved
-from ..presolve.formulations.rounding import erases_detail, rounding_step
-from ..presolve.penalties.detection import hides_rows
+from ..presolve.presolved.base import Presolved
 from .monitor import Monitor
 
 # A run that ends later than its limit by more than this share and these seconds says so.
-LATE_SHARE, LATE_SECONDS = 0.2, 0.25
+LATE_SHARE = 0.2
+LATE_SECONDS = 0.25
 
 
-def warn_of_rounding(monitor: Monitor, presolved: Presolved, formulation: Formulation | None) -> None:
-    if (step := rounding_step(presolved, formulation)) and erases_detail(step, presolved, formulation):
+def warn_of_rounding(monitor: Monitor, searched: Formulation | Presolved) -> None:
+    step = searched.rounding()
+    if step and searched.erases_detail(step):
         rounded = f"the search has the weights rounded to multiples of about {float(step):.2g}"
         cost = "which erases differences among them, so it may miss better solutions"
         monitor.control.warn(f"{rounded}, {cost}; the objective is still that of your own weights")
 
 
-def may_have_weak_penalty(presolved: Presolved) -> bool:
-    """At a glance, for a run that ends with no formulation."""
-    model = presolved.model
-    if model.rows is not None or model.kind == "maxcut" or presolved.is_tiny or model.degree > 2:
-        return False
-    pairs = np.count_nonzero(presolved.unlowered.heads < model.size)
-    if pairs < 2 * model.size:  # a squared row joins all its variables
-        return False
-    if presolved.conflicts and len(presolved.conflicts.weaker) == pairs:  # each penalty is known to suffice
-        return False
-    return model.size <= SHORT_PATH_SIZE and hides_rows(presolved.unlowered, model.size)
-
-
-def warn_of_weak_penalty(monitor: Monitor, presolved: Presolved, formulation: Formulation | None) -> None:
-    if formulation is None and monitor.proven and may_have_weak_penalty(presolved):
-        formulation = hidden_rows(presolved)
-    if formulation and monitor.best and (broken := formulation.broken_recovered_rows(monitor.best.bits)):
+def warn_of_weak_penalty(monitor: Monitor, formulation: Formulation) -> None:
+    broken = formulation.broken_recovered_rows(monitor.best.bits) if monitor.best else 0
+    if broken:
         rows = f"{broken} of the constraints that this model seems to hold as penalties"
         monitor.control.warn(f"the best solution breaks {rows}: the penalty may be too weak")
 
@@ -52,16 +34,16 @@ def warn_of_time(monitor: Monitor, options: Options) -> None:
         late = f"the run took {seconds:.1f} s, which is over its time limit of {options.seconds:g} s"
         control.warn(f"{late}: at this size, the first answer and single steps take that long")
     is_unsearched = monitor.found_by == "greedy" and not monitor.has_searched()
-    if (
-        control.reason == "time_limit"
-        and is_unsearched
-        and not (monitor.is_optimal() or monitor.is_infeasible)
-    ):
+    is_settled = monitor.is_optimal() or monitor.is_infeasible
+    if control.reason == "time_limit" and is_unsearched and not is_settled:
         control.warn("the time limit came before the search had a result, so the solution is the greedy one")
 
 
 def _forecast(monitor: Monitor) -> str:
-    """A sample of a tree misses its rare large parts. An estimate that the run has outlasted is left out."""
+    """Say how long a proof would take, unless the run has outlasted the estimate.
+
+    The estimate is from a sample of the tree, which misses its rare large parts.
+    """
     needed = monitor.proof_seconds
     if needed is None or needed <= monitor.control.clock.seconds():
         return ""
@@ -70,8 +52,8 @@ def _forecast(monitor: Monitor) -> str:
 
 
 def warn_of_missing_proof(monitor: Monitor) -> None:
-    """It sees to it that there is a bound."""
-    if monitor.limit is None and not (monitor.proven or monitor.is_infeasible):
+    """Warn of a run that was asked for a proof and has none. See to it that there is a bound instead."""
+    if monitor.dual_bound is None and not (monitor.is_proven or monitor.is_infeasible):
         monitor.offer_bound(monitor.model.trivial_bound())
     if not (monitor.is_optimal() or monitor.is_infeasible):
         missing = f"the run ended without a proof; the best bound is {monitor.bound}"

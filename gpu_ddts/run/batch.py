@@ -26,7 +26,7 @@ from .supervise import supervise
 Run = tuple[Model, Options]
 
 PROCESS_SECONDS = 1.0  # of short runs that must be left for each process, which takes about as long to start
-JUDGED_RUNS = 8  # in a row that ended on the short path
+JUDGED_RUNS = 8  # so many in a row must have ended on the short path
 POLL_SECONDS = 0.05
 CHUNK = 16  # runs that go to a process at once
 
@@ -42,17 +42,26 @@ def _in_turn(runs: list[Run]) -> list[Result]:
 
 
 class _Batch:
+    """Threads that each take the next waiting run, until none is left."""
+
     def __init__(self, runs: Sequence[Run]) -> None:
         cores = runs[0][1].threads or usable_cores()
-        self._threads = min(cores, len(runs))
-        self._runs = [(model, replace(own, threads=cores // self._threads)) for model, own in runs]
-        self._waiting, self._running, self._processes = iter(range(len(runs))), set[Job](), list[Worker]()
-        self._outcomes, self._ended, self._reported = list[Background[None]](), list[tuple[int, Result]](), 0
-        self._is_over, self._lock = False, threading.Lock()
+        self._thread_count = min(cores, len(runs))
+        self._runs = [
+            (model, replace(options, threads=cores // self._thread_count)) for model, options in runs
+        ]
+        self._waiting = iter(range(len(runs)))  # the numbers of the runs that no thread has taken
+        self._running: set[Job] = set()
+        self._ended: list[tuple[int, Result]] = []
+        self._reported = 0  # of those that have ended
+        self._threads: list[Background[None]] = []
+        self._processes: list[Worker] = []
         self._deaths: list[str] = []  # warnings about processes, which the next run gives
+        self._is_over = False
+        self._lock = threading.Lock()
 
     def _run_here(self, number: int) -> bool:
-        """Whether it ended on the short path."""
+        """Make a run on this thread. Return whether it ended on the short path."""
         job = Job(*self._runs[number])
         with self._lock:
             while self._deaths:
@@ -66,11 +75,15 @@ class _Batch:
         return job.is_short
 
     def _run_in_a_process(self, sample: Run) -> None:
-        """Whatever goes wrong there, such as a label that it cannot unpickle, is done again here."""
+        """Hand the waiting runs to a new process, a chunk at a time.
+
+        Whatever goes wrong there, such as a label that it cannot unpickle, is done again here.
+        """
         with self._lock:
             if self._is_over:
                 return
-            self._processes.append(process := Worker(OPENBLAS_NUM_THREADS="1"))
+            process = Worker(OPENBLAS_NUM_THREADS="1")
+            self._processes.append(process)
 
         def results_of(runs: list[Run]) -> list[Result]:
             try:
@@ -94,14 +107,20 @@ class _Batch:
             is_working = bool(results)
 
     def _work(self, place: int) -> None:
-        streak, seconds, may_leave = 0, 0.0, 0 < place < usable_cores() and can_start_workers()
+        """Make runs as the thread in this place. All but the first may hand many short runs to a process."""
+        may_leave = 0 < place < usable_cores() and can_start_workers()
+        short_seconds: list[float] = []  # of the latest runs in a row that ended on the short path
         try:
             while not self._is_over and (number := next(self._waiting, None)) is not None:
                 began = time.thread_time()
-                is_short = self._run_here(number)
-                streak, seconds = (streak + 1, seconds + time.thread_time() - began) if is_short else (0, 0.0)
-                ahead = (len(self._runs) - number) * seconds / max(streak, 1)
-                if may_leave and streak >= JUDGED_RUNS and ahead > place * PROCESS_SECONDS:
+                if self._run_here(number):
+                    short_seconds.append(time.thread_time() - began)
+                else:
+                    short_seconds.clear()
+                if not may_leave or len(short_seconds) < JUDGED_RUNS:
+                    continue
+                seconds_ahead = (len(self._runs) - number) * sum(short_seconds) / len(short_seconds)
+                if seconds_ahead > place * PROCESS_SECONDS:
                     may_leave = False
                     with suppress(OSError):  # a system that starts no process costs time, and no more
                         self._run_in_a_process(self._runs[number])
@@ -118,19 +137,22 @@ class _Batch:
                 process.kill()
 
     def _follow(self, report: Callable[[int, Result], None]) -> None:
-        """Ctrl-C may come between any two lines, and this may be called again after it."""
-        while len(self._outcomes) < self._threads:
-            self._outcomes.append(Background(partial(self._work, len(self._outcomes)), "gpu-ddts-batch"))
+        """Start the threads, and report each run that ends.
+
+        Ctrl-C may come between any two lines, and this may be called again after it.
+        """
+        while len(self._threads) < self._thread_count:
+            self._threads.append(Background(partial(self._work, len(self._threads)), "gpu-ddts-batch"))
         is_done = False
         while not is_done:
-            is_done = not wait(self._outcomes, POLL_SECONDS).not_done
+            is_done = not wait(self._threads, POLL_SECONDS).not_done
             while self._reported < len(self._ended):
                 report(*self._ended[self._reported])
                 self._reported += 1
             if self._reported == len(self._runs):  # a process may still be starting
                 self._end()
-        for outcome in self._outcomes:
-            outcome.result()
+        for thread in self._threads:
+            thread.result()
 
     def run(self, report: Callable[[int, Result], None]) -> bool:
         try:
@@ -141,7 +163,7 @@ class _Batch:
             return False
         finally:
             self._end()
-            for thread in self._outcomes:
+            for thread in self._threads:
                 thread.join()
         return True
 
@@ -149,7 +171,7 @@ class _Batch:
 def solve_batch(runs: Sequence[Run], report: Callable[[int, Result], None], progress: bool | None) -> bool:
     """Report each run's number and result, on this thread. The `threads` of the options are for all together.
 
-    False after Ctrl-C, which ends the runs that have begun, and begins no more.
+    Return False after Ctrl-C, which ends the runs that have begun, and begins no more.
     """
     if not runs:
         return True

@@ -7,7 +7,7 @@ from .top import Top
 
 
 def result_of(monitor: Monitor, options: Options, device: str, starts: int, top: Top) -> Result:
-    """The first of `top` is the solution. Call it with the monitor's lock."""
+    """Make the result, whose solution is the first of `top`. Call this with the monitor's lock."""
     model = monitor.model
     best = top.solutions[0]
     reason = monitor.control.reason or "rounds"
@@ -44,4 +44,5 @@ def result_of(monitor: Monitor, options: Options, device: str, starts: int, top:
         found_by=monitor.found_by,
         top_proven=top.is_proven and is_exact,
         all_optima=top.has_all_optima and is_exact,
+        statistics=monitor.statistics.rows(),
     )

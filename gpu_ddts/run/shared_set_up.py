@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 from .._terms import Array
 from ..core.options import Options
-from ..presolve.formulations.choice import reformulated
+from ..families.family import Family
 from ..presolve.formulations.formulation import Formulation
-from ..presolve.formulations.presolved import Presolved
-from .first_answer import first_answers
+from ..presolve.presolved.base import Presolved
 from .monitor import Monitor
 from .set_up import SetUp
 
 
 @dataclass
 class Analysis:
-    """What the runs have found out about their model."""
+    """What the runs have found out about their model, which has no rows."""
 
     seconds: float  # of all the runs together, of which optional steps get their shares
     presolved: Presolved | None = None
@@ -27,12 +26,12 @@ class Analysis:
 class SharedSetUp(SetUp):
     """The first run that needs a step takes it, on top of its own time limit."""
 
-    def __init__(self, monitor: Monitor, options: Options, analysis: Analysis) -> None:
-        super().__init__(monitor, options)
+    def __init__(self, family: Family, monitor: Monitor, options: Options, analysis: Analysis) -> None:
+        super().__init__(family, monitor, options)
         self._analysis = analysis
 
     def suits_short_path(self) -> bool:
-        return self._monitor.model.rows is None
+        return True
 
     def extra_time(self) -> AbstractContextManager[None]:
         return self._monitor.control.beyond_the_limit()
@@ -40,24 +39,20 @@ class SharedSetUp(SetUp):
     def begin(self) -> None:
         """No limit ends this set-up, so the first answer can wait until a run has need of rounds."""
 
-    def _offer_first_answers(self) -> None:
-        presolved = self.presolved()
-        if self._analysis.first_answer is None:
-            with self.extra_time():
-                *_, self._analysis.first_answer = first_answers(
-                    presolved.model, presolved.key, self.presolved
-                )
-        self._monitor.offer(self._analysis.first_answer, "greedy")
+    def _offer_first_answer(self) -> None:
+        if self._analysis.first_answer is not None:
+            self._monitor.offer(self._analysis.first_answer, "greedy")
+            return
+        subsolving = self.subsolving()
+        with self.extra_time():
+            self._analysis.first_answer = subsolving.run_first()
 
     def _presolve(self) -> Presolved:
         if self._analysis.presolved is not None:
             return self._analysis.presolved.reseeded(self._options)
         with self.extra_time():
             presolved = super()._presolve()
-            if presolved.model.degree > 2:
-                _ = presolved.is_tiny or presolved.polynomial
-            elif not presolved.is_solved:
-                _ = presolved.pinned
+            presolved.prepare()
         self._analysis.presolved = presolved
         return presolved
 
@@ -65,7 +60,7 @@ class SharedSetUp(SetUp):
         if self._analysis.formulation is None:
             with self.extra_time():
                 self._analysis.formulation = super().formulation()
-        return reformulated(self._analysis.formulation, self.presolved())
+        return self._analysis.formulation.reseeded(self.presolved())
 
     def warn_of_rounding(self, formulation: Formulation | None) -> None:
         if not self._analysis.is_rounding_judged:

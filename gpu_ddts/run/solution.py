@@ -10,7 +10,7 @@ from ..core.rational import Exact
 
 @dataclass(frozen=True)
 class Solution:
-    """The objective and the violations are those of `values`, on the user's own numbers."""
+    """A solution with its objective and its violations, which are computed on the user's own numbers."""
 
     bits: Array
     values: Array
@@ -27,6 +27,6 @@ class Solution:
 
     @property
     def rank(self) -> tuple[bool, Number, Exact]:
-        """The higher the better: feasibility comes first, and the objective last."""
+        """The better solution has the higher rank: feasibility comes first, and the objective last."""
         total_violation = sum(min(amount, 1e300) for amount in self.violations.values())
         return not self.violations, -total_violation, self.score

@@ -24,19 +24,20 @@ def _watch(job: Job, run: Background[None], callback: Callback | None) -> None:
     while True:
         if job.is_searching() and monitor.has_searched():
             idle_since = max(min(idle_since, monitor.elapsed()), monitor.found_at)
-        due = {
+        seconds_to = {
             "patience": idle_since + job.patience - monitor.elapsed(),
             "time_limit": control.seconds_left(),
         }
-        for reason, seconds in due.items():
+        for reason, seconds in seconds_to.items():
             if seconds <= 0 and control.reason is None:  # ending again would wake this loop, and hog the GIL
                 control.end(reason)
         if not run.done():
-            control.changed.wait(TICK_SECONDS if control.reason else min(TICK_SECONDS, *due.values()))
+            control.changed.wait(TICK_SECONDS if control.reason else min(TICK_SECONDS, *seconds_to.values()))
         control.changed.clear()
         is_stuck = monitor.best is not None and control.seconds_left() < -STUCK_SECONDS
         is_done = run.done() or is_stuck
-        if callback and (progress := monitor.progress()) and callback(progress):
+        progress = monitor.progress() if callback else None
+        if callback and progress and callback(progress):
             control.end("callback")
             callback = None
         if is_done:
@@ -54,7 +55,8 @@ def supervise(job: Job, callback: Callback | None = None) -> Result:
     """Take a job to its result. By then, nothing of it is still running, or else a warning says so."""
     try:
         is_over = job.take_short_path()
-        if is_over and callback and (progress := job.monitor.progress()):
+        progress = job.monitor.progress() if is_over and callback else None
+        if callback and progress:
             callback(progress)
     except KeyboardInterrupt:
         job.control.interrupt()

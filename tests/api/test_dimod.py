@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 from gpu_ddts._problem import model_of
 from gpu_ddts.dimod import DDTSSampler
-from gpu_ddts.presolve.formulations import presolved, with_rows
-from gpu_ddts.search.engine import preparation
-from scripts import families
+from gpu_ddts.presolve.formulations import recovered_rows
+from gpu_ddts.presolve.presolved import graph as presolved
+from gpu_ddts.search.arms.graphs import lineup
+from scripts.generators import families
 from ..crossing.ways import as_dimod
 from ..helpers import SEEDS, leaving_no_thread
 
@@ -107,9 +108,9 @@ def test_a_model_is_analysed_once_for_all_reads_and_no_thread_is_left():
     options = {"timeout": 200, "num_reads": 4, "seed": 1}
     DDTSSampler().sample(bqm, **options)  # which loads the kernels
     with (
-        patch.object(with_rows, "recover", wraps=with_rows.recover) as recover,
+        patch.object(recovered_rows, "recover", wraps=recovered_rows.recover) as recover,
         patch.object(presolved, "presolve", wraps=presolved.presolve) as presolve,
-        patch.object(preparation, "kernel_input", wraps=preparation.kernel_input) as lay_out,
+        patch.object(lineup, "kernel_input", wraps=lineup.kernel_input) as lay_out,
         leaving_no_thread(),
     ):
         samples = DDTSSampler().sample(bqm, **options)
@@ -122,13 +123,13 @@ def test_a_default_read_leaves_hidden_rows_alone_and_anneals_deep():
     graph = nx.gnm_random_graph(3000, 15_000, seed=1)
     bqm = dimod.BQM(dict.fromkeys(graph, -1), dict.fromkeys(graph.edges, 2), 0, "BINARY")
     with (
-        patch.object(preparation, "kernel_input", wraps=preparation.kernel_input) as lay_out,
-        patch.object(with_rows, "hidden", side_effect=AssertionError),
+        patch.object(lineup, "kernel_input", wraps=lineup.kernel_input) as lay_out,
+        patch.object(recovered_rows, "with_recovered_rows", side_effect=AssertionError),
         warnings.catch_warnings(action="ignore"),  # a busy machine may leave a read unsearched
     ):
         DDTSSampler().sample(bqm, num_reads=10, threads=2)
-    _, is_wide, is_deep, _ = lay_out.call_args.args
-    assert (is_wide, is_deep) == (False, True)
+    _, kernels = lay_out.call_args.args
+    assert kernels == ("deep",)
 
 
 def test_the_warnings_of_the_reads_are_passed_on_once():

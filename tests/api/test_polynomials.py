@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from gpu_ddts import InputError, Problem, bound, load, solve, solve_many
 from gpu_ddts._problem import model_of
 from gpu_ddts.dimod import DDTSSampler
-from scripts.polynomial_models import labs, max_sat, spin_glass, wcnf, xorsat
+from scripts.generators.polynomial_models import labs, max_sat, spin_glass, wcnf, xorsat
 from ..helpers import never_tiny
 from ..polynomials import as_wcnf, assignments, broken, formulas, tables, value_of
 

@@ -12,11 +12,14 @@ from gpu_ddts import Problem
 from gpu_ddts.backends import samples
 from gpu_ddts.backends.contract import UNFINISHED
 from gpu_ddts.backends.cpu import CpuBackend
+from gpu_ddts.backends.deep.samples import deep_plan, with_deep_layout
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.polynomial.samples import polynomial_plan
 from gpu_ddts.backends.registry import KERNELS
+from gpu_ddts.backends.sliced.samples import sliced_plan, with_sliced_layout
+from gpu_ddts.backends.tabu.layout import tabu_input
 from ..helpers import random_graph, solve_on
 from .gpu.problems import CUBIC
 from .plain import plain_outcomes
@@ -42,22 +45,22 @@ def backend_on(device, inputs):
 @pytest.mark.parametrize(("name", "shape"), CASES, ids=str)
 def test_each_registered_kernel_gives_what_its_plain_form_gives(device, name, shape):
     inputs, plans, expected = case(name, shape)
-    assert KERNELS[name].is_needed(inputs) and {plan.kind for plan in plans} == {name}
+    assert inputs.has(name) and {plan.kind for plan in plans} == {name}
     for what, found in check.outcomes(backend_on(device, inputs), inputs, plans).items():
         assert all(np.array_equal(*pair) for pair in zip(found, expected[what], strict=True)), what
 
 
 @pytest.mark.parametrize("shape", CONFORMANCE["constrained"].CHECKED_SHAPES, ids=str)
 def test_the_constrained_cases_have_the_moves_that_they_are_named_for(shape):
-    (model,), kind = case("constrained", shape)[0].row_models, shape[0]
+    model, kind = case("constrained", shape)[0].layout("constrained"), shape[0]
     assert model.is_permutation == (kind == "permutation")
     assert (len(model.cell) > 0) == (kind in ("places", "permutation"))
 
 
 ENDLESS = {
-    "wide": (samples.with_layout, lambda random: samples.random_plan(random, 150, 3, 10**9, 0)),
-    "deep": (samples.with_deep_layout, lambda random: samples.deep_plan(random, 150, 1, 10**9)),
-    "sliced": (samples.with_sliced_layout, lambda random: samples.sliced_plan(random, 150, 1, 3, 10**9)),
+    "tabu": (tabu_input, lambda random: samples.random_plan(random, 150, 3, 10**9, 0)),
+    "deep": (with_deep_layout, lambda random: deep_plan(random, 150, 1, 10**9)),
+    "sliced": (with_sliced_layout, lambda random: sliced_plan(random, 150, 1, 3, 10**9)),
 }
 
 
@@ -86,7 +89,7 @@ def test_a_stopped_anneal_of_a_polynomial_ends_with_a_true_score(device, replica
     assert not batch.wait(0.3)
     backend.stop()
     assert batch.wait(30) and batch.scores == scores_of(
-        inputs.polynomial(0).terms, batch.solutions(np.arange(1))
+        inputs.layout("polynomial").terms, batch.solutions(np.arange(1))
     )
 
 

@@ -10,8 +10,8 @@ from distributed import Future
 from gpu_ddts import DeviceError, Problem, solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import schema
-from scripts.cluster_scaling import local_cluster
-from scripts.polynomial_models import spin_glass
+from scripts.generators.polynomial_models import spin_glass
+from scripts.harness.cluster import local_cluster
 from ..helpers import cli, random_graph
 
 pytestmark = pytest.mark.slow
@@ -58,6 +58,7 @@ def test_a_polynomial_runs_on_islands_too(client):
     problem = Problem.from_polynomial(spin_glass(np.random.default_rng(0), 200), "spin")
     here = solve(problem, rounds=1, starts=2, device="cpu", seed=1)
     result = solve(problem, scheduler=client, rounds=12, starts=2, device="cpu", seed=1)
+    assert sum(row["calls"] for row in result.statistics if row["kind"] == "arm") == 24
     assert result.rounds == 24 and result.objective == problem.evaluate(result.solution) < here.objective
 
 

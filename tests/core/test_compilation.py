@@ -76,7 +76,7 @@ def test_a_worker_compiles_what_the_run_then_loads(tmp_path, expected):
     """The run's first warm-up waits until the worker has done the other."""
     setting = """
 import os, pathlib, time
-from gpu_ddts.backends.wide import cpu
+from gpu_ddts.backends.tabu import cpu
 own = cpu._warm_up_tabu
 def patient(structure):
     own(structure)

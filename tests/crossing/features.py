@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpu_ddts import load
-from scripts import families
+from scripts.generators import families
 
 
 def z_strings_text(terms, qubits):

@@ -89,6 +89,8 @@ def check_result(result, run):
     allowed = ["without a proof"] * run.prove + [SHORT_LIST] * (run.top and has_rows)
     assert result.optimal or result.moves + result.sweeps > 0
     assert result.stop_reason == ("optimal" if result.optimal else run.end)
+    assert sum(row["calls"] for row in result.statistics if row["kind"] == "arm") >= result.rounds
+    assert any(row["improvements"] for row in result.statistics) or run.initial
     assert result.feasible and result.found_by != "trivial"
     assert result.stop_reason != "rounds" or result.rounds == ROUNDS
     others = [warning for warning in result.warnings if not any(text in warning for text in allowed)]

@@ -11,18 +11,19 @@ from unittest.mock import patch
 import numpy as np
 import psutil
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from scipy.optimize import LinearConstraint
 
 from gpu_ddts import Problem, bound, solve
 from gpu_ddts._problem import model_of
-from gpu_ddts.mip import highs, process
-from gpu_ddts.mip.linear_bound import proven_bound
-from gpu_ddts.mip.translation import Translation
 from gpu_ddts.presolve.graphs.encoding import encode
-from scripts.generated_models import knapsack, set_partitioning, tour_by_arcs
+from gpu_ddts.subsolvers.mip import highs, process
+from gpu_ddts.subsolvers.mip.linear_bound import proven_bound
+from gpu_ddts.subsolvers.mip.translation import Translation
+from gpu_ddts.subsolvers.mip.whole import Whole
+from scripts.generators.integer_models import knapsack, set_partitioning, tour_by_arcs
 from ..api.test_constraints import brute_force, with_rows
-from ..helpers import COMMAND, SEEDS, cli, never_tiny
+from ..helpers import COMMAND, SEEDS, Model, cli, never_tiny
 
 WEIGHTS, PROFITS = np.random.default_rng(0).integers(10, 100, (2, 40))
 CAPACITY = 700
@@ -157,18 +158,31 @@ def test_a_system_that_starts_no_process_goes_without():
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
-@given(with_rows())
-def test_what_is_proven_agrees_with_brute_force(case):
-    (model, rows), (feasible, _) = case, brute_force(*case)
-    with never_tiny():
-        result = solve(
-            model.problem().subject_to(rows), bound=True, **REPEATABLE | {"rounds": 1, "starts": 1}
-        )
-    assert not (feasible and result.stop_reason == "infeasible")
-    assert not result.optimal or result.objective == feasible[0]
-    if feasible and result.bound is not None:
-        assert (result.bound - feasible[0]) * (1 if model.sense == "max" else -1) >= 0
+@pytest.mark.parametrize("bounds", [False, True])
+def test_what_is_proven_agrees_with_brute_force_and_highs_proves_both_optima_and_infeasibility(bounds):
+    linear = Model("qubo", "max", 5, {(i, i): 10 + i for i in range(5)}, 0)
+    odd_ring = [({v: 1, (v + 1) % 5: 1}, 1, 1) for v in range(5)]  # infeasible, though its relaxation is not
+    proven_by_highs = set()
+
+    @settings(max_examples=60)
+    @given(with_rows())
+    @example((linear, [({0: 3, 1: 4, 2: 5, 3: 6, 4: 7}, None, 17)]))
+    @example((linear, odd_ring))
+    def check(case):
+        model, rows = case
+        feasible, _ = brute_force(*case)
+        limits = REPEATABLE | {"rounds": 1, "starts": 1}
+        with never_tiny(), patch.object(Whole, "_proof", autospec=True, side_effect=Whole._proof) as proof:
+            result = solve(model.problem().subject_to(rows), bound=bounds, **limits)
+        assert not (feasible and result.stop_reason == "infeasible")
+        assert not result.optimal or result.objective == feasible[0]
+        if feasible and result.bound is not None:
+            assert (result.bound - feasible[0]) * (1 if model.sense == "max" else -1) >= 0
+        if proof.called:
+            proven_by_highs.add("optimal" if result.optimal else result.stop_reason)
+
+    check()
+    assert {"optimal", "infeasible"} <= proven_by_highs
 
 
 @given(SEEDS)

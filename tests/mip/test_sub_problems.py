@@ -10,11 +10,11 @@ from scipy.optimize import LinearConstraint
 
 from gpu_ddts._problem import model_of
 from gpu_ddts.core.control import Clock
-from gpu_ddts.mip.neighbourhoods import Neighbourhoods
-from gpu_ddts.mip.sub_problems import SubProblems
-from gpu_ddts.mip.translation import Translation
 from gpu_ddts.presolve.graphs.encoding import encode
-from scripts.generated_models import costing, of_highs, set_partitioning
+from gpu_ddts.subsolvers.mip.neighbourhoods import Neighbourhoods
+from gpu_ddts.subsolvers.mip.sub_problems import SubProblems
+from gpu_ddts.subsolvers.mip.translation import Translation
+from scripts.generators.integer_models import costing, of_highs, set_partitioning
 
 pytestmark = pytest.mark.filterwarnings("ignore:Unrecognized options")
 
@@ -48,7 +48,7 @@ def test_integers_that_come_out_as_fractions_are_solved_again():
     model, zeros = translation.model, np.zeros(translation.model.size, np.uint8)
     control = SimpleNamespace(clock=Clock())
     budget = SimpleNamespace(
-        control=control, seconds_at_hand=lambda: 100, best=lambda: zeros, method=lambda: "greedy"
+        control=control, seconds_at_hand=lambda: 100, incumbent=lambda: zeros, found_by=lambda: "greedy"
     )
     highs = SimpleNamespace(call=lambda function: function(), turn=nullcontext)
     findings = (

@@ -19,17 +19,19 @@ from gpu_ddts.core import linear_program
 from gpu_ddts.core.control import Control
 from gpu_ddts.core.cores import Cores
 from gpu_ddts.core.polling import poll
-from gpu_ddts.mip import highs
-from gpu_ddts.presolve.exact.solver import Budget
-from gpu_ddts.presolve.formulations import with_rows
+from gpu_ddts.families.family import Family
+from gpu_ddts.presolve.formulations import recovered_rows
 from gpu_ddts.presolve.penalties import recovery
-from gpu_ddts.proofs import branch_and_bound
-from gpu_ddts.proofs.polynomials import TermwiseBound
-from gpu_ddts.relaxation import tighten
+from gpu_ddts.presolve.presolved.polynomial import PresolvedPolynomialRows
 from gpu_ddts.run import set_up, supervise
 from gpu_ddts.run.monitor import Monitor
-from scripts import families
-from scripts.polynomial_models import spin_glass
+from gpu_ddts.subsolvers.mip import highs
+from gpu_ddts.subsolvers.proofs import branch_and_bound
+from gpu_ddts.subsolvers.proofs.polynomials import TermwiseBound
+from gpu_ddts.subsolvers.relaxation import tighten
+from gpu_ddts.subsolvers.seam.budget import Budget
+from scripts.generators import families
+from scripts.generators.polynomial_models import spin_glass
 from ..helpers import DATA, formulation_of, leaving_no_thread, random_graph
 
 KNAPSACKS = DATA / "cases" / "one_thread.lp"  # the greedy pass reaches 843, and the optimum is 851
@@ -74,7 +76,7 @@ def test_no_solver_waits_with_a_core_in_hand(monkeypatch):
 def test_a_set_up_that_outlasts_the_limit_leaves_a_feasible_answer_a_warning_and_no_thread(
     family, monkeypatch
 ):
-    monkeypatch.setattr(set_up, "formulate", endless)
+    monkeypatch.setattr(Family, "formulate", endless)
     problem = generated(families.FAMILIES[family][0], 600)
     with leaving_no_thread():
         result = solve(problem, time_limit=0.05, seed=1)
@@ -85,7 +87,7 @@ def test_a_set_up_that_outlasts_the_limit_leaves_a_feasible_answer_a_warning_and
 
 @pytest.mark.parametrize("options", [{"strategy": "paper"}, {"rounds": 5}], ids=str)
 def test_a_run_with_no_opening_is_not_left_with_the_trivial_solution(options, monkeypatch):
-    monkeypatch.setattr(set_up, "formulate", endless)
+    monkeypatch.setattr(Family, "formulate", endless)
     result = solve(random_graph(1, 100, 400), time_limit=0.05, **options)
     assert result.found_by == "greedy" and result.objective > 0
 
@@ -97,7 +99,7 @@ def test_a_polynomial_of_few_variables_and_many_terms_is_watched_like_a_large_on
 
 
 def test_an_analysis_that_outlasts_its_share_gives_way_to_the_search(monkeypatch):
-    monkeypatch.setattr(with_rows, "recover", endless)
+    monkeypatch.setattr(recovered_rows, "recover", endless)
     result = solve(
         generated(families.penalties, 289), time_limit=4, callback=lambda progress: progress.rounds
     )
@@ -112,8 +114,8 @@ def test_a_bound_that_outlasts_the_limit_ends_with_the_run(monkeypatch):
 
 
 def test_a_step_that_hangs_is_left_behind_with_a_warning(monkeypatch):
-    released, formulate = threading.Event(), set_up.formulate
-    monkeypatch.setattr(set_up, "formulate", lambda presolved: released.wait() and formulate(presolved))
+    released, formulate = threading.Event(), Family.formulate
+    monkeypatch.setattr(Family, "formulate", lambda *given: released.wait() and formulate(*given))
     monkeypatch.setattr(supervise, "STUCK_SECONDS", 0.5)
     result = solve(random_graph(1, 300, 900), time_limit=0.05)
     released.set()
@@ -124,7 +126,7 @@ def test_a_step_that_hangs_is_left_behind_with_a_warning(monkeypatch):
 def test_the_triangles_of_real_weights_are_soon_told_from_penalties(monkeypatch):
     pivots, find_row = [], recovery._find_row
     monkeypatch.setattr(recovery, "_find_row", lambda *given: pivots.append(given) or find_row(*given))
-    assert formulation_of(generated(families.real_weights, 5000)).recovered is None
+    assert formulation_of(generated(families.real_weights, 5000)).recovered_rows() is None
     assert 0 < len(pivots) < 100
 
 
@@ -134,7 +136,7 @@ def test_the_ordinary_search_opens_a_weighted_independent_set():
         np.random.default_rng(1).uniform(1, 2, 1000),
     )
     problem = Problem.qubo(dict(enumerate(-weights)) | dict.fromkeys(graph.edges, 5))
-    assert formulation_of(problem).problem.constrained and solve(problem, rounds=1, seed=1).sweeps > 0
+    assert formulation_of(problem).problem.models and solve(problem, rounds=1, seed=1).sweeps > 0
 
 
 def test_long_products_are_stopped_within_a_sweep():
@@ -171,7 +173,7 @@ def test_a_long_linear_program_goes_to_a_worker_with_the_same_outcome(monkeypatc
 def test_a_round_on_a_polynomial_is_repaired(monkeypatch):
     """The first penalty is far below the largest rewards, and the start is kept from the search."""
     monkeypatch.setattr(set_up.SetUp, "answer_early", lambda _: None)
-    monkeypatch.setattr(set_up.Presolved, "greedy", None)
+    monkeypatch.setattr(PresolvedPolynomialRows, "search_start", None)
     result = solve(generated(families.polynomial_with_rows, 4000), rounds=1, seed=1)
     assert (result.feasible, result.found_by) == (True, "search")
 
@@ -223,14 +225,14 @@ def test_a_penalty_for_a_product_is_no_broken_constraint():
         matrix += np.outer(shifts[shift], shifts[shift]) + np.diag(2 * (size - shift) * shifts[shift])
     problem = Problem.qubo(matrix)
     result = solve(problem, rounds=30, seed=1)
-    assert formulation_of(problem).recovered is not None and result.warnings == []
+    assert formulation_of(problem).recovered_rows() is not None and result.warnings == []
     assert all(
         result.solution[z] == result.solution[x] * result.solution[y] for z, (x, y) in enumerate(pairs, size)
     )
 
 
 def test_a_process_of_highs_that_dies_gives_a_warning(monkeypatch):
-    monkeypatch.setattr("gpu_ddts.mip.whole.partial", lambda *_: partial(os._exit, 9))
+    monkeypatch.setattr("gpu_ddts.subsolvers.mip.whole.partial", lambda *_: partial(os._exit, 9))
     result = solve(KNAPSACKS, rounds=2, seed=1)
     assert result.warnings == [
         "a process of HiGHS died with the exit status 9, so the run went on without it"

@@ -6,9 +6,9 @@ import pytest
 
 from gpu_ddts import solve
 from gpu_ddts.dimod import DDTSSampler
-from gpu_ddts.presolve.formulations import presolved
-from gpu_ddts.proofs import attempts, solvers
-from gpu_ddts.run import opening
+from gpu_ddts.presolve.presolved import graph as presolved
+from gpu_ddts.subsolvers.heuristics import tabu
+from gpu_ddts.subsolvers.proofs import attempts, solvers
 from ..helpers import random_graph
 
 DENSE = random_graph(1, 100, 3000)
@@ -45,7 +45,7 @@ def test_reads_share_their_set_up():
     DDTSSampler().sample(bqm)
     with (
         patch.object(presolved, "encode", wraps=presolved.encode) as encode,
-        patch.object(opening, "maker", wraps=opening.maker) as maker,
+        patch.object(tabu, "maker", wraps=tabu.maker) as maker,
     ):
         samples = DDTSSampler().sample(bqm, num_reads=3, timeout=2)
     assert (encode.call_count, maker.call_count) == (1, 1) and samples.record.energy.max() < -3000

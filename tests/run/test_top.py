@@ -4,6 +4,7 @@ import dimod
 import pytest
 
 from gpu_ddts import Problem, solve
+from gpu_ddts.core.model import Model
 from gpu_ddts.run import job, top
 from ..helpers import random_graph
 
@@ -29,9 +30,9 @@ def test_the_list_ends_with_the_time_limit_and_says_so(monkeypatch):
     ticks = itertools.count()
     listing = top.best_distinct
 
-    def on_a_counting_clock(monitor, elites, count, seconds):
+    def on_a_counting_clock(family, monitor, elites, count, seconds):
         monitor.control.clock.seconds = lambda: next(ticks) / 1000
-        return listing(monitor, elites, count, 0.5)
+        return listing(family, monitor, elites, count, 0.5)
 
     monkeypatch.setattr(job, "best_distinct", on_a_counting_clock)
     result = solve(GRAPH, top=100_000, time_limit=1, seed=1, device="cpu")
@@ -63,12 +64,12 @@ def test_a_better_solution_that_the_list_finds_is_in_the_checkpoint(tmp_path):
 
 
 def test_ctrl_c_while_it_is_listed_keeps_the_result(monkeypatch):
-    def gains(*arguments, calls=itertools.count(), real=top._gains):  # noqa: B008
+    def gains(*arguments, calls=itertools.count(), real=Model.move_gains):  # noqa: B008
         if next(calls) == 20:
             raise KeyboardInterrupt
         return real(*arguments)
 
     best = solve(GRAPH, **SEARCH).objective
-    monkeypatch.setattr(top, "_gains", gains)
+    monkeypatch.setattr(Model, "move_gains", gains)
     result = solve(GRAPH, top=1000, **SEARCH)
     assert (result.stop_reason, result.objective, len(result.top)) == ("interrupted", best, 21)

@@ -1,3 +1,4 @@
 """Constrained trajectories on each device: a tabu search under rows.
 
-May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.samples, core, presolve."""
+May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.inputs, backends.samples, core,
+presolve."""

@@ -3,7 +3,7 @@
 from functools import partial
 from types import ModuleType
 
-from ..contract import KernelInput
+from ..inputs import KernelInput
 from ..samples import Check, Effort, by_name
 from . import conformance
 

@@ -11,9 +11,11 @@ from ..._terms import Array
 from ...presolve.constraints.constrained_model import constrained_model
 from ...presolve.constraints.energy import Energy
 from ...presolve.constraints.integer_rows import IntegerRows, tidied
-from ..contract import HostBatch, KernelInput, Plan
-from ..samples import Case, Effort, Workload, of_length, one_edge, random_plan
+from ..contract import HostBatch, Plan
+from ..inputs import KernelInput
+from ..samples import Case, Effort, Workload, of_length, random_plan
 from .cpu import first_solutions
+from .layout import row_input
 
 # A kind of rows, the root of the number of variables, and the largest weight.
 _KINDS = ("knapsacks", "conflicts", "groups", "colouring", "places", "permutation")
@@ -65,7 +67,7 @@ def random_input(random: np.random.Generator, shape: str, side: int, largest: in
     rows = tidied(IntegerRows(sparse.csr_array(matrix), low, high, np.ones(len(low))))
     integers = (np.arange(size) // side, _steps(side)) if shape == "integers" else None
     model = constrained_model(energy, rows, integers).model._replace(styles=np.array(_STYLES, STYLE))
-    return KernelInput(one_edge(1), None, 0, row_models=(model,))
+    return row_input([model])
 
 
 def _plan(random: np.random.Generator, size: int, count: int, moves: int) -> Plan:
@@ -73,13 +75,13 @@ def _plan(random: np.random.Generator, size: int, count: int, moves: int) -> Pla
     rules = wide.rules
     rules["start"], rules["style"] = np.arange(count) % PERTURB, np.arange(count) % len(_STYLES)
     rules["tenure_base"], rules["tenure_span"], rules["flips"] = random.integers(1, [4, 5, 100], (count, 3)).T
-    return Plan(rules, wide.schedules[:0], wide.memory, "constrained", 0)
+    return Plan("constrained", rules, wide.schedules[:0], wide.memory, variant=0)
 
 
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    first_solutions(inputs.row_models[0], plan.rules, plan.memory.elites, batch.sides)
+    first_solutions(inputs.layout("constrained"), plan.rules, plan.memory.elites, batch.sides)
     for row, (rule, side) in enumerate(zip(plan.rules, batch.sides)):
-        batch.scores[row], batch.moves[row] = search_rows(inputs.row_models[0], rule, side)
+        batch.scores[row], batch.moves[row] = search_rows(inputs.layout("constrained"), rule, side)
 
 
 def case(random: np.random.Generator, shape: tuple[str, int, int], effort: Effort) -> Case:

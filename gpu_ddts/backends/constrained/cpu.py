@@ -16,7 +16,9 @@ from cpu_reference.support.rules import TRAJECTORY
 from cpu_reference.support.start import inherit
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import HostBatch, KernelInput, Plan, Task
+from ..contract import HostBatch, Plan, Task
+from ..inputs import KernelInput
+from .layout import row_models
 
 _NO_MATRIX = np.zeros((0, 0), np.int32)
 
@@ -32,7 +34,7 @@ class RowRunner(ABC):
     """A task for each trajectory, with scratch space of its own for each thread."""
 
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
-        self._model, self._stop, self._local = inputs.row_models[0], stop, threading.local()
+        self._model, self._stop, self._local = inputs.layout("constrained"), stop, threading.local()
 
     def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
         return [partial(self._run, plan, batch, row) for row in range(len(plan.rules))]
@@ -73,7 +75,7 @@ def _warm_up_starts(model: RowModel) -> None:
 
 
 def for_each_type(name: str, warm_up: Callable[[RowModel], None], inputs: KernelInput) -> WarmUps:
-    return {f"{name}, {model.matrix.dtype}": partial(warm_up, model) for model in inputs.row_models}
+    return {f"{name}, {model.matrix.dtype}": partial(warm_up, model) for model in row_models(inputs)}
 
 
 def host_warm_ups(inputs: KernelInput) -> WarmUps:

@@ -7,13 +7,14 @@ import numpy as np
 from cpu_reference.constrained.model import RowModel
 from cpu_reference.support.rules import INFEASIBLE
 from ..._terms import Array
-from ..contract import KernelInput, Plan
+from ..contract import Plan
 from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch, as_records
 from ..gpu.launch_budget import moves_left
-from ..gpu.shares import in_equal_shares
+from ..gpu.shares import BLOCK_STARTS, in_equal_shares
 from ..gpu.source import BLOCK
 from ..gpu.waves import WaveProgram
+from ..inputs import KernelInput
 from .cpu import first_solutions, host_warm_ups
 
 VARIABLE, ROW_ACTIVITY = np.dtype([("bytes", "V32")]), np.dtype([("bytes", "V16")])
@@ -71,7 +72,7 @@ class RowProgram(WaveProgram):
 
 class Program(RowProgram):
     def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
-        (model,) = inputs.row_models
+        model = inputs.layout("constrained")
         each = (VARIABLE.itemsize + 5) * len(model.linear) + ROW_ACTIVITY.itemsize * len(model.limits)
         super().__init__(model, driver, stop, _arrays(model), each)
 
@@ -90,3 +91,7 @@ class Program(RowProgram):
             is_unsolved = model.has_objective | (at["best_score"] < INFEASIBLE)
             working = 0 if self._stop[0] else int(((moves_left(rules, at) > 0) & is_unsolved).sum())
         return at["best_score"]
+
+
+def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
+    return BLOCK_STARTS

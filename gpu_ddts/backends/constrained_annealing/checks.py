@@ -1,7 +1,7 @@
 """What a GPU must pass before it runs constrained anneals: a model for each kind of move."""
 
 from ..constrained.checks import for_each_shape
-from ..contract import KernelInput
+from ..inputs import KernelInput
 from ..samples import Check
 from . import conformance
 

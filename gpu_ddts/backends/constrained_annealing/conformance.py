@@ -9,7 +9,8 @@ from cpu_reference.support.rules import PERTURB, ROW_SCHEDULE
 from ..._terms import Array
 from ..constrained import conformance as tabu
 from ..constrained.cpu import first_solutions
-from ..contract import HostBatch, KernelInput, Plan
+from ..contract import HostBatch, Plan
+from ..inputs import KernelInput
 from ..samples import Case, Effort, Workload, random_plan
 
 _OWN_SHAPES = (("integers", 5, 50), ("bare groups", 5, 50))
@@ -25,18 +26,18 @@ def _plan(random: np.random.Generator, size: int, count: int, sweeps: int, large
         schedules[name] = largest * random.uniform(0.2, 2, count)
     schedules["rise"], schedules["strictness"] = random.uniform(0.1, [1, 5], (count, 2)).T
     schedules["pairs"] = np.resize([128, 0], count)
-    return Plan(wide.rules, schedules, wide.memory, "constrained_annealing", 0)
+    return Plan("constrained_annealing", wide.rules, schedules, wide.memory, variant=0)
 
 
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    first_solutions(inputs.row_models[0], plan.rules, plan.memory.elites, batch.sides)
+    first_solutions(inputs.layout("constrained"), plan.rules, plan.memory.elites, batch.sides)
     for row, side in enumerate(batch.sides):
-        batch.scores[row] = anneal_rows(inputs.row_models[0], plan.schedules[row:], side)
+        batch.scores[row] = anneal_rows(inputs.layout("constrained"), plan.schedules[row:], side)
 
 
 def case(random: np.random.Generator, shape: tuple[str, int, int], effort: Effort) -> Case:
     inputs = tabu.random_input(random, *shape)
-    sweeps = 2 * effort.moves // len(inputs.row_models[0].units) + 1
+    sweeps = 2 * effort.moves // len(inputs.layout("constrained").units) + 1
     return inputs, [_plan(random, inputs.size, min(effort.trajectories, 4), sweeps, shape[2])]
 
 

@@ -7,7 +7,8 @@ from cpu_reference.constrained.model import RowModel
 from cpu_reference.support.rules import ROW_SCHEDULE
 from ...core.compilation import WarmUps
 from ..constrained.cpu import RowRunner, for_each_type
-from ..contract import HostBatch, KernelInput, Plan
+from ..contract import HostBatch, Plan
+from ..inputs import KernelInput
 
 
 class Runner(RowRunner):

@@ -10,11 +10,12 @@ from cpu_reference.constrained.proposals import MAX_FLIPS
 from ..._terms import Array
 from ..constrained.cpu import host_warm_ups
 from ..constrained.gpu import RowProgram, entries_of, matrix_of
-from ..contract import KernelInput, Plan
+from ..contract import Plan
 from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch, as_records
-from ..gpu.shares import in_equal_shares
+from ..gpu.shares import BLOCK_STARTS, in_equal_shares
 from ..gpu.source import WARP
+from ..inputs import KernelInput
 
 WEIGHTED_ROW = np.dtype([("bytes", "V16")])
 PROGRESS = np.dtype(
@@ -42,7 +43,7 @@ class Program(RowProgram):
     """A step of its launch budget is 32 attempts."""
 
     def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
-        (model,) = inputs.row_models
+        model = inputs.layout("constrained")
         each = 18 * len(model.linear) + WEIGHTED_ROW.itemsize * len(model.limits)
         super().__init__(model, driver, stop, _arrays(model), each)
 
@@ -66,3 +67,7 @@ class Program(RowProgram):
                 0 if self._stop[0] else int((at["attempt"] < schedules["sweeps"] * len(model.units)).sum())
             )
         return at["best_score"]
+
+
+def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
+    return BLOCK_STARTS

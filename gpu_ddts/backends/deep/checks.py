@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from ..contract import KernelInput
-from ..samples import Case, Check, by_name, deep_plan, random_graph, with_deep_layout
-from ..wide import checks as wide
+from ..inputs import KernelInput
+from ..samples import Case, Check, by_name, random_graph
+from ..tabu import checks as tabu
+from .samples import deep_plan, with_deep_layout
 
 SIZE, DEGREE = 6000, 4  # its widest colour fills several blocks
 LARGEST_WEIGHTS = {"int8": 1, "int16": 3, "int32": 10**6}  # by the type in which the host lays out the fields
@@ -18,7 +19,7 @@ def _case(largest: int, random: np.random.Generator) -> Case:
 
 
 CHECKS = by_name(
-    wide.CHECKS["inherit"],
+    tabu.CHECKS["inherit"],
     *(
         Check("deep annealing", f"anneal_deep, {name}", partial(_case, largest))
         for name, largest in LARGEST_WEIGHTS.items()
@@ -27,5 +28,4 @@ CHECKS = by_name(
 
 
 def checks_for(inputs: KernelInput, shared_limit: int) -> list[Check]:
-    assert inputs.deep is not None
-    return [CHECKS["inherit"], CHECKS[f"anneal_deep, {inputs.deep.bias.dtype}"]]
+    return [CHECKS["inherit"], CHECKS[f"anneal_deep, {inputs.layout('deep').bias.dtype}"]]

@@ -8,8 +8,10 @@ from cpu_reference.plain.deep import anneal_deep
 from cpu_reference.support.graph import score
 from cpu_reference.support.start import inherit
 from ..._terms import Array
-from ..contract import HostBatch, KernelInput, Plan
-from ..samples import GRAPH_SHAPES, Case, Effort, Workload, deep_plan, random_graph, with_deep_layout
+from ..contract import HostBatch, Plan
+from ..inputs import KernelInput
+from ..samples import GRAPH_SHAPES, Case, Effort, Workload, random_graph
+from .samples import deep_plan, with_deep_layout
 
 SHAPES = (*GRAPH_SHAPES, (2, 9, 1), (3000, 5, 2), (700, 3, 126))
 TIMED = (500_000, 6, 1)
@@ -18,7 +20,7 @@ TIMED = (500_000, 6, 1)
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
     inherit(plan.rules, plan.memory.elites, batch.sides)
     for row, side in enumerate(batch.sides):
-        anneal_deep(inputs.graph, inputs.deep, plan.schedules[row], side)
+        anneal_deep(inputs.graph, inputs.layout("deep"), plan.schedules[row], side)
         batch.scores[row] = score(inputs.graph, side)
 
 

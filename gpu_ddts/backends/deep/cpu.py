@@ -10,8 +10,10 @@ from cpu_reference.anneal.deep_layout import DeepLayout
 from cpu_reference.support.start import inherit
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import HostBatch, KernelInput, Plan, Task
-from ..samples import deep_plan, one_edge, with_deep_layout
+from ..contract import HostBatch, Plan, Task
+from ..inputs import KernelInput
+from ..samples import one_edge
+from .samples import deep_plan, with_deep_layout
 
 MAX_SHARERS = 16  # each decision reads every sharer's copy of the fields
 
@@ -47,8 +49,7 @@ class _Shared:
 
 class Runner:
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
-        assert inputs.deep is not None
-        self._layout, self._stop, self._threads = inputs.deep, stop, threads
+        self._layout, self._stop, self._threads = inputs.layout("deep"), stop, threads
 
     def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
         sharers = int(np.clip(self._threads // len(plan.rules), 1, MAX_SHARERS))

@@ -10,13 +10,14 @@ from cpu_reference.anneal.deep_layout import DeepLayout
 from cpu_reference.support.rules import LANES
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import KernelInput, Plan
+from ..contract import Plan
 from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch, as_records
 from ..gpu.launch_budget import LaunchBudget
 from ..gpu.packing import inherited
-from ..gpu.shares import RESIDENT_THREADS, in_equal_shares
+from ..gpu.shares import RESIDENT_THREADS, WARP_STARTS, in_equal_shares
 from ..gpu.source import BLOCK
+from ..inputs import KernelInput
 
 TICKET_WORDS, TURN_BYTES = 32, 48
 MAX_TICKETS = 1 << 30  # of a launch, which counts them in 32 bits
@@ -40,8 +41,7 @@ def _chunks(layout: DeepLayout, groups: int) -> Array:
 
 class Program:
     def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
-        assert inputs.deep is not None
-        layout, self._size = inputs.deep, inputs.size
+        layout, self._size = inputs.layout("deep"), inputs.size
         self._layout, self._driver, self._stop, self._budget = layout, driver, stop, LaunchBudget(1)
         adjacency = layout.offsets, layout.neighbours, 2 * layout.weights.astype(np.int32)
         heat = layout.live.view(np.uint32), layout.shift, layout.ladder, layout.noise
@@ -94,3 +94,7 @@ class Program:
         scores = driver.download(twice_scores) // 2
         batch.add_packed(rows, driver, sides)
         batch.scores[rows] = scores
+
+
+def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
+    return WARP_STARTS

@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..._terms import Array
-from ..contract import Batch, KernelInput, Plan
+from ..contract import Batch, Plan
+from ..inputs import KernelInput
 from ..registry import KERNELS
 from .cupy_driver import CupyDriver
 from .shares import STREAMS
@@ -18,12 +19,13 @@ class GpuBackend:
         self._programs: dict[tuple[str, int | None], list[Any]] = {}
 
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
-        cuda, key = KERNELS[plan.kind].module("gpu"), (plan.kind, plan.model)
+        cuda, key = KERNELS[plan.kind].module("gpu"), (plan.kind, plan.variant)
         if key not in self._programs:
-            inputs = self._inputs.for_plan(plan)
+            inputs = self._inputs.in_variant(plan.variant)
             self._programs[key] = [cuda.Program(inputs, driver, self._stop) for driver in self._drivers]
         batch, tasks = cuda.split(self._programs[key], plan, self._inputs.size, earlier)
-        batch.tasks += [self._feeders[gpu].submit(task) for gpu, task in tasks]
+        for gpu, task in tasks:
+            batch.begin(self._feeders[gpu], task)
         return batch
 
     def stop(self) -> None:

@@ -32,5 +32,5 @@ class DeviceBatch(TaskBatch):
         return sides
 
     def flip_frequency(self) -> Array:
-        """Only wide trajectories count their flips."""
+        """Only tabu search on a graph counts its flips."""
         return np.zeros((len(self.scores), self.size), np.uint16)

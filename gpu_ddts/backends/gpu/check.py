@@ -17,8 +17,9 @@ import numpy as np
 
 from ..._errors import DeviceError
 from ..._terms import Array
-from ..contract import Backend, Batch, Kept, KernelInput, Plan, ended
+from ..contract import Backend, Batch, Kept, Plan, ended
 from ..cpu import CpuBackend
+from ..inputs import KernelInput
 from ..registry import KERNELS
 from ..samples import Case, Check, flip_frequencies
 from .backend import GpuBackend
@@ -39,7 +40,9 @@ def outcomes(backend: Backend, inputs: KernelInput, plans: list[Plan]) -> Outcom
     batch: Batch | None = None
     try:
         for plan in plans:
-            if batch and plan.kind == "wide":  # two of its parents are results that stayed on the device
+            if (
+                batch and KERNELS[plan.kind].keeps_parents
+            ):  # two parents are results that stayed on the device
                 memory = plan.memory._replace(elites=plan.memory.elites[:-2])
                 plan = replace(plan, memory=memory, kept=Kept(batch, np.array([len(batch.scores) - 1, 0])))
             batch = ended(backend.submit(plan, batch or flip_frequencies(len(plan.rules), inputs.size)))
@@ -108,10 +111,9 @@ def _check_copies(driver: CupyDriver) -> None:
 
 def checks_for(inputs: KernelInput | None, shared_limit: int) -> Iterator[Check]:
     """Of the kernels that a run on these inputs may launch, or of all."""
-    for kernel in KERNELS.values():
-        if inputs is None or kernel.is_needed(inputs):
-            checks = kernel.module("checks")
-            yield from checks.checks_for(inputs, shared_limit) if inputs else checks.CHECKS.values()
+    for kernel in inputs.kernels() if inputs else KERNELS.values():
+        checks = kernel.module("checks")
+        yield from checks.checks_for(inputs, shared_limit) if inputs else checks.CHECKS.values()
 
 
 def cross_check(driver: CupyDriver, inputs: KernelInput | None = None) -> None:

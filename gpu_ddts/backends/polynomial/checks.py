@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from cpu_reference.support.rules import LANES
-from ..contract import KernelInput
+from ..inputs import KernelInput
 from ..samples import Case, Check, by_name
 from .conformance import inputs_for
 from .samples import polynomial_plan

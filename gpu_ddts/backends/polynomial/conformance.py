@@ -11,8 +11,10 @@ from cpu_reference.polynomial.terms import scores_of
 from cpu_reference.support.rules import LANES
 from cpu_reference.support.start import inherit
 from ..._terms import Array
-from ..contract import HostBatch, KernelInput, Plan
+from ..contract import HostBatch, Plan
+from ..inputs import KernelInput
 from ..samples import Case, Effort, Workload, of_length
+from .layout import polynomial_input
 from .samples import polynomial_plan, random_polynomial
 
 # Size, terms for each variable, degree and largest weight.
@@ -31,12 +33,11 @@ STARTS_PER_TRAJECTORY = 32
 
 def inputs_for(random: np.random.Generator, shape: tuple[int, int, int, int]) -> KernelInput:
     layouts = Layouts(random_polynomial(random, *shape))
-    return KernelInput.of_polynomial(lambda _: layouts)
+    return polynomial_input(lambda _: layouts)
 
 
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    assert inputs.polynomial is not None
-    terms = inputs.polynomial(0).terms
+    terms = inputs.layout("polynomial").terms
     inherit(plan.rules, plan.memory.elites, batch.sides)
     for row, (rule, schedule, side) in enumerate(zip(plan.rules, plan.schedules, batch.sides)):
         if schedule["replicas"] == 1:

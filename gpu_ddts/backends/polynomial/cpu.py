@@ -12,14 +12,15 @@ from cpu_reference.support.rules import LANES
 from cpu_reference.support.start import inherit
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import HostBatch, KernelInput, Plan, Task
+from ..contract import HostBatch, Plan, Task
+from ..inputs import KernelInput
+from .layout import polynomial_input
 from .samples import polynomial_plan, random_polynomial
 
 
 class Runner:
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
-        assert inputs.polynomial is not None
-        self._layouts, self._stop, self._local = inputs.polynomial(0), stop, threading.local()
+        self._layouts, self._stop, self._local = inputs.layout("polynomial"), stop, threading.local()
 
     def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
         _ = self._layouts.flips  # once, rather than by each thread
@@ -43,7 +44,7 @@ class Runner:
 def run_here(layouts: Layouts, plan: Plan, stop: Array) -> HostBatch:
     """Run a small plan on the calling thread."""
     batch = HostBatch(len(plan.rules), layouts.terms.size)
-    for task in Runner(KernelInput.of_polynomial(lambda _: layouts), stop, 1).tasks(plan, batch, None):
+    for task in Runner(polynomial_input(lambda _: layouts), stop, 1).tasks(plan, batch, None):
         task()
     return batch
 

@@ -11,13 +11,14 @@ from cpu_reference.support.rules import LANES
 from cpu_reference.support.start import inherit
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import KernelInput, Plan
+from ..contract import Plan
 from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
 from ..gpu.launch_budget import PROGRESS, LaunchBudget, moves_left
 from ..gpu.shares import in_equal_shares
 from ..gpu.source import BLOCK
 from ..gpu.waves import WaveProgram
+from ..inputs import KernelInput
 from .samples import polynomial_plan, random_polynomial
 
 BYTES_PER_VARIABLE = 18  # of a trajectory: two solutions, a field, an expiry and a word
@@ -50,8 +51,7 @@ def warm_ups(inputs: KernelInput) -> WarmUps:
 
 class Program(WaveProgram):
     def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
-        assert inputs.polynomial is not None
-        terms = inputs.polynomial(0).terms
+        terms = inputs.layout("polynomial").terms
         super().__init__(driver, stop, _arrays(terms), BYTES_PER_VARIABLE * terms.size + 8 * LANES)
         self._terms = *map(np.int32, (terms.size, len(terms.weights), terms.parities)), *self._arrays[:5]
         self._levels = np.int32(self._arrays[5].shape[0] - 1), *self._arrays[5:]
@@ -97,3 +97,8 @@ class Program(WaveProgram):
             at = self._moved(launch, working, progress, batch.moves[rows])
             working = 0 if self._stop[0] else int((moves_left(rules, at) > 0).sum())
         return at["best_score"]
+
+
+def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
+    """So many stand for four trajectories, each of which has a block."""
+    return 128

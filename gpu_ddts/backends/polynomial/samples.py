@@ -41,4 +41,4 @@ def polynomial_plan(
     schedules["hot"], schedules["cold"] = random.integers(
         [[60_000], [10_000]], [[120_000], [30_000]], (2, count)
     )
-    return Plan(rules, schedules, wide.memory, "polynomial")
+    return Plan("polynomial", rules, schedules, wide.memory)

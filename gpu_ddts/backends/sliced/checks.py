@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from ..contract import KernelInput
 from ..gpu.cupy_driver import DEFAULT_SHARED
-from ..samples import LARGE, Case, Check, by_name, random_graph, sliced_plan, with_sliced_layout
+from ..inputs import KernelInput
+from ..samples import LARGE, Case, Check, by_name, random_graph
 from .gpu_layout import shared_bytes
+from .samples import sliced_plan, with_sliced_layout
 
 MIXED_ROWS = (130, 5, 11)  # with each width of counter
 HUBS, LARGE_GRAPH = (30, 30, 16), (13_000, 1, 1)

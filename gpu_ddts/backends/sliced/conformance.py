@@ -9,8 +9,11 @@ from cpu_reference.sliced.population import best_replicas, first_choices
 from cpu_reference.support.graph import score
 from cpu_reference.support.rules import LANES, REPLICAS
 from ..._terms import Array
-from ..contract import HostBatch, KernelInput, Plan
-from ..samples import Case, Effort, Workload, random_graph, sliced_plan, with_sliced_layout
+from ..contract import HostBatch, Plan
+from ..inputs import KernelInput
+from ..samples import Case, Effort, Workload, random_graph
+from .layout import rows_of
+from .samples import sliced_plan, with_sliced_layout
 
 # Size, mean degree and largest weight. The second has a hub, and rows for each width of counter.
 SHAPES = ((70, 9, 1), (130, 5, 11), (2, 9, 1), (60, 90, 1), (2200, 2, 2), (33, 20, 90))
@@ -18,11 +21,10 @@ TIMED = (5000, 6, 1)
 
 
 def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    assert inputs.sliced is not None
     for number, schedule in enumerate(plan.schedules):
-        rows, sides = plan.rows_of(number), np.empty((REPLICAS, inputs.size), np.uint8)
+        rows, sides = rows_of(plan, number), np.empty((REPLICAS, inputs.size), np.uint8)
         choices = first_choices(plan.rules[rows.start], plan.memory.elites, inputs.size)
-        anneal(inputs.graph, inputs.sliced(), schedule, choices, sides)
+        anneal(inputs.graph, inputs.layout("sliced"), schedule, choices, sides)
         scores = np.array([score(inputs.graph, side) for side in sides])
         best = best_replicas(scores, rows.stop - rows.start)
         batch.scores[rows], batch.sides[rows] = scores[best], sides[best]

@@ -7,14 +7,16 @@ import numpy as np
 from cpu_reference.sliced.population import anneal, first_choices
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import HostBatch, KernelInput, Plan, Task
-from ..samples import one_edge, sliced_plan, with_sliced_layout
+from ..contract import HostBatch, Plan, Task
+from ..inputs import KernelInput
+from ..samples import one_edge
+from .layout import rows_of
+from .samples import sliced_plan, with_sliced_layout
 
 
 class Runner:
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
-        assert inputs.sliced is not None
-        self._layout, self._stop = inputs.sliced(), stop
+        self._layout, self._stop = inputs.layout("sliced"), stop
 
     def tasks(self, plan: Plan, batch: HostBatch, earlier: object) -> list[Task]:
         return [partial(self._run, plan, batch, number) for number in range(len(plan.schedules))]
@@ -22,7 +24,7 @@ class Runner:
     def _run(self, plan: Plan, batch: HostBatch, number: int) -> None:
         if self._stop[0]:
             return
-        rows, layout = plan.rows_of(number), self._layout
+        rows, layout = rows_of(plan, number), self._layout
         choices = first_choices(plan.rules[rows.start], plan.memory.elites, len(layout.vertex))
         batch.scores[rows] = anneal(layout, plan.schedules[number], choices, batch.sides[rows], self._stop)
 

@@ -12,15 +12,18 @@ import numpy as np
 from cpu_reference.support.rules import CROSS, RANDOM, SLICES, STOPPED_SWEEPS
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import KernelInput, Plan, Task
+from ..contract import Plan, Task
 from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
 from ..gpu.launch_budget import LaunchBudget
 from ..gpu.packing import words_for
-from ..gpu.shares import MEMORY_SHARE, RESIDENT_THREADS, STREAMS, Split
+from ..gpu.shares import BLOCK_STARTS, MEMORY_SHARE, RESIDENT_THREADS, STREAMS, WARP_STARTS, Split
 from ..gpu.source import BLOCK, WARP
-from ..samples import one_edge, with_sliced_layout
+from ..inputs import KernelInput, is_dense
+from ..samples import one_edge
 from .gpu_layout import annealing_arrays, shared_bytes
+from .layout import rows_of
+from .samples import with_sliced_layout
 
 FIRST_BUDGET = 4  # sweeps
 FILLING_BLOCKS = 8  # on each multiprocessor, as the default starts make them
@@ -54,8 +57,7 @@ def _stretches(schedule: Any, done: int, end: int) -> Iterator[tuple[int, int, b
 
 class Program:
     def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
-        assert inputs.sliced is not None
-        self._layout, self._driver, self._stop = inputs.sliced(), driver, stop
+        self._layout, self._driver, self._stop = inputs.layout("sliced"), driver, stop
         self._size, self._budget = len(self._layout.vertex), LaunchBudget(FIRST_BUDGET)
         arrays = annealing_arrays(self._layout)
         self._sizes = self._size, *self._layout.ladder.shape, len(arrays[0]), len(arrays[-1])
@@ -131,7 +133,7 @@ class Program:
     def run(self, plan: Plan, batch: DeviceBatch, wave: Sequence[int]) -> None:
         if self._stop[0]:
             return
-        driver, rows = self._driver, slice(plan.rows_of(wave[0]).start, plan.rows_of(wave[-1]).stop)
+        driver, rows = self._driver, slice(rows_of(plan, wave[0]).start, rows_of(plan, wave[-1]).stop)
         count = rows.stop - rows.start
         share, elites = count // len(wave), plan.memory.elites.take(self._layout.vertex, axis=1)
         choices = _first_choices(plan.rules[rows][::share], elites)
@@ -164,3 +166,8 @@ def split(programs: Sequence[Program], plan: Plan, size: int, earlier: object) -
             )
             tasks += [(gpu, partial(program.run, plan, batch, wave)) for wave in waves]
     return batch, tasks
+
+
+def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
+    """With so many, a multiprocessor has 8 blocks of populations."""
+    return BLOCK_STARTS if is_dense(inputs.graph) else WARP_STARTS

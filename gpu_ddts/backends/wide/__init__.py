@@ -1,4 +1,4 @@
-"""Wide trajectories on each device: a start, an anneal by words of 64, and a tabu search.
+"""Wide annealing on each device: words of 64 trajectories are annealed between their start and a tabu search.
 
-May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.registry, backends.samples,
-core."""
+May import: cpu_reference, _terms, backends.contract, backends.gpu, backends.inputs, backends.samples,
+backends.tabu, core."""

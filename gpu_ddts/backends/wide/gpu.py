@@ -1,110 +1,74 @@
-"""Wide trajectories on GPUs: a plan is cut into waves, whose results stay on the device until asked for."""
+"""Wide annealing on GPUs: the launches that anneal a wave between its start and its tabu search."""
 
-import threading
-from collections.abc import Sequence
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from cpu_reference.support.rules import LANES, PERTURB
-from cpu_reference.tabu.dense import matrix_type, weight_matrix
+from cpu_reference.anneal.wide_layout import SweepLayout
+from cpu_reference.support.start import Memory
 from ..._terms import Array
 from ...core.compilation import WarmUps
-from ..contract import Batch, KernelInput, Plan, Task, is_dense
-from ..gpu.batch import DeviceBatch
-from ..gpu.cupy_driver import Buffer
-from ..gpu.packing import unpack
-from ..gpu.shares import Split
-from ..samples import one_edge, with_layout
-from .gpu_program import Program, Wave
+from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
+from ..gpu.launch_budget import LaunchBudget
+from ..inputs import KernelInput
+from ..samples import one_edge
+from ..tabu import gpu as tabu
+from ..tabu.gpu import split as split
+from ..tabu.gpu_program import Wave
+from .gpu_layout import annealing_arrays
+from .gpu_shapes import Shape, best_shape
+from .gpu_shapes import starts_per_multiprocessor as starts_per_multiprocessor
+from .samples import with_wide_layout
 
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    own: WarmUps = {"wide layout": partial(with_layout, one_edge(1))} if inputs.layout else {}
-    if is_dense(inputs.graph):
-        weight = 1 if matrix_type(inputs.graph).itemsize == 1 else 1000
-        own[f"weight matrix, up to {weight}"] = partial(weight_matrix, one_edge(weight))
-    return own
+    return {"wide layout": partial(with_wide_layout, one_edge(1)), **tabu.warm_ups(inputs)}
 
 
-class _Part:
-    """A wave on its GPU. If that GPU needs its memory for further waves, the results move to the host."""
+class Annealer:
+    """The launches that anneal a wave."""
 
-    def __init__(self, program: Program, wave: Wave, spills: bool) -> None:
-        self.program, self.wave, self._spills = program, wave, spills
-        self._on_host: tuple[Array, Array] | None = None
-        self._lock = threading.Lock()
+    def __init__(self, layout: SweepLayout, driver: CupyDriver, stop: Array) -> None:
+        arrays = annealing_arrays(layout)
+        self._driver, self._stop, self._budget, self._colours = driver, stop, LaunchBudget(1), arrays[0]
+        self._arrays, self._size, self._rungs = list(map(driver.upload, arrays)), *layout.ladder.shape[::-1]
+        self._shapes: dict[int, Shape] = {}
 
-    def _kept_on_device(self, plan: Plan) -> Buffer | None:
-        """The results among which the plan's kept parents are, if this GPU holds them in one piece.
-        The wave's rules then refer to their rows."""
-        source = plan.kept and plan.kept.source
-        if not plan.kept or not isinstance(source, GpuBatch) or len(source.parts) > 1:
-            return None
-        if source.parts[0].program is not self.program or source.parts[0]._spills:
-            return None
-        places = np.append(np.arange(len(plan.memory.elites)), -1 - plan.kept.rows)
-        rules = self.wave.rules.copy()
-        rules["parent"], rules["mate"] = places[rules["parent"]], places[rules["mate"]]
-        self.wave.rules = rules
-        return source.parts[0].wave.sides
+    def run(self, schedules: Array, count: int, sides: Buffer) -> Callable[[], None]:
+        """It does not wait for its last launch. Call what it returns once that has ended."""
+        driver, budgets, done, sweeps = self._driver, self._budget, 0, int(schedules["sweeps"].max())
+        if count not in self._shapes:
+            self._shapes[count] = best_shape(self._colours, count, driver)
+        shape = self._shapes[count]
+        scratch = driver.allocate((1,) if shape.in_shared else (shape.blocks, shape.state_bytes), np.uint8)
+        sizes = map(np.int32, (self._size, count, shape.shift, self._rungs, len(self._colours)))
+        fixed = (*sizes, driver.upload(schedules), *self._arrays, scratch, sides)
 
-    def run(self, plan: Plan, earlier: "_Part | Array") -> None:
-        if self.program.stop[0]:
-            return
-        perturbs, kept = (self.wave.rules["start"] == PERTURB).any(), self._kept_on_device(plan)
-        memory = plan.memory if kept else plan.on_host().memory
-        self.program.run(self.wave, memory, kept, self._frequency_on_device(earlier) if perturbs else None)
-        if self._spills:
-            results = self.packed_sides(None), self.flip_frequency()
-            with self._lock:
-                self._on_host, self.wave.sides, self.wave.flip_frequency = results, None, None
+        def launch(budget: Any) -> Launch:
+            kernel, shared = ("anneal_shared", shape.state_bytes) if shape.in_shared else ("anneal_global", 0)
+            arguments = (np.int32(done), budget, *fixed)
+            return driver.launch(kernel, shape.blocks, shape.threads, arguments, shared)
 
-    def _frequency_on_device(self, earlier: "_Part | Array") -> Buffer:
-        if isinstance(earlier, _Part) and earlier._on_host is None:
-            return earlier.wave.flip_frequency
-        return self.program.driver.upload(earlier.flip_frequency() if isinstance(earlier, _Part) else earlier)
-
-    def solutions(self, size: int, rows: Array) -> Array:
-        return unpack(self.packed_sides(rows), size)
-
-    def packed_sides(self, rows: Array | None) -> Array:
-        with self._lock:
-            if self._on_host is not None:
-                return self._on_host[0][rows]
-            return self.program.driver.download(self.wave.sides, rows)
-
-    def flip_frequency(self) -> Array:
-        return self._on_host[1] if self._on_host else self.program.driver.download(self.wave.flip_frequency)
+        while True:
+            budget = min(budgets.budget(len(schedules), launch), sweeps - done)
+            last, steps = launch(np.int32(budget)), np.clip(schedules["sweeps"] - done, 0, budget)
+            done += budget
+            if done == sweeps or self._stop[0]:
+                return partial(budgets.learn, last, steps)
+            budgets.learn(last, steps)
 
 
-class GpuBatch(DeviceBatch):
-    def __init__(self, trajectories: int, size: int) -> None:
-        super().__init__(trajectories, size)
-        self.parts: list[_Part] = []
+class Program(tabu.Program):
+    """It anneals each wave before its tabu search."""
 
-    def flip_frequency(self) -> Array:
-        return np.concatenate([part.flip_frequency() for part in self.parts])
+    def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
+        self._annealer = Annealer(inputs.layout("wide"), driver, stop)  # first, since it takes memory
+        super().__init__(inputs, driver, stop)
 
-
-def split(programs: Sequence[Program], plan: Plan, size: int, earlier: Batch | Array | None) -> Split:
-    """An equal share of whole words for each GPU, in waves that fit it."""
-    count, batch = len(plan.rules), GpuBatch(len(plan.rules), size)
-    tasks: list[tuple[int, Task]] = []
-    share = -(-len(plan.schedules) // len(programs)) * LANES
-    for number, program in enumerate(programs):
-        begin, end = number * share, min((number + 1) * share, count)
-        for first in range(begin, end, program.capacity):
-            rows = slice(first, min(first + program.capacity, end))
-            schedules = plan.schedules[first // LANES : -(-rows.stop // LANES)]
-            wave = Wave(plan.rules[rows], schedules, batch.scores[rows], batch.moves[rows])
-            if isinstance(earlier, GpuBatch):
-                own: _Part | Array = earlier.parts[len(batch.parts)]
-            elif isinstance(earlier, np.ndarray):
-                own = earlier[rows]
-            else:
-                own = np.broadcast_to(np.uint16(0), (len(wave.rules), size))
-            batch.parts.append(_Part(program, wave, spills=end - begin > program.capacity))
-            batch.add(rows, partial(batch.parts[-1].solutions, size))
-            tasks.append((number, partial(batch.parts[-1].run, plan, own)))
-    return batch, tasks
+    def start(
+        self, wave: Wave, memory: Memory, earlier_sides: Any, earlier_frequency: Any
+    ) -> tuple[Buffer, Callable[[], None]]:
+        rules, _ = super().start(wave, memory, earlier_sides, earlier_frequency)
+        return rules, self._annealer.run(wave.schedules, len(wave.rules), wave.sides)

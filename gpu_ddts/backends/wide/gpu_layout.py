@@ -1,46 +1,14 @@
-"""Which kernels suit a graph, and the records and sizes that the .cu files expect."""
-
-from typing import NamedTuple
+"""The records that anneal.cu expects."""
 
 import numpy as np
 
 from cpu_reference.anneal.wide_layout import SweepLayout
-from cpu_reference.tabu.dense import matrix_type
 from ..._terms import Array
-from ..contract import KernelInput, is_dense
 from ..gpu.cupy_driver import as_records
-from ..gpu.packing import words_for
-from ..gpu.source import BLOCK, WARP
+from ..gpu.source import WARP
 
-BID_BYTES = 128
 GROUP = 8  # trajectories that one thread anneals
 HUB_DEGREE = 128  # from here on a warp anneals a vertex; such rows are wide, so they end their colour
-
-
-class TabuLayout(NamedTuple):
-    family: str  # as in the kernels' names
-    threads: int
-    state_bytes: int
-    in_shared: bool
-
-    @property
-    def kernel(self) -> str:
-        return f"search_{self.family}_{'shared' if self.in_shared else 'global'}"
-
-    @property
-    def shared_bytes(self) -> int:
-        return self.state_bytes * self.in_shared + BID_BYTES * (self.threads == BLOCK)
-
-
-def tabu_layout(inputs: KernelInput, shared_limit: int) -> TabuLayout:
-    graph, tiles = inputs.graph, words_for(inputs.graph.size)
-    if is_dense(graph):
-        family, threads, state = f"dense{8 * matrix_type(graph).itemsize}", BLOCK, 32 * tiles * 7
-    else:
-        width = 1 if inputs.reach < 1 << 7 else 2 if inputs.reach < 1 << 15 else 4
-        family, threads, state = f"sparse{8 * width}", WARP, tiles * (34 * width + 12)
-    state += -state % 16
-    return TabuLayout(family, threads, state, state + BID_BYTES <= shared_limit)
 
 
 def _records(dtype: type, **columns: Array) -> Array:

@@ -3,23 +3,17 @@
 from itertools import product
 from typing import NamedTuple
 
-import numpy as np
-
-from cpu_reference.support.rules import LANES
 from ..._terms import Array
-from ..contract import KernelInput, is_dense
 from ..gpu.cupy_driver import CupyDriver
 from ..gpu.shares import RESIDENT_THREADS
 from ..gpu.source import WARP
+from ..inputs import KernelInput
 from .gpu_layout import GROUP, colour_bounds
 
 RESERVED_SHARED = 1024  # what a block costs beyond its own
 BUSY_SHARE = 0.6
 
-# For each multiprocessor. A sparse tabu search has a warp, and a dense or constrained one a block of 256.
-# At 32, a multiprocessor also has 8 blocks of bit-sliced populations.
-BLOCK_STARTS, WARP_STARTS = 8, (32, 64, 128)
-POLYNOMIAL_STARTS = 128  # four blocks
+STARTS = (32, 64, 128)  # that are tried, for each multiprocessor
 
 
 class Shape(NamedTuple):
@@ -56,16 +50,12 @@ def best_shape(colours: Array, count: int, driver: CupyDriver) -> Shape:
     return min((shape for shape in shapes if shape.resident), key=cost)
 
 
-def filling_starts(inputs: KernelInput, driver: CupyDriver) -> int:
-    """The fewest that keep this GPU's threads busy. More would only make each round longer."""
-    if inputs.polynomial:
-        return POLYNOMIAL_STARTS * driver.multiprocessors
-    each = BLOCK_STARTS if inputs.row_models or is_dense(inputs.graph) else WARP_STARTS[0]
-    if inputs.layout and not inputs.row_models:
-        colours = colour_bounds(inputs.layout())
-        for each in WARP_STARTS:
-            shape = best_shape(colours, each * driver.multiprocessors, driver)
-            is_full = shape.blocks * shape.threads >= RESIDENT_THREADS * driver.multiprocessors
-            if is_full and shape.busy >= BUSY_SHARE:
-                break
-    return LANES * int(np.ceil(each * driver.multiprocessors / LANES))
+def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
+    """Return the fewest that keep this GPU's threads busy. More would only make each round longer."""
+    colours = colour_bounds(inputs.layout("wide"))
+    for starts in STARTS:
+        shape = best_shape(colours, starts * driver.multiprocessors, driver)
+        is_full = shape.blocks * shape.threads >= RESIDENT_THREADS * driver.multiprocessors
+        if is_full and shape.busy >= BUSY_SHARE:
+            break
+    return starts

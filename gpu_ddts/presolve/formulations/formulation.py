@@ -1,59 +1,47 @@
 """A formulation is one way to put a user's problem to the search, and to lift a solution back."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import Any
 
 from ..._terms import Array
-from .presolved import Presolved
-from .search_problem import SearchProblem
-
-if TYPE_CHECKING:
-    from ..constraints.integer_rows import IntegerRows
+from ..presolved.base import Presolved
+from ..search_problems.base import SearchProblem
 
 
 @dataclass(frozen=True)
-class Formulation:
-    """This one searches the user's own bits. One with other variables overrides `lift` and `project`."""
+class Formulation(ABC):
+    """A problem for the search, and the way between its variables and the user's."""
 
     presolved: Presolved
     problem: SearchProblem
-    recovered: "IntegerRows | None" = None  # the rows that it takes the objective to hold as penalties
 
+    @abstractmethod
     def lift(self, side: Array) -> Array:
-        """The user's bits."""
-        return self.presolved.from_edges(side)
+        """Return the user's bits, from a solution of `problem`."""
 
+    @abstractmethod
     def project(self, bits: Array) -> Array:
-        """A solution of `problem`, from the user's bits."""
-        return bits ^ self.presolved.mirror
+        """Return a solution of `problem`, from the user's bits."""
+
+    def reseeded(self, presolved: Any) -> "Formulation":
+        """Return the same formulation for a `reseeded` problem, without working it out again."""
+        return replace(self, presolved=presolved)
 
     def rounding(self) -> Fraction | None:
-        """The step, in the objective's units, to which the most precise trajectories have their weights
-        rounded. None if they have them exactly."""
-        return None if self.presolved.encoding.exact else self.presolved.encoding.unit
+        """Return the step, in the objective's units, to which the most precise trajectories have their
+        weights rounded. Return None if they have them exactly."""
+        return self.presolved.rounding()
+
+    def erases_detail(self, step: Fraction) -> bool:
+        """Say whether rounding to this step erases differences among the weights."""
+        return self.presolved.erases_detail(step)
+
+    def recovered_rows(self) -> dict[str, int] | None:
+        """Count, by their kinds, the rows that it takes the objective to hold as penalties."""
+        return None
 
     def broken_recovered_rows(self, bits: Array) -> int:
-        if self.recovered is None:
-            return 0
-        return int(np.count_nonzero(self.recovered.excess(self.project(bits)[None])))
-
-
-class ReducedFormulation(Formulation):
-    """It searches what presolve leaves."""
-
-    def lift(self, side: Array) -> Array:
-        assert self.problem.pinned is not None
-        return self.presolved.from_remainder(self.problem.pinned.widen(side))
-
-    def project(self, bits: Array) -> Array:
-        assert self.problem.pinned is not None
-        return self.problem.pinned.narrow(self.presolved.to_remainder(bits))
-
-    def rounding(self) -> Fraction | None:
-        presolved = self.presolved
-        if self.problem.constrained or presolved.pinned.exact:
-            return super().rounding()
-        return presolved.encoding.unit * presolved.reduction.unit * presolved.pinned.unit
+        """Count those of them that the user's bits break."""
+        return 0

@@ -1,3 +1,3 @@
-"""The ways to spend a round. `arm` is the seam.
+"""The ways to spend a round. Each kind of problem has a package of them, whose `lineup` lists its arms.
 
-May import: cpu_reference, _terms, backends, presolve, search.plans, search.population."""
+May import: cpu_reference, _terms, backends, search.plans, search.scheduling."""

@@ -5,50 +5,60 @@ from dataclasses import dataclass
 from cpu_reference.support.rules import PERTURB
 from ..._terms import Array
 from ...backends.contract import Batch, Plan
-from ..plans.rules import Random, best_rows, copy_each, schedules, set_tenure, trajectories
-from ..population.pool import Pool
-from .arm import Strategy
-from .host import Host
+from ..plans.rules import (
+    NO_SCHEDULES,
+    Random,
+    best_rows,
+    copy_each,
+    published_tenure,
+    set_tenure,
+    trajectories,
+)
+from ..scheduling.host import Host
+from ..scheduling.strategy import Strategy
 
 ELITES = 8
 PATIENCE_PER_VERTEX = 20
 
 
-def published_tenure(size: int) -> tuple[int, int]:
-    return size // 100, 10
-
-
 @dataclass
 class Paper(Strategy):
-    """Random starts until the elite memory is full, or a round adds nothing to it; perturbed elites after."""
+    """It starts at random until the elite memory is full or a round adds nothing, and then perturbs."""
 
-    filling: bool = True
-    unsearched: bool = False  # whether the elites are warm starts, which no search has begun from yet
+    is_filling: bool = True
+    has_warm_starts: bool = False  # whether the elites came from elsewhere, and no search has begun from them
 
-    lag = 0  # a perturbation uses the flip frequencies of the search just before it
+    @property
+    def lag(self) -> int:
+        """A perturbation uses the flip frequencies of the search just before it."""
+        return 0
+
+    def restarted(self) -> "Paper":
+        return Paper(self.elites)
 
     def adopt(self, scores: Array, sides: Array) -> None:
-        self.unsearched = not len(self.elites)
+        self.has_warm_starts = not len(self.elites)
         self.elites, _ = self.elites.admit(scores, sides, ELITES)
 
     def plan(self, host: Host, random: Random) -> Plan:
         size = host.graph.size
         rules = trajectories(random, host.starts, PATIENCE_PER_VERTEX * size)
         set_tenure(rules, size, *published_tenure(size))
-        if self.unsearched:
+        if self.has_warm_starts:
             copy_each(rules, len(self.elites))
-            self.unsearched = False
-        elif not self.filling:
-            rules["start"], rules["flips"] = PERTURB, size // 4
+            self.has_warm_starts = False
+        elif not self.is_filling:
+            rules["start"] = PERTURB
+            rules["flips"] = size // 4
             rules["parent"] = random.integers(len(self.elites), size=len(rules))
-        return Plan(rules, schedules(random, len(rules)), self.elites.memory())
+        return Plan("tabu", rules, NO_SCHEDULES, self.elites.memory(), arm="published DDTS")
 
-    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        rows, known = best_rows(batch, len(batch.scores)), len(self.elites)
-        for first in range(0, len(rows), ELITES):  # fetch solutions only while they can still get in
-            some = rows[first : first + ELITES]
-            if len(self.elites) == ELITES and batch.scores[some[0]] <= self.elites.scores[-1]:
+    def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> None:
+        ranking = best_rows(batch, len(batch.scores))
+        elites_before = len(self.elites)
+        for first in range(0, len(ranking), ELITES):  # solutions are fetched only while they can still get in
+            rows = ranking[first : first + ELITES]
+            if len(self.elites) == ELITES and batch.scores[rows[0]] <= self.elites.scores[-1]:
                 break
-            self.elites, _ = self.elites.admit(batch.scores[some], batch.solutions(some), ELITES)
-        self.filling = self.filling and known < len(self.elites) < ELITES
-        return self.elites
+            self.elites, _ = self.elites.admit(batch.scores[rows], batch.solutions(rows), ELITES)
+        self.is_filling = self.is_filling and elites_before < len(self.elites) < ELITES

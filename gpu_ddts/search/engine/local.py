@@ -8,18 +8,19 @@ from functools import partial
 
 from cpu_reference.support.rules import LANES
 from ..._errors import InputError
-from ...backends.contract import Backend, KernelInput
+from ...backends.contract import Backend
 from ...backends.cpu import CpuBackend
-from ...backends.devices import CPU, OPENING_SECONDS, SMALL_SIZE, Device, gpu_numbers, may_take_gpu
+from ...backends.devices import CPU, GPU_START_SECONDS, Device, gpu_numbers, may_take_gpu
 from ...core.compilation import loading
 from ...core.control import Background, Control
 from ...core.cores import SharingExecutor
 from ...core.limits import SHORT_PATH_SIZE
 from ...core.options import Options, usable_cores
 from ...core.polling import unpolled
-from ...presolve.formulations.search_problem import SearchProblem
-from ..arms.host import Host
-from ..plans.sizing import affordable_starts, cpu_seconds
+from ...presolve.search_problems.base import SearchProblem
+from ..scheduling.host import Host
+from ..scheduling.lineup import lineup_of
+from ..scheduling.timing import TimedExecutor
 from .loop import Observer, Search
 from .preparation import Prepared, prepared, prepared_on
 from .state import State
@@ -29,8 +30,10 @@ RELEASE_SECONDS = 1.0  # after which a GPU that hangs no longer holds up the res
 
 
 def cpu_starts(options: Options) -> int:
-    """It depends on the machine but not on `threads`. The default strategy has two rounds in flight."""
-    return usable_cores() if options.strategy == "paper" else LANES * -(-usable_cores() // 2)
+    """Return the CPU's default. It depends on the machine, but not on `threads`."""
+    if options.strategy == "paper":
+        return usable_cores()
+    return LANES * -(-usable_cores() // 2)  # two rounds are in flight
 
 
 def _check_memory(starts: int, size: int) -> None:
@@ -41,25 +44,21 @@ def _check_memory(starts: int, size: int) -> None:
 
 
 def _cpu_ends_sooner(problem: SearchProblem, options: Options) -> bool:
-    """Than a GPU would be open, or with nothing left for one to find."""
-    if options.seconds < OPENING_SECONDS:
+    """Say whether the CPU would be done, or have found all there is, before a GPU had started."""
+    if options.seconds < GPU_START_SECONDS:
         return True
-    if problem.constrained:
-        return False
-    if problem.size <= SMALL_SIZE:
-        return True
-    if options.rounds is None or options.strategy == "paper" or problem.polynomial:
-        return False
-    seconds = cpu_seconds(problem.graph, options.starts or cpu_starts(options), options.rounds)
-    return seconds < OPENING_SECONDS * usable_cores()
+    seconds = lineup_of(problem).cpu_seconds(problem, options, options.starts or cpu_starts(options))
+    return seconds < GPU_START_SECONDS * usable_cores()
 
 
 def _may_end_early(problem: SearchProblem, options: Options) -> bool:
-    """At a target, or with a proof under rows. With `rounds`, no clock may decide where it runs."""
-    return options.rounds is None and (options.target is not None or problem.rows is not None)
+    """Say whether a target or a proof may end the run. No clock may decide where a repeatable one runs."""
+    return not options.is_repeatable and (options.target is not None or problem.IS_OFTEN_PROVEN)
 
 
 class LocalSearcher:
+    """It chooses the device and the number of starts, and runs the round loop there."""
+
     def __init__(
         self, options: Options, control: Control, device: Device | None = None, is_part: bool = False
     ) -> None:
@@ -69,66 +68,83 @@ class LocalSearcher:
             gpu_numbers(options.device)  # a missing one is reported before any work
         self.name = CPU.name
         self.starts = options.starts or (cpu_starts(options) if self._device == CPU else 0)
-        self._control, self._threads, self._is_part = control, options.threads or usable_cores(), is_part
-
-    def _starts_at_once(self, device: Device, inputs: KernelInput, options: Options) -> int:
-        """A GPU takes any number in waves. On a CPU, many starts cost depth and the host's memory."""
-        if device.drivers:
-            from ...backends.wide.gpu_shapes import filling_starts
-
-            self.starts = options.starts or sum(filling_starts(inputs, own) for own in device.drivers)
-            return self.starts
-        starts = options.starts or cpu_starts(options)
-        self.starts = self.starts or starts
-        if options.rounds is None and options.strategy == "auto":
-            is_narrow = inputs.polynomial is not None  # its rounds grow as long as time allows
-            affordable = (
-                0 if is_narrow else affordable_starts(inputs.graph, starts, self._threads, options.seconds)
-            )
-            starts = min(starts, max(affordable, cpu_starts(options)))
-        if inputs.deep is None or inputs.anneals:
-            _check_memory(starts, inputs.graph.size)
-        return starts
-
-    def _backend(self, device: Device, inputs: KernelInput, executor: ThreadPoolExecutor) -> Backend:
-        if not device.drivers:
-            return CpuBackend(inputs, executor, self._control.stop, min(self._threads, usable_cores()))
-        from ...backends.gpu.backend import GpuBackend
-
-        return GpuBackend(inputs, device.drivers, self._control.stop)
+        self._control = control
+        self._threads = options.threads or usable_cores()
+        self._is_part = is_part
 
     def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         run = partial(self._run, problem, state, observer)
-        is_free = options.device == "auto" and not self._is_part
-        if self._device or (is_free and _cpu_ends_sooner(problem, options)):
+        may_choose = options.device == "auto" and not self._is_part
+        if self._device or (may_choose and _cpu_ends_sooner(problem, options)):
             run(options, prepared_on(self._device or CPU, problem, options))
-        elif not (is_free and _may_end_early(problem, options)):
+        elif may_choose and _may_end_early(problem, options):
+            ready = self._begin_on_cpu(problem, options, run)
+            if ready is not None:
+                state.restart()
+                run(options, ready)
+        else:
             run(options, prepared(problem, options))
-        elif (ready := self._begin_on_cpu(problem, options, run)) is not None:
-            state.restart()
-            run(options, ready)
+
+    def release(self) -> None:
+        """This works on another thread, or the GPU would become the current one of the caller's."""
+        for driver in self._device.drivers if self._device else ():
+            Background(driver.release, "gpu-ddts-release").join(RELEASE_SECONDS)
 
     def _begin_on_cpu(
         self, problem: SearchProblem, options: Options, run: Callable[..., None]
     ) -> Prepared | None:
-        """If the run is still going when a GPU would have been open, the CPU searches on while one opens.
-        None if the run ends first."""
-        control, opening = self._control, list[Background[Prepared]]()
-        due = control.clock.seconds() + OPENING_SECONDS
+        """Search on the CPU, and start a GPU only if the run lasts as long as that takes.
 
-        def is_open() -> bool:
-            if not opening and control.clock.seconds() > due:
-                opening.append(Background(partial(prepared, problem, options), "gpu-ddts-open"))
-            return bool(opening) and opening[0].done()
+        Return the GPU once it is ready, or None if the run ends first.
+        """
+        control = self._control
+        due = control.clock.seconds() + GPU_START_SECONDS
+        starting: Background[Prepared] | None = None
+
+        def is_gpu_ready() -> bool:
+            nonlocal starting
+            if starting is None and control.clock.seconds() > due:
+                starting = Background(partial(prepared, problem, options), "gpu-ddts-open")
+            return starting is not None and starting.done()
 
         narrow = replace(options, starts=min(options.starts or cpu_starts(options), cpu_starts(options)))
         try:
-            run(narrow, prepared_on(CPU, problem, options), is_open)
+            run(narrow, prepared_on(CPU, problem, options), is_gpu_ready)
         finally:
-            with loading():  # NVRTC cannot be stopped, and must not outlive the run
-                for opener in opening:
-                    opener.join()
-        return None if control.stop[0] else opening[0].result()
+            if starting is not None:
+                with loading():  # NVRTC cannot be stopped, and must not outlive the run
+                    starting.join()
+        return None if control.stop[0] or starting is None else starting.result()
+
+    def _starts_at_once(self, problem: SearchProblem, ready: Prepared, options: Options) -> int:
+        """A GPU takes any number in waves. On a CPU, many starts cost depth and the host's memory."""
+        device, inputs = ready
+        if device.drivers:
+            from ...backends.gpu.shares import filling_starts
+
+            self.starts = options.starts or sum(filling_starts(inputs, driver) for driver in device.drivers)
+            return self.starts
+        starts = options.starts or cpu_starts(options)
+        self.starts = self.starts or starts
+        if not options.is_repeatable and options.strategy == "auto":
+            affordable = lineup_of(problem).affordable_starts(inputs, starts, self._threads, options.seconds)
+            starts = min(starts, max(affordable, cpu_starts(options)))
+        if inputs.has("tabu"):  # its batches have a row for every start
+            _check_memory(starts, inputs.size)
+        return starts
+
+    def _executor(self, problem: SearchProblem) -> ThreadPoolExecutor:
+        """Where a subsolver may want the cores, each task has to ask for one."""
+        if lineup_of(problem).shares_cores or problem.size <= SHORT_PATH_SIZE:
+            return SharingExecutor(self._control.cores, "gpu-ddts")
+        return ThreadPoolExecutor(self._threads, "gpu-ddts")
+
+    def _backend(self, ready: Prepared, executor: ThreadPoolExecutor) -> Backend:
+        if not ready.device.drivers:
+            return CpuBackend(ready.inputs, executor, self._control.stop, min(self._threads, usable_cores()))
+        from ...backends.gpu.backend import GpuBackend
+
+        return GpuBackend(ready.inputs, ready.device.drivers, self._control.stop)
 
     def _run(
         self,
@@ -139,23 +155,19 @@ class LocalSearcher:
         ready: Prepared,
         leaves: Callable[[], bool] = lambda: False,
     ) -> None:
-        control, (self._device, inputs) = self._control, ready
-        if not state.strategy.suits(inputs):  # it was saved under another time limit
+        """Run rounds on this device until the run ends, or until it `leaves` for another."""
+        control = self._control
+        self._device = ready.device
+        if not state.strategy.can_go_on(ready.inputs):  # it was saved under another time limit
             state.restart()
-        starts = self._starts_at_once(ready.device, inputs, options)
+        starts = self._starts_at_once(problem, ready, options)
         if control.stop[0]:
             return
         self.name = ready.device.name
-        pool = (
-            partial(SharingExecutor, control.cores)
-            if problem.constrained or problem.size <= SHORT_PATH_SIZE  # an exact solver may want the cores
-            else partial(ThreadPoolExecutor, self._threads)
-        )
-        with unpolled(), pool("gpu-ddts") as executor:
-            backend = self._backend(ready.device, inputs, executor)
-            recombining = "recombination" not in options.without
-            host = Host(problem, inputs, starts, executor, control.stop, recombining)
-            if options.rounds is None:
+        with unpolled(), self._executor(problem) as executor:
+            backend = self._backend(ready, executor)
+            host = Host(problem, ready.inputs, starts, TimedExecutor(executor), control.stop, options.without)
+            if not options.is_repeatable:
                 host = replace(host, seconds_left=control.seconds_left)
             search = Search(host, backend, state, observer)
             try:
@@ -167,8 +179,3 @@ class LocalSearcher:
                 control.end("rounds")
                 backend.stop()
             search.wind_down()
-
-    def release(self) -> None:
-        """On another thread, or the GPU would become the current one of the caller's."""
-        for driver in self._device.drivers if self._device else ():
-            Background(driver.release, "gpu-ddts-release").join(RELEASE_SECONDS)

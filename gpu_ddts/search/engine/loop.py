@@ -1,5 +1,6 @@
 """The round loop."""
 
+import time
 from collections import deque
 from collections.abc import Callable
 from typing import Protocol
@@ -10,30 +11,41 @@ from cpu_reference.support.rules import PERTURB
 from ..._terms import Array
 from ...backends.contract import UNFINISHED, Backend, Batch, Plan, ended
 from ...core.options import Options
-from ...presolve.formulations.search_problem import SearchProblem
-from ..arms.host import Host
+from ...core.statistics import Statistics
+from ...presolve.search_problems.base import SearchProblem
 from ..plans.rules import Random
+from ..scheduling.host import Host
+from ..scheduling.lineup import lineup_of
 from .state import Pending, State
 
 POLL_SECONDS = 0.05
+PLANNING = 0  # the two purposes for which a round draws random numbers on the host
+ABSORBING = 1
 
 
 class Observer(Protocol):
-    def found(self, score: int, side: Array, settled: bool) -> None:
-        """A solution. It is `settled` if it comes from whole rounds, and so does not depend on timing."""
+    """Whoever follows a search."""
+
+    statistics: Statistics  # to which the search adds the work of its arms
+
+    def found(self, score: int, side: Array, arm: str, settled: bool) -> None:
+        """Hear of a solution. It is `settled` if it comes from whole rounds, and so not from timing."""
 
     def worked(self, moves: int, sweeps: int) -> None:
-        """The totals so far, running rounds included."""
+        """Hear the totals so far, running rounds included."""
 
     def reached(self, state: State) -> None:
-        """A boundary between rounds. Nothing changes this copy of the state, and it would resume there."""
+        """Hear of a boundary between rounds.
+
+        Nothing changes this copy of the state, which would resume there.
+        """
 
 
 class Searcher(Protocol):
-    """It is made with the run's `Control`."""
+    """Whatever runs a search: this machine, or a cluster. It is made with the run's `Control`."""
 
     name: str  # the result's `device`, once it has searched
-    starts: int  # in each round; 0 while that is unknown
+    starts: int  # in each round, or 0 while that is unknown
 
     def search(self, problem: SearchProblem, options: Options, state: State, observer: Observer) -> None:
         """Go on from `state` until the control ends the run, or the rounds are done and this ends it."""
@@ -42,57 +54,75 @@ class Searcher(Protocol):
         """Give back the device memory that no state refers to any more."""
 
 
-def _random(state: State, round_number: int, purpose: int) -> Random:
-    return np.random.default_rng([purpose, round_number, state.seed])
-
-
 class Search:
+    """It has the strategy plan rounds, hands those to the back end, and has the strategy absorb them."""
+
     def __init__(self, host: Host, backend: Backend, state: State, observer: Observer) -> None:
-        self.host, self.backend, self.state, self.observer = host, backend, state, observer
+        self.host = host
+        self.backend = backend
+        self.state = state
+        self.observer = observer
         self._running: deque[tuple[Plan, Batch]] = deque()
-        self._seen: dict[int | None, int] = {}  # the best score on the graph, and on each row model
+        self._seen: dict[int | None, int] = {}  # the best score that has been reported, for each variant
+        self._last_arm = ""  # whose round was absorbed last
+        self._planning_seconds = deque([0.0] * len(state.pending))  # of each round that is not yet submitted
 
     def run(self, rounds: int | None, leaves: Callable[[], bool] = lambda: False) -> None:
-        """Until `rounds` are done in all, the host's stop flag is raised, or it `leaves` between two."""
-        host, state, batch = self.host, self.state, None
-        self.observer.worked(state.moves, state.sweeps)
+        """Search until so many rounds are done in all, it is stopped, or it `leaves` between two."""
+        stop = self.host.stop
+        batch = None
+        self.observer.worked(self.state.moves, self.state.sweeps)
         self._report_elite()
         while True:
-            unplanned = state.snapshot() if host.problem.constrained else None
-            self._plan_ahead(batch)
-            # The starts that the host makes under rows may have been cut short, so they are not to be saved.
-            is_cut_short = host.stop[0] and state.pending[-1].plan.model is not None
-            self.observer.reached(unplanned if unplanned and is_cut_short else state.snapshot())
-            is_over = host.stop[0] or (rounds is not None and state.rounds >= rounds) or leaves()
+            self.observer.reached(self._plan_ahead(batch))
+            is_over = stop[0] or (rounds is not None and self.state.rounds >= rounds) or leaves()
             if not is_over:
                 self._submit(rounds)
             self._report_elite()  # only now, since lifting a large solution would keep the device waiting
-            if is_over or (batch := self._finish_oldest()) is None:
+            batch = None if is_over else self._finish_oldest()
+            if batch is None:
                 return
-            plan = state.pending.pop(0).plan
-            state.strategy.absorb(host, _random(state, state.rounds, 1), plan, batch)
-            state.rounds, state.moves = state.rounds + 1, state.moves + int(batch.moves.sum())
-            state.sweeps += plan.sweeps
-            self.observer.worked(state.moves, state.sweeps)
-            if host.stop[0]:  # recombination may have been cut short, so this state is not to be saved
+            self._absorb(batch)
+            if stop[0]:  # recombination may have been cut short, so this state is not to be saved
                 self._report_elite(settled=False)
                 return
 
-    def _plan_ahead(self, latest: Batch | None) -> None:
+    def wind_down(self) -> None:
+        """Keep the best of the rounds that are still running."""
+        for plan, batch in self._running:
+            ended(batch)
+            self.observer.statistics.add(plan.arm, "arm", sum(batch.task_seconds))
+        self._look_at_running()
+
+    def _random(self, round_number: int, purpose: int) -> Random:
+        return np.random.default_rng([purpose, round_number, self.state.seed])
+
+    def _host_seconds(self, began: float) -> float:
+        """Return the time that this thread has worked since then, with that of the tasks it has handed on."""
+        return time.thread_time() - began + self.host.executor.take_seconds()
+
+    def _plan_ahead(self, latest: Batch | None) -> State:
+        """Plan as many rounds as the strategy keeps in flight. Return a copy of the state to resume from."""
         state = self.state
+        unplanned = state.snapshot() if lineup_of(self.host.problem).has_long_plans else None
         while len(state.pending) <= state.strategy.lag:
-            plan = state.strategy.plan(self.host, _random(state, state.rounds + len(state.pending), 0))
+            began = time.thread_time()
+            plan = state.strategy.plan(self.host, self._random(state.rounds + len(state.pending), PLANNING))
+            self._planning_seconds.append(self._host_seconds(began))
             perturbs = (plan.rules["start"] == PERTURB).any()
             fits = latest is not None and len(latest.scores) == len(plan.rules)
             state.pending.append(Pending(plan, latest if perturbs and fits else None))
+        may_be_cut_short = self.host.stop[0] and state.pending[-1].plan.variant is not None
+        return unplanned if unplanned and may_be_cut_short else state.snapshot()
 
     def _submit(self, rounds: int | None) -> None:
         wanted = self.state.pending[: None if rounds is None else rounds - self.state.rounds]
         for pending in wanted[len(self._running) :]:
+            self.observer.statistics.add(pending.plan.arm, "arm", self._planning_seconds.popleft(), calls=1)
             self._running.append((pending.plan, self.backend.submit(pending.plan, pending.earlier)))
 
     def _finish_oldest(self) -> Batch | None:
-        """None if the run was stopped first."""
+        """Wait for the oldest round. Return None if the run was stopped first."""
         while True:
             has_ended = self._running[0][1].wait(POLL_SECONDS)
             if self.host.stop[0]:
@@ -102,26 +132,36 @@ class Search:
             if has_ended:
                 return self._running.popleft()[1]
 
+    def _absorb(self, batch: Batch) -> None:
+        state = self.state
+        plan = state.pending.pop(0).plan
+        began = time.thread_time()
+        state.strategy.absorb(self.host, self._random(state.rounds, ABSORBING), plan, batch)
+        self.observer.statistics.add(plan.arm, "arm", sum(batch.task_seconds) + self._host_seconds(began))
+        self._last_arm = plan.arm
+        state.rounds += 1
+        state.moves += int(batch.moves.sum())
+        state.sweeps += plan.sweeps
+        self.observer.worked(state.moves, state.sweeps)
+
     def _look_at_running(self) -> None:
+        """Report what the running rounds have found and done so far."""
         for plan, batch in self._running:
             best = np.array([batch.scores.argmax()])
-            if batch.scores[best[0]] > self._seen.get(plan.model, UNFINISHED):
-                self._seen[plan.model] = int(batch.scores[best[0]])
-                results = batch.scores[best], batch.solutions(best)
-                scores, sides = self.host.problem.judged(*results, plan.model)
-                self.observer.found(int(scores[0]), sides[0], settled=False)
+            if batch.scores[best[0]] > self._seen.get(plan.variant, UNFINISHED):
+                self._seen[plan.variant] = int(batch.scores[best[0]])
+                scores, sides = self.host.problem.judged(
+                    batch.scores[best], batch.solutions(best), plan.variant
+                )
+                self.observer.found(int(scores[0]), sides[0], plan.arm, settled=False)
         moves = self.state.moves + sum(int(batch.moves.sum()) for _, batch in self._running)
         self.observer.worked(moves, self.state.sweeps)
 
     def _report_elite(self, settled: bool = True) -> None:
         elites = self.state.strategy.elites
-        if len(elites):
-            if not self.host.problem.constrained:
-                self._seen[None] = max(self._seen.get(None, UNFINISHED), int(elites.scores[0]))
-            self.observer.found(int(elites.scores[0]), elites.sides[0], settled)
-
-    def wind_down(self) -> None:
-        """Keep the best of the rounds that are still running."""
-        for _, batch in self._running:
-            ended(batch)
-        self._look_at_running()
+        if not len(elites):
+            return
+        score = int(elites.scores[0])
+        if self.host.problem.HAS_ONE_SCALE:  # a running round must beat it to be worth fetching
+            self._seen[None] = max(self._seen.get(None, UNFINISHED), score)
+        self.observer.found(score, elites.sides[0], self._last_arm, settled)

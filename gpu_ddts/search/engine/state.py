@@ -6,17 +6,15 @@ from typing import Any
 
 from ..._terms import Array
 from ...backends.contract import Batch, Plan
-from ...presolve.formulations.search_problem import SearchProblem
-from ..arms.arm import Strategy
+from ...presolve.search_problems.base import SearchProblem
 from ..arms.paper import Paper
-from ..control.polynomial import PolynomialPortfolio
-from ..control.portfolio import Portfolio
-from ..control.restarts import Restarts
 from ..population.pool import Pool
+from ..scheduling.scheduler import Scheduler
+from ..scheduling.strategy import Strategy
 
 # Raise it with any change to what a search does or to the fields of its state. A checkpoint of another
 # revision goes on from its elites. tests/search/engine/test_revision.py fails until it is raised.
-REVISION = 9
+REVISION = 10
 
 
 @dataclass(frozen=True)
@@ -24,11 +22,11 @@ class Pending:
     """A round that is planned but not absorbed."""
 
     plan: Plan
-    earlier: Batch | Array | None  # whose flip frequencies it perturbs by
+    earlier: Batch | Array | None  # the round by whose flip frequencies it perturbs
 
 
 def _copied(value: Any) -> Any:
-    """Lists and dataclasses that can change are copied. Pools, plans and arrays never change."""
+    """Copy the lists and dataclasses that can change. Pools, plans and arrays never change."""
     if isinstance(value, list):
         return [_copied(item) for item in value]
     if not is_dataclass(value) or value.__dataclass_params__.frozen:  # type: ignore[union-attr]
@@ -40,6 +38,8 @@ def _copied(value: Any) -> Any:
 
 @dataclass
 class State:
+    """A search between two rounds."""
+
     seed: int
     strategy: Strategy
     rounds: int = 0
@@ -51,15 +51,17 @@ class State:
         return _copied(self)
 
     def restart(self) -> None:
-        """With the same elites and counters."""
-        self.strategy, self.pending = type(self.strategy)(self.strategy.elites), []
+        """Forget all but the elites and the counters."""
+        self.strategy = self.strategy.restarted()
+        self.pending = []
 
 
 def first_state(problem: SearchProblem, strategy: str, seed: int, warm: tuple[Array, Array] | None) -> State:
-    default: type[Strategy] = Portfolio if problem.constrained else Restarts
-    default = PolynomialPortfolio if problem.polynomial else default
-    strategy_class = Paper if strategy == "paper" else default
-    state = State(seed, strategy_class(Pool.empty(problem.size, problem.symmetric)))
+    """Return the state of a new search. `warm` has the scores and the sides of solutions to start from."""
+    if strategy == "paper":
+        state = State(seed, Paper(Pool.empty(problem.size, problem.symmetric)))
+    else:
+        state = State(seed, Scheduler.of(problem))
     if warm is not None:
         state.strategy.adopt(*warm)
     return state

@@ -1,4 +1,4 @@
-"""Building blocks of a round's plan."""
+"""The building blocks of a round's plan."""
 
 import numpy as np
 
@@ -8,58 +8,81 @@ from ...backends.contract import Batch
 
 Random = np.random.Generator
 
-SLICED_QUENCH, SLICED_QUENCH_SHARE = 6, 30  # sweeps, and one more in so many. No tabu search follows it
+NO_SCHEDULES = np.zeros(0, SCHEDULE)  # for a kernel that does not anneal
+
+# No tabu search follows a bit-sliced anneal, so it ends with so many cold sweeps, and one more in so many.
+SLICED_QUENCH = 6
+SLICED_QUENCH_SHARE = 30
 
 
 def keys(random: Random, count: int) -> Array:
+    """Draw the keys from which trajectories or schedules make their random numbers."""
     return random.integers(0, 1 << 64, count, np.uint64)
 
 
+def words_for(starts: int) -> int:
+    """Return how many words of 64 hold so many starts."""
+    return -(-starts // LANES)
+
+
 def even_count(starts: int, starts_each: int) -> int:
-    """How many runs, in pairs, stand for a round's starts."""
+    """Return how many runs, in pairs, stand for a round's starts."""
     return 2 * -(-starts // (2 * starts_each))
 
 
 def trajectories(random: Random, count: int, patience: int, move_limit: int = MAX_MOVES) -> Array:
-    """Rules that start at random. Their tenure is still to be set."""
+    """Return rules that start at random. Their tenure is still to be set."""
     rules = np.zeros(count, TRAJECTORY)
     rules["key"] = keys(random, count)
-    rules["patience"], rules["move_limit"] = min(patience, MAX_MOVES), min(move_limit, MAX_MOVES)
+    rules["patience"] = min(patience, MAX_MOVES)
+    rules["move_limit"] = min(move_limit, MAX_MOVES)
     return rules
 
 
+def published_tenure(size: int) -> tuple[int, int]:
+    """Return the base and the span of the tenure of Glover, Lü and Hao (2010)."""
+    return size // 100, 10
+
+
 def set_tenure(rules: Array, size: int, base: Array | int, span: Array | int) -> None:
-    """base + rand(1..span), shortened so that some vertex is always free. `size` is at least 2."""
+    """Set it to base + rand(1..span), shortened so that some vertex is always free. `size` is at least 2."""
     rules["tenure_base"] = np.minimum(base, size - 2)
     rules["tenure_span"] = np.clip(span, 1, size - 1 - rules["tenure_base"])
 
 
-def schedules(random: Random, count: int, sweeps: int = 0) -> Array:
-    """A schedule for each word of `count` trajectories. Without sweeps, there is no annealing."""
-    words = np.zeros(-(-count // LANES), SCHEDULE)
-    words["key"], words["sweeps"] = keys(random, len(words)), sweeps
-    return words
+def schedules(random: Random, count: int, sweeps: int) -> Array:
+    """Return schedules whose temperatures are still to be set."""
+    cooling = np.zeros(count, SCHEDULE)
+    cooling["key"] = keys(random, count)
+    cooling["sweeps"] = sweeps
+    return cooling
 
 
 def populations(random: Random, starts: int, sweeps: int, returned: int) -> tuple[Array, Array]:
-    """Rules and schedules of a bit-sliced population for each word of starts. They do not select yet."""
-    own = np.zeros(-(-starts // LANES), POPULATION)
-    own["key"], own["quench"] = keys(random, len(own)), SLICED_QUENCH + sweeps // SLICED_QUENCH_SHARE
-    own["sweeps"] = own["interval"] = sweeps + own["quench"]
-    return np.zeros(len(own) * returned, TRAJECTORY), own
+    """Return the rules and schedules of a bit-sliced population for each word of starts.
+
+    They do not select yet. Each returns so many of its best replicas.
+    """
+    cooling = np.zeros(words_for(starts), POPULATION)
+    cooling["key"] = keys(random, len(cooling))
+    cooling["quench"] = SLICED_QUENCH + sweeps // SLICED_QUENCH_SHARE
+    cooling["sweeps"] = cooling["interval"] = sweeps + cooling["quench"]
+    return np.zeros(len(cooling) * returned, TRAJECTORY), cooling
 
 
 def copy_each(rules: Array, parents: int) -> None:
-    """The first rules each start from one of the parents, unchanged."""
+    """Let each of the first rules start from one of the parents, unchanged."""
     warm = rules[:parents]
-    warm["start"], warm["parent"] = COPY, np.arange(len(warm))
+    warm["start"] = COPY
+    warm["parent"] = np.arange(len(warm))
 
 
 def choose_mates(random: Random, rules: Array, parents: int, symmetric: bool) -> None:
     """Give each rule that crosses another of the parents than its own, if there is one."""
     crossing = np.flatnonzero(rules["start"] == CROSS)
     steps = random.integers(1, max(parents, 2), len(crossing))
-    rules["mate"][crossing], rules["mirror"] = (rules["parent"][crossing] + steps) % parents, symmetric
+    rules["mate"][crossing] = (rules["parent"][crossing] + steps) % parents
+    rules["mirror"] = symmetric
 
 
 def best_rows(batch: Batch, count: int) -> Array:

@@ -1,14 +1,13 @@
 """The ladder of temperatures that annealing descends, from the graph's own statistics."""
 
-from functools import cache
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from cpu_reference.anneal.wide_layout import lay_out
-from cpu_reference.sliced.layout import lay_out_sliced
 from cpu_reference.support.graph import Graph, strengths
 from ..._terms import Array
-from ...backends.contract import KernelInput
+from ...backends.inputs import HeatedGraph, KernelInput, graph_input
 
 # Temperatures are in units of the median over vertices of sqrt(sum of weight^2), and fall evenly to 0.
 HOTTEST = 0.6
@@ -23,38 +22,29 @@ TILT_AT = ([COLD, 0.15], [0.5, 1.1])
 
 
 def place(temperature: float) -> int:
-    """Where a temperature is on the ladder, in the unit of a SCHEDULE."""
+    """Return where a temperature is on the ladder, in the unit of a SCHEDULE."""
     return round((1 - temperature / HOTTEST) * RUNGS * 256)
 
 
-def temperature_at(own_place: int) -> float:
-    return float(HOTTEST * (1 - own_place / (RUNGS * 256)))
+def temperature_at(position: int) -> float:
+    return float(HOTTEST * (1 - position / (RUNGS * 256)))
 
 
 def _median(values: Array) -> float:
-    """numpy's own imports its masked arrays, which takes longer than a small problem."""
+    """numpy's median imports its masked arrays, which takes longer than a small problem."""
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 
 def _ladder(strength: Array, typical_strength: float, typical_spread: float) -> Array:
+    """Return the temperatures [rung, vertex] of vertices with these strengths."""
     levels = np.linspace(HOTTEST, 0, RUNGS + 1, dtype=np.float32)[:, None]
     relative = np.log(np.maximum(strength, 1) / max(typical_strength, 1), dtype=np.float32)
     tilt = np.exp(np.interp(levels, *TILT_AT).astype(np.float32) * relative)
     return levels * np.float32(typical_spread or 1) * tilt
 
 
-def kernel_input(graph: Graph, annealing: bool, deep: bool = False, sliced: bool = False) -> KernelInput:
-    """If `annealing`, rounds of many anneals are allowed: `sliced` ones, or else wide ones."""
+def kernel_input(graph: Graph, kernels: Sequence[str]) -> KernelInput:
+    """Lay out the graph for these kernels, with a ladder of temperatures that fits its weights."""
     strength, spread = strengths(graph)
-    typical, deep_layout = (_median(strength), _median(spread)), None
-    if deep:
-        from cpu_reference.anneal.deep_layout import heated, lay_out_deep
-
-        cold, block_strength = lay_out_deep(graph, strength)
-        deep_layout = heated(cold, _ladder(block_strength, *typical))
-    if annealing and sliced:
-        ladder = _ladder(np.arange(strength.max() + 2), *typical)
-        lay = cache(lambda: lay_out_sliced(graph, strength, ladder))
-        return KernelInput(graph, None, int(strength.max()), deep_layout, sliced=lay)
-    layout = cache(lambda: lay_out(graph, strength, _ladder(strength, *typical))) if annealing else None
-    return KernelInput(graph, layout, int(strength.max()), deep_layout)
+    ladder = partial(_ladder, typical_strength=_median(strength), typical_spread=_median(spread))
+    return graph_input(HeatedGraph(graph, strength, ladder), kernels)

@@ -10,9 +10,11 @@ from functools import cache
 import numpy as np
 
 from cpu_reference.support.graph import Graph, score
+from cpu_reference.support.rules import LANES
 from ..._terms import Array
 from ...backends.contract import Plan
-from ...backends.wide.cpu import Structure, run_here, warm_ups_with
+from ...backends.tabu.cpu import Structure
+from ...backends.wide import cpu as wide
 from ...core.compilation import WarmUps
 from ...presolve.graphs.adjacency import Pinned
 from ...presolve.graphs.edges import Edges, connected_groups, contract, cut_weight
@@ -40,21 +42,27 @@ def can_recombine(graph: Graph) -> bool:
 
 
 def _patterns(parents: Array) -> Array:
-    """Per vertex, a bit for each parent that differs from the first. An edge is cut in all or in none
-    exactly if its ends have the same pattern."""
+    """Return for each vertex a bit for each parent that differs from the first there.
+
+    An edge is cut in all parents or in none exactly if its ends have the same pattern.
+    """
     bits = 1 << np.arange(len(parents) - 1, dtype=np.uint8)
     return np.bitwise_or.reduce((parents[1:] ^ parents[0]) * bits[:, None]).astype(np.uint64)
 
 
 def _search(edges: Edges, random: Random, stop: Array) -> Array:
-    """A solution at least as good as all zeros: many short runs, merged."""
+    """Return a solution that is at least as good as all zeros, from many short anneals that are merged."""
     pinned = Pinned(edges)
-    size, zeros = pinned.graph.size, np.zeros(edges.size, np.uint8)
-    rules, words = trajectories(random, 64, patience=20, move_limit=size), schedules(random, 64, SWEEPS)
+    size = pinned.graph.size
+    rules = trajectories(random, LANES, patience=20, move_limit=size)
     set_tenure(rules, size, 3, size // 10)
-    words["first"], words["last"], words["quench"] = place(0.35), place(COLD), SWEEPS // 10
-    plan = Plan(rules, words, Pool.empty(size, False).memory())
-    batch = run_here(kernel_input(pinned.graph, annealing=True), plan, stop, SUB_STRUCTURE)
+    cooling = schedules(random, 1, SWEEPS)
+    cooling["first"] = place(0.35)
+    cooling["last"] = place(COLD)
+    cooling["quench"] = SWEEPS // 10
+    plan = Plan("wide", rules, cooling, Pool.empty(size, False).memory())
+    batch = wide.run_here(kernel_input(pinned.graph, ["wide"]), plan, stop, SUB_STRUCTURE)
+    zeros = np.zeros(edges.size, np.uint8)
     if stop[0]:
         return zeros
     found = pinned.widen(batch.solutions(best_rows(batch, INNER_PARENTS)))
@@ -63,6 +71,10 @@ def _search(edges: Edges, random: Random, stop: Array) -> Array:
 
 
 def _merge(edges: Edges, parents: Array, random: Random, stop: Array, most: int) -> Array:
+    """Return the child of these parents.
+
+    What is left to decide is searched if it has at `most` so many vertices.
+    """
     group, count = connected_groups(edges, _patterns(parents))
     remainder, elimination = eliminate(contract(edges, group, count, parents[0]))
     if remainder.size <= ENUMERATED:
@@ -77,9 +89,12 @@ def _merge(edges: Edges, parents: Array, random: Random, stop: Array, most: int)
 def recombine(
     pinned: Pinned, parents: Array, random: Random, stop: Array, at_once: int = PARENTS - 1
 ) -> tuple[int, Array]:
-    """The child of some solutions of `pinned.graph`, and its score. It begins as the first, and is merged
-    with so many of the others at once."""
-    child, most = parents[0], max(SMALL, int(USEFUL_SHARE * pinned.graph.size))
+    """Return the score and the sides of the child of some solutions of `pinned.graph`.
+
+    It begins as the first parent, and is merged with so many of the others at once.
+    """
+    child = parents[0]
+    most = max(SMALL, int(USEFUL_SHARE * pinned.graph.size))
     for first in range(1, len(parents), at_once):
         if not stop[0]:
             family = pinned.widen(np.vstack([child, parents[first : first + at_once]]))
@@ -89,9 +104,10 @@ def recombine(
 
 @cache
 def _warm_up_contraction() -> None:
-    tails, parents = np.arange(4, dtype=np.int32), np.eye(2, 4, dtype=np.uint8)
+    tails = np.arange(4, dtype=np.int32)
+    parents = np.eye(2, 4, dtype=np.uint8)
     ring = Pinned(Edges(4, tails, np.roll(tails, 1), np.array([1, 2, 1, 2])))
     cut_weight(ring.edges, recombine(ring, parents, np.random.default_rng(0), np.zeros(1, np.uint8))[1])
 
 
-WARM_UPS: WarmUps = {**warm_ups_with(SUB_STRUCTURE, anneals=True), "contraction": _warm_up_contraction}
+WARM_UPS: WarmUps = {**wide.warm_ups_with(SUB_STRUCTURE), "contraction": _warm_up_contraction}

@@ -9,6 +9,8 @@ from ...backends.contract import UNFINISHED
 from ..plans.rules import Random
 from .pool import Pool
 
+MEMORY = 0.8  # the share of its weight that a round keeps with each later one
+
 
 @dataclass(frozen=True)
 class OperatorSelection:
@@ -22,17 +24,20 @@ class OperatorSelection:
         return OperatorSelection(np.zeros(choices), np.zeros(choices))
 
     def choose(self, random: Random, count: int) -> Array:
-        """Thompson sampling. Forgetting keeps every choice in play."""
+        """Choose by Thompson sampling. Forgetting keeps every choice in play."""
         odds = random.beta(1 + self.wins, 3 + self.tries - self.wins, (count, len(self.wins)))
         return odds.argmax(axis=1)
 
     def after(self, choices: Array, winners: Array) -> "OperatorSelection":
-        tries, wins = (np.bincount(made, minlength=len(self.wins)) for made in (choices, choices[winners]))
-        return OperatorSelection(0.8 * self.tries + tries, 0.8 * self.wins + wins)
+        tries = np.bincount(choices, minlength=len(self.wins))
+        wins = np.bincount(choices[winners], minlength=len(self.wins))
+        return OperatorSelection(MEMORY * self.tries + tries, MEMORY * self.wins + wins)
 
 
 @dataclass
 class MemeticPopulation:
+    """The elites of a tabu search, with a record of which settings and starts have brought new ones."""
+
     elites: Pool
     settings: OperatorSelection  # of the tabu search
     operators: OperatorSelection  # which make a start from the elites
@@ -45,14 +50,16 @@ class MemeticPopulation:
         return MemeticPopulation(elites, OperatorSelection.of(settings), OperatorSelection.of(operators))
 
     def choose(self, random: Random, count: int) -> Array:
-        """A row of settings and a row of operators."""
-        self.choices += (np.array([own.choose(random, count) for own in (self.settings, self.operators)]),)
-        return self.choices[-1]
+        """Return a row of settings and a row of operators, for so many trajectories."""
+        chosen = np.array([self.settings.choose(random, count), self.operators.choose(random, count)])
+        self.choices += (chosen,)
+        return chosen
 
     def select(self, results: Pool, rows: Array, capacity: int, radius: int, used_operators: bool) -> None:
         """Admit the results from some rows of the oldest round, and credit the choices that entered."""
         self.elites, admitted = self.elites.admit(results.scores, results.sides, capacity, radius)
-        (setting, operator), self.choices = self.choices[0], self.choices[1:]
+        setting, operator = self.choices[0]
+        self.choices = self.choices[1:]
         self.settings = self.settings.after(setting, rows[admitted])
         if used_operators:
             self.operators = self.operators.after(operator, rows[admitted])
@@ -64,4 +71,6 @@ class MemeticPopulation:
         self.record = best
 
     def restart(self) -> None:
-        self.elites, self.stale, self.record = self.elites[:0], 0, int(UNFINISHED)
+        self.elites = self.elites[:0]
+        self.stale = 0
+        self.record = int(UNFINISHED)

@@ -9,23 +9,29 @@ from cpu_reference.support.jit import kernel
 from cpu_reference.support.start import Memory
 from cpu_reference.support.vector import popcount
 from ..._terms import Array
+from ...backends.contract import Batch
+from ..plans.rules import best_rows
 
 MAX_VOTERS = 32  # keeps the perturbation's integer scores within 32 bits
 
 
 def packed(sides: Array) -> Array:
-    """Rows of 0s and 1s as rows of uint64."""
+    """Return rows of 0s and 1s as rows of uint64."""
     octets = np.packbits(sides, axis=-1)
     return np.hstack([octets, np.zeros((len(sides), -octets.shape[1] % 8), np.uint8)]).view(np.uint64)
 
 
 @kernel
 def _spread_out(words: Array, order: Array, whole: int, radius: int, kept: Array, is_far: Array) -> int:
-    """Keep each solution that is `radius` from those kept so far, and from their complements if `whole`, the
-    distance of a complement, is not 0. Note which are nearer the first one's complement. Return how many."""
+    """Keep each solution that is `radius` or more from those kept so far, and return how many are kept.
+
+    If a solution equals its complement, `whole` is the distance between the two, and otherwise 0. `is_far`
+    notes those that are nearer to the first one's complement than to itself.
+    """
     count = 0
     for candidate in order:
-        is_apart, other = count < len(kept), 0
+        is_apart = count < len(kept)
+        other = 0
         while is_apart and other < count:
             distance = 0
             for word in range(words.shape[1]):
@@ -42,8 +48,11 @@ def _spread_out(words: Array, order: Array, whole: int, radius: int, kept: Array
 
 @dataclass(frozen=True)
 class Pool:
-    """Best first. If the graph is `symmetric`, a solution equals its complement, and each elite is kept
-    in the form that lies nearer to the best one."""
+    """Solutions with their scores, usually best first.
+
+    If the problem is `symmetric`, a solution equals its complement, and each elite is kept in the form that
+    lies nearer to the best one.
+    """
 
     scores: Array
     sides: Array
@@ -60,13 +69,17 @@ class Pool:
         return Pool(self.scores[which], self.sides[which], self.symmetric)
 
     def __add__(self, other: "Pool") -> "Pool":
-        """One after the other, so not in order."""
-        scores, sides = np.append(self.scores, other.scores), np.vstack([self.sides, other.sides])
-        return Pool(scores, sides, self.symmetric)
+        """Return the one after the other, and so not in order."""
+        return Pool(
+            np.append(self.scores, other.scores), np.vstack([self.sides, other.sides]), self.symmetric
+        )
+
+    def ranked(self) -> "Pool":
+        """Return a copy that is best first. Equals keep their order."""
+        return self[np.argsort(-self.scores, kind="stable")]
 
     def admit(self, scores: Array, sides: Array, capacity: int, radius: int = 1) -> tuple["Pool", Array]:
-        """The best of old and new that are `radius` or more from every better one, and which new ones those
-        are. An elite keeps its place against a newcomer of equal score."""
+        """Return the pool that `joined` makes with these newcomers, and which of them are in it."""
         elites, chosen = self.joined(Pool(scores, sides, self.symmetric), capacity, radius)
         return elites, chosen[chosen >= len(self)] - len(self)
 
@@ -75,25 +88,38 @@ class Pool:
         return packed(self.sides)
 
     def joined(self, other: "Pool", capacity: int, radius: int) -> tuple["Pool", Array]:
-        """The best of both that are `radius` or more from every better one, and their places in self + other.
-        It chooses on packed bits, and copies solutions only if the choice is a new one."""
-        scores, whole = np.concatenate([self.scores, other.scores]), self.sides.shape[1] * self.symmetric
-        kept, is_far = np.empty(capacity, np.intp), np.zeros(capacity, np.uint8)
+        """Return the best of both that are `radius` or more from every better one, and their places in both.
+
+        An elite keeps its place against a newcomer of equal score. The choice is made on packed bits, and
+        solutions are copied only if it is a new one.
+        """
+        size = self.sides.shape[1]
+        scores = np.concatenate([self.scores, other.scores])
         words = np.concatenate([self._words, other._words])
-        chosen = kept[: _spread_out(words, np.argsort(-scores, kind="stable"), whole, radius, kept, is_far)]
-        places, far = chosen.tolist(), np.flatnonzero(is_far[: len(chosen)])
+        kept = np.empty(capacity, np.intp)
+        is_far = np.zeros(capacity, np.uint8)
+        whole = size if self.symmetric else 0
+        count = _spread_out(words, np.argsort(-scores, kind="stable"), whole, radius, kept, is_far)
+        chosen = kept[:count]
+        places = chosen.tolist()
+        far = np.flatnonzero(is_far[:count])
         if places == list(range(len(self))) and not len(far):
             return self, chosen
         rows = [*self.sides, *other.sides]
-        sides = np.array([rows[place] for place in places], np.uint8).reshape(
-            len(places), self.sides.shape[1]
-        )
+        sides = np.array([rows[place] for place in places], np.uint8).reshape(count, size)
         sides[far] ^= 1
         return Pool(scores[chosen], sides, self.symmetric), chosen
 
     def memory(self) -> Memory:
+        """Return the solutions as a kernel gets them, with how often the best have each bit set."""
         voters = self.sides[:MAX_VOTERS]
         return Memory(self.sides, voters.sum(axis=0, dtype=np.int32), len(voters))
+
+
+def best_results(batch: Batch, count: int) -> tuple[Pool, Array]:
+    """Fetch the best results of a batch from its device. Return them, and their rows in the batch."""
+    rows = best_rows(batch, count)
+    return Pool(batch.scores[rows], batch.solutions(rows), False), rows
 
 
 def warm_up_pool() -> None:

@@ -13,6 +13,8 @@ RADIUS_SHARE = 24  # on overlaid planar graphs, one cluster of 6% of the vertice
 
 @dataclass(frozen=True)
 class Valleys:
+    """Good solutions that lie far apart, and how often each has been reheated."""
+
     pool: Pool
     reheats: Array  # of each, since it was last improved
 
@@ -25,8 +27,11 @@ class Valleys:
         return Valleys(pool, np.append(self.reheats, np.zeros(len(found), np.int64))[chosen])
 
     def choose(self, count: int, least_score: int) -> tuple["Valleys", Array]:
-        """Those to reheat. One that is behind k others gets 1 / (k + 1) of the turns of the best, and a new
-        one catches up first: a run that finds the deepest valley seldom reaches its floor."""
+        """Choose so many to reheat. Return the valleys with those reheats counted, and the choice.
+
+        One that is behind k others gets 1 / (k + 1) of the turns of the best. A new one catches up first,
+        since a run that finds the deepest valley seldom reaches its floor.
+        """
         depths = -self.pool.scores[self.pool.scores >= least_score]
         places = 1 + np.searchsorted(depths, depths)
         dues = places[:, None] * (self.reheats[: len(places), None] + np.arange(1, count + 1))

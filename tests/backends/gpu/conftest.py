@@ -1,7 +1,7 @@
 import pytest
 
 from gpu_ddts.backends import devices
-from ...emulator import mock_cuda, plug_in, take_over
+from scripts.gpu.emulator import mock_cuda, plug_in, take_over
 from ...helpers import need_mock
 
 

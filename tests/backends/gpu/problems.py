@@ -3,8 +3,8 @@
 import numpy as np
 
 from gpu_ddts import Problem
-from scripts.large_graphs import graph
-from scripts.polynomial_models import spin_glass
+from scripts.generators.large_graphs import graph
+from scripts.generators.polynomial_models import spin_glass
 from ...helpers import random_graph
 
 WEIGHTED = random_graph(1, 200, 800, 100)  # its weights are too large to be bit-sliced

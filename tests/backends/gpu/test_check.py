@@ -1,6 +1,7 @@
 """The check before a run."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from gpu_ddts.backends import samples
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.cupy_driver import DEFAULT_SHARED
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS, SHUFFLE_OPTION
-from ...emulator import SANITIZERS, EmulatedDriver
+from gpu_ddts.backends.wide.samples import with_wide_layout
+from scripts.gpu.emulator import SANITIZERS, EmulatedDriver
 from ...helpers import need_mock, on_mock
 from ..plain import plain_outcomes
 from .problems import RUNS
@@ -47,7 +49,7 @@ def test_cases_that_numpy_draws_otherwise_are_held_to_the_cpu(monkeypatch):
     need_mock()
     monkeypatch.setattr(check, "case_of", lambda own: own.case(np.random.default_rng(0)))
     driver = EmulatedDriver()
-    check.cross_check(driver, samples.with_layout(samples.random_graph(np.random.default_rng(0), 150, 3, 1)))
+    check.cross_check(driver, with_wide_layout(samples.random_graph(np.random.default_rng(0), 150, 3, 1)))
     assert driver.passed == {"inherit", "perturb", "anneal_shared", "search_sparse8_shared"}
 
 
@@ -67,9 +69,9 @@ def test_cases_that_numpy_draws_otherwise_are_held_to_the_cpu(monkeypatch):
     ],
 )
 def test_large_shared_memory_is_checked_where_a_run_may_use_it(size, largest, shared_limit, expected):
-    inputs = samples.with_layout(samples.random_graph(np.random.default_rng(0), size, 3, largest))
+    inputs = with_wide_layout(samples.random_graph(np.random.default_rng(0), size, 3, largest))
     names = [own.name.replace(samples.LARGE, "+") for own in check.checks_for(inputs, shared_limit)]
-    assert names == ["inherit", "perturb", *expected]
+    assert names[:2] == ["inherit", "perturb"] and sorted(names[2:]) == expected
 
 
 @pytest.mark.parametrize("name", RUNS)
@@ -114,6 +116,7 @@ def test_the_check_compiles_and_loads_no_cpu_kernel(name):
 
 
 def test_a_graph_and_rows_are_both_checked():
-    (row_model,) = check.case_of(CHECKS["search_rows, groups"])[0].row_models
-    inputs = samples.with_layout(samples.one_edge(1))._replace(row_models=(row_model,))
+    under_rows, _ = check.case_of(CHECKS["search_rows, groups"])
+    on_graph = with_wide_layout(samples.one_edge(1))
+    inputs = replace(on_graph, layouts={**on_graph.layouts, **under_rows.layouts})
     assert {"dense tabu", "constrained tabu"} < {own.kernel for own in check.checks_for(inputs, 1 << 16)}

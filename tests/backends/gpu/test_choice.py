@@ -14,7 +14,7 @@ from gpu_ddts.backends.gpu import installation
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.checkpoints.archive import read_archive, write_archive
 from gpu_ddts.search.engine import local
-from ...emulator import plug_in
+from scripts.gpu.emulator import plug_in
 from ...helpers import random_graph
 from .problems import ROWS, WEIGHTED
 
@@ -35,7 +35,7 @@ SOONER = {
 @pytest.mark.parametrize("name", SOONER)
 def test_auto_opens_no_gpu_where_the_cpu_ends_sooner(machine, monkeypatch, name):
     if name in ("a target within reach", "a proof under rows"):  # however slow this machine is
-        monkeypatch.setattr(local, "OPENING_SECONDS", 9)
+        monkeypatch.setattr(local, "GPU_START_SECONDS", 9)
     monkeypatch.setattr(installation, "load_cupy", None)
     problem, options = SOONER[name]
     result = solve(problem, **options)
@@ -53,7 +53,7 @@ def test_auto_takes_a_working_gpu_for_a_longer_run(machine):
 
 @pytest.mark.parametrize(("problem", "options"), [(WEIGHTED, {"target": 10**9}), (ROWS, {"highs": False})])
 def test_a_run_that_does_not_end_early_moves_to_the_gpu_with_its_best(machine, monkeypatch, problem, options):
-    monkeypatch.setattr(local, "OPENING_SECONDS", 0.2)
+    monkeypatch.setattr(local, "GPU_START_SECONDS", 0.2)
     before, submitted, submit = [], [], GpuBackend.submit
 
     def noting(backend, plan, earlier):
@@ -154,6 +154,6 @@ def test_a_checkpoint_from_before_the_search_leaves_the_starts_open(
         manifest, arrays = read_archive(path)
         manifest["settings"] = {"strategy": "auto", "seed": 1, "starts": 0}
         write_archive(path, manifest, arrays)
-    monkeypatch.setattr("gpu_ddts.backends.wide.gpu_shapes.filling_starts", lambda *_: 3)
+    monkeypatch.setattr("gpu_ddts.backends.gpu.shares.filling_starts", lambda *_: 3)
     resumed = solve(WEIGHTED, device="gpu", checkpoint=path, starts=starts, rounds=1)
     assert resumed.starts == settings_of(path)["starts"] == (starts or 3)

@@ -16,11 +16,11 @@ from gpu_ddts.backends.constrained import conformance as constrained
 from gpu_ddts.backends.deep import conformance as deep
 from gpu_ddts.backends.polynomial import conformance as polynomial
 from gpu_ddts.backends.sliced import conformance as sliced
-from gpu_ddts.backends.wide import conformance as wide
+from gpu_ddts.backends.tabu import conformance as tabu
 from gpu_ddts.cli import rates
 
-wide.TIMED_SPARSE = sliced.TIMED = deep.TIMED = (90, 4, 1)
-wide.TIMED_DENSE = (40, 20, 9)
+tabu.TIMED_SPARSE = sliced.TIMED = deep.TIMED = (90, 4, 1)
+tabu.TIMED_DENSE = (40, 20, 9)
 polynomial.TIMED = (12, 2, 3, 1)
 constrained.TIMED = ("knapsacks", 4, 50)
 rates.PLAN_SECONDS, rates.RUN_SECONDS, rates.RUN_INSTANCE = 0, 1, "G11"

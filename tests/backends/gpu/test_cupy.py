@@ -8,7 +8,7 @@ import pytest
 from gpu_ddts import DeviceError
 from gpu_ddts.backends.gpu import installation
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS
-from scripts import kernel_report, machine_code
+from scripts.gpu import machine_code, nvrtc
 from ...helpers import DATA
 
 pytestmark = pytest.mark.slow
@@ -19,32 +19,30 @@ def cupy():
     return pytest.importorskip("cupy", reason="compiling for GPUs needs CuPy and NVRTC, from the dev extra")
 
 
-@pytest.mark.parametrize("architecture", kernel_report.ARCHITECTURES)
+@pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
 def test_every_kernel_compiles_without_spills(cupy, architecture):
-    if not kernel_report.can_compile(architecture):
+    if not nvrtc.can_compile(architecture):
         pytest.skip(f"no NVRTC that targets sm_{architecture} is installed")
-    report = kernel_report.compile_for(architecture)
+    report = nvrtc.compile_for(architecture)
     assert set(report) == set(ENTRY_POINTS)
     assert {name: usage for name, usage in report.items() if usage.spilled or usage.static_shared} == {}
 
 
 def test_the_annealer_keeps_to_its_instructions(cupy):
-    narrow = machine_code.row_loops(
-        machine_code.instructions(kernel_report.compiled(80)[0], "anneal_shared")
-    )["narrow"]
+    narrow = machine_code.row_loops(machine_code.instructions(nvrtc.compiled(80)[0], "anneal_shared"))[
+        "narrow"
+    ]
     assert 40 < narrow.fixed + narrow.per_entry / 2 <= 120 and 8 < narrow.per_entry <= 20
 
 
 def test_the_deep_annealer_keeps_to_its_instructions(cupy):
     assert (
-        40
-        < machine_code.deep_update(machine_code.instructions(kernel_report.compiled(80)[0], "anneal_deep"))
-        < 100
+        40 < machine_code.deep_update(machine_code.instructions(nvrtc.compiled(80)[0], "anneal_deep")) < 100
     )
 
 
 def test_the_bit_sliced_annealer_keeps_to_its_instructions(cupy):
-    lines = machine_code.instructions(kernel_report.compiled(80)[0], "anneal_sliced_shared")
+    lines = machine_code.instructions(nvrtc.compiled(80)[0], "anneal_sliced_shared")
     loops = machine_code.sliced_loops(lines)
     assert list(loops) == [3, 4, 6]
     assert all(40 < loop.fixed <= 160 and 10 < loop.per_entry <= 32 for loop in loops.values())

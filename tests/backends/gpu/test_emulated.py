@@ -4,12 +4,14 @@ import pytest
 from gpu_ddts import DeviceError
 from gpu_ddts.backends import samples
 from gpu_ddts.backends.contract import ended
+from gpu_ddts.backends.deep.samples import deep_plan, with_deep_layout
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, launch_budget
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.registry import KERNELS
-from gpu_ddts.backends.wide import gpu_program
-from ...emulator import EmulatedDriver
+from gpu_ddts.backends.tabu import gpu_program
+from gpu_ddts.backends.wide.samples import with_wide_layout
+from scripts.gpu.emulator import EmulatedDriver
 from ...helpers import need_mock, random_graph, solve_on
 
 pytestmark = pytest.mark.slow
@@ -25,7 +27,7 @@ def _mock():
 
 def scene(count, shape=samples.GRAPH_SHAPES[0]):
     random = np.random.default_rng(0)
-    inputs = samples.with_layout(samples.random_graph(random, *shape))
+    inputs = with_wide_layout(samples.random_graph(random, *shape))
     return inputs, [samples.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
 
 
@@ -48,12 +50,12 @@ def test_more_starts_than_fit_run_in_waves():
 
 def test_a_deep_anneal_makes_many_sweeps_in_a_launch_and_may_end_one_anywhere(monkeypatch):
     random = np.random.default_rng(0)
-    inputs = samples.with_deep_layout(samples.random_graph(random, 70_000, 2, 1))
+    inputs = with_deep_layout(samples.random_graph(random, 70_000, 2, 1))
     for most_sweeps, launches in ((1000, 3), (2, 5)):  # one of no sweeps, and the first fills in the fields
         monkeypatch.setattr(launch_budget, "MAX_BUDGET", most_sweeps)
         monkeypatch.setattr(launch_budget, "LAUNCH_SECONDS", 1000)
         driver = EmulatedDriver()
-        check.compare([driver], inputs, [samples.deep_plan(random, inputs.size, 1, 6)])
+        check.compare([driver], inputs, [deep_plan(random, inputs.size, 1, 6)])
         assert [own.blocks for own in driver.gpu.launches if own.kernel == "anneal_deep"] == [8] * launches
 
 

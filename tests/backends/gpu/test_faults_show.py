@@ -6,16 +6,13 @@ import numpy as np
 import pytest
 
 from gpu_ddts import DeviceError
-from gpu_ddts._problem import model_of
 from gpu_ddts.backends.devices import open_gpus
 from gpu_ddts.backends.gpu.check import cross_check
 from gpu_ddts.backends.gpu.source import source
 from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.formulations.choice import formulate
-from gpu_ddts.presolve.formulations.presolved import Presolved
 from gpu_ddts.search.engine.preparation import inputs_for
-from ...emulator import SANITIZERS, EmulatedDriver, binary, plug_in
-from ...helpers import need_mock
+from scripts.gpu.emulator import SANITIZERS, EmulatedDriver, binary, plug_in
+from ...helpers import formulation_of, need_mock
 from .problems import RUNS
 
 pytestmark = pytest.mark.slow
@@ -210,8 +207,7 @@ def test_with_no_mutation_turned_on_the_check_passes(machine, monkeypatch, run):
 @cache
 def inputs_of(run):
     problem, options, _ = RUNS[run]
-    options = Options(rounds=1, **options)
-    return inputs_for(formulate(Presolved(model_of(problem), options)).problem, options, 1)
+    return inputs_for(formulation_of(problem, rounds=1, **options).problem, Options(rounds=1, **options), 1)
 
 
 @pytest.mark.parametrize("name", MUTATIONS)

@@ -14,16 +14,18 @@ from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import check, installation
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.gpu.launch_budget import PROGRESS
-from gpu_ddts.backends.wide import gpu_program
+from gpu_ddts.backends.gpu.shares import filling_starts
+from gpu_ddts.backends.tabu import gpu_program
 from gpu_ddts.backends.wide.gpu_layout import colour_bounds
-from gpu_ddts.backends.wide.gpu_shapes import best_shape, filling_starts
+from gpu_ddts.backends.wide.gpu_shapes import best_shape
+from gpu_ddts.backends.wide.samples import with_wide_layout
 from gpu_ddts.cli import rates
 from gpu_ddts.run.monitor import Monitor
-from gpu_ddts.search.arms import host
 from gpu_ddts.search.engine import local
 from gpu_ddts.search.plans.temperatures import kernel_input
-from scripts.large_graphs import graph
-from ...emulator import EmulatedDriver
+from gpu_ddts.search.scheduling import host
+from scripts.generators.large_graphs import graph
+from scripts.gpu.emulator import EmulatedDriver
 from ...helpers import formulation_of, need_mock, random_graph, solve_on
 
 pytestmark = pytest.mark.slow
@@ -93,7 +95,7 @@ def timed_searches(fixed, per_move, resident, rounds=3, count=4096):
     plan = samples.random_plan(random, 150, count, 1, 0)
     plan.rules["start"], plan.rules["patience"], plan.rules["move_limit"] = RANDOM, 1 << 30, lengths
     backend = GpuBackend(
-        samples.with_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[0])),
+        with_wide_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[0])),
         [driver],
         np.zeros(1, np.uint8),
     )
@@ -119,11 +121,11 @@ def test_the_dense_set_up_fills_the_gpu_in_short_launches():
     matrix = np.broadcast_to(np.int8(0), (size, size))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(gpu_program, "weight_matrix", lambda graph: matrix)
-        patch.setattr("gpu_ddts.backends.wide.gpu_layout.matrix_type", lambda graph: matrix.dtype)
+        patch.setattr("gpu_ddts.backends.tabu.gpu_layout.matrix_type", lambda graph: matrix.dtype)
         patch.setattr(
             driver, "upload", lambda array, own=driver.upload: own(array[:1] if array is matrix else array)
         )
-        own = gpu_program.Program(SimpleNamespace(graph=graph, layout=None), driver, np.zeros(1, np.uint8))
+        own = gpu_program.Program(SimpleNamespace(graph=graph), driver, np.zeros(1, np.uint8))
     driver.gpu.execute = lambda *_: 0.0
     plan = samples.random_plan(np.random.default_rng(0), size, 64, 0, 0)
     plan.rules["start"] = RANDOM
@@ -136,10 +138,10 @@ def test_the_dense_set_up_fills_the_gpu_in_short_launches():
 
 @pytest.mark.parametrize("name", ["G1", "G70"])
 def test_default_starts_fill_a_gpu_of_any_size(name):
-    inputs = kernel_input(formulation_of(load(name)).problem.graph, annealing=True)
+    inputs = kernel_input(formulation_of(load(name)).problem.graph, ["wide"])
     for multiprocessors in (40, 108):
         driver = EmulatedDriver(multiprocessors=multiprocessors)
-        shape = best_shape(colour_bounds(inputs.layout()), filling_starts(inputs, driver), driver)
+        shape = best_shape(colour_bounds(inputs.layout("wide")), filling_starts(inputs, driver), driver)
         assert shape.blocks * shape.threads >= 1024 * multiprocessors and shape.busy >= 0.6
 
 
@@ -148,7 +150,7 @@ def test_default_starts_fill_a_gpu_of_any_size(name):
 def test_the_shape_of_a_launch_changes_nothing(monkeypatch, shift, threads):
     monkeypatch.setattr("gpu_ddts.backends.wide.gpu_shapes.product", lambda *_: [(shift, threads)])
     random = np.random.default_rng(shift)
-    inputs = samples.with_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[1]))
+    inputs = with_wide_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[1]))
     check.compare([EmulatedDriver()], inputs, [samples.random_plan(random, inputs.size, 75, 2, 3)])
 
 

@@ -8,7 +8,8 @@ from gpu_ddts.backends.contract import ended
 from gpu_ddts.backends.gpu import check, launch_budget
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.sliced import conformance
-from ...emulator import EmulatedDriver
+from gpu_ddts.backends.sliced.samples import sliced_plan
+from scripts.gpu.emulator import EmulatedDriver
 from ...helpers import need_mock
 
 pytestmark = pytest.mark.slow
@@ -29,7 +30,7 @@ def test_where_launches_end_changes_nothing(case, monkeypatch):
 
 def test_populations_are_shared_among_gpus_and_waves_and_may_select_at_other_times(case):
     inputs, _ = case
-    plan = samples.sliced_plan(np.random.default_rng(1), inputs.size, 7, 2, 3)
+    plan = sliced_plan(np.random.default_rng(1), inputs.size, 7, 2, 3)
     plan.schedules["interval"][1] = 2
     drivers = [EmulatedDriver(multiprocessors=2), EmulatedDriver(1, multiprocessors=2)]
     check.compare(drivers, inputs, [plan])
@@ -54,7 +55,7 @@ def test_only_the_best_scores_and_the_replicas_asked_for_come_back(case, monkeyp
 def test_the_launches_of_a_budget_are_queued_without_a_wait(case, monkeypatch):
     monkeypatch.setattr(launch_budget, "LAUNCH_SECONDS", 1000)
     (inputs, _), driver = case, EmulatedDriver()
-    plan = samples.sliced_plan(np.random.default_rng(1), inputs.size, 1, 1, 30)
+    plan = sliced_plan(np.random.default_rng(1), inputs.size, 1, 1, 30)
     plan.schedules["interval"] = 1
     check.compare([driver], inputs, [plan])
     assert driver.gpu.launched.count("anneal_sliced_shared") > 20 > 2 * driver.gpu.waits.total()

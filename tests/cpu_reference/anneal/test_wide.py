@@ -13,7 +13,8 @@ from cpu_reference.anneal.wide_layout import lay_out
 from cpu_reference.plain import wide as plain
 from cpu_reference.support.graph import score_and_gains, strengths
 from cpu_reference.support.rules import SCHEDULE
-from gpu_ddts.backends.samples import random_graph, with_layout
+from gpu_ddts.backends.samples import random_graph
+from gpu_ddts.backends.wide.samples import with_wide_layout
 from gpu_ddts.presolve.graphs.adjacency import Pinned
 from ...helpers import SEEDS, all_sides, cuts, random_edges
 
@@ -30,7 +31,7 @@ def schedule(*fields):
 @given(SEEDS, st.integers(3, 200), st.integers(2, 30), st.sampled_from([1, 30, 10**6]), st.integers(1, 64))
 def test_each_lane_equals_the_plain_kernel(seed, size, degree, largest, lanes):
     random = np.random.default_rng(seed)
-    layout = with_layout(random_graph(random, size, degree, largest)).layout()
+    layout = with_wide_layout(random_graph(random, size, degree, largest)).layout("wide")
     sides, plan = random.integers(2, size=(lanes, size), dtype=np.uint8), schedule(seed, 9, 2, 10, 400)
     expected = sides.copy()
     for lane, side in enumerate(expected):
@@ -84,6 +85,6 @@ def test_at_a_fixed_temperature_it_samples_the_boltzmann_distribution():
 
 
 def test_no_colour_holds_both_ends_of_an_edge():
-    layout = with_layout(random_graph(np.random.default_rng(0), 200, 9, 5)).layout()
+    layout = with_wide_layout(random_graph(np.random.default_rng(0), 200, 9, 5)).layout("wide")
     colour = np.searchsorted(layout.colours, np.arange(200), side="right")
     assert (np.repeat(colour, np.diff(layout.offsets)) != colour[layout.neighbours]).all()

@@ -14,7 +14,8 @@ from cpu_reference.sliced.population import anneal, best_replicas, first_choices
 from cpu_reference.support.graph import score, strengths
 from cpu_reference.support.rules import CROSS, POPULATION, REPLICAS, TRAJECTORY
 from cpu_reference.support.vector import FEATURES
-from gpu_ddts.backends.samples import random_graph, with_sliced_layout
+from gpu_ddts.backends.samples import random_graph
+from gpu_ddts.backends.sliced.samples import with_sliced_layout
 from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.presolve.graphs.edges import Edges
 from ...helpers import SEEDS, all_sides, cuts, random_edges
@@ -42,7 +43,7 @@ def at_one_temperature(graph, heat):
 
 
 def assert_equals_plain(graph, own_schedule, choices):
-    layout, expected = with_sliced_layout(graph).sliced(), np.empty((REPLICAS, graph.size), np.uint8)
+    layout, expected = with_sliced_layout(graph).layout("sliced"), np.empty((REPLICAS, graph.size), np.uint8)
     plain.anneal(graph, layout, own_schedule, choices, expected)
     true_scores = np.array([score(graph, side) for side in expected])
     order, (scores, sides) = best_replicas(true_scores, REPLICAS), annealed(layout, own_schedule, choices)
@@ -71,7 +72,7 @@ def test_no_counter_overflows_unseen_at_the_limits_of_its_width(strength):
 
 
 def digest_of_a_run():
-    layout = with_sliced_layout(random_graph(np.random.default_rng(0), 150, 7, 9)).sliced()
+    layout = with_sliced_layout(random_graph(np.random.default_rng(0), 150, 7, 9)).layout("sliced")
     assert set(layout.runs["planes"]) == {3, 4, 6, 11}
     scores, sides = annealed(layout, schedule(1, 30, 3, 4, 2, 10, 400))
     return hashlib.sha256(scores.tobytes() + sides.tobytes()).hexdigest()
@@ -113,7 +114,7 @@ def test_without_heat_it_only_improves(seed, largest):
 
 
 def test_selection_raises_the_mean_score():
-    layout = with_sliced_layout(random_graph(np.random.default_rng(0), 400, 8, 1)).sliced()
+    layout = with_sliced_layout(random_graph(np.random.default_rng(0), 400, 8, 1)).layout("sliced")
     free, selected = (annealed(layout, schedule(1, 100, 10, own, 2, 0, 300))[0] for own in (NEVER, 5))
     assert selected.mean() > free.mean() + free.std()
 
@@ -121,6 +122,6 @@ def test_selection_raises_the_mean_score():
 def test_crossed_replicas_keep_what_their_aligned_parents_share():
     parents, rule = np.array([[0, 0, 1, 1, 0], [1, 1, 0, 1, 1]], np.uint8), np.zeros(1, TRAJECTORY)[0]
     rule["start"], rule["mate"], rule["mirror"] = CROSS, 1, 1
-    layout = with_sliced_layout(random_graph(np.random.default_rng(0), 5, 2, 1)).sliced()
+    layout = with_sliced_layout(random_graph(np.random.default_rng(0), 5, 2, 1)).layout("sliced")
     _, sides = annealed(layout, schedule(1, 0), first_choices(rule, parents, 5))
     assert np.unique(sides, axis=0).tolist() == [[0, 0, 1, 0, 0], [0, 0, 1, 1, 0]]

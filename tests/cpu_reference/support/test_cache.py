@@ -1,9 +1,10 @@
+import os
 import subprocess
 import sys
 
 import pytest
 
-from cpu_reference.support.cache import Files
+from cpu_reference.support.cache_files import Files
 
 pytestmark = pytest.mark.slow
 
@@ -26,16 +27,32 @@ print(type(fill_flip_gains._cache).__name__)
     assert done.stdout == "FunctionCache\n", done.stderr
 
 
-def test_a_numba_without_the_private_names_gets_its_ordinary_compiler():
-    code = """
-import numba.core.codegen as codegen
-from unittest.mock import patch
-with patch.object(codegen, "JITCodeLibrary", object):
-    from cpu_reference.support import compiler
-print(compiler.StepCompiler is compiler.KernelCompiler is compiler.Compiler)
+WITHOUT_ANY = """
+import importlib, numba
+find = importlib.import_module
+def hiding(name, *package):
+    if name.startswith("numba.core.") and sys._getframe(1).f_globals["__name__"].startswith("cpu_reference"):
+        raise ImportError(name)
+    return find(name, *package)
+importlib.import_module = hiding
 """
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert done.stdout == "True\n", done.stderr
+RUN = """
+from cpu_reference.support import jit
+from gpu_ddts import solve
+from tests.helpers import random_graph
+result = solve(random_graph(1, 30, 400), rounds=3, starts=4, seed=1, device="cpu", threads=1)
+print(sorted(jit.STEP_OPTIONS.keys() & {"pipeline_class", "_nrt"}), result.solution.tolist(), result.moves)
+"""
+
+
+def test_a_numba_without_any_private_name_compiles_kernels_that_make_the_same_moves(tmp_path):
+    usual = subprocess.check_output([sys.executable, "-c", RUN], text=True)
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    ordinary = subprocess.check_output(
+        [sys.executable, "-c", f"import sys{WITHOUT_ANY}{RUN}"], text=True, env=environment
+    )
+    assert ordinary == usual.replace("['_nrt', 'pipeline_class']", "[]") != usual
+    assert list(tmp_path.rglob("*.nbi"))  # the index of numba's ordinary cache
 
 
 def test_two_writers_keep_their_signatures_apart(tmp_path):

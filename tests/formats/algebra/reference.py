@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from fractions import Fraction
 
-from scripts.small_models import Row, SmallModel, Variable
+from scripts.generators.small_models import Row, SmallModel, Variable
 
 MOST = Fraction(5)  # for an integer with no bound: no row in those files allows as much
 INFINITE = Fraction(10**6)

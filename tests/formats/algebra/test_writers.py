@@ -1,7 +1,7 @@
 import pytest
 
-from scripts.model_writers import WRITERS
-from scripts.writers import verdicts
+from scripts.peers.modelling_tools import WRITERS
+from scripts.suites.writers import verdicts
 
 pytestmark = pytest.mark.slow
 

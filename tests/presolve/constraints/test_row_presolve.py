@@ -13,8 +13,8 @@ from gpu_ddts._problem import model_of
 from gpu_ddts._terms import Terms
 from gpu_ddts.core.options import Options
 from gpu_ddts.presolve.constraints.row_presolve import OPEN
-from gpu_ddts.presolve.formulations.presolved import Presolved
-from scripts import generated_models as generated
+from gpu_ddts.presolve.presolved.rows import PresolvedRows
+from scripts.generators import integer_models as generated
 from ...helpers import SEEDS, formulation_of, never_tiny
 
 ALONE = {"rounds": 20, "seed": 1, "starts": 64, "device": "cpu", "highs": False}
@@ -22,7 +22,7 @@ ALONE = {"rounds": 20, "seed": 1, "starts": 64, "device": "cpu", "highs": False}
 
 def presolved_of(problem):
     with never_tiny():
-        return Presolved(model_of(problem), Options())
+        return PresolvedRows(model_of(problem), Options())
 
 
 def integer_program(seed):

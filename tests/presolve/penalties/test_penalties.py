@@ -28,7 +28,7 @@ def squares(rows, totals, penalty):
 
 
 def census(problem):
-    recovered = formulation_of(problem).recovered
+    recovered = getattr(formulation_of(problem), "rows", None)
     return recovered and recovered.census()
 
 
@@ -139,7 +139,7 @@ def test_64_bit_gains_keep_what_presolve_has_removed():
     alone = solve(Problem.maxcut(edges), seed=1, **SEARCH).objective
     problem = Problem.maxcut(edges | {(i, i + 1): 1 for i in range(core - 1, core + 99)})
     searched = formulation_of(problem).problem
-    assert searched.constrained and searched.size < core
+    assert searched.models and searched.size < core
     result = solve(problem, seed=2, **SEARCH)
     assert result.objective == alone + 100 and not result.warnings
     assert solve(problem, initial=result.solution, rounds=1).objective == result.objective

@@ -1,5 +1,7 @@
 """Each family's first answer is feasible where that is easy, and no single move improves it."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,11 +11,12 @@ from scipy.optimize import LinearConstraint
 from gpu_ddts import Problem
 from gpu_ddts._problem import model_of
 from gpu_ddts._terms import Terms
-from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.formulations.presolved import Presolved
-from gpu_ddts.run.first_answer import first_answers
-from scripts.generated_models import numbered, of_highs, sums
-from ...helpers import INTEGERS, REALS, SEEDS, models, never_tiny, random_edges
+from gpu_ddts.core.control import Control
+from gpu_ddts.families.choice import family_of
+from gpu_ddts.subsolvers.seam.budget import Budget
+from gpu_ddts.subsolvers.seam.subsolver import Timing
+from scripts.generators.integer_models import numbered, of_highs, sums
+from ...helpers import INTEGERS, REALS, SEEDS, models, never_tiny, presolved, random_edges
 
 SENSES = st.sampled_from(["min", "max"])
 
@@ -21,9 +24,9 @@ SENSES = st.sampled_from(["min", "max"])
 def first_answer(problem, seed=0):
     model = model_of(problem)
     with never_tiny():
-        presolved = Presolved(model, Options())
-    *_, bits = first_answers(model, seed, lambda: presolved)
-    return model.values(bits).astype(int)
+        (greedy,) = (each for each in family_of(model).subsolvers if each.timing is Timing.FIRST)
+        *_, finding = greedy.findings(presolved(problem, seed=seed), Budget(Control(math.inf)))
+    return model.values(finding.solution).astype(int)
 
 
 def best_gain(problem, solution, values_of):

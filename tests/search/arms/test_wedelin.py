@@ -10,9 +10,9 @@ from scipy.optimize import LinearConstraint, linear_sum_assignment
 from cpu_reference.constrained.wedelin import SETTINGS, _critical
 from cpu_reference.support.jit import kernel
 from gpu_ddts import solve
-from gpu_ddts.search.arms import wedelin as arm
+from gpu_ddts.search.arms.rows import wedelin as arm
 from gpu_ddts.search.plans.wedelin_starts import program_of, suits_wedelin, wedelin_start
-from scripts.generated_models import (
+from scripts.generators.integer_models import (
     independent_set,
     knapsack,
     linear,
@@ -31,13 +31,13 @@ ALONE = {"highs": False, "seed": 1, "starts": 16, "device": "cpu"}
 
 
 def row_model(problem):
-    return formulation_of(problem).problem.constrained[0].model
+    return formulation_of(problem).problem.models[0].model
 
 
 def start_of(problem, stop=0):
     """The user's bits, and the sweeps."""
     formulation, own = formulation_of(problem), np.array([(1, 1000, 0.5, 0.15)], SETTINGS)[0]
-    program = program_of(formulation.problem.constrained[0].model)
+    program = program_of(formulation.problem.models[0].model)
     side, sweeps = wedelin_start(program, np.array([stop], np.uint8), own)
     return formulation.lift(side), sweeps
 
@@ -105,7 +105,7 @@ def test_it_stands_aside_for_products_integers_and_a_lone_row():
 def test_the_search_partitions_a_set_far_better_with_it():
     problem = set_partitioning(np.random.default_rng(1), 80)
     result = solve(problem, rounds=40, **ALONE)
-    with patch("gpu_ddts.search.control.portfolio.suits_wedelin", return_value=False):
+    with patch("gpu_ddts.search.arms.rows.wedelin.suits_wedelin", return_value=False):
         without = solve(problem, rounds=40, **ALONE)
     assert result.feasible and (not without.feasible or result.objective < 0.95 * without.objective)
 

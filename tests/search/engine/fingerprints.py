@@ -14,13 +14,14 @@ import numpy as np
 from gpu_ddts import Problem, load, solve
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.core.control import Clock
-from gpu_ddts.run import exact_solvers
 from gpu_ddts.run.monitor import Monitor
+from gpu_ddts.run.subsolving import Subsolving
 from gpu_ddts.search.engine.local import LocalSearcher
-from scripts import families
-from scripts.generated_models import set_partitioning
-from scripts.large_graphs import graph
-from scripts.polynomial_models import spin_glass
+from gpu_ddts.subsolvers.seam.subsolver import Timing
+from scripts.generators import families
+from scripts.generators.integer_models import set_partitioning
+from scripts.generators.large_graphs import graph
+from scripts.generators.polynomial_models import spin_glass
 from ...helpers import DATA, random_graph, torus
 
 WHOLE = np.random.default_rng(0).integers(-9, 10, (60, 60))
@@ -134,19 +135,15 @@ def run_rounds(name, **more):
 @contextmanager
 def _subsolvers_beside_noted(steps):
     """Those beside the search are listed, and do not run."""
-    findings_of = exact_solvers._findings
+    suited = Subsolving._suited
 
-    def noting(presolved, budget, brief):
-        if brief:
-            return findings_of(presolved, budget, brief)
-        for solver in (
-            exact_solvers.SOLVERS if presolved.model.degree <= 2 else exact_solvers.POLYNOMIAL_SOLVERS
-        ):
-            if (solver.work(presolved) or 0) > exact_solvers.BRIEF_WORK:
-                steps.append(f"{type(solver).__name__} beside")
+    def noting(subsolving, timing):
+        if timing is not Timing.BESIDE:
+            return suited(subsolving, timing)
+        steps.extend(f"{type(subsolver).__name__} beside" for subsolver in suited(subsolving, timing))
         return ()
 
-    with patch.object(exact_solvers, "_findings", noting):
+    with patch.object(Subsolving, "_suited", noting):
         yield
 
 

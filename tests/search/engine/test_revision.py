@@ -12,8 +12,9 @@ import pytest
 from gpu_ddts import solve
 from gpu_ddts._problem import model_of
 from gpu_ddts.checkpoints import schema
-from gpu_ddts.search.arms.arm import Arm
+from gpu_ddts.search.arms.graphs.epochs import Epoch
 from gpu_ddts.search.engine.state import REVISION
+from gpu_ddts.search.scheduling.arm import Arm
 from ...helpers import DATA
 from .fingerprints import ROUNDS, STEPS, digest, run_rounds, run_steps
 
@@ -64,9 +65,14 @@ def test_the_revision_is_that_of_the_rounds_and_of_the_stored_classes(classes):
     assert max(map(int, revisions)) == REVISION
 
     def leaves(base):
-        return {leaf for child in base.__subclasses__() for leaf in leaves(child)} or {base.__name__}
+        return {
+            leaf
+            for child in base.__subclasses__()
+            if child.__module__.startswith("gpu_ddts")
+            for leaf in leaves(child)
+        } or {base.__name__}
 
-    assert leaves(Arm) <= {name for name, _ in classes}, "The runs must reach every arm."
+    assert leaves(Arm) | leaves(Epoch) <= {name for name, _ in classes}, "The runs must reach every arm."
 
 
 def test_a_changed_rule_changes_the_fingerprint(monkeypatch):
@@ -75,5 +81,5 @@ def test_a_changed_rule_changes_the_fingerprint(monkeypatch):
 
 
 def test_a_missing_step_changes_the_fingerprint(monkeypatch):
-    monkeypatch.setattr("gpu_ddts.run.job.anneal_briefly", lambda *_: None)
+    monkeypatch.setattr("gpu_ddts.subsolvers.heuristics.polynomial.MOST_SIZE", 0)
     assert run_steps("opened polynomial") != RECORDED["steps"]["opened polynomial"]

@@ -6,7 +6,7 @@ from gpu_ddts._problem import model_of
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.presolve.graphs.encoding import encode
 from gpu_ddts.presolve.reductions.blocks import has_frustrated_core
-from scripts.large_graphs import graph
+from scripts.generators.large_graphs import graph
 
 LARGE = graph("random", 14_000, 10)
 
@@ -27,7 +27,7 @@ def test_a_large_graph_begins_deep_unless_it_is_planar(plans, problem, kind):
 
 
 def test_threads_and_checkpoints_do_not_change_a_deep_run(tmp_path, plans, monkeypatch):
-    monkeypatch.setattr("gpu_ddts.search.arms.deep_annealing.HANDOVER_SWEEPS", 100)
+    monkeypatch.setattr("gpu_ddts.search.arms.graphs.deep_annealing.HANDOVER_SWEEPS", 100)
     options = {"seed": 1, "starts": 64, "device": "cpu"}
     for rounds in (2, 6, 7, 9):
         resumed = solve(LARGE, rounds=rounds, threads=5, checkpoint=tmp_path / "state", **options)

@@ -1,3 +1,0 @@
-"""Variable elimination and branch and bound, which prove small and thin problems optimal.
-
-May import: cpu_reference, _terms, core, presolve."""

@@ -1,3 +1,0 @@
-"""The semidefinite upper bound on a cut.
-
-May import: cpu_reference, _terms, core, presolve."""

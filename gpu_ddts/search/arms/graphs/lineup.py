@@ -1,0 +1,56 @@
+"""The arms for a graph, and the kernels that it is laid out for."""
+
+import math
+from weakref import WeakKeyDictionary
+
+from ....backends.inputs import KernelInput
+from ....backends.sliced.layout import can_slice
+from ....core.options import Options
+from ....presolve.graphs.adjacency import Pinned
+from ....presolve.search_problems.graph import GraphProblem
+from ...plans import sizing
+from ...plans.temperatures import kernel_input
+from ...scheduling.lineup import Lineup
+from .deep_annealing import DeepAnnealing, DeepOpening
+from .memetic_tabu import TabuEpochs
+from .sliced_epochs import SlicedEpochs
+from .wide_epochs import WideEpochs
+
+# Runs that share a set-up share their layouts too. Each graph has them by the kernels that they are for.
+_INPUTS = WeakKeyDictionary[Pinned, dict[tuple[str, ...], KernelInput]]()
+
+
+def _kernels(problem: GraphProblem, options: Options, threads: int, may_go_deep: bool) -> tuple[str, ...]:
+    graph = problem.graph
+    if options.strategy == "paper" or "annealing" in options.without or not sizing.can_anneal(graph):
+        return ("tabu",)
+    depth = sizing.WIDE_ONLY
+    if may_go_deep and DeepAnnealing.NAME not in options.without:
+        depth = sizing.depth_for(graph, threads, math.inf if options.is_repeatable else options.seconds)
+    wide = ("sliced" if can_slice(graph) else "wide", "tabu") if depth.has_wide_rounds else ()
+    return (*wide, "deep") if depth.begins_deep else wide
+
+
+def laid_out(problem: GraphProblem, options: Options, threads: int, may_go_deep: bool = True) -> KernelInput:
+    kernels = _kernels(problem, options, threads, may_go_deep)
+    known = _INPUTS.setdefault(problem.pinned, {})
+    if kernels not in known:
+        known[kernels] = kernel_input(problem.graph, kernels)
+    return known[kernels]
+
+
+def _cpu_seconds(problem: GraphProblem, options: Options, starts: int) -> float:
+    if problem.size <= sizing.EASY_SIZE:
+        return 0
+    if options.rounds is None or options.strategy == "paper":
+        return math.inf
+    return sizing.cpu_seconds(problem.graph, starts, options.rounds)
+
+
+LINEUP = Lineup(
+    arms=(SlicedEpochs, WideEpochs, TabuEpochs, DeepOpening),
+    trailing_share=0.08,
+    kernel_input=laid_out,
+    cpu_seconds=_cpu_seconds,
+    affordable_starts=sizing.affordable_starts,
+)

@@ -1,0 +1,104 @@
+"""What a strategy works with, as opposed to the state that a checkpoint stores."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from cpu_reference.support.graph import Graph
+from ..._terms import Array
+from ...backends.inputs import KernelInput
+from ...presolve.search_problems.base import SearchProblem
+from ...presolve.search_problems.graph import GraphProblem
+from ..plans.rules import Random
+from ..population.crossover import PARENTS, can_recombine, recombine
+from ..population.pool import Pool
+from .timing import TimedExecutor
+
+# From this width on, a few children matter little to the next round, and a GPU would idle meanwhile.
+LAGGING_STARTS = 512
+
+Child = Future[tuple[int, Array]]  # its score and its sides
+
+
+@dataclass(frozen=True, eq=False)
+class CrossoverTask:
+    """It holds all that a child depends on, so that a checkpoint can store one that is not ready."""
+
+    parents: Pool
+    seed: int
+    at_once: int  # with so many of the other parents the first is merged at a time
+
+
+class Offspring(NamedTuple):
+    """The children that are ready, and the tasks whose children come with the next round."""
+
+    scores: Array
+    sides: Array
+    parent_scores: Array  # of each child's first parent
+    waiting: tuple[CrossoverTask, ...]
+
+    @property
+    def children(self) -> Pool:
+        return Pool(self.scores, self.sides, False)
+
+
+@dataclass(frozen=True)
+class Host:
+    """The problem, the threads and the clock of a search on one machine."""
+
+    problem: SearchProblem
+    inputs: KernelInput
+    starts: int
+    executor: TimedExecutor
+    stop: Array  # one uint8, which is raised when the run ends and cuts recombination short
+    without: frozenset[str] = frozenset()  # what is switched off
+    seconds_left: Callable[[], float] = lambda: math.inf  # infinite in a run that must be repeatable
+    _children: WeakKeyDictionary[CrossoverTask, Child] = field(default_factory=WeakKeyDictionary)
+
+    @property
+    def graph(self) -> Graph:
+        return self.inputs.graph
+
+    def uses(self, name: str) -> bool:
+        return name not in self.without
+
+    def _begun(self, task: CrossoverTask) -> Child:
+        if task not in self._children:
+            assert isinstance(self.problem, GraphProblem)
+            random = np.random.default_rng(task.seed)
+            self._children[task] = self.executor.submit(
+                recombine, self.problem.pinned, task.parents.sides, random, self.stop, task.at_once
+            )
+        return self._children[task]
+
+    def recombine(
+        self,
+        random: Random,
+        families: Sequence[Pool],
+        waiting: tuple[CrossoverTask, ...] = (),
+        at_once: int = PARENTS - 1,
+    ) -> Offspring:
+        """Begin a child of each family of parents, on other threads.
+
+        In wide rounds they are not waited for. They come with the next round, whose call passes them as
+        `waiting`, so no result depends on timing.
+        """
+        seeds = random.integers(1 << 63, size=len(families)).tolist()
+        new = tuple(CrossoverTask(family, seed, at_once) for family, seed in zip(families, seeds))
+        lags = self.starts >= LAGGING_STARTS
+        due = waiting if lags else waiting + new
+        if self.uses("recombination") and can_recombine(self.graph):
+            for task in waiting + new:
+                self._begun(task)
+            children = [self._begun(task).result() for task in due]
+        else:
+            children = [(task.parents.scores[0], task.parents.sides[0]) for task in due]
+        scores = np.array([score for score, _ in children], np.int64)
+        sides = np.array([side for _, side in children], np.uint8).reshape(len(due), self.graph.size)
+        parent_scores = np.array([task.parents.scores[0] for task in due], np.int64)
+        return Offspring(scores, sides, parent_scores, new if lags else ())

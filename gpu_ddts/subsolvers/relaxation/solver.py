@@ -1,0 +1,34 @@
+"""The bound as a subsolver, for a run that asks for it."""
+
+from collections.abc import Iterator
+from importlib import import_module
+
+from ...core.compilation import loading
+from ...presolve.presolved.graph import PresolvedGraph
+from ..seam.budget import Budget
+from ..seam.subsolver import Finding, Subsolver, Timing
+
+
+class SemidefiniteBound(Subsolver[PresolvedGraph]):
+    """It reports ever tighter bounds from the semidefinite relaxation of the objective, with no rows."""
+
+    name = "semidefinite bound"
+    timing = Timing.BESIDE
+
+    def suits(self, presolved: PresolvedGraph) -> bool:
+        return presolved.options.bound
+
+    def load(self, presolved: PresolvedGraph) -> None:
+        with loading():  # they need scipy
+            import_module(".tighten", __package__)
+            import_module(".low_rank_sdp", __package__).load_kernels()
+        _ = presolved.relaxation  # here, since its reductions may have kernels to load
+
+    def findings(self, presolved: PresolvedGraph, budget: Budget) -> Iterator[Finding]:
+        from .tighten import cut_bounds, in_user_units
+
+        reduction = presolved.relaxation
+        for proven in cut_bounds(reduction.remainder, budget.stop, budget.is_spent):
+            yield Finding(
+                bound=in_user_units(presolved.model, presolved.encoding, reduction, proven.cut, whole=True)
+            )

@@ -1,0 +1,1 @@
+"""Problems for benchmarks and tests, generated from a seed or built from public files."""

@@ -1,0 +1,1 @@
+"""What stands in for a GPU: an emulator, a simulation, and counts of machine instructions."""

@@ -1,0 +1,4 @@
+"""The solvers and tools that gpu-ddts is compared with.
+
+Each is called from one place, and imported on use.
+"""
