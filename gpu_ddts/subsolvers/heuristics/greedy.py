@@ -1,9 +1,8 @@
-"""The first answers to quadratic problems. Each is a local optimum, and waits for no reduction."""
+"""The first answer to a quadratic problem. It is a local optimum, and waits for no reduction."""
 
 from collections.abc import Iterator
 
 from ...presolve.presolved.base import Presolved
-from ...presolve.presolved.with_rows import WithRows
 from ...presolve.starts.quadratic import quadratic_starts
 from ..seam.budget import Budget
 from ..seam.subsolver import Finding, Subsolver, Timing
@@ -18,14 +17,3 @@ class Greedy(Subsolver[Presolved]):
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         for bits in quadratic_starts(presolved.model, presolved.options.seed or 0):
             yield Finding(solution=bits, method="greedy")
-
-
-class GreedyUnderRows(Subsolver[WithRows]):
-    """A greedy pass that propagates the rows, and then a descent that keeps them."""
-
-    name = "greedy"
-    timing = Timing.FIRST
-
-    def findings(self, presolved: WithRows, budget: Budget) -> Iterator[Finding]:
-        bits = presolved.greedy
-        yield Finding(solution=bits, method="presolve" if presolved.is_settled else "greedy")
