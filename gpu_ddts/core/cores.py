@@ -45,7 +45,8 @@ class Cores:
 
     def _await_turn(self, is_called_off: Callable[[], bool]) -> bool:
         with self._changed:
-            self._solvers.append(ticket := object())
+            ticket = object()
+            self._solvers.append(ticket)
             try:
                 while not is_called_off():
                     if self._solvers[0] is ticket and self._can_lend():

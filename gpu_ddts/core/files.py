@@ -18,7 +18,7 @@ def _beside(path: Path) -> Path:
 
 
 def _is_stream(path: Path) -> bool:
-    """A pipe or a device, which must be written to rather than replaced."""
+    """Return whether it is a pipe or a device, which must be written to rather than replaced."""
     return path.exists() and not path.is_file()
 
 
@@ -39,7 +39,7 @@ def check_writable(path: FilePath) -> None:
 
 @contextmanager
 def atomically(path: FilePath) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` once it is whole and on the disk."""
+    """Yield a file that takes the place of `path` once it is whole and on the disk."""
     if _is_stream(Path(path)):
         with open(path, "wb") as stream:
             yield stream

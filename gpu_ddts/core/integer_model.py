@@ -12,14 +12,14 @@ from .rational import is_fractional
 
 
 def of_products(sense: Sense, labels: Sequence[Hashable], products: Terms) -> Model:
-    """Of bits, where -1 stands for the constant 1."""
+    """Return the model of these terms of bits, where -1 stands for the constant 1."""
     terms, constants = integer.without_constants(products)
     terms = terms._replace(weights=coefficients(terms.weights))
     return build("qubo", sense, labels, terms, exact_sum(constants))
 
 
 def of_integers(sense: Sense, labels: Sequence[Hashable], integers: Integers, objective: Terms) -> Model:
-    """`objective` is that of the integers in its own units: whole numbers, or near doubles."""
+    """Return the model of these integers. `objective` has whole weights or near doubles, in its own units."""
     products = integer.expanded(integers, objective)
     if products.weights.dtype == np.float64 and not is_fractional(products.weights).any():
         products = products._replace(weights=coefficients(products.weights.astype(object)))

@@ -10,17 +10,18 @@ from .rational import Exact, as_whole
 
 
 def with_bits(low: Array, high: Array, is_spin: Array, objective: Terms, denominator: int) -> Integers:
-    """A variable's steps are powers of two and a remainder, whose sums are exactly its range."""
+    """Give each variable its bits. Their steps are powers of two and a remainder, which sum to its range."""
     ranges = (high - low).astype(np.int64)
     counts = np.where(is_spin, 1, np.frexp(ranges)[1])
     check_size(int(counts.sum()))
-    owner, places = np.repeat(np.arange(len(low)), counts), spans(np.zeros_like(counts), counts)
+    owner = np.repeat(np.arange(len(low)), counts)
+    places = spans(np.zeros_like(counts), counts)
     steps = np.where(places == counts[owner] - 1, ranges[owner] - (1 << places) + 1, 1 << places)
     return Integers(low.astype(np.int64), owner, steps, objective, denominator)
 
 
 def domains(integers: Integers) -> tuple[Array, Array, Array]:
-    """Each variable's low and high, and whether it is a spin, which has no value between them."""
+    """Return each variable's low and high, and whether it is a spin, which has no value between them."""
     counts = np.bincount(integers.owner, minlength=len(integers.low))
     high = to_values(integers, np.ones(len(integers.steps), np.uint8))
     return integers.low, high, (counts == 1) & (high - integers.low == 2)
@@ -35,29 +36,37 @@ def to_values(integers: Integers, bits: Array) -> Array:
 
 
 def is_canonical(integers: Integers, bits: Array) -> Array:
-    """Several patterns of bits can be one value. Whether these are the ones that `to_bits` gives."""
+    """Return whether these are the bits that `to_bits` gives. Several patterns can be one value."""
     return np.asarray((to_bits(integers, to_values(integers, bits)) == bits).all(axis=-1))
 
 
 def to_bits(integers: Integers, values: Array) -> Array:
-    """The remainder is used only where the powers do not suffice. A value out of range gets the nearest."""
-    owner, steps = integers.owner, integers.steps
-    first, end = np.searchsorted(owner, owner), np.searchsorted(owner, owner, "right")
-    powers, remainder = (1 << end - first - 1) - 1, steps[end - 1]
+    """Return the bits of these values. A value out of range gets the nearest.
+
+    The remainder is used only where the powers of two do not suffice.
+    """
+    owner = integers.owner
+    steps = integers.steps
+    first = np.searchsorted(owner, owner)
+    end = np.searchsorted(owner, owner, "right")
+    powers = (1 << (end - first - 1)) - 1
+    remainder = steps[end - 1]
     rest = np.clip((values - integers.low)[..., owner], 0, powers + remainder)
-    is_used, bit = rest > powers, np.arange(len(owner))
-    return np.where(bit == end - 1, is_used, rest - is_used * remainder >> bit - first & 1).astype(np.uint8)
+    is_used = rest > powers
+    bit = np.arange(len(owner))
+    digits = ((rest - is_used * remainder) >> (bit - first)) & 1
+    return np.where(bit == end - 1, is_used, digits).astype(np.uint8)
 
 
 def in_whole_numbers(integers: Integers) -> Integers:
-    """With the same objective, whose weights are Python's integers."""
+    """Return the same objective with Python's integers as its weights."""
     weights, denominator = as_whole(integers.objective.weights, as_decimals=False)
     objective = integers.objective._replace(weights=weights)
     return integers._replace(objective=objective, denominator=integers.denominator * denominator)
 
 
 def value(whole: Integers, values: Array) -> Exact:
-    """The objective, of what `in_whole_numbers` returns."""
+    """Return the objective of integers that `in_whole_numbers` has returned."""
     tails, heads, weights = whole.objective
     values = np.append(values, 1)
     products = values[tails] * values[heads]
@@ -65,7 +74,10 @@ def value(whole: Integers, values: Array) -> Exact:
 
 
 def expanded(integers: Integers, objective: Terms) -> Terms:
-    """In bits, with -1 for the constant 1. Each variable is a sum of parts: its low, and its bits."""
+    """Return the objective in bits, with -1 for the constant 1.
+
+    Each variable is a sum of parts: its low, and its bits.
+    """
     tails, heads, weights = objective
     shifted = np.flatnonzero(integers.low)
     owners = np.concatenate([shifted, integers.owner, [len(integers.low)]])
@@ -73,11 +85,13 @@ def expanded(integers: Integers, objective: Terms) -> Terms:
     bits = np.concatenate([np.full(len(shifted), -1), np.arange(len(integers.steps)), [-1]])[order]
     factors = np.concatenate([integers.low[shifted], integers.steps, [1]])[order]
     counts = np.bincount(owners)
-    begins, sizes = np.cumsum(counts) - counts, counts[tails] * counts[heads]
+    begins = np.cumsum(counts) - counts
+    sizes = counts[tails] * counts[heads]
     check_size(len(integers.steps), int(sizes.sum()))
     term = np.repeat(np.arange(len(weights)), sizes)
     of_tail, of_head = np.divmod(spans(np.zeros_like(sizes), sizes), counts[heads][term])
-    of_tail, of_head = of_tail + begins[tails][term], of_head + begins[heads][term]
+    of_tail = of_tail + begins[tails][term]
+    of_head = of_head + begins[heads][term]
     products = factors[of_tail] * factors[of_head]
     if weights.dtype != np.float64:
         is_small = int(abs(weights).max(initial=0)) * int(abs(products).max(initial=1)) * len(term) < 1 << 61
@@ -87,8 +101,9 @@ def expanded(integers: Integers, objective: Terms) -> Terms:
 
 
 def without_constants(terms: Terms) -> tuple[Terms, Array]:
-    """Of bits, where -1 stands for the constant 1: the linear and quadratic terms, and the constants."""
-    tails, heads = np.maximum(terms.tails, terms.heads), np.minimum(terms.tails, terms.heads)
+    """Split terms of bits, where -1 stands for the constant 1, into the constants and all others."""
+    tails = np.maximum(terms.tails, terms.heads)
+    heads = np.minimum(terms.tails, terms.heads)
     variable = Terms(tails, np.where(heads < 0, tails, heads), terms.weights).select(tails >= 0)
     return variable, terms.weights[tails < 0]
 

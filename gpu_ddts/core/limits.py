@@ -6,16 +6,15 @@ MAX_VARIABLES = 20_000_000
 MAX_TERMS = 400_000_000  # presolve numbers the ends of twice as many edges in int32
 MAX_LITERALS = 200_000_000  # of a polynomial. Its layout has up to four numbers for each, counted in uint32
 MAX_TEXT_BYTES = 4 << 30
-MAX_ROWS, MAX_ROW_ENTRIES = 10_000_000, 100_000_000
+MAX_ROWS = 10_000_000
+MAX_ROW_ENTRIES = 100_000_000
 MAX_INTEGER = 1 << 31  # in magnitude, of an integer variable's bounds
 MAX_STARTS = 1 << 20
 MAX_THREADS = 1024
 MAX_TOP = 100_000
 
 SHORT_PATH_SIZE = 256  # variables, up to which a run begins on its caller's thread
-SHORT_PATH_WORK = (
-    1 << 18
-)  # likewise, of a pass over its terms. A polynomial of few variables can have millions
+SHORT_PATH_WORK = 1 << 18  # likewise, of a pass over its terms: a small polynomial can have millions
 SCREENED_SIZE = 20  # up to which one best solution is found by enumeration
 
 # Real problem files compress less than 30 times. Beyond this size, a higher ratio is taken for a bomb.

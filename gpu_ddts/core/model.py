@@ -55,6 +55,8 @@ def is_series(value: Any) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A quadratic objective over bits, spins or bounded integers, perhaps with linear rows."""
+
     kind: Kind
     sense: Sense
     labels: Sequence[Hashable] = field(repr=False)
@@ -96,21 +98,21 @@ class Model:
 
     @property
     def sign(self) -> int:
-        """Objective times this is to be maximised."""
+        """The objective times this is to be maximised."""
         return 1 if self.sense == "max" else -1
 
     @property
     def degree(self) -> int:
-        """2 stands for any lower one too."""
+        """The most variables in one term, where 2 stands for any lower number too."""
         return 2
 
     @property
     def pass_work(self) -> int:
-        """Of a pass over the objective, where a pair is 1."""
+        """The work of one pass over the objective, where a pair costs 1."""
         return len(self.terms.weights)
 
     def census(self) -> tuple[Array, Array]:
-        """The degree and the weight of each term but the constant."""
+        """Return the degree and the weight of each term but the constant."""
         return 1 + (self.terms.tails != self.terms.heads), self.terms.weights
 
     @property
@@ -146,7 +148,7 @@ class Model:
         return Unrounded(canonical(terms), exact_total(constants), whole.denominator)
 
     def value(self, bits: Array) -> Exact:
-        """The objective, exactly."""
+        """Return the objective, exactly."""
         if self.integers is not None:
             return integer.value(self._whole_integers, self.values(bits))
         (tails, heads, weights), offset, denominator = self.exact
@@ -160,13 +162,16 @@ class Model:
         return total + int(offset) if self.is_whole else Fraction(total + offset, denominator)
 
     def trivial_bound(self) -> Exact:
-        """As if every term could be at its best. Each can have the factor 1, and 0 or else -1."""
+        """Return the objective if every term were at its best.
+
+        Each term can have the factor 1, and either 0 or -1.
+        """
         (_, _, weights), offset, denominator = self.exact
         gains = abs(weights) if self.kind == "ising" else np.maximum(self.sign * weights, 0)
         return Fraction(self.sign * exact_total(gains) + offset, denominator)
 
     def reported(self, value: Exact) -> int | float:
-        """A value of the objective as a user sees it: exact for whole coefficients, or correctly rounded."""
+        """Return a value as a user sees it: exact for whole coefficients, or else correctly rounded."""
         return int(value) if self.is_whole else float(value)
 
     def objective(self, bits: Array) -> int | float:
@@ -178,7 +183,7 @@ class Model:
         return RowCheck(self.rows)
 
     def violations(self, bits: Array) -> dict[str, int | float]:
-        """Each broken row's name, and how far it is from its bound."""
+        """Return each broken row's name, and how far it is from its bound."""
         if self.rows is None:
             return {}
         excess = self.row_check.excesses(self.row_values(bits)[None])[0]
@@ -187,7 +192,7 @@ class Model:
         return dict(zip(map(self.rows.names.__getitem__, broken.tolist()), amounts))
 
     def bits(self, solution: Any) -> Array:
-        """A checked solution as uint8, with 1 for the spin +1."""
+        """Check a user's solution, and return it as uint8, with 1 for the spin +1."""
         if is_frame(solution) and 1 in solution.shape:
             is_row = len(solution) == 1 and set(self.labels) <= set(solution.columns)
             long_axis = int(solution.shape[1] == 1)
@@ -229,7 +234,9 @@ class Model:
         if values.dtype.kind not in "biuf" or not (abs(values * 1.0) <= MAX_INTEGER).all():
             raise InputError(allowed)
         bits = integer.to_bits(integers, values.astype(np.int64))
-        for at in np.flatnonzero(self.values(bits) != values)[:1].tolist():
+        is_wrong = self.values(bits) != values
+        if is_wrong.any():
+            at = int(is_wrong.argmax())
             low, high, _ = integer.domains(integers)
             found = f"{self.labels[at]!r}, from {low[at]} to {high[at]}, is {values[at]}"
             raise InputError(f"{allowed}, but {found}")
@@ -264,9 +271,8 @@ class Model:
         tails, heads, weights = self.terms
         gains, magnitudes = np.zeros((2, len(bits)))
         terms = tails, heads, weights.astype(np.float64, copy=False)
-        unless_tiny(fill_flip_gains, len(bits))(
-            terms, self.sign * FACTORS[self.kind], bits, gains, magnitudes
-        )
+        fill = unless_tiny(fill_flip_gains, len(bits))
+        fill(terms, self.sign * FACTORS[self.kind], bits, gains, magnitudes)
         return gains, magnitudes
 
     def outdone_flips(self, flips: Array, gains: Array) -> Array:
@@ -301,12 +307,12 @@ class Model:
         return (len(weights) + 8) * EPSILON * max(abs(float(target)), float(largest))
 
     def row_values(self, bits: Array) -> Array:
-        """What the rows are stated on."""
+        """Return the values on which the rows are stated."""
         return self.values(bits)
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the mathematical problem, whatever its name and labels. Stored files depend on it."""
+        """A hash of the mathematical problem, whatever its name and labels. Stored files depend on it."""
         return self._digest_of(self.terms)
 
     def _digest_of(self, objective: Sequence[Array]) -> str:
@@ -323,6 +329,8 @@ class Model:
 
 
 def order_notes(labels: Sequence[Hashable]) -> list[str]:
+    """Return a note if the labels sort otherwise than a person would expect, as x10 before x2."""
+
     def natural(label: str) -> list[Any]:
         parts = re.split(r"0*([0-9]+)", label)
         return [(len(part), part) if at % 2 else part for at, part in enumerate(parts)]
@@ -336,10 +344,11 @@ def order_notes(labels: Sequence[Hashable]) -> list[str]:
 
 
 def has_common_denominator(fractions: Array) -> bool:
-    """One that is small enough to work with."""
+    """Return whether the fractions have a common denominator that is small enough to work with."""
     common = 1
     for denominator in {weight.denominator for weight in fractions}:
-        if (common := math.lcm(common, denominator)).bit_length() > MAX_DENOMINATOR_BITS:
+        common = math.lcm(common, denominator)
+        if common.bit_length() > MAX_DENOMINATOR_BITS:
             return False
     return True
 
@@ -357,16 +366,18 @@ def _in_whole_numbers(terms: Terms, offset: Any) -> Unrounded | None:
 
 
 def build(kind: Kind, sense: Sense, labels: Sequence[Hashable], terms: Terms, offset: Any = 0) -> Model:
-    """`terms` has checked coefficients, and indices into `labels`."""
+    """Return a model in canonical form. `terms` has checked coefficients, and indices into `labels`."""
     check_sense(sense)
     check_size(len(labels), len(terms.weights))
     notes: list[str] = []
     if kind == "maxcut":
         terms, notes = undirected(terms)
-    constant, unrounded = coefficients(np.fromiter([offset], object)).tolist()[0], None
+    constant = coefficients(np.fromiter([offset], object)).tolist()[0]
+    unrounded = None
     if has_fractions(terms.weights):
         unrounded = _in_whole_numbers(terms, constant)
-        notes += [] if unrounded else [TOO_MANY_DENOMINATORS]
+        if unrounded is None:
+            notes.append(TOO_MANY_DENOMINATORS)
         terms = terms._replace(weights=terms.weights.astype(np.float64))
     elif isinstance(constant, Fraction):
         unrounded = Unrounded(canonical(terms), constant)

@@ -16,7 +16,10 @@ MAX_PARTS = 10_000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PartsModel(Model):
-    """A variable is a vertex, and its value is its part. Terms and rows are in bits, one for each of both."""
+    """A cut into parts. A variable is a vertex, and its value is its part.
+
+    Terms and rows are in one-hot bits, with one for each vertex and part.
+    """
 
     graph: Model
     parts: int
@@ -76,24 +79,25 @@ def _bisection(graph: Model) -> Model:
 
 
 def _within_parts(edges: Terms, parts: int) -> Terms:
-    """An edge loses its weight in each part that holds both its ends."""
+    """Return terms by which an edge loses its weight in each part that holds both its ends."""
     tails, heads = ((ends[:, None] * parts + np.arange(parts, dtype=np.int32)).ravel() for ends in edges[:2])
     return canonical(Terms(tails, heads, coefficients(np.repeat(-edges.weights, parts))))
 
 
 def _part_rows(size: int, parts: int, is_balanced: bool) -> Rows:
-    """Each vertex has one part, and perhaps each part an equal share of the vertices."""
-    bits, sized = np.arange(size * parts), parts * is_balanced
-    by_part = bits.reshape(size, parts).T.ravel()[: size * sized]
-    names = *map("vertex {}".format, range(size)), *map("size of part {}".format, range(sized))
-    lower, upper = (np.repeat([1, own], [size, sized]) for own in (size // parts, -(-size // parts)))
-    return _counts(
-        names, np.append(bits // parts, size + by_part % parts), np.append(bits, by_part), lower, upper
-    )
+    """Return rows by which each vertex has one part, and perhaps each part an equal share of the vertices."""
+    bits = np.arange(size * parts)
+    sized_parts = parts if is_balanced else 0
+    by_part = bits.reshape(size, parts).T.ravel()[: size * sized_parts]
+    names = *map("vertex {}".format, range(size)), *map("size of part {}".format, range(sized_parts))
+    lower = np.repeat([1, size // parts], [size, sized_parts])
+    upper = np.repeat([1, -(-size // parts)], [size, sized_parts])
+    entry_rows = np.append(bits // parts, size + by_part % parts)
+    return _counts(names, entry_rows, np.append(bits, by_part), lower, upper)
 
 
 def partitioned(graph: Model, parts: int, is_balanced: bool) -> Model:
-    """The cut into so many parts, whose sizes differ by 1 at most if it is balanced."""
+    """Return the cut into so many parts, whose sizes differ by 1 at most if it is balanced."""
     check_whole("the number of parts", parts, 2, MAX_PARTS)
     if parts == 2 and not is_balanced:
         return graph
@@ -106,10 +110,21 @@ def partitioned(graph: Model, parts: int, is_balanced: bool) -> Model:
     check_size(graph.variables * parts, len(graph.terms.weights) * parts)
     if graph.variables > MAX_ROWS:
         raise InputError(f"a cut into parts is limited to {MAX_ROWS:,} vertices")
-    (edges, offset, denominator), terms = graph.exact, _within_parts(graph.terms, parts)
+    edges, offset, denominator = graph.exact
+    terms = _within_parts(graph.terms, parts)
     offset += exact_total(edges.weights)
     exact = Unrounded(terms if edges is graph.terms else _within_parts(edges, parts), offset, denominator)
-    near = int(offset) if graph.is_whole else float(offset / denominator)
-    rows = _part_rows(graph.variables, parts, is_balanced)
-    stated = "qubo", graph.sense, graph.labels, near, terms, graph.name, None, graph.notes, rows, None, exact
-    return PartsModel(*stated, graph=graph, parts=parts, is_balanced=is_balanced)  # type: ignore[arg-type]
+    return PartsModel(
+        kind="qubo",
+        sense=graph.sense,
+        labels=graph.labels,
+        offset=int(offset) if graph.is_whole else float(offset / denominator),
+        terms=terms,
+        name=graph.name,
+        notes=graph.notes,
+        rows=_part_rows(graph.variables, parts, is_balanced),
+        unrounded=exact,
+        graph=graph,
+        parts=parts,
+        is_balanced=is_balanced,
+    )

@@ -27,6 +27,8 @@ class _OverBudget(BaseException):
 
 
 class _Scope(NamedTuple):
+    """The run that a thread is working for."""
+
     is_stopped: Callable[[], bool]
     control: Control
     deadline: float = math.inf  # of the optional step that is under way, on the clock

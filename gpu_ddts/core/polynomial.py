@@ -16,7 +16,7 @@ LITERAL_WORK = 3
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PolynomialModel(Model):
-    """`products` is the whole objective, its constant included. `terms` is empty."""
+    """A model whose objective is `products`, its constant included. Its `terms` are empty."""
 
     products: Products = field(repr=False)  # canonical
 
@@ -50,18 +50,17 @@ class PolynomialModel(Model):
         raise TypeError("a method for quadratic models must never prove anything of a polynomial")
 
     def false_literals(self, bits: Array) -> Array:
-        """Whether each is. The spin -1 is false."""
+        """Return whether each literal is false. The spin -1 is false."""
         return bits.take(self.products.literals >> 1) == self.products.literals & 1
 
     def false_counts(self, bits: Array) -> Array:
-        """In each term."""
+        """Return the number of false literals in each term."""
         offsets, literals = self.products[:2]
         if len(literals) >= COMPILED_TERMS:
             from cpu_reference.support.terms import fill_false_counts
 
-            fill_false_counts(
-                offsets, literals, np.ascontiguousarray(bits), counts := np.empty(len(offsets) - 1, np.int32)
-            )
+            counts = np.empty(len(offsets) - 1, np.int32)
+            fill_false_counts(offsets, literals, np.ascontiguousarray(bits), counts)
             return counts
         so_far = np.zeros(len(literals) + 1, np.int64)
         so_far[1:] = self.false_literals(bits)
@@ -69,7 +68,7 @@ class PolynomialModel(Model):
         return at_ends[1:] - at_ends[:-1]
 
     def factors(self, counts: Array) -> Array:
-        """What a weight is multiplied by, with so many false literals."""
+        """Return what each weight is multiplied by, with so many false literals."""
         return 1 - 2 * (counts & 1) if self.kind == "ising" else (counts == 0).astype(np.int8)
 
     def value(self, bits: Array) -> Exact:
@@ -80,11 +79,8 @@ class PolynomialModel(Model):
         owners = self.products.owners
         counts = self.false_counts(bits)
         counts_after = counts[owners] + 1 - 2 * self.false_literals(bits).astype(np.int32)  # for each literal
-        changes = (
-            self.sign
-            * self.near_weights[owners]
-            * (self.factors(counts_after) - self.factors(counts)[owners])
-        )
+        factor_changes = self.factors(counts_after) - self.factors(counts)[owners]
+        changes = self.sign * self.near_weights[owners] * factor_changes
         variables = self.products.literals >> 1
         return np.bincount(variables, changes, len(bits)), np.bincount(variables, abs(changes), len(bits))
 
@@ -92,19 +88,19 @@ class PolynomialModel(Model):
         variables = self.products.literals >> 1
         owners = self.products.owners
         places = np.flatnonzero(flips[variables])
-        places = places[
-            np.lexsort((-gains[variables[places]], owners[places]))
-        ]  # each term's best comes first
+        best_first = np.lexsort((-gains[variables[places]], owners[places]))  # within each term
+        places = places[best_first]
         return variables[places[1:][np.diff(owners[places]) == 0]]
 
     def trivial_bound(self) -> Exact:
-        constants, weights = self.products.weights[: self.constants], self.products.weights[self.constants :]
+        constants = self.products.weights[: self.constants]
+        weights = self.products.weights[self.constants :]
         gains = abs(weights) if self.kind == "ising" else np.maximum(self.sign * weights, 0)
         return Fraction(self.sign * exact_total(gains) + exact_total(constants), self.products.denominator)
 
     @cached_property
     def near_weights(self) -> Array:
-        """As doubles, in the user's units."""
+        """The weights as doubles, in the user's units."""
         weights, denominator = self.products[2:]
         return (weights if denominator == 1 else weights.astype(object) / denominator).astype(np.float64)
 

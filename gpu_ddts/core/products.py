@@ -25,7 +25,10 @@ from .rational import as_whole, compact, exact_total
 
 
 def simplified(products: Products, kind: Kind) -> tuple[Products, Array]:
-    """With rising literals, by s s = 1, x x = x and x (1 - x) = 0. Also which terms are left."""
+    """Return the terms with rising literals, and which of them are left.
+
+    It applies s s = 1, x x = x and x (1 - x) = 0.
+    """
     keys = np.sort(products.owners << 32 | products.literals)
     is_left = products.weights != 0
     if is_left.all() and (keys[1:] ^ keys[:-1] > 1).all():
@@ -40,28 +43,35 @@ def simplified(products: Products, kind: Kind) -> tuple[Products, Array]:
 
 
 def _ranks(products: Products) -> Array:
-    """A number for each term, which rises with its degree and then with its literals."""
-    (offsets, literals, *_), lengths = products, products.lengths
+    """Return a number for each term, which rises with its degree and then with its literals."""
+    offsets = products.offsets
+    literals = products.literals
+    lengths = products.lengths
     bits = int(literals.max(initial=0) + 1).bit_length()
     if bits * lengths.max() < 63:  # its literals are its digits. A sum that wraps has the same differences
         places = offsets[1:].repeat(lengths) - np.arange(1, len(literals) + 1)
         sums = np.zeros(len(literals) + 1, np.int64)
         np.cumsum(literals + 1 << bits * places, out=sums[1:])
         return sums[offsets[1:]] - sums[offsets[:-1]]
-    ranks, order = np.empty(len(lengths), np.int64), lengths.argsort(kind="stable")
-    for own in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
-        rows = literals[offsets[own, None] + np.arange(degree := lengths[own[0]])]
-        by_literals = np.lexsort(rows.T[::-1]) if degree else np.arange(len(own))
+    ranks = np.empty(len(lengths), np.int64)
+    order = lengths.argsort(kind="stable")
+    for same_degree in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
+        degree = lengths[same_degree[0]]
+        rows = literals[offsets[same_degree, None] + np.arange(degree)]
+        by_literals = np.lexsort(rows.T[::-1]) if degree else np.arange(len(same_degree))
         is_new = np.diff(rows[by_literals], axis=0, prepend=-1).any(axis=1)
-        ranks[own[by_literals]] = is_new.cumsum() + (degree << 32)
+        ranks[same_degree[by_literals]] = is_new.cumsum() + (degree << 32)
     return ranks
 
 
 def _in_order(products: Products) -> Products:
-    """Equal terms are added up only where that is exact."""
-    ranks, weights = _ranks(products), products.weights
-    ordered = ranks[order := ranks.argsort()]
-    if (is_new := ordered[1:] != ordered[:-1]).all():
+    """Sort the terms. Equal ones are added up only where that is exact."""
+    ranks = _ranks(products)
+    weights = products.weights
+    order = ranks.argsort()
+    ordered = ranks[order]
+    is_new = ordered[1:] != ordered[:-1]
+    if is_new.all():
         return products.select(order)
     if weights.dtype == np.float64:
         return products.select(np.lexsort([weights, ranks]))
@@ -71,21 +81,24 @@ def _in_order(products: Products) -> Products:
 
 
 def _quadratic(products: Products) -> tuple[Terms, Any]:
-    """The terms and the constant, with each negated bit as 1 - x."""
-    factors, weights = products.first_two(-2), products.weights
+    """Return the terms and the constant, with each negated bit as 1 - x."""
+    factors = products.first_two(-2)
+    weights = products.weights
     for at in range(2):
         is_negated = factors[at] & 1 == 1
         ones = factors[:, is_negated]
         ones[at] = -2
         factors = np.hstack([factors, ones])
         weights = np.append(np.where(is_negated, -weights, weights), weights[is_negated])
-    tails, heads, weights = factors.max(axis=0) >> 1, factors.min(axis=0) >> 1, coefficients(weights)
+    tails = factors.max(axis=0) >> 1
+    heads = factors.min(axis=0) >> 1
+    weights = coefficients(weights)
     terms = Terms(tails, np.where(heads < 0, tails, heads), weights)
     return terms.select(tails >= 0), exact_total(weights[tails < 0])
 
 
 def polynomial(kind: Kind, sense: Sense, labels: Sequence[Hashable], products: Products) -> Model:
-    """`products` has checked coefficients. A term without literals is a constant."""
+    """Return a model of these terms, which have checked coefficients. One without literals is a constant."""
     check_sense(sense)
     check_size(len(labels))
     if len(products.literals) > MAX_LITERALS:
@@ -95,12 +108,15 @@ def polynomial(kind: Kind, sense: Sense, labels: Sequence[Hashable], products: P
     products = _in_order(products) if len(products.weights) else products
     if products.lengths.max(initial=0) <= 2:
         return build(kind, sense, labels, *_quadratic(products))
-    notes, weights, denominator = order_notes(labels), products.weights, 1
+    notes = order_notes(labels)
+    weights = products.weights
+    denominator = 1
     if has_fractions(weights) and has_common_denominator(weights):
         weights, denominator = as_whole(weights, as_decimals=False)
         weights = compact(weights)
     elif has_fractions(weights):
-        notes, weights = [TOO_MANY_DENOMINATORS, *notes], weights.astype(np.float64)
+        notes = [TOO_MANY_DENOMINATORS, *notes]
+        weights = weights.astype(np.float64)
     products = products._replace(weights=weights, denominator=denominator)
     constant = Fraction(exact_total(weights[products.lengths == 0]), denominator)
     offset = int(constant) if constant.denominator == 1 else float(constant)
@@ -108,9 +124,9 @@ def polynomial(kind: Kind, sense: Sense, labels: Sequence[Hashable], products: P
 
 
 def with_products(model: Model, added: Products) -> Model:
-    """A quadratic model of bits, with more terms. Their weights are integers and fractions."""
+    """Return a quadratic model of bits with more terms, whose weights are integers and fractions."""
     (tails, heads, weights), offset, denominator = model.exact
-    exact = np.array([Fraction(own) / denominator for own in (*weights.tolist(), offset)], object)
+    exact = np.array([Fraction(weight) / denominator for weight in (*weights.tolist(), offset)], object)
     pairs = Products.of_lengths(
         np.append(np.full(len(tails), 2), 0), 2 * np.ravel([tails, heads], "F"), exact
     )

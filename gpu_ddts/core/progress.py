@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress_bar(total: int, is_wanted: bool | None) -> Iterator[Callable[[], None]]:
-    """It yields what counts one more. By default it shows in a terminal or a notebook."""
+    """Yield a function that counts one more. By default the bar shows in a terminal or a notebook."""
     if is_wanted is None:
         is_wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not is_wanted:

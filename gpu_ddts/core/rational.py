@@ -19,12 +19,12 @@ LARGE = 1e9  # below this, a double is within 1e-7 of the number that it stands 
 
 
 def decimal(number: Any) -> Exact:
-    """A double as the decimal that it prints as, so 0.1 is a tenth."""
+    """Return a double as the decimal that it prints as, so 0.1 is a tenth."""
     return Fraction(Decimal(repr(float(number)))) if isinstance(number, float) else number
 
 
 def losslessly(number: Any) -> Any:
-    """An integer if it is whole, a double if that prints as it, and otherwise a fraction."""
+    """Return an integer if the number is whole, a double if that prints as it, and otherwise a fraction."""
     if abs(number) > 1e307:
         raise InputError("a coefficient or a bound is beyond the range of a double")
     if number.denominator == 1:
@@ -33,14 +33,14 @@ def losslessly(number: Any) -> Any:
 
 
 def stored(number: Any) -> Any:
-    """A user's number as a row keeps it. A double is near enough for a small one."""
+    """Return a user's number as a row keeps it. A double is near enough for a small one."""
     if abs(number) >= LARGE and isinstance(number, int | Fraction):
         return losslessly(number)
     return int(number) if abs(number) < math.inf and number == int(number) else float(number)
 
 
 def is_fractional(numbers: Array) -> Array:
-    """Infinity is not."""
+    """Return whether each number has a fractional part. Infinity has none."""
     doubles = numbers.astype(np.float64, copy=False)
     found = doubles != np.rint(doubles)
     if numbers.dtype == object:  # a fraction's double may be whole
@@ -50,8 +50,9 @@ def is_fractional(numbers: Array) -> Array:
 
 
 def decimal_places(doubles: Array) -> Array:
-    """How many each has, or NO_PLACES if it is no decimal of up to DIGITS digits."""
-    places, rest = np.full(len(doubles), NO_PLACES), np.flatnonzero(abs(doubles) < 10.0**DIGITS)
+    """Return the decimal places of each, or NO_PLACES if it is no decimal of up to DIGITS digits."""
+    places = np.full(len(doubles), NO_PLACES)
+    rest = np.flatnonzero(abs(doubles) < 10.0**DIGITS)
     for count in range(23):  # a double holds these powers of ten exactly
         digits = np.rint(doubles[rest] * 10.0**count)
         is_short = abs(digits) < 10.0**DIGITS
@@ -64,7 +65,10 @@ def decimal_places(doubles: Array) -> Array:
 
 
 def as_whole(numbers: Array, as_decimals: bool) -> tuple[Array, int]:
-    """Python's integers, and their common denominator. A double is its decimal, or else its binary value."""
+    """Return the numbers as Python's integers, and their common denominator.
+
+    A double stands for its decimal if `as_decimals` says so, and otherwise for its binary value.
+    """
     if numbers.dtype == np.int64:
         return numbers.astype(object), 1
     if numbers.dtype == np.float64 and as_decimals and len(numbers):
@@ -72,35 +76,38 @@ def as_whole(numbers: Array, as_decimals: bool) -> tuple[Array, int]:
         if scale * abs(numbers).max() < 10**DIGITS and scale <= 10**22:
             return np.rint(numbers * scale).astype(np.int64).astype(object), scale
     listed = numbers.tolist()
-    ratios = {own: (decimal(own) if as_decimals else own).as_integer_ratio() for own in set(listed)}
+    exact = decimal if as_decimals else lambda number: number
+    ratios = {number: exact(number).as_integer_ratio() for number in set(listed)}
     common = math.lcm(*{denominator for _, denominator in ratios.values()})
-    whole = {own: numerator * (common // denominator) for own, (numerator, denominator) in ratios.items()}
+    whole = {number: top * (common // bottom) for number, (top, bottom) in ratios.items()}
     return np.fromiter(map(whole.__getitem__, listed), object, len(listed)), common
 
 
 def compact(whole: Array) -> Array:
-    """Python's integers as int64, if no sum of them can overflow."""
+    """Return Python's integers as int64, if no sum of them can overflow."""
     return whole.astype(np.int64) if abs(whole).sum() < 1 << 61 else whole
 
 
 def exact_total(numbers: Array) -> Exact:
     if numbers.dtype != np.float64:
         return numbers.sum() if numbers.dtype == object else int(numbers.sum())
-    if not len(numbers := numbers[numbers != 0]):
+    numbers = numbers[numbers != 0]
+    if not len(numbers):
         return 0
     mantissas, exponents = np.frexp(numbers)
     lower, upper = np.modf(mantissas * 2.0**27)  # doubles add up 2^26 such halves exactly
-    least, total = int(exponents.min()), 0
+    least = int(exponents.min())
+    total = 0
     for begin in range(0, len(numbers), 1 << 26):
         part = slice(begin, begin + (1 << 26))
-        halves = (np.bincount(exponents[part] - least, own[part]).tolist() for own in (upper, lower))
+        halves = (np.bincount(exponents[part] - least, half[part]).tolist() for half in (upper, lower))
         for shift, (high, low) in enumerate(zip(*halves)):
-            total += (int(high) << 26) + int(low * 2**26) << shift
+            total += ((int(high) << 26) + int(low * 2**26)) << shift
     return total * Fraction(2) ** (least - 53)
 
 
 def rounded_towards(number: Exact, direction: int) -> int | float:
-    """A whole number as it is. Any other as the nearest double that is not on the other side of it."""
+    """Return a whole number as it is, and any other as the nearest double in this direction."""
     if number.denominator == 1:
         return int(number)
     nearest = float(number)

@@ -10,7 +10,9 @@ from .rational import EPSILON, as_whole, is_fractional
 
 TOLERANCE = 1e-6  # as MIP solvers have it. Eight digits and single precision are both within a tenth of it
 MOST_OF_SMALLEST = 1e-3  # of a row's smallest coefficient, so that no variable's step is lost in a tolerance
-PLAIN_DIGITS, PLAIN_PLACES = 6, 2  # a coefficient within either, as a price is, was not rounded
+# A coefficient within so many digits or so many decimal places, as a price is, was not rounded.
+PLAIN_DIGITS = 6
+PLAIN_PLACES = 2
 AMOUNT_ERROR = 1e-6  # the share by which a violation in doubles may be off, at worst
 SIDES = np.array([[-1], [1]])  # of a row's lower and upper bound
 
@@ -23,7 +25,10 @@ def _looks_rounded(magnitudes: Array) -> Array:
 
 
 class RowCheck:
-    """Arrays of two rows hold the lower bounds' side, and then the upper bounds'."""
+    """The judge of whether solutions meet a user's rows.
+
+    Where an array has two sides, the first is for the lower bounds and the second for the upper ones.
+    """
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
@@ -54,28 +59,35 @@ class RowCheck:
 
     @np.errstate(over="ignore", invalid="ignore")
     def overshoots(self, values: Array) -> tuple[Array, Array]:
-        """How far past each bound each solution is, as [solution, side, row], and the error at most."""
+        """Return how far past each bound each solution is, as [solution, side, row], and a bound on the
+        error.
+        """
         terms = self.weights * values[:, self.rows.entries.heads]
-        activity, is_finite = self.by_row(np.add, terms)[:, None], np.isfinite(self.bounds)
+        activity = self.by_row(np.add, terms)[:, None]
+        is_finite = np.isfinite(self.bounds)
         size = self.by_row(np.add, abs(terms))[:, None] + np.where(is_finite, abs(self.bounds), 0)
         is_exact = (self.is_whole & (size < 2.0**53)) | ~is_finite
         errors = np.where(is_exact, 0, (self.lengths + 4) * EPSILON * size)
         return np.where(is_finite, SIDES * (activity - self.bounds), -np.inf), errors
 
-    def _exact_excesses(self, values: Array, solutions: Array, sides: Array, numbers: Array) -> Array:
-        """For each solution, and a finite side of a row."""
-        rows, (distinct, which) = self.rows, np.unique(numbers, return_inverse=True)
-        lengths, entries = self.lengths[distinct], spans(self.begins[distinct], self.lengths[distinct])
+    def _exact_excesses(self, values: Array, solutions: Array, sides: Array, row_numbers: Array) -> Array:
+        """Return the excess of each listed solution on a finite side of a row, in exact arithmetic."""
+        rows = self.rows
+        distinct, which = np.unique(row_numbers, return_inverse=True)
+        lengths = self.lengths[distinct]
+        entries = spans(self.begins[distinct], self.lengths[distinct])
         is_finite = np.isfinite(self.bounds[:, distinct])
         bounds = np.where(is_finite, [rows.lower[distinct], rows.upper[distinct]], 0)
         listed = np.concatenate([*bounds, self.tolerances[distinct], rows.entries.weights[entries]])
         whole, denominator = as_whole(listed, as_decimals=True)
-        limits, weights = whole[: 3 * len(distinct)].reshape(3, -1), whole[3 * len(distinct) :]
+        limits = whole[: 3 * len(distinct)].reshape(3, -1)
+        weights = whole[3 * len(distinct) :]
 
         counts = lengths[which]
-        own = spans((np.cumsum(lengths) - lengths)[which], counts)
-        terms = weights[own] * values[np.repeat(solutions, counts), rows.entries.heads[entries[own]]]
-        totals, ends = np.cumsum(np.append(np.zeros(1, object), terms)), np.cumsum(counts)
+        places = spans((np.cumsum(lengths) - lengths)[which], counts)
+        terms = weights[places] * values[np.repeat(solutions, counts), rows.entries.heads[entries[places]]]
+        totals = np.cumsum(np.append(np.zeros(1, object), terms))
+        ends = np.cumsum(counts)
         excess = (totals[ends] - totals[ends - counts] - limits[sides, which]) * SIDES[sides, 0]
         excess = np.where(excess > limits[2, which], excess, 0)
         is_whole = (excess % denominator == 0) | (abs(excess) > denominator * 10**300)
@@ -84,7 +96,7 @@ class RowCheck:
         return excess
 
     def excesses(self, values: Array) -> Array:
-        """By how much each row is broken, as [solution, row]. It is 0 for a row that holds."""
+        """Return by how much each row is broken, as [solution, row]. That is 0 for a row that holds."""
         overshoots, errors = self.overshoots(values)
         excess = np.where(overshoots > self.tolerances, overshoots, 0)
         with np.errstate(invalid="ignore"):

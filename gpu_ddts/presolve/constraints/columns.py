@@ -9,10 +9,15 @@ from ...core import integers as integer
 
 
 class Columns:
-    """Without `integers`, they are the bits. A variable that has one value is none of them."""
+    """The variables as the columns of a matrix. A variable that has only one value gets no column.
+
+    Without `integers`, each bit is a column.
+    """
 
     def __init__(self, size: int, integers: Integers | None) -> None:
-        self._integers, self.firsts, self.highs = integers, np.arange(size), np.ones(size, np.int64)
+        self._integers = integers
+        self.firsts = np.arange(size)
+        self.highs = np.ones(size, np.int64)
         self.owner = self.firsts  # by bit
         if integers is not None:
             _, self.firsts, self.owner = np.unique(integers.owner, return_index=True, return_inverse=True)
@@ -21,7 +26,7 @@ class Columns:
             )
 
     def of(self, by_bit: Any) -> Any:
-        """Of a vector, or of a matrix with a column for each bit."""
+        """Return the columns' part of a vector by bit, or of a matrix with a column for each bit."""
         if self._integers is None:
             return by_bit
         return by_bit[self.firsts] if by_bit.ndim == 1 else by_bit[:, self.firsts]
@@ -49,6 +54,7 @@ class Columns:
     def bits(self, values: Array) -> Array:
         if self._integers is None:
             return values.astype(np.uint8)
-        own, (owner, steps) = self._integers.low.copy(), self._integers[1:3]
-        own[owner[self.firsts]] += values.astype(np.int64) * steps[self.firsts]
-        return integer.to_bits(self._integers, own)
+        variables = self._integers.owner[self.firsts]
+        user_values = self._integers.low.copy()
+        user_values[variables] += values.astype(np.int64) * self._integers.steps[self.firsts]
+        return integer.to_bits(self._integers, user_values)

@@ -19,6 +19,8 @@ RESOLUTION_BITS = 16  # of a typical coefficient, in a violation
 
 
 class ConstrainedModel(NamedTuple):
+    """What the constrained kernels search, and the slack that is filled in afterwards."""
+
     model: RowModel  # still without styles
     slack: list[Slack]
 
@@ -29,24 +31,33 @@ def no_rows(size: int) -> IntegerRows:
 
 
 def _limits(rows: IntegerRows) -> Array:
-    magnitudes, (least, most) = abs(rows.matrix), rows.reach()
+    """Return the kernels' table of rows: the bounds, the scale of a violation, and the safe range.
+
+    Within the safe range, no single flip can break the row.
+    """
+    magnitudes = abs(rows.matrix)
+    least, most = rows.reach()
     mean = np.maximum(magnitudes.sum(axis=1) / np.maximum(np.diff(rows.matrix.indptr), 1), 1)
     largest = magnitudes.max(axis=1).toarray().ravel() if rows.matrix.nnz else 0
     shift = np.maximum(np.frexp(mean)[1] - RESOLUTION_BITS, 0)
     base = np.rint(UNIT / np.ldexp(mean, -shift))
     # A row that can never hold only has to point the way.
-    low, high = np.minimum(rows.low, most + 1), np.maximum(rows.high, least - 1)
-    safe = np.where(low > least, low + largest, least), np.where(high < most, high - largest, most)
-    return np.column_stack([column.astype(np.int64) for column in (low, high, shift, base, *safe)])
+    low = np.minimum(rows.low, most + 1)
+    high = np.maximum(rows.high, least - 1)
+    safe_low = np.where(low > least, low + largest, least)
+    safe_high = np.where(high < most, high - largest, most)
+    columns = low, high, shift, base, safe_low, safe_high
+    return np.column_stack([column.astype(np.int64) for column in columns])
 
 
 def _possible_couplings(energy: Energy, groups: Groups) -> sparse.csr_array:
-    """Without those of two variables that are never both 1."""
+    """Return the couplings, without those of two variables that are never both 1."""
     couplings = sparse.csr_array(energy.couplings, copy=True)
-    for family in (groups.group, groups.place)[: 1 + groups.is_permutation]:
+    families = [groups.group, groups.place] if groups.is_permutation else [groups.group]
+    for family in families:
         poll()
-        own = np.repeat(family, np.diff(couplings.indptr))
-        couplings.data[(own >= 0) & (own == family[couplings.indices])] = 0
+        family_of_row = np.repeat(family, np.diff(couplings.indptr))
+        couplings.data[(family_of_row >= 0) & (family_of_row == family[couplings.indices])] = 0
     poll()
     couplings.eliminate_zeros()
     couplings.sort_indices()
@@ -54,6 +65,7 @@ def _possible_couplings(energy: Energy, groups: Groups) -> sparse.csr_array:
 
 
 def _matrix(couplings: sparse.csr_array, trades: bool) -> Array:
+    """Return the couplings as a dense matrix where that pays, and otherwise an empty one."""
     entries = couplings.shape[0] ** 2
     if entries > MATRIX_ENTRIES or not (4 * couplings.nnz > entries or (trades and couplings.nnz)):
         return np.zeros((0, 0), np.int32)
@@ -67,46 +79,69 @@ def _compressed(matrix: sparse.csr_array) -> tuple[Array, Array, Array]:
 
 
 def _integers(owner: Array, steps: Array, is_free: Array) -> tuple[Array, Array]:
-    """`span` and `remainder`. An integer moves by steps if all its bits are free."""
+    """Return the model's `span` and `remainder`. An integer moves by steps if all its bits are free."""
     firsts = np.flatnonzero(np.diff(owner, prepend=-1))
     counts = np.diff(firsts, append=len(owner))
     is_whole = np.repeat(np.logical_and.reduceat(is_free, firsts), counts)
-    span, remainder = np.repeat(firsts, counts) - np.arange(len(owner)), np.zeros(len(owner), np.int64)
-    span[firsts], remainder[firsts] = counts, steps[firsts + counts - 1]
+    span = np.repeat(firsts, counts) - np.arange(len(owner))
+    remainder = np.zeros(len(owner), np.int64)
+    span[firsts] = counts
+    remainder[firsts] = steps[firsts + counts - 1]
     return np.where(is_whole, span, 1).astype(np.int32), remainder
+
+
+def _conflict_partners(rows: IntegerRows, by_column: sparse.csr_array) -> Array:
+    """Return for each entry the other variable of its row if that is x + y <= 1, or else -1."""
+    variables = np.repeat(np.arange(by_column.shape[0]), np.diff(by_column.indptr))
+    is_conflict = rows.are_conflicts()[by_column.indices]
+    first_entries = rows.matrix.indptr[by_column.indices[is_conflict]]
+    pair_sums = rows.matrix.indices[first_entries] + rows.matrix.indices[first_entries + 1]
+    partners = np.full(by_column.nnz, -1, np.int32)
+    partners[is_conflict] = pair_sums - variables[is_conflict]
+    return partners
+
+
+def _membership(group: Array) -> sparse.csr_array:
+    """Return a matrix with a row for each group, which has a 1 for each of its members."""
+    grouped = np.flatnonzero(group >= 0)
+    shape = int(group.max(initial=-1)) + 1, len(group)
+    return sparse.csr_array((np.ones(len(grouped), np.int64), (group[grouped], grouped)), shape)
 
 
 def constrained_model(
     energy: Energy, rows: IntegerRows, integers: tuple[Array, Array] | None = None
 ) -> ConstrainedModel:
-    """`integers` are the variable and the step of each bit."""
+    """Return the model for the kernels. `integers` has the variable and the step of each bit."""
     energy, rows, slack = without_slack(energy, rows)
     poll()
     groups = find_groups(rows)
-    rows, couplings, group = groups.rest, _possible_couplings(energy, groups), groups.group
-    is_free, grouped = group < 0, np.flatnonzero(group >= 0)
-    for own in slack:
-        is_free[own.bits] = False
+    rows = groups.rest
+    group = groups.group
+    size = len(group)
+    couplings = _possible_couplings(energy, groups)
+    is_free = group < 0
+    for row_slack in slack:
+        is_free[row_slack.bits] = False
     poll()
-    columns, count = sparse.csr_array(rows.matrix.T), int(group.max(initial=-1)) + 1
+    columns = sparse.csr_array(rows.matrix.T)
     columns.sort_indices()
-    owners = np.repeat(np.arange(len(group)), np.diff(columns.indptr))
-    first = rows.matrix.indptr[columns.indices]
-    is_conflict, partners = rows.are_conflicts()[columns.indices], np.full(columns.nnz, -1, np.int32)
-    pair = rows.matrix.indices[first[is_conflict]] + rows.matrix.indices[first[is_conflict] + 1]
-    partners[is_conflict] = pair - owners[is_conflict]
+    partners = _conflict_partners(rows, columns)
     poll()
-    ones = np.ones(len(grouped), np.int64)
-    membership = sparse.csr_array((ones, (group[grouped], grouped)), (count, len(group)))
-    tangled = ((membership @ (columns != 0).astype(np.int64)) > 1).sum(axis=1) > 0
-    size, leaders = len(group), membership.indices[membership.indptr[:-1]]
-    position = np.zeros(size, np.int32)
-    position[membership.indices] = np.arange(len(grouped)) - membership.indptr[group[membership.indices]]
-    span, remainder = (
-        _integers(*integers, is_free) if integers else (np.ones(size, np.int32), np.zeros(0, np.int64))
-    )
-    is_unit = is_free & (span > 0)
-    is_unit[leaders] = True
+
+    membership = _membership(group)
+    members = membership.indices
+    members_in_row = membership @ (columns != 0).astype(np.int64)
+    is_tangled = (members_in_row > 1).sum(axis=1) > 0  # whether two members of a group share a row
+    position = np.zeros(size, np.int32)  # within its group
+    position[members] = np.arange(len(members)) - membership.indptr[group[members]]
+
+    if integers:
+        span, remainder = _integers(*integers, is_free)
+    else:
+        span = np.ones(size, np.int32)
+        remainder = np.zeros(0, np.int64)
+    is_unit = is_free & (span > 0)  # a free bit, an integer's first bit, or a group's first member
+    is_unit[members[membership.indptr[:-1]]] = True
     model = RowModel(
         energy.linear,
         *_compressed(couplings),
@@ -118,7 +153,7 @@ def constrained_model(
         np.flatnonzero(is_free).astype(np.uint32),
         *_compressed(membership)[:2],
         group,
-        tangled.astype(np.uint8),
+        is_tangled.astype(np.uint8),
         groups.place,
         groups.cell,
         position,

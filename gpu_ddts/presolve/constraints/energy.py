@@ -13,6 +13,8 @@ COST_STEPS = 1 << 44  # into which the largest real cost is divided
 
 
 class Energy(NamedTuple):
+    """A quadratic function of bits with whole coefficients, which is to be minimised."""
+
     linear: Array  # int64
     couplings: Any  # scipy's CSR of int64: symmetric, with each pair's whole coupling in both places
 
@@ -29,7 +31,7 @@ def linear_energy(costs: Array) -> Energy:
 
 
 def energy_of(edges: Edges, size: int) -> Energy:
-    """A vertex numbered `size` is the reference."""
+    """Return the energy of a graph's cut. A vertex numbered `size` is the reference."""
     upper = sparse.csr_array((edges.weights, (edges.tails, edges.heads)), (size + 1, size + 1))
     poll()
     weights = sparse.csr_array(upper + upper.T)

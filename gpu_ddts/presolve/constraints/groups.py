@@ -12,6 +12,8 @@ MAX_TRADERS = 128  # trades are quadratic in the groups, so only a permutation, 
 
 
 class Groups(NamedTuple):
+    """The one-hot groups of a model, and the places that two groups can trade."""
+
     group: Array  # int32, by variable, or -1
     place: Array  # likewise
     cell: Array  # int32 [group, place]; empty if there are no trades
@@ -20,15 +22,22 @@ class Groups(NamedTuple):
 
 
 def _disjoint(rows: IntegerRows, is_candidate: Array) -> tuple[Array, Array]:
-    """Each variable's number among the rows taken, and whether each row is."""
-    matrix, is_taken = rows.matrix, np.zeros(len(is_candidate), bool)
-    number, members = np.full(matrix.shape[1], -1, np.int32), matrix.indices.astype(np.int32, copy=False)
+    """Take candidate rows that share no variable. Return each variable's number among those rows, and whether
+    each row was taken.
+    """
+    matrix = rows.matrix
+    is_taken = np.zeros(len(is_candidate), bool)
+    number = np.full(matrix.shape[1], -1, np.int32)
+    members = matrix.indices.astype(np.int32, copy=False)
     take_disjoint(matrix.indptr.astype(np.int64), members, np.flatnonzero(is_candidate), number, is_taken)
     return number, is_taken
 
 
 def _cells(group: Array, place: Array) -> Array | None:
-    """None unless each grouped variable has a place, and no other of its group has the same."""
+    """Return the variable of each group and place.
+
+    Return None unless each grouped variable has a place, and no other of its group has the same.
+    """
     grouped = np.flatnonzero(group >= 0)
     cells = (group.max(initial=0) + 1.0) * (place.max(initial=0) + 1)
     if not len(grouped) or place[grouped].min() < 0 or cells > 16 * len(grouped):
@@ -39,16 +48,23 @@ def _cells(group: Array, place: Array) -> Array | None:
 
 
 def find_groups(rows: IntegerRows) -> Groups:
-    (least, most), lengths = rows.reach(), np.diff(rows.matrix.indptr)
+    least, most = rows.reach()
+    lengths = np.diff(rows.matrix.indptr)
     is_one_hot = (least == 0) & (most == lengths) & (rows.low == 1) & (rows.high == 1)
     group, is_group = _disjoint(rows, is_one_hot)
     place, is_place = _disjoint(rows, is_one_hot & ~is_group)
-    cell, groups = _cells(group, place), is_group.sum()
-    if cell is not None and cell.min() >= 0 and groups == is_place.sum() and (group[place >= 0] >= 0).all():
+    group_count = is_group.sum()
+    cell = _cells(group, place)
+    is_full_square = cell is not None and cell.min() >= 0 and group_count == is_place.sum()
+    if cell is not None and is_full_square and (group[place >= 0] >= 0).all():
         return Groups(group, place, cell, True, rows.select(np.flatnonzero(~is_group & ~is_place)))
+
+    # It is no permutation. If each grouped variable is in just one other row, those rows are the places.
     rest = rows.select(np.flatnonzero(~is_group))
-    columns, place, cell = rest.matrix.tocsc(), np.full_like(group, -1), None
-    if 1 < groups <= MAX_TRADERS and (np.diff(columns.indptr)[group >= 0] == 1).all():
+    columns = rest.matrix.tocsc()
+    place = np.full_like(group, -1)
+    cell = None
+    if 1 < group_count <= MAX_TRADERS and (np.diff(columns.indptr)[group >= 0] == 1).all():
         only_row = columns.indices[columns.indptr[:-1][group >= 0]]
         place[group >= 0] = np.unique(only_row, return_inverse=True)[1]
         cell = _cells(group, place)

@@ -11,6 +11,8 @@ from ...core.polling import poll
 
 
 class IntegerRows(NamedTuple):
+    """The rows low <= matrix @ bits <= high, in whole numbers."""
+
     matrix: Any  # scipy's CSR
     low: Array
     high: Array
@@ -20,42 +22,46 @@ class IntegerRows(NamedTuple):
         return IntegerRows(*(part[which] for part in self))
 
     def reach(self) -> tuple[Array, Array]:
-        """The least and the most activity that bits can give each row."""
-        total, size = self.matrix.sum(axis=1), abs(self.matrix).sum(axis=1)
-        return (total - size) // 2, (total + size) // 2
+        """Return the least and the most activity that bits can give each row."""
+        total = self.matrix.sum(axis=1)
+        magnitude = abs(self.matrix).sum(axis=1)
+        return (total - magnitude) // 2, (total + magnitude) // 2
 
     def excess(self, sides: Array) -> Array:
-        """[solution, row]"""
+        """Return how far each solution is outside each row's bounds, as [solution, row]."""
         activity = (self.matrix @ sides.T.astype(np.int64)).T
         return np.maximum(np.maximum(self.low - activity, activity - self.high), 0)
 
     def census(self) -> dict[str, int]:
-        """How many rows there are of each kind."""
-        (least, most), lengths = self.reach(), np.diff(self.matrix.indptr)
+        """Return how many rows there are of each kind."""
+        least, most = self.reach()
+        lengths = np.diff(self.matrix.indptr)
         is_count = (least == 0) & (most == lengths)
         tests = [~is_count, self.high > 1, self.low == 1]
         kinds = np.select(tests, ["weighted", "cardinality", "one-hot"], "at-most-one")
         return dict(Counter(kinds.tolist()))
 
     def are_conflicts(self) -> Array:
-        """Whether each row is x + y <= 1."""
+        """Return whether each row is x + y <= 1."""
         least, most = self.reach()
         is_pair = (np.diff(self.matrix.indptr) == 2) & (least == 0) & (most == 2)
         return is_pair & (self.low <= 0) & (self.high == 1)
 
 
 def tidied(rows: IntegerRows) -> IntegerRows:
-    """In lowest terms, not all negative, and without the rows that always hold."""
+    """Return the rows in lowest terms, none with only negative coefficients, and none that always holds."""
     poll()
     matrix = sparse.csr_array(rows.matrix, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    lengths, divisor = np.diff(matrix.indptr), np.ones(len(rows.low), np.int64)
+    lengths = np.diff(matrix.indptr)
+    divisor = np.ones(len(rows.low), np.int64)
     if matrix.nnz:
         divisor[lengths > 0] = np.abs(np.gcd.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0]))
     is_negative = rows._replace(matrix=matrix).reach()[1] == 0
     matrix.data //= np.repeat(np.where(is_negative, -divisor, divisor), lengths)
-    low, high = np.where(is_negative, -rows.high, rows.low), np.where(is_negative, -rows.low, rows.high)
+    low = np.where(is_negative, -rows.high, rows.low)
+    high = np.where(is_negative, -rows.low, rows.high)
     poll()
     rows = IntegerRows(matrix, -(-low // divisor), high // divisor, rows.unit * divisor)
     least, most = rows.reach()

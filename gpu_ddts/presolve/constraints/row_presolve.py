@@ -14,15 +14,18 @@ from .integer_rows import IntegerRows, tidied
 
 OPEN = 2  # a bit without a value
 # Entries of rows that propagation may look at. Rows such as x < y < x could go on for very long.
-WORK_PER_ENTRY, LEAST_WORK = 20, 5_000_000
+WORK_PER_ENTRY = 20
+LEAST_WORK = 5_000_000
 
 
 def as_matrix(matrix: Any) -> Matrix:
-    """Of scipy's compressed rows or columns, in the types that the kernels are compiled for."""
+    """Return scipy's compressed rows or columns in the types that the kernels are compiled for."""
     return Matrix(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False), matrix.data)
 
 
 class Propagated(NamedTuple):
+    """The values that each variable can still take once the rows are propagated."""
+
     columns: Columns
     domains: Domains
 
@@ -37,7 +40,7 @@ class Propagated(NamedTuple):
 
     @property
     def forced(self) -> Array:
-        """By bit: 0, 1 or OPEN."""
+        """The value of each bit: 0, 1 or OPEN."""
         low, high = self.domains.bounds[:, [LOW, HIGH]].T
         return np.where((low < high)[self.columns.owner], np.uint8(OPEN), self.columns.bits(low))
 
@@ -47,25 +50,35 @@ def allowed_work(domains: Domains) -> int:
 
 
 def propagated(rows: IntegerRows, columns: Columns) -> Propagated:
-    matrix, (least, most), size = columns.of(rows.matrix), rows.reach(), len(columns.highs)
+    matrix = columns.of(rows.matrix)
+    least, most = rows.reach()
+    size = len(columns.highs)
     by_row = as_matrix(matrix)
-    if ((widths := abs(by_row.coefficients) * columns.highs[by_row.indices]) > 1).any():
+    widths = abs(by_row.coefficients) * columns.highs[by_row.indices]
+    if (widths > 1).any():  # each row then lists its widest entries first
         order = np.lexsort((-widths, np.repeat(np.arange(len(least)), np.diff(by_row.offsets))))
         by_row = Matrix(by_row.offsets, by_row.indices[order], by_row.coefficients[order])
-    table, bounds = np.zeros((len(least), 6), np.int64), np.zeros((size, 7), np.int64)
-    table[:, RISE], table[:, FALL], table[:, DEFICIT] = rows.high - least, most - rows.low, rows.low
-    table[rows.low > rows.high, RISE], table[:, NEXT] = -1, by_row.offsets[:-1]
-    bounds[:, HIGH] = bounds[:, RANGE] = columns.highs
-    scratch = *np.zeros((2, size + 1), np.int64), np.zeros(5, np.int64)
-    domains = Domains(by_row, as_matrix(matrix.tocsc()), bounds, table, *scratch)
+
+    row_table = np.zeros((len(least), 6), np.int64)
+    row_table[:, RISE] = np.where(rows.low > rows.high, -1, rows.high - least)
+    row_table[:, FALL] = most - rows.low
+    row_table[:, DEFICIT] = rows.low
+    row_table[:, NEXT] = by_row.offsets[:-1]
+    bounds = np.zeros((size, 7), np.int64)
+    bounds[:, HIGH] = columns.highs
+    bounds[:, RANGE] = columns.highs
+    scratch = np.zeros((2, size + 1), np.int64)
+    counts = np.zeros(5, np.int64)
+    domains = Domains(by_row, as_matrix(matrix.tocsc()), bounds, row_table, scratch[0], scratch[1], counts)
     domains.counts[propagation.LEFT] = allowed_work(domains)
     propagation.propagate(domains)
     return Propagated(columns, domains)
 
 
 def without_repeats(rows: IntegerRows) -> IntegerRows:
-    """Rows with the same coefficients, or their negatives, become one with the tighter bounds."""
-    matrix, lengths = rows.matrix, np.diff(rows.matrix.indptr)
+    """Merge rows with the same coefficients, or their negatives, into one with the tighter bounds."""
+    matrix = rows.matrix
+    lengths = np.diff(rows.matrix.indptr)
     if len(lengths) < 2 or not lengths.all():
         return rows
     signs = np.sign(matrix.data[matrix.indptr[:-1]])
@@ -75,8 +88,11 @@ def without_repeats(rows: IntegerRows) -> IntegerRows:
     first = firsts[which[later]]
     relative = signs[later] * signs[first]
     is_same = (matrix[later].multiply(relative[:, None]) != matrix[first]).sum(axis=1) == 0
-    later, first, relative = later[is_same], first[is_same], relative[is_same]
-    low, high = rows.low.copy(), rows.high.copy()
+    later = later[is_same]
+    first = first[is_same]
+    relative = relative[is_same]
+    low = rows.low.copy()
+    high = rows.high.copy()
     np.maximum.at(low, first, np.where(relative > 0, rows.low[later], -rows.high[later]))
     np.minimum.at(high, first, np.where(relative > 0, rows.high[later], -rows.low[later]))
     if not len(later) or (low > high).any():  # rows that contradict each other each point the way
@@ -85,11 +101,13 @@ def without_repeats(rows: IntegerRows) -> IntegerRows:
 
 
 def with_values(energy: Energy, rows: IntegerRows, values: Array) -> tuple[Energy, IntegerRows]:
-    """Over the bits that are open. The energy loses a constant."""
-    is_open, ones = values == OPEN, (values == 1).astype(np.int64)
+    """Return the energy and the rows over the bits that are still open. The energy loses a constant."""
+    is_open = values == OPEN
+    ones = (values == 1).astype(np.int64)
     if is_open.all():
         return energy, rows
-    linear, activity = energy.linear + energy.couplings @ ones, rows.matrix @ ones
+    linear = energy.linear + energy.couplings @ ones
+    activity = rows.matrix @ ones
     matrix = sparse.csr_array(rows.matrix[:, is_open])
     rest = IntegerRows(matrix, rows.low - activity, rows.high - activity, rows.unit)
     return Energy(linear[is_open], sparse.csr_array(energy.couplings[is_open][:, is_open])), tidied(rest)

@@ -22,7 +22,7 @@ NEARLY_EXACT = 1e-3  # of a scaled row's unit: an error in its bound that moves 
 
 
 def expansion_of(model: Model) -> tuple[Any, Array]:
-    """The matrix and the vector that turn bits into values."""
+    """Return the matrix and the vector that turn bits into values."""
     if model.integers is not None:
         low, owner, steps = model.integers[:3]
         return sparse.csr_array((steps, (owner, np.arange(model.size))), (model.variables, model.size)), low
@@ -32,7 +32,7 @@ def expansion_of(model: Model) -> tuple[Any, Array]:
 
 
 class _Scaled(NamedTuple):
-    """For values that count from their variable's low."""
+    """Rows in whole numbers, for values that count from their variable's lower bound."""
 
     weights: Array  # by entry
     low: Array  # by row, like the rest
@@ -44,43 +44,61 @@ class _Scaled(NamedTuple):
 def _in_integers(
     check: RowCheck, row: int, lows: Array, ranges: Array
 ) -> tuple[Array, int, int, float, bool]:
-    """One row of `_Scaled`, by Python's integers. It is rounded only if its lowest terms are too large."""
+    """Return one row of `_Scaled`, computed in Python's integers.
+
+    It is rounded only if its lowest terms are too large.
+    """
     _, columns, weights = check.rows.entries.select(check.entries_of(row))
-    (weights, scale), ranges = as_whole(weights, as_decimals=True), ranges[columns].astype(object)
-    start, tolerance = weights @ lows[columns].astype(object), decimal(check.tolerances[row])
+    weights, scale = as_whole(weights, as_decimals=True)
+    ranges = ranges[columns].astype(object)
+    start = weights @ lows[columns].astype(object)
+    tolerance = decimal(check.tolerances[row])
     weights = weights * (ranges > 0)
-    lower, upper, reach = check.rows.lower[row], check.rows.upper[row], abs(weights) @ ranges
+    lower = check.rows.lower[row]
+    upper = check.rows.upper[row]
+    reach = abs(weights) @ ranges
     low = -reach if lower == -math.inf else math.ceil((decimal(lower) - tolerance) * scale) - start
     high = reach if upper == math.inf else math.floor((decimal(upper) + tolerance) * scale) - start
     if reach >> ACTIVITY_BITS:
-        one_row, bounds = np.zeros(len(weights), np.intp), np.array([[low], [high]], object)
+        one_row = np.zeros(len(weights), np.intp)
+        bounds = np.array([[low], [high]], object)
         weights, (low,), (high,) = without_big_m(one_row, weights, ranges, bounds[0], bounds[1])
     divisor = math.gcd(*weights) or 1
-    weights, low, high = weights // divisor, -(-low // divisor), high // divisor
-    if shift := max(int(abs(weights) @ ranges).bit_length() - ACTIVITY_BITS, 0):
-        nearest, low, high = ((own >> shift - 1) + 1 >> 1 for own in (weights, low, high))
+    weights = weights // divisor
+    low = -(-low // divisor)
+    high = high // divisor
+    shift = max(int(abs(weights) @ ranges).bit_length() - ACTIVITY_BITS, 0)
+    if shift:
+        half = 1 << (shift - 1)
+        nearest, low, high = ((number + half) >> shift for number in (weights, low, high))
         weights = np.where(nearest == 0, np.sign(weights), nearest)
-    low, high = (min(max(own, -BEYOND), BEYOND) for own in (low, high))
-    return weights, low, high, min(divisor << shift, scale << 900) / scale, not shift
+    low, high = (min(max(bound, -BEYOND), BEYOND) for bound in (low, high))
+    unit = min(divisor << shift, scale << 900) / scale  # capped, so that a double holds it
+    return weights, low, high, unit, not shift
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def _in_doubles(check: RowCheck, lows: Array, ranges: Array) -> tuple[_Scaled, Array]:
-    """All rows at once, and those whose numbers are too large for that.
+    """Scale all rows at once. Also return those whose numbers are too large for doubles.
 
     A row of decimals is scaled by a power of ten, and any other by a power of two.
     """
-    numbers, columns, _ = check.rows.entries
+    entry_rows, columns, _ = check.rows.entries
     weights = check.weights * (ranges[columns] > 0)
-    reach, places = check.by_row(np.add, abs(weights) * ranges[columns]), decimal_places(weights)
+    reach = check.by_row(np.add, abs(weights) * ranges[columns])
+    places = decimal_places(weights)
     row_places = check.by_row(np.maximum, places)
-    is_decimal, filling = row_places < NO_PLACES, np.minimum(ACTIVITY_BITS - np.frexp(reach)[1], 1000)
-    scale = np.where(is_decimal, 10.0**row_places, 2.0**filling)
-    digits = np.rint(weights * np.where(is_decimal[numbers], 10.0**places, scale[numbers])).astype(np.int64)
-    integers = digits * 10 ** np.where(is_decimal[numbers], row_places[numbers] - places, 0)
+    is_decimal = row_places < NO_PLACES
+    spare_bits = np.minimum(ACTIVITY_BITS - np.frexp(reach)[1], 1000)
+    scale = np.where(is_decimal, 10.0**row_places, 2.0**spare_bits)
+    digits = np.rint(weights * np.where(is_decimal[entry_rows], 10.0**places, scale[entry_rows])).astype(
+        np.int64
+    )
+    integers = digits * 10 ** np.where(is_decimal[entry_rows], row_places[entry_rows] - places, 0)
 
     (overshoots,), (errors,) = check.overshoots(lows[None])
-    room, doubt = (check.tolerances - overshoots) * scale, errors * scale
+    room = (check.tolerances - overshoots) * scale
+    doubt = errors * scale
     is_out_of_reach = abs(overshoots) - errors > 2 * (reach + check.tolerances)
     is_sharp = is_decimal & (doubt < NEARLY_EXACT)
     limits = np.where(is_sharp, room + doubt, (ROUNDED_SHARE * check.tolerances - overshoots) * scale)
@@ -97,19 +115,26 @@ def _in_doubles(check: RowCheck, lows: Array, ranges: Array) -> tuple[_Scaled, A
 
 
 def scaled_rows(model: Model) -> tuple[IntegerRows, bool]:
-    """Also whether they hold for just the solutions for which the user's do."""
-    check, (expansion, lows) = model.row_check, expansion_of(model)
-    (numbers, columns, _), ranges = check.rows.entries, expansion.sum(axis=1)
-    (weights, low, high, unit, is_exact), rest = _in_doubles(check, lows, ranges)
-    for row in rest.tolist():
+    """Return the search's rows, and whether they hold for just the solutions for which the user's do."""
+    check = model.row_check
+    expansion, lows = expansion_of(model)
+    entry_rows, columns, _ = check.rows.entries
+    ranges = expansion.sum(axis=1)
+    (weights, low, high, unit, is_exact), too_large = _in_doubles(check, lows, ranges)
+    for row in too_large.tolist():
         poll()
-        own = check.entries_of(row)
-        weights[own], low[row], high[row], unit[row], is_exact[row] = _in_integers(check, row, lows, ranges)
+        entries = check.entries_of(row)
+        weights[entries], low[row], high[row], unit[row], is_exact[row] = _in_integers(
+            check, row, lows, ranges
+        )
     smallest = check.by_row(np.minimum, np.where(weights == 0, BEYOND, abs(weights)))
     is_wide = check.by_row(np.maximum, abs(weights)) // BIG_M > smallest
-    if (wide := is_wide[numbers]).any():
-        entries = numbers[wide], weights[wide], ranges[columns[wide]]
-        weights[wide], lower, upper = without_big_m(*entries, low, high)
-        low[is_wide], high[is_wide] = lower[is_wide], upper[is_wide]
-    matrix = sparse.csr_array((weights, (numbers, columns)), (len(low), len(lows)))
+    if is_wide.any():
+        wide = is_wide[entry_rows]
+        weights[wide], lower, upper = without_big_m(
+            entry_rows[wide], weights[wide], ranges[columns[wide]], low, high
+        )
+        low[is_wide] = lower[is_wide]
+        high[is_wide] = upper[is_wide]
+    matrix = sparse.csr_array((weights, (entry_rows, columns)), (len(low), len(lows)))
     return tidied(IntegerRows(matrix @ expansion, low, high, unit)), bool(is_exact.all())

@@ -25,22 +25,28 @@ def _fill_offsets(edges: Edges, pinned: int, degree: Array, graph: Graph) -> Non
 
 @kernel
 def _add_edges(edges: Edges, pinned: int, cursor: Array, graph: Graph) -> None:
-    """`cursor` is where each vertex's next neighbour goes."""
+    """Add the edges to the rows of both their ends. `cursor` is where each vertex's next neighbour goes."""
     _, neighbours, weights, _ = graph
     for edge in range(len(edges.weights)):
-        tail, head = edges.tails[edge], edges.heads[edge]
+        tail = edges.tails[edge]
+        head = edges.heads[edge]
         if tail != pinned and head != pinned:
-            tail, head = np.uint32(tail - (tail > pinned)), np.uint32(head - (head > pinned))
+            tail = np.uint32(tail - (tail > pinned))
+            head = np.uint32(head - (head > pinned))
             for here, there in ((tail, head), (head, tail)):
-                neighbours[cursor[here]], weights[cursor[here]] = there, edges.weights[edge]
+                neighbours[cursor[here]] = there
+                weights[cursor[here]] = edges.weights[edge]
                 cursor[here] += 1
 
 
 def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
-    size, ends = edges.size, 2 * len(edges.weights)
+    size = edges.size
+    ends = 2 * len(edges.weights)
     if pinned < size:
-        size, ends = size - 1, ends - 2 * degree[pinned]
-    offsets, field = np.zeros(size + 1, np.uint32), np.zeros(size, np.int32)
+        size = size - 1
+        ends = ends - 2 * degree[pinned]
+    offsets = np.zeros(size + 1, np.uint32)
+    field = np.zeros(size, np.int32)
     graph = Graph(offsets, np.empty(ends, np.uint32), np.empty(ends, np.int32), field)
     _fill_offsets(edges, pinned, degree, graph)
     cursor = offsets[:-1].copy()
@@ -50,6 +56,7 @@ def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
 
 
 def _hub(degree: Array, strength: Array) -> int:
+    """Return the vertex that is worth pinning, or the number of vertices if none is."""
     for measure in (degree, strength):
         if len(measure) > 2 and measure.max() > PIN_RATIO * np.partition(measure, -2)[-2]:
             return int(measure.argmax())
@@ -71,11 +78,11 @@ class Pinned:
         self.graph = _adjacency(self.edges, self.vertex, degree)
 
     def widen(self, sides: Array) -> Array:
-        """Solutions of `graph` as solutions of `edges`."""
+        """Return solutions of `graph` as solutions of `edges`."""
         return sides if self.vertex == self.edges.size else np.insert(sides, self.vertex, 0, axis=-1)
 
     def narrow(self, sides: Array) -> Array:
-        """Solutions of `edges` as solutions of `graph`."""
+        """Return solutions of `edges` as solutions of `graph`."""
         if self.vertex == self.edges.size:
             return sides
         return np.delete(sides ^ sides[..., self.vertex, None], self.vertex, axis=-1)

@@ -10,7 +10,7 @@ from ...core.polling import slices
 
 
 class Edges(NamedTuple):
-    """Each pair appears once. There are no loops and no zero weights."""
+    """A graph as a list of edges. Each pair appears once, and there are no loops and no zero weights."""
 
     size: int
     tails: Array  # int32
@@ -19,7 +19,7 @@ class Edges(NamedTuple):
 
     @staticmethod
     def with_room(size: int, count: int) -> "Edges":
-        """For a kernel to fill. The part that it does not touch takes no memory."""
+        """Return an empty list for a kernel to fill. The part that it does not touch takes no memory."""
         return Edges(size, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64))
 
     def select(self, which: slice | Array) -> "Edges":
@@ -30,7 +30,8 @@ class Edges(NamedTuple):
 def cut_weight(edges: Edges, side: Array) -> int:
     total = 0
     for edge in range(len(edges.weights)):
-        tail, head = np.uint32(edges.tails[edge]), np.uint32(edges.heads[edge])
+        tail = np.uint32(edges.tails[edge])
+        head = np.uint32(edges.heads[edge])
         total += edges.weights[edge] * np.int64(side[tail] ^ side[head])
     return total
 
@@ -46,7 +47,7 @@ def _add_totals(edges: Edges, degree: Array, strength: Array, heaviest: Array) -
 
 
 def vertex_totals(edges: Edges) -> Array:
-    """Per vertex, in three rows: the degree, the sum of |weight| and the largest |weight|."""
+    """Return three rows by vertex: the degree, the sum of |weight| and the largest |weight|."""
     totals = np.zeros((3, edges.size), np.int64)
     for part in slices(len(edges.weights)):
         _add_totals(edges.select(part), *totals)
@@ -57,7 +58,8 @@ def vertex_totals(edges: Edges) -> Array:
 def _number_groups(edges: Edges, kind: Array, group: Array) -> int:
     for edge in range(len(edges.weights)):
         if kind[np.uint32(edges.tails[edge])] == kind[np.uint32(edges.heads[edge])]:
-            first, second = find(group, edges.tails[edge]), find(group, edges.heads[edge])
+            first = find(group, edges.tails[edge])
+            second = find(group, edges.heads[edge])
             group[np.uint32(max(first, second))] = min(first, second)
     count = 0
     for vertex in range(edges.size):  # a parent is below its child, so it already has its number
@@ -75,9 +77,11 @@ def connected_groups(edges: Edges, kind: Array) -> tuple[Array, int]:
 
 @kernel
 def _contract(edges: Edges, group: Array, base: Array, crossing: Array, scratch: Array, out: Edges) -> int:
-    """A counting sort of the edges between groups by their lower group, and then a sum for each pair."""
+    """Sort the edges between groups by their lower group, and add up each pair's. Return the count."""
     count, tails, heads, weights = out
-    ends, sums, total = scratch[0], scratch[1], 0
+    ends = scratch[0]
+    sums = scratch[1]
+    total = 0
     for edge in range(len(edges.weights)):
         crossing[total] = edge
         total += group[np.uint32(edges.tails[edge])] != group[np.uint32(edges.heads[edge])]
@@ -86,27 +90,33 @@ def _contract(edges: Edges, group: Array, base: Array, crossing: Array, scratch:
     for low in range(count):
         ends[low + 1] += ends[low]
     for edge in crossing[:total]:
-        tail, head = edges.tails[edge], edges.heads[edge]
+        tail = edges.tails[edge]
+        head = edges.heads[edge]
         low = min(group[tail], group[head])
         heads[ends[low]] = max(group[tail], group[head])
         weights[ends[low]] = edges.weights[edge] * (1 - 2 * np.int64(base[tail] ^ base[head]))
         ends[low] += 1
 
-    kept = begin = 0
+    kept = 0
+    begin = 0
     for low in range(count):
         for edge in range(begin, ends[low]):
             sums[heads[edge]] += weights[edge]
         for edge in range(begin, ends[low]):
             high = heads[edge]
             if sums[high]:
-                tails[kept], heads[kept], weights[kept], sums[high] = low, high, sums[high], 0
+                tails[kept] = low
+                heads[kept] = high
+                weights[kept] = sums[high]
+                sums[high] = 0
                 kept += 1
         begin = ends[low]
     return kept
 
 
 def contract(edges: Edges, group: Array, count: int, base: Array) -> Edges:
-    """The problem of flipping whole groups of `base`: its solution y stands for base ^ y[group]."""
-    out, crossing = Edges.with_room(count, len(edges.weights)), np.empty(len(edges.weights) + 1, np.uint32)
+    """Return the problem of flipping whole groups of `base`. Its solution y stands for base ^ y[group]."""
+    out = Edges.with_room(count, len(edges.weights))
+    crossing = np.empty(len(edges.weights) + 1, np.uint32)
     kept = _contract(edges, group, base, crossing, np.zeros((2, count + 1), np.int64), out)
     return out.select(slice(kept))

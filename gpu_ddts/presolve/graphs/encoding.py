@@ -18,6 +18,8 @@ from .edges import Edges
 
 @dataclass(frozen=True)
 class Encoding:
+    """A problem as a graph with whole weights, and how its cuts relate to the objective."""
+
     edges: Edges  # sorted, except that those of the reference come last
     unit: Fraction  # what one unit of cut weight adds to the objective, in the direction of its sense
     exact: bool
@@ -26,14 +28,21 @@ class Encoding:
 
 
 @kernel
-def _fill_pairs(terms: Edges, pair_factor: int, own_factor: int, share: int, out: Edges, field: Array) -> int:
-    """Sorted terms with repeated pairs added up. Return their number. The linear terms go to `field`."""
+def _fill_pairs(
+    terms: Edges, pair_factor: int, linear_factor: int, share: int, out: Edges, field: Array
+) -> int:
+    """Turn sorted terms into edges, and add up repeated pairs. Return the number of edges.
+
+    The linear terms go to `field`.
+    """
     _, tails, heads, weights = out
     count = 0
     for term in range(len(terms.weights)):
-        tail, head, weight = terms.tails[term], terms.heads[term], terms.weights[term]
+        tail = terms.tails[term]
+        head = terms.heads[term]
+        weight = terms.weights[term]
         if tail == head:
-            field[tail] += own_factor * weight
+            field[tail] += linear_factor * weight
             continue
         field[tail] += share * weight
         field[head] += share * weight
@@ -41,29 +50,34 @@ def _fill_pairs(terms: Edges, pair_factor: int, own_factor: int, share: int, out
         if count and tails[count - 1] == tail and heads[count - 1] == head:
             count -= 1
             weight += weights[count]
-        tails[count], heads[count], weights[count] = tail, head, weight
+        tails[count] = tail
+        heads[count] = head
+        weights[count] = weight
         count += weight != 0
     return count
 
 
 def _as_edges(terms: Edges, *factors: int) -> Edges:
-    out, field = Edges.with_room(terms.size, len(terms.weights) + terms.size), np.zeros(terms.size, np.int64)
+    out = Edges.with_room(terms.size, len(terms.weights) + terms.size)
+    field = np.zeros(terms.size, np.int64)
     count = unless_tiny(_fill_pairs, terms.size)(terms, *factors, out, field)
     linear = np.flatnonzero(field)
     end = count + len(linear)
-    out.tails[count:end], out.heads[count:end], out.weights[count:end] = linear, terms.size, field[linear]
+    out.tails[count:end] = linear
+    out.heads[count:end] = terms.size
+    out.weights[count:end] = field[linear]
     return out.select(slice(end))._replace(size=terms.size + bool(len(linear)))
 
 
 def with_reference(bits: Array, edges: Edges) -> Array:
-    """A solution of an encoding's edges, with the reference on side 0 if they have one."""
+    """Return bits as a solution of an encoding's edges, with the reference on side 0 if they have one."""
     return np.append(bits, np.uint8(0))[: edges.size]
 
 
 def encode(problem: Model, growth: int = 1) -> Encoding:
-    """With c = [x != y]:  x y = (x + y - c) / 2;  and for the spins s = 2x - 1 and t:  s t = 1 - 2c.
+    """Return the problem as a graph, with room for the sum of its weights to grow `growth` times.
 
-    It leaves room for the sum of the weights to become `growth` times as large.
+    With c = [x != y], bits have x y = (x + y - c) / 2, and the spins s = 2x - 1 and t have s t = 1 - 2c.
     """
     (tails, heads, weights), _, denominator = problem.exact
     scaled = to_integers(weights, MAX_TOTAL // growth)

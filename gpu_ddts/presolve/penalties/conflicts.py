@@ -13,10 +13,13 @@ from ..graphs.edges import Edges
 
 
 class Conflicts(NamedTuple):
+    """The pairs that are never both 1 in some optimum."""
+
     weaker: Array  # int32: the one to clear
     stronger: Array
 
     def repaired(self, bits: Array) -> Array:
+        """Return the bits with the weaker of each pair cleared where both are 1."""
         both = np.flatnonzero(bits[self.weaker] & bits[self.stronger])
         bits = bits.copy()
         for weaker, stronger in zip(self.weaker[both].tolist(), self.stronger[both].tolist()):
@@ -26,16 +29,20 @@ class Conflicts(NamedTuple):
 
 @compiled
 def _enough(edges: Edges, size: int) -> tuple[Array, Any]:
-    """Half of each U, since an edge weighs half a coupling, and how many edges weigh more than enough."""
-    enough, excessive = np.ones(size + 1, np.int64), np.int64(0)
+    """Return half of each U, since an edge weighs half a coupling, and how many edges exceed that."""
+    enough = np.ones(size + 1, np.int64)
+    excessive = np.int64(0)
     for edge in range(len(edges.weights)):
-        tail, head, weight = np.uint32(edges.tails[edge]), np.uint32(edges.heads[edge]), edges.weights[edge]
+        tail = np.uint32(edges.tails[edge])
+        head = np.uint32(edges.heads[edge])
+        weight = edges.weights[edge]
         enough[tail] += weight if head == size else abs(weight)
         enough[head] += abs(weight)
     for variable in range(size):
         enough[variable] = max(enough[variable] >> 1, 0)
     for edge in range(len(edges.weights)):
-        tail, head = np.uint32(edges.tails[edge]), np.uint32(edges.heads[edge])
+        tail = np.uint32(edges.tails[edge])
+        head = np.uint32(edges.heads[edge])
         excessive += head < size and edges.weights[edge] > min(enough[tail], enough[head])
     return enough, excessive
 
@@ -44,27 +51,50 @@ def has_excess(edges: Edges, size: int) -> bool:
     return edges.size > size and bool(_enough(edges, size)[1])
 
 
+def _with_pairs(keys: Array, weights: Array, forbidden: Array) -> tuple[Array, Array, Array]:
+    """Add the forbidden pairs that have no edge, with the weight 0. Also return which pairs are forbidden."""
+    forbidden_keys = forbidden.min(axis=1).astype(np.int64) << 32 | forbidden.max(axis=1)
+    all_keys, places = np.unique(np.append(keys, forbidden_keys), return_inverse=True)
+    all_weights = np.zeros(len(all_keys), np.int64)
+    all_weights[places[: len(keys)]] = weights
+    is_forbidden = np.zeros(len(all_keys), bool)
+    is_forbidden[places[len(keys) :]] = True
+    return all_keys, all_weights, is_forbidden
+
+
 def lowered(edges: Edges, size: int, forbidden: Array | None = None) -> tuple[Edges, Conflicts]:
-    """The edges are an encoding's, so each tail is below its head, and the vertex `size` is the reference.
-    The `forbidden` pairs become conflicts, whatever their couplings."""
-    enough, is_pair = _enough(edges, size)[0], edges.heads < size
-    keys, weights = edges.tails[is_pair].astype(np.int64) << 32 | edges.heads[is_pair], edges.weights[is_pair]
-    field, is_forbidden = np.zeros(size, np.int64), np.zeros(len(keys), bool)
+    """Return the edges with each conflict at its least penalty, and those conflicts.
+
+    The edges are an encoding's, so each tail is below its head, and the vertex `size` is the reference. The
+    `forbidden` pairs become conflicts, whatever their couplings.
+    """
+    enough = _enough(edges, size)[0]
+    is_pair = edges.heads < size
+    keys = edges.tails[is_pair].astype(np.int64) << 32 | edges.heads[is_pair]
+    weights = edges.weights[is_pair]
+    field = np.zeros(size, np.int64)
     field[edges.tails[~is_pair]] = edges.weights[~is_pair]
+    is_forbidden = np.zeros(len(keys), bool)
     if forbidden is not None:
-        banned = forbidden.min(axis=1).astype(np.int64) << 32 | forbidden.max(axis=1)
-        known, (keys, places) = len(keys), np.unique(np.append(keys, banned), return_inverse=True)
-        earlier, weights, is_forbidden = weights, np.zeros(len(keys), np.int64), np.zeros(len(keys), bool)
-        weights[places[:known]], is_forbidden[places[known:]] = earlier, True
-    tails, heads = (keys >> 32).astype(np.int32), keys.astype(np.int32)
+        keys, weights, is_forbidden = _with_pairs(keys, weights, forbidden)
+    tails = (keys >> 32).astype(np.int32)
+    heads = keys.astype(np.int32)
+
     least = np.minimum(enough[tails], enough[heads])
-    changed = is_forbidden | (weights > least)
+    is_conflict = is_forbidden | (weights > least)
     for ends in (tails, heads):  # so that each variable's own cost stays
-        np.add.at(field, ends[changed], (weights - least)[changed])
-    weights, own = np.where(changed, least, weights), np.flatnonzero(field).astype(np.int32)
-    columns = ((tails, own), (heads, np.full_like(own, size)), (weights, field[own]))
-    joined = (np.append(pairs[weights != 0], single) for pairs, single in columns)
-    result = Edges(size + (len(own) > 0), *joined)
-    tails, heads = tails[changed], heads[changed]
-    is_weaker = enough[tails] <= enough[heads]
-    return result, Conflicts(np.where(is_weaker, tails, heads), np.where(is_weaker, heads, tails))
+        np.add.at(field, ends[is_conflict], (weights - least)[is_conflict])
+    weights = np.where(is_conflict, least, weights)
+
+    is_edge = weights != 0
+    with_field = np.flatnonzero(field).astype(np.int32)
+    result = Edges(
+        size + (len(with_field) > 0),
+        np.append(tails[is_edge], with_field),
+        np.append(heads[is_edge], np.full_like(with_field, size)),
+        np.append(weights[is_edge], field[with_field]),
+    )
+    tails = tails[is_conflict]
+    heads = heads[is_conflict]
+    is_tail_weaker = enough[tails] <= enough[heads]
+    return result, Conflicts(np.where(is_tail_weaker, tails, heads), np.where(is_tail_weaker, heads, tails))

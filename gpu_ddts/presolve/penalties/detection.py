@@ -12,11 +12,15 @@ COARSE = 1 << 12  # a rounded weight below this has lost too much of itself
 
 @compiled
 def _heaviest_pairs_rows(edges: Edges, size: int) -> tuple[int, Array]:
-    heaviest, largest = 0, 0
+    """Return the heaviest coupling, and all the couplings of its two variables."""
+    heaviest = 0
+    largest = 0
     for edge in range(len(edges.weights)):
         if abs(edges.weights[edge]) > largest and edges.heads[edge] < size:
-            heaviest, largest = edge, abs(edges.weights[edge])
-    rows, ends = np.zeros((2, size + 1)), (edges.tails[heaviest], edges.heads[heaviest])
+            heaviest = edge
+            largest = abs(edges.weights[edge])
+    rows = np.zeros((2, size + 1))
+    ends = (edges.tails[heaviest], edges.heads[heaviest])
     for edge in range(len(edges.weights)):
         for which in range(2):
             if edges.tails[edge] == ends[which] or edges.heads[edge] == ends[which]:
@@ -25,7 +29,10 @@ def _heaviest_pairs_rows(edges: Edges, size: int) -> tuple[int, Array]:
 
 
 def hides_rows(edges: Edges, size: int) -> bool:
-    """In a squared row, the couplings of every triangle multiply to a positive number."""
+    """Return whether the graph looks like squared rows.
+
+    In a squared row, the couplings of every triangle multiply to a positive number.
+    """
     coupling, rows = _heaviest_pairs_rows(edges, size)
     evidence = np.abs(rows[:, :size]).min(axis=0) ** 2
     is_consistent = coupling * rows[0, :size] * rows[1, :size] > 0
@@ -33,6 +40,9 @@ def hides_rows(edges: Edges, size: int) -> bool:
 
 
 def needs_64_bits(pinned: Pinned, exact: bool) -> bool:
-    """Whole numbers may hide a small objective in their last digits. Of real ones, only the range tells."""
+    """Return whether rounding to 32 bits could hide the objective.
+
+    Whole numbers may hide a small objective in their last digits. Of real ones, only the range tells.
+    """
     weights = pinned.graph.weights
     return not pinned.exact and (exact or 4 * int(np.count_nonzero(np.abs(weights) < COARSE)) > len(weights))

@@ -28,15 +28,20 @@ STANDS_OUT = 1.9  # times the couplings that are left, which tells a penalty fro
 JUDGED_ROWS = 16
 # The share of w by which a triangle of unit coefficients may miss its square. Larger ones must fit better.
 CLOSE_FIT = 0.3
-GATE_SIZE, GATE_DOUBT = 4, 0.1  # the most members of a logic gate's row, and how far its b may be from a half
+GATE_SIZE = 4  # the most members of a logic gate's row
+GATE_DOUBT = 0.1  # how far its b may be from a half
 
 
 class Recovery(NamedTuple):
+    """A penalty model taken apart into its objective and its rows."""
+
     energy: Energy  # what is left: the same as the whole, up to a constant, wherever the rows hold
     rows: IntegerRows
 
 
 class _Row(NamedTuple):
+    """One squared row that has been found, still without its right side."""
+
     members: Array
     coefficients: Array
     weight: Any  # w: whole, unless the weights were rounded
@@ -53,11 +58,14 @@ class _Residue:
         ends = couplings.indptr[1:-1]
         self.rows = list(zip(np.split(couplings.indices, ends), np.split(couplings.data, ends)))
         self.peaks = abs(couplings).max(axis=1).toarray().ravel()
-        self.reads, self.noise = 0, noise
+        self.reads = 0
+        self.noise = noise
 
     def __getitem__(self, variable: int) -> Array:
-        dense, (columns, values) = np.zeros(len(self.rows), np.int64), self.rows[variable]
-        dense[columns], self.reads = values, self.reads + 1
+        dense = np.zeros(len(self.rows), np.int64)
+        columns, values = self.rows[variable]
+        dense[columns] = values
+        self.reads = self.reads + 1
         return dense
 
     def peek(self, variable: int, others: list[int]) -> Array:
@@ -90,7 +98,10 @@ def _weighted_median(values: Array, weights: Array) -> float:
 
 
 def _whole(reals: Array) -> Array | None:
-    """Integers in the same proportions. The largest, whose noise counts least, refine the unit."""
+    """Return integers in the same proportions, if there are any.
+
+    The largest numbers refine the unit, since their noise counts least.
+    """
     sizes = np.abs(reals)
     if sizes.max() < (1 + 2 * AGREEMENT) * sizes.min():
         return np.sign(reals).astype(np.int64)
@@ -109,30 +120,34 @@ def _whole(reals: Array) -> Array | None:
 
 
 def _members(residue: _Residue, pivot: int) -> tuple[Array, Array] | None:
-    """The row of the pivot and its heaviest neighbour j, with a number in proportion to each coefficient.
+    """Return the members of the row of the pivot i and its heaviest neighbour j.
 
-    Each third member k tells w a_i^2 as r_ij r_ik / r_jk.
+    Each comes with a number in proportion to its coefficient. A third member k tells w a_i^2 as r_ij r_ik /
+    r_jk.
     """
-    own = residue[pivot].astype(np.float64)
-    partner = int(np.abs(own).argmax())
-    theirs = residue[partner].astype(np.float64)
-    common = np.flatnonzero(own * theirs)
+    of_pivot = residue[pivot].astype(np.float64)
+    partner = int(np.abs(of_pivot).argmax())
+    of_partner = residue[partner].astype(np.float64)
+    common = np.flatnonzero(of_pivot * of_partner)
     if not len(common):
         return None
-    estimates = own[partner] * own[common] / theirs[common]
-    square = _weighted_median(estimates, np.minimum(np.abs(own[common]), np.abs(theirs[common])) ** 2)
+    estimates = of_pivot[partner] * of_pivot[common] / of_partner[common]
+    square = _weighted_median(
+        estimates, np.minimum(np.abs(of_pivot[common]), np.abs(of_partner[common])) ** 2
+    )
     others = common[np.abs(estimates - square) <= AGREEMENT * square]
     if square <= 0 or not len(others):
         return None
     # Neighbours whose couplings to both are merely alike agree too, but a third member does not know them.
-    third = int(others[np.abs(own[others]).argmax()])
-    expected = own[third] * own[others] / square
+    third = int(others[np.abs(of_pivot[others]).argmax()])
+    expected = of_pivot[third] * of_pivot[others] / square
     is_member = (residue[third][others] / expected > 1 - 2 * AGREEMENT) | (others == third)
-    others = others[is_member & (np.abs(own[others]) > 0)]
-    return np.append([pivot, partner], others), np.append([square, own[partner]], own[others])
+    others = others[is_member & (np.abs(of_pivot[others]) > 0)]
+    return np.append([pivot, partner], others), np.append([square, of_pivot[partner]], of_pivot[others])
 
 
 def _find_row(residue: _Residue, pivot: int) -> _Row | None:
+    """Return the squared row that holds the pivot's heaviest coupling, if the couplings fit one."""
     found = _members(residue, pivot)
     if found is None:
         return None
@@ -143,27 +158,41 @@ def _find_row(residue: _Residue, pivot: int) -> _Row | None:
     coefficients = _whole(reals)
     if coefficients is None:
         return None
-    # A slack bit has w exactly. Otherwise a value near it will do: the square is 0 where the row holds.
-    sample = np.argsort(-np.abs(coefficients), kind="stable")
-    spread = np.append(np.linspace(0, len(sample) - 1, 24), np.arange(4) % len(sample))
-    sample = sample[np.unique(spread.astype(int))]
+    weight = _square_weight(residue, members, coefficients)
+    if weight is None:
+        return None
+    is_safe = weight * float(np.abs(coefficients).sum()) ** 2 < 2.0**60
+    return _Row(members, coefficients, weight) if weight > 0 and is_safe else None
+
+
+def _square_weight(residue: _Residue, members: Array, coefficients: Array) -> float | None:
+    """Return the row's w, from a sample of its members, or None if their couplings fit none.
+
+    A slack bit has w exactly. Otherwise a value near it will do, since the square is 0 where the row holds.
+    """
+    by_size = np.argsort(-np.abs(coefficients), kind="stable")
+    spread = np.append(np.linspace(0, len(by_size) - 1, 24), np.arange(4) % len(by_size))
+    sample = by_size[np.unique(spread.astype(int))]
     couplings = [np.delete(residue[members[at]][members], at) for at in sample]
     products = [np.delete(coefficients * float(coefficients[at]), at) for at in sample]
     ratios = np.array(couplings) / products
-    tops = [own[np.abs(product).argmax()] for own, product in zip(ratios, products)]
-    errors = (np.abs((ratios - np.array(tops)[:, None]) * products)).max(axis=1)
-    exact = list(compress(tops, errors <= residue.noise)) if len(members) > 3 else []
+    estimates = [ratio[np.abs(product).argmax()] for ratio, product in zip(ratios, products)]
+    errors = np.abs((ratios - np.array(estimates)[:, None]) * products).max(axis=1)
+    exact = list(compress(estimates, errors <= residue.noise)) if len(members) > 3 else []
     weight = float(exact[0] if exact else np.median(ratios))
-    weight = weight if residue.noise else 2 * round(weight / 2)
+    if not residue.noise:
+        weight = 2 * round(weight / 2)
     fits = bool(exact) or np.mean(ratios > (1 - 2 * AGREEMENT) * weight) > 0.9
-    is_safe = weight * float(np.abs(coefficients).sum()) ** 2 < 2.0**60
-    return _Row(members, coefficients, weight) if weight > 0 and fits and is_safe else None
+    return weight if fits else None
 
 
 def _without_bystanders(
     residue: _Residue, members: Array, reals: Array, is_large: Array
 ) -> tuple[Array, Array]:
-    """Small numbers beside a uniform row are the objective's, unless they fit among themselves too."""
+    """Drop the small numbers beside a uniform row, unless they fit among themselves too.
+
+    Those are mostly the objective's.
+    """
     small = np.flatnonzero(~is_large)
     if len(small) > 1:
         expected = reals[small[0]] * reals[small[1:]] / reals[0]
@@ -173,38 +202,44 @@ def _without_bystanders(
 
 
 def _right_sides(linear: Array, found: list[_Row], size: int) -> Array:
-    """Each b, from the diagonal: once the w a^2 / 2 are taken away, variable i has -(sum of w a_i b) left.
+    """Return each b, from the diagonal, by least squares in which variables of a single row count most.
 
-    By least squares, in which variables of a single row count most. A permutation leaves the sum of a row's
-    and a column's b alone determined, and the least norm then splits it evenly, which is right.
+    Once the w a^2 / 2 are taken away, variable i has -(sum of w a_i b) left. A permutation determines only
+    the sum of a row's and a column's b. The least norm then splits that evenly, which is right.
     """
-    matrix, weights = _matrix(found, size).astype(np.float64), np.array([float(row.weight) for row in found])
+    matrix = _matrix(found, size).astype(np.float64)
+    weights = np.array([float(row.weight) for row in found])
     left = linear - (matrix * matrix).T @ weights / 2
     trust = np.where((matrix != 0).sum(axis=0) == 1, 1.0, 0.05)
     misfits = np.ones(size)
     for _ in range(REWEIGHTINGS):  # towards the least absolute misfit, since the objective has outliers
         poll()
-        own = trust / np.sqrt(misfits)
-        weighted = sparse.diags_array(own) @ matrix.T
-        products = lsqr(weighted, -left * own, atol=1e-14, btol=1e-14, iter_lim=300)[0]
+        emphasis = trust / np.sqrt(misfits)
+        weighted = sparse.diags_array(emphasis) @ matrix.T
+        products = lsqr(weighted, -left * emphasis, atol=1e-14, btol=1e-14, iter_lim=300)[0]
         misfits = np.maximum(np.abs(matrix.T @ products + left), weights.min() / 20)
     return products / weights
 
 
 def _matrix(found: list[_Row], size: int) -> sparse.csr_array:
     offsets = np.cumsum([0, *(len(row.members) for row in found)])
-    members, coefficients = (np.concatenate([row[part] for row in found]) for part in (0, 1))
+    members = np.concatenate([row.members for row in found])
+    coefficients = np.concatenate([row.coefficients for row in found])
     return sparse.csr_array((coefficients, members, offsets), (len(found), size))
 
 
 def _stands_out(residue: _Residue, row: _Row) -> bool:
+    """Return whether the row's couplings were far heavier than those that its members have left."""
     left = np.abs(np.concatenate([residue.rows[member][1] for member in row.members[:8]]))
     typical = row.weight * np.median(np.abs(row.coefficients)) ** 2
     return not len(left) or typical >= STANDS_OUT * np.median(left)
 
 
 def _may_be_chance(residue: _Residue, row: _Row) -> bool:
-    """Any triangle is nearly a square for some coefficients. Only a close fit with small ones is evidence."""
+    """Return whether the row is no evidence of a penalty.
+
+    Any triangle is nearly a square for some coefficients, so only a close fit with small ones counts.
+    """
     if len(row.members) > 3:
         return False
     first, second, third = row.members.tolist()
@@ -217,13 +252,14 @@ def _may_be_chance(residue: _Residue, row: _Row) -> bool:
 def _squares(residue: _Residue) -> list[_Row]:
     """Peel the rows off, from the heaviest coupling down. There are none if most may be mere chance."""
     found: list[_Row] = []
-    hopes = np.ones(len(residue.rows), bool)
-    failures = chances = 0
+    is_promising = np.ones(len(residue.rows), bool)
+    failures = 0
+    chances = 0
     lightest = math.inf
-    while failures < MAX_FAILURES and residue.reads < MAX_PASSES * len(hopes) + 2000:
+    while failures < MAX_FAILURES and residue.reads < MAX_PASSES * len(is_promising) + 2000:
         poll()
-        pivot = int((residue.peaks * hopes).argmax())
-        if not hopes[pivot] or residue.peaks[pivot] <= (lightest / 8 if found else 0):
+        pivot = int((residue.peaks * is_promising).argmax())
+        if not is_promising[pivot] or residue.peaks[pivot] <= (lightest / 8 if found else 0):
             break
         if row := _find_row(residue, pivot):
             chances += len(found) < JUDGED_ROWS and _may_be_chance(residue, row)
@@ -232,17 +268,20 @@ def _squares(residue: _Residue) -> list[_Row]:
             residue.subtract(row)
             found.append(row)
             lightest = min(lightest, row.weight)
-        hopes[pivot] = bool(row)
+        is_promising[pivot] = bool(row)
         failures = 0 if row else failures + 1
     return found
 
 
 def _local_minimum(energy: Energy) -> Array:
-    side, field, couplings = np.zeros(len(energy.linear), np.uint8), energy.linear.copy(), energy.couplings
+    side = np.zeros(len(energy.linear), np.uint8)
+    field = energy.linear.copy()
+    couplings = energy.couplings
     for _ in range(2 * len(side)):
         poll()
         costs = np.where(side, -field, field)
-        if costs[variable := int(costs.argmin())] >= 0:
+        variable = int(costs.argmin())
+        if costs[variable] >= 0:
             break
         edges = slice(*couplings.indptr[variable : variable + 2])
         field[couplings.indices[edges]] += -couplings.data[edges] if side[variable] else couplings.data[edges]
@@ -251,13 +290,16 @@ def _local_minimum(energy: Energy) -> Array:
 
 
 def recover(energy: Energy, rounded: bool) -> Recovery | None:
-    residue, size = _Residue(energy.couplings, ROUNDING_NOISE * rounded), len(energy.linear)
+    """Return the objective and the rows, or None if the energy does not look like a penalty model."""
+    residue = _Residue(energy.couplings, ROUNDING_NOISE * rounded)
+    size = len(energy.linear)
     found = _squares(residue)
     poll()
-    clear = [_stands_out(residue, row) for row in found]
-    if not found or np.mean(clear) < 0.9:
+    stand_out = [_stands_out(residue, row) for row in found]
+    if not found or np.mean(stand_out) < 0.9:
         return None
-    matrix, estimates = _matrix(found, size), _right_sides(energy.linear, found, size)
+    matrix = _matrix(found, size)
+    estimates = _right_sides(energy.linear, found, size)
     uses = np.bincount(matrix.indices, minlength=size)
     is_uniform = np.array([(row.coefficients == 1).all() for row in found])
     is_packing = is_uniform & (estimates < 0.75)  # P x_i x_j for each pair: at most one
@@ -265,7 +307,8 @@ def recover(energy: Energy, rounded: bool) -> Recovery | None:
     is_gate = (np.diff(matrix.indptr) <= GATE_SIZE) & (np.abs(estimates % 1 - 0.5) < GATE_DOUBT)
     high = np.select([is_packing, is_gate], [1, np.ceil(estimates)], np.rint(estimates)).astype(np.int64)
     # A dense objective shifts w, and b with it. But a lone cardinality row holds in every local minimum.
-    if (is_lone := is_uniform & ~is_gate & (high > 2) & (matrix @ (uses > 1) == 0)).any():
+    is_lone = is_uniform & ~is_gate & (high > 2) & (matrix @ (uses > 1) == 0)
+    if is_lone.any():
         high = np.where(is_lone, matrix @ _local_minimum(energy).astype(np.int64), high)
     low = high - (is_packing | is_gate)
     rows = IntegerRows(matrix, low, high, np.ones(len(found)))

@@ -19,7 +19,8 @@ from .landscape import Landscape
 if TYPE_CHECKING:
     from ..constraints.integer_rows import IntegerRows
 
-FIRST_PENALTY, PENALTY_STEP = 2.0, 1.6  # times the mean |weight|, and from one level to the next
+FIRST_PENALTY = 2.0  # times the mean |weight|
+PENALTY_STEP = 1.6  # from one level to the next
 MAX_LEVEL = 30
 
 
@@ -41,7 +42,7 @@ class EncodedPolynomial:
         return occurrences_in(self.terms)
 
     def at_level(self, level: int) -> Landscape:
-        """For the kernels, in which a hard term has a penalty that annealing can overcome."""
+        """Return the kernels' terms, in which a hard one has a penalty that annealing can overcome."""
         if level not in self._levels:
             weights = self.terms.weights.astype(np.float64)
             penalty = FIRST_PENALTY * PENALTY_STEP**level * abs(weights[: self.soft]).sum() / self.soft
@@ -50,7 +51,7 @@ class EncodedPolynomial:
         return self._levels[level]
 
     def __getstate__(self) -> dict[str, Any]:
-        """A cluster's workers make their own layouts."""
+        """Leave the layouts out, since a cluster's workers make their own."""
         return {**vars(self), "_levels": {}}
 
     @property
@@ -67,28 +68,32 @@ def encode_polynomial(
     model: PolynomialModel, scaled_rows: "tuple[IntegerRows, bool] | None"
 ) -> EncodedPolynomial:
     """Encode all terms but the constant. `scaled_rows` has the rows, and whether they are exact."""
-    (offsets, literals, weights, denominator), first = model.products, model.constants
-    offsets, hard, has_exact_rows, is_impossible = offsets[first:], 0, True, False
+    offsets, literals, weights, denominator = model.products
+    first = model.constants
+    offsets = offsets[first:]
+    hard_count = 0
+    has_exact_rows = True
+    is_impossible = False
     if scaled_rows is not None:
         with loading():  # it needs scipy
             from .covers import covers_of
         rows, has_exact_rows = scaled_rows
         covers = covers_of(rows)
-        ends, is_impossible = covers.offsets[covers.offsets > 0], 0 in covers.lengths
+        ends = covers.offsets[covers.offsets > 0]
+        is_impossible = 0 in covers.lengths
         offsets = np.append(offsets, offsets[-1] + ends)
         literals = np.append(literals, covers.literals)
-        hard = len(ends)
-    scaled = to_integers(weights[first:], min(MAX_TOTAL, (1 << 60) // (hard + 1)))
+        hard_count = len(ends)
+    scaled = to_integers(weights[first:], min(MAX_TOTAL, (1 << 60) // (hard_count + 1)))
     poll()
     is_spin = model.kind == "ising"
     soft = model.sign * scaled.integers
     total = int(abs(soft).sum())
-    weights = np.append(soft, np.full(hard, -1 - total)) if hard else soft
+    weights = np.append(soft, np.full(hard_count, -1 - total)) if hard_count else soft
     terms = Polynomial(
         offsets.astype(np.uint32), literals.astype(np.uint32), weights, len(soft) * is_spin, model.size
     )
     unit = scaled.unit * (1 + is_spin) / denominator
     slack = 0 if scaled.exact else math.ceil(scaled.error() / scaled.unit)
-    return EncodedPolynomial(
-        terms, len(soft), (int(soft.sum()) - total) // 2, unit, slack, has_exact_rows, is_impossible
-    )
+    least_feasible = (int(soft.sum()) - total) // 2
+    return EncodedPolynomial(terms, len(soft), least_feasible, unit, slack, has_exact_rows, is_impossible)

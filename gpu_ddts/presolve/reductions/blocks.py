@@ -14,17 +14,24 @@ EXACT_BUDGET = 1 << 23  # cuts enumerated in one pass beyond 2^10 a block, so th
 
 @kernel
 def _search_forest(edges: Edges, by_vertex: Array, next_end: Array) -> None:
-    """Depth first. The rows of `by_vertex` are all -1 at first, and are those that `_forest` names."""
-    order, up, low, time, cursor = by_vertex[0], by_vertex[1], by_vertex[2], by_vertex[3], by_vertex[4]
+    """Search depth first. The rows of `by_vertex` are all -1 at first, and are those that `_forest` names."""
+    order = by_vertex[0]
+    up = by_vertex[1]
+    low = by_vertex[2]
+    time = by_vertex[3]
+    cursor = by_vertex[4]
     for end in range(len(next_end)):
         vertex = edges.heads[end >> 1] if end & 1 else edges.tails[end >> 1]
-        next_end[end], cursor[vertex] = cursor[vertex], end
+        next_end[end] = cursor[vertex]
+        cursor[vertex] = end
     clock = 0
     for root in range(edges.size):
         vertex = root if time[root] < 0 else -1
         while vertex >= 0:
             if time[vertex] < 0:
-                order[clock], time[vertex], low[vertex] = vertex, clock, clock
+                order[clock] = vertex
+                time[vertex] = clock
+                low[vertex] = clock
                 clock += 1
             end = cursor[vertex]
             if end < 0:
@@ -33,23 +40,28 @@ def _search_forest(edges: Edges, by_vertex: Array, next_end: Array) -> None:
                     low[parent] = min(low[parent], low[vertex])
                 vertex = parent
                 continue
-            cursor[vertex], other = next_end[end], edges.tails[end >> 1] + edges.heads[end >> 1] - vertex
+            cursor[vertex] = next_end[end]
+            other = edges.tails[end >> 1] + edges.heads[end >> 1] - vertex
             if time[other] < 0:
-                up[other], vertex = end >> 1, other
+                up[other] = end >> 1
+                vertex = other
             else:
                 low[vertex] = min(low[vertex], time[other])
 
 
 def _forest(edges: Edges) -> Array:
-    """The vertices in order of discovery; and for each vertex its edge to its parent or -1, the earliest
-    time of discovery that an edge from its subtree reaches, and its own."""
+    """Return four rows of a depth-first search.
+
+    The first has the vertices in order of discovery. The others are by vertex: its edge to its parent or -1,
+    the earliest time of discovery that an edge from its subtree reaches, and its own time.
+    """
     by_vertex = np.full((5, edges.size), -1)
     _search_forest(edges, by_vertex, np.empty(2 * len(edges.weights), np.int64))
     return by_vertex[:4]
 
 
 def _edge_blocks(edges: Edges, up: Array, low: Array, time: Array) -> tuple[Array, Array]:
-    """Each edge's block, and each vertex's parent (itself for a root)."""
+    """Return each edge's block, and each vertex's parent. A root is its own parent."""
     vertices = np.arange(edges.size)
     parent = np.where(up >= 0, edges.tails[up] + edges.heads[up] - vertices, vertices)
     inner = np.flatnonzero(low < time[parent]).astype(np.int32)  # the same block as the parent's own edge
@@ -59,7 +71,11 @@ def _edge_blocks(edges: Edges, up: Array, low: Array, time: Array) -> tuple[Arra
 
 
 def block_forest(edges: Edges) -> tuple[Array, Array, Array, Array]:
-    """The vertices, parents first; each one's edge to its parent or -1, and its parent; each edge's block."""
+    """Return a spanning forest and the blocks.
+
+    The arrays are: the vertices, parents first; each one's edge to its parent or -1; its parent; and each
+    edge's block.
+    """
     order, up, low, time = _forest(edges)
     poll()
     block, parent = _edge_blocks(edges, up, low, time)
@@ -75,19 +91,24 @@ def sides_along_tree(order: Array, up: Array, parent: Array, is_cut: Array, side
 
 @compiled
 def has_frustrated_core(edges: Edges) -> bool:
-    """Whether a frustrated component holds over a quarter of the vertices. It looks no further than it must.
+    """Return whether a frustrated component holds over a quarter of the vertices.
 
-    Vertex v on side s is the node 2v + s, and an edge joins the nodes that satisfy it.
+    It looks no further than it must. Vertex v on side s is the node 2v + s, and an edge joins the nodes that
+    satisfy it.
     """
-    parent, members = np.empty(2 * edges.size, np.int32), np.ones(2 * edges.size, np.int32)
+    parent = np.empty(2 * edges.size, np.int32)
+    members = np.ones(2 * edges.size, np.int32)
     for node in range(len(parent)):
         parent[node] = node
     for edge in range(len(edges.weights)):
-        tail, head = 2 * edges.tails[edge], 2 * edges.heads[edge] + (edges.weights[edge] > 0)
+        tail = 2 * edges.tails[edge]
+        head = 2 * edges.heads[edge] + (edges.weights[edge] > 0)
         for side in range(2):
-            first, second = find(parent, tail ^ side), find(parent, head ^ side)
+            first = find(parent, tail ^ side)
+            second = find(parent, head ^ side)
             if first != second:
-                first, second = (first, second) if members[first] >= members[second] else (second, first)
+                if members[first] < members[second]:
+                    first, second = second, first
                 parent[second] = first
                 members[first] += members[second]
         if members[first] > edges.size // 2 and find(parent, tail) == first:
@@ -98,25 +119,29 @@ def has_frustrated_core(edges: Edges) -> bool:
 def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
     """Solve the blocks that are small or have no frustration. Return the arguments for `contract`."""
     order, up, parent, block = block_forest(edges)
-    is_cut, side = edges.weights > 0, np.zeros(edges.size, np.uint8)
+    is_cut = edges.weights > 0
+    side = np.zeros(edges.size, np.uint8)
     sides_along_tree(order, up, parent, is_cut, side)
     frustrated = (side[edges.tails] != side[edges.heads]) != is_cut
     unsolved = np.bincount(block[frustrated], minlength=edges.size) > 0
     sizes = np.bincount(block[up[up >= 0]], minlength=edges.size) + 1
 
     poll()
-    by_block, budget = np.argsort(block, kind="stable"), EXACT_BUDGET
+    by_block = np.argsort(block, kind="stable")
+    budget = EXACT_BUDGET
     begins = np.searchsorted(block[by_block], np.arange(edges.size + 1))
     for small in np.flatnonzero(unsolved & (sizes <= EXACT_SIZE)):
         poll()
         cost = max((1 << int(sizes[small] - 1)) - 1024, 0)
         if cost > budget:
             continue
-        members, budget = by_block[begins[small] : begins[small + 1]], budget - cost
+        members = by_block[begins[small] : begins[small + 1]]
+        budget = budget - cost
         ends = np.unique([edges.tails[members], edges.heads[members]], return_inverse=True)[1]
         tails, heads = ends.reshape(2, -1).astype(np.int32)
         best = best_cut(Edges(int(sizes[small]), tails, heads, edges.weights[members]), key ^ int(small))
-        is_cut[members], unsolved[small] = best[tails] != best[heads], False
+        is_cut[members] = best[tails] != best[heads]
+        unsolved[small] = False
 
     group, count = connected_groups(edges.select(~unsolved[block]), np.zeros(edges.size, np.uint64))
     sides_along_tree(order, up, parent, is_cut, side)

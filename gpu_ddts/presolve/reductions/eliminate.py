@@ -19,7 +19,7 @@ TURNS = 1 << 16  # vertices that are looked at between two polls
 
 
 class Elimination(NamedTuple):
-    """How to get from a solution of the remainder back to one of the whole."""
+    """The record by which a solution of the remainder becomes one of the whole."""
 
     size: int
     kept: Array  # int32: the vertex of the whole for each vertex of the remainder
@@ -44,20 +44,25 @@ class _DynamicGraph(NamedTuple):
 
 @step
 def _is_dominant(heaviest: int, strength: int, degree: int) -> bool:
-    """A tie counts only where the log has room for all the neighbours, or some optima would be lost."""
+    """Return whether the heaviest edge is dominant.
+
+    A tie counts only where the log has room for all the neighbours, or some optima would be lost.
+    """
     return 2 * heaviest + (degree <= 3) > strength
 
 
 @step
 def _push(graph: _DynamicGraph, stack: int, vertex: int) -> None:
     if not graph.is_pending[stack, vertex]:
-        graph.is_pending[stack, vertex], graph.pending[stack, graph.counts[stack]] = True, vertex
+        graph.is_pending[stack, vertex] = True
+        graph.pending[stack, graph.counts[stack]] = vertex
         graph.counts[stack] += 1
 
 
 @step
 def _set_weight(graph: _DynamicGraph, edge: int, weight: int) -> None:
-    old, graph.weight[edge] = graph.weight[edge], weight
+    old = graph.weight[edge]
+    graph.weight[edge] = weight
     for end in range(2 * edge, 2 * edge + 2):
         vertex = np.int64(graph.end_vertex[end])
         graph.degree[vertex] += np.int64(weight != 0) - np.int64(old != 0)
@@ -70,7 +75,9 @@ def _set_weight(graph: _DynamicGraph, edge: int, weight: int) -> None:
 def _add(graph: _DynamicGraph, first: int, second: int, weight: int) -> None:
     if weight == 0:
         return
-    low, high, mask = min(first, second), max(first, second), len(graph.table) - 1
+    low = min(first, second)
+    high = max(first, second)
+    mask = len(graph.table) - 1
     slot = (((low * 0x9E3779B1 + high) * 0x2545F4914F6CDD1D) >> 32) & mask
     edge = graph.table[slot]
     while edge >= 0 and (graph.end_vertex[2 * edge] != low or graph.end_vertex[2 * edge + 1] != high):
@@ -80,33 +87,42 @@ def _add(graph: _DynamicGraph, first: int, second: int, weight: int) -> None:
         edge = graph.table[slot] = graph.counts[2]
         graph.counts[2] += 1
         for end, vertex in ((2 * edge, low), (2 * edge + 1, high)):
-            graph.end_vertex[end], graph.next_end[end] = vertex, graph.first_end[vertex]
+            graph.end_vertex[end] = vertex
+            graph.next_end[end] = graph.first_end[vertex]
             graph.first_end[vertex] = end
     _set_weight(graph, edge, graph.weight[edge] + weight)
 
 
 @step
 def _heaviest_end(graph: _DynamicGraph, vertex: int) -> int:
-    """Also renews the vertex's `heaviest`."""
-    best, end, graph.heaviest[vertex] = -1, graph.first_end[vertex], 0
+    """Return the end of the vertex's heaviest edge, and renew its `heaviest`."""
+    best = -1
+    end = graph.first_end[vertex]
+    graph.heaviest[vertex] = 0
     while end >= 0:
         if abs(graph.weight[end >> 1]) > graph.heaviest[vertex]:
-            best, graph.heaviest[vertex] = end, abs(graph.weight[end >> 1])
+            best = end
+            graph.heaviest[vertex] = abs(graph.weight[end >> 1])
         end = graph.next_end[end]
     return best
 
 
 @step
 def _follow_neighbour(graph: _DynamicGraph, vertex: int, dominant: int, record: Array) -> None:
-    leader, pull = np.int64(graph.end_vertex[dominant ^ 1]), graph.weight[dominant >> 1]
-    record[0], record[1], record[2] = vertex, leader, pull
-    end, at = graph.first_end[vertex], 3 if graph.degree[vertex] <= 3 else 7
+    leader = np.int64(graph.end_vertex[dominant ^ 1])
+    pull = graph.weight[dominant >> 1]
+    record[0] = vertex
+    record[1] = leader
+    record[2] = pull
+    end = graph.first_end[vertex]
+    at = 3 if graph.degree[vertex] <= 3 else 7
     while end >= 0:
         weight = graph.weight[end >> 1]
         if weight:
             _set_weight(graph, end >> 1, 0)
             if end != dominant and at < 7:  # so that `restore` sees a tie
-                record[at], record[at + 1] = graph.end_vertex[end ^ 1], weight
+                record[at] = graph.end_vertex[end ^ 1]
+                record[at + 1] = weight
                 at += 2
             if end != dominant:
                 _add(graph, leader, np.int64(graph.end_vertex[end ^ 1]), -weight if pull > 0 else weight)
@@ -115,19 +131,25 @@ def _follow_neighbour(graph: _DynamicGraph, vertex: int, dominant: int, record: 
 
 @step
 def _star_to_triangle(graph: _DynamicGraph, vertex: int, record: Array) -> None:
-    record[0], at, end = vertex, 1, graph.first_end[vertex]
+    record[0] = vertex
+    at = 1
+    end = graph.first_end[vertex]
     while end >= 0:
         weight = graph.weight[end >> 1]
         if weight:
-            record[at], record[at + 1] = graph.end_vertex[end ^ 1], weight
+            record[at] = graph.end_vertex[end ^ 1]
+            record[at + 1] = weight
             at += 2
             _set_weight(graph, end >> 1, 0)
         end = graph.next_end[end]
     total = record[2] + record[4] + record[6]
     for turn in range(3):
-        a, b, c = 1 + 2 * turn, 1 + 2 * ((turn + 1) % 3), 1 + 2 * ((turn + 2) % 3)
+        a = 1 + 2 * turn
+        b = 1 + 2 * ((turn + 1) % 3)
+        c = 1 + 2 * ((turn + 2) % 3)
         # The vertex's best contribution when only a, only b, only c or no neighbour stands apart.
-        only_a, only_b = max(record[a + 1], total - record[a + 1]), max(record[b + 1], total - record[b + 1])
+        only_a = max(record[a + 1], total - record[a + 1])
+        only_b = max(record[b + 1], total - record[b + 1])
         only_c = max(record[c + 1], total - record[c + 1])
         _add(graph, record[a], record[b], (only_a + only_b - only_c - max(total, 0)) // 2)
 
@@ -161,9 +183,12 @@ def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array, turns: int) -> in
 
 @kernel
 def _fill_remainder(graph: _DynamicGraph, kept: Array, out: Edges) -> tuple[int, int]:
-    number, count, live = graph.first_end, 0, 0
+    number = graph.first_end
+    count = 0
+    live = 0
     for vertex in range(len(kept)):
-        kept[count], number[vertex] = vertex, count
+        kept[count] = vertex
+        number[vertex] = count
         count += graph.degree[vertex] > 0
     for edge in range(graph.counts[2]):
         out.tails[live] = number[graph.end_vertex[2 * edge]]
@@ -174,8 +199,9 @@ def _fill_remainder(graph: _DynamicGraph, kept: Array, out: Edges) -> tuple[int,
 
 
 def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
-    """The remainder, with doubled weights, and the way back. Call again if it is still reducible."""
-    size, room = edges.size, 2 * len(edges.weights) + 3 * edges.size
+    """Return the remainder, with doubled weights, and the way back. Call again if it is still reducible."""
+    size = edges.size
+    room = 2 * len(edges.weights) + 3 * edges.size
     graph = _DynamicGraph(
         end_vertex=np.empty(2 * room, np.int32),
         next_end=np.empty(2 * room, np.int32),
@@ -196,7 +222,8 @@ def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
     while graph.counts[0] or graph.counts[1]:
         steps += _run_rules(edges.select(slice(0)), graph, log[steps:], TURNS)
         poll()
-    kept, out = np.empty(size, np.int32), Edges.with_room(size, graph.counts[2])
+    kept = np.empty(size, np.int32)
+    out = Edges.with_room(size, graph.counts[2])
     count, live = _fill_remainder(graph, kept, out)
     return out.select(slice(live))._replace(size=count), Elimination(size, kept[:count], log[:steps])
 
@@ -208,7 +235,8 @@ def _restore(elimination: Elimination, remainder_side: Array, key: int, side: Ar
     for vertex in range(len(elimination.kept)):
         side[elimination.kept[vertex]] = remainder_side[vertex]
     for number in range(len(elimination.log) - 1, -1, -1):
-        record, gain = elimination.log[number], 0
+        record = elimination.log[number]
+        gain = 0
         for at in range(1, 7, 2):
             gain += record[at + 1] * (1 - 2 * np.int64(side[record[at]]))
         if gain:
@@ -216,7 +244,7 @@ def _restore(elimination: Elimination, remainder_side: Array, key: int, side: Ar
 
 
 def restore(elimination: Elimination, remainder_side: Array, key: int) -> Array:
-    """With a key, a vertex whose side does not matter gets a random one, and otherwise side 0."""
+    """Return a solution of the whole. A vertex whose side does not matter gets 0, or with a key a coin."""
     side = np.empty(elimination.size, np.uint8)
     _restore(elimination, remainder_side, key, side)
     return side

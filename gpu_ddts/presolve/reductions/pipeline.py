@@ -22,6 +22,8 @@ EDGE_SECONDS = 1.5e-7  # that either step takes for each edge of a large graph
 
 
 class Contraction(NamedTuple):
+    """Groups of vertices that move together, and the solution that the groups are flipped from."""
+
     group: Array
     base: Array
 
@@ -44,7 +46,7 @@ class Reduction:
         return side
 
     def project(self, side: Array) -> Array:
-        """The remainder's part of a solution of the whole."""
+        """Return the remainder's part of a solution of the whole."""
         for step in self.steps:
             if isinstance(step, Elimination):
                 side = side[step.kept]
@@ -70,7 +72,10 @@ def _worth_splitting(edges: Edges) -> bool:
 
 
 def presolve(edges: Edges, key: int = 0) -> Reduction:
-    """Each step leaves an exact reduction, so a run that has no time for more keeps those that are done."""
+    """Reduce the graph as far as the rules and the time allow.
+
+    Each step leaves an exact reduction, so a run that has no time for more keeps those that are done.
+    """
     steps: list[Elimination | Contraction] = []
     unit = Fraction(1)
     with optional(SHARE):
@@ -79,7 +84,8 @@ def presolve(edges: Edges, key: int = 0) -> Reduction:
                 poll(EDGE_SECONDS * len(edges.weights))
                 edges, elimination = eliminate(edges)
                 divisor = common_divisor(edges.weights)
-                edges, unit = edges._replace(weights=edges.weights // divisor), unit * divisor / 2
+                edges = edges._replace(weights=edges.weights // divisor)
+                unit = unit * divisor / 2
                 steps.append(elimination)
             poll(EDGE_SECONDS * len(edges.weights))
             if not _worth_splitting(edges):

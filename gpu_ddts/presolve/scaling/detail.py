@@ -13,19 +13,26 @@ ENOUGH_STEPS = 1000  # across the detail, for rounding to change nothing that ma
 
 
 def detail(objective: Unrounded) -> Fraction | float:
-    """The width of the range that the weights' distinct magnitudes fill. It is about their size if they are
-    spread out. If they crowd around a few penalties, it is the size of what was added to those."""
+    """Return the width of the range that the weights' distinct magnitudes fill.
+
+    That is about their size if they are spread out. If they crowd around a few penalties, it is the size of
+    what was added to those.
+    """
     (tails, heads, weights), _, denominator = objective
     return detail_of_weights(weights, denominator, weights[tails == heads])
 
 
-def detail_of_weights(weights: Array, denominator: int, *some: Array) -> Fraction | float:
-    """`some` of them are sampled by themselves too."""
-    parts = (own[:: len(own) // SAMPLE + 1].tolist() for own in (weights, *some))
+def detail_of_weights(weights: Array, denominator: int, *subsets: Array) -> Fraction | float:
+    """Return the `detail` of these weights. Each of `subsets` is sampled by itself too."""
+    samples = (group[:: len(group) // SAMPLE + 1].tolist() for group in (weights, *subsets))
     are_doubles = weights.dtype == np.float64 or (denominator > 1 and denominator.bit_count() == 1)
-    gaps, last = [], 0
-    for magnitude in sorted({abs(weight) for part in parts for weight in part}):
+    gaps = []
+    last = 0
+    for magnitude in sorted({abs(weight) for sample in samples for weight in sample}):
         if (magnitude - last) * (1 << NOISE_BITS) > magnitude * are_doubles:
             gaps.append(magnitude - last)
             last = magnitude
-    return Fraction(sorted(gaps)[(len(gaps) - 1) // 4]) * len(gaps) / denominator if gaps else math.inf
+    if not gaps:
+        return math.inf
+    lower_quartile = sorted(gaps)[(len(gaps) - 1) // 4]
+    return Fraction(lower_quartile) * len(gaps) / denominator

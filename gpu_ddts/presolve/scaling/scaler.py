@@ -18,36 +18,41 @@ TOLERANCE = 1e-13
 
 
 class Scaled(NamedTuple):
+    """Weights as whole multiples of one unit."""
+
     integers: Array  # int64
     unit: Fraction
     exact: bool  # whether each weight is its integer times the unit
     lossy: bool = False  # whether some weight is off by more than the noise of a double
 
     def error(self) -> Fraction:
-        """At least the sum of what each weight is off by."""
-        if self.exact or self.lossy:
-            return 2 * self.unit * len(self.integers) * self.lossy
+        """Return a bound on the sum of what each weight is off by."""
+        if self.lossy:
+            return 2 * self.unit * len(self.integers)
+        if self.exact:
+            return Fraction(0)
         return Fraction(4 * TOLERANCE) * self.unit * int(np.abs(self.integers).sum())
 
 
 def common_divisor(weights: Array) -> int:
-    """The first few weights mostly settle it."""
+    """Return the greatest common divisor. The first few weights mostly settle it."""
     is_coprime = np.gcd.reduce(weights[:256]) == 1
     return 1 if is_coprime else max(int(np.gcd.reduce(weights)), 1)
 
 
 def rounded(weights: Array, unit: float) -> Array:
-    """Nearest multiples of `unit`, except that a weight too small to show keeps its sign."""
+    """Return the nearest multiples of `unit`, except that a weight too small to show keeps its sign."""
     multiples = np.rint(weights / unit)
-    return (multiples if multiples.all() else np.where(multiples == 0, np.sign(weights), multiples)).astype(
-        np.int64
-    )
+    if not multiples.all():
+        multiples = np.where(multiples == 0, np.sign(weights), multiples)
+    return multiples.astype(np.int64)
 
 
 def to_fit(weights: Array, total: int, limit: int) -> Scaled:
-    """Integers in lowest terms, and rounded if `total`, a sum of their magnitudes, would exceed `limit`."""
+    """Return integers in lowest terms. They are rounded if `total`, a sum of magnitudes, exceeds `limit`."""
     divisor = common_divisor(weights)
-    lowest, total = weights // divisor if divisor > 1 else weights, total // divisor
+    lowest = weights // divisor if divisor > 1 else weights
+    total = total // divisor
     if total <= limit:
         return Scaled(lowest, Fraction(divisor), True)
     step = 2 * total / limit  # half the room is for what rounding adds
@@ -55,7 +60,7 @@ def to_fit(weights: Array, total: int, limit: int) -> Scaled:
 
 
 def _largest_as_multiple(ratios: Array) -> int | None:
-    """The least k for which k times each ratio in (0, 1] is an integer, to within rounding noise."""
+    """Return the least k for which k times each ratio in (0, 1] is whole, to within rounding noise."""
     multiple = 1
     while True:
         scaled = ratios * multiple
@@ -70,7 +75,7 @@ def _largest_as_multiple(ratios: Array) -> int | None:
 
 
 def _binary_scale(weights: Array, limit: int) -> int | None:
-    """A small power of two that makes all whole, as it does the halves and quarters of a change to spins."""
+    """Return a small power of two that makes all weights whole, as after a change from bits to spins."""
     total = np.abs(weights).sum()
     for scale in (1 << bits for bits in range(9)):
         are_whole = ((part * scale % 1 == 0).all() for part in (weights[:99], weights))
@@ -80,7 +85,7 @@ def _binary_scale(weights: Array, limit: int) -> int | None:
 
 
 def _through_doubles(weights: Array, limit: int) -> Scaled:
-    """Integers that are too large. Python's may be beyond the range of a double."""
+    """Round integers that are too large. Python's may be beyond the range of a double."""
     divisor = 1 << max(int(np.abs(weights).max()).bit_length() - 1000, 0)
     doubles = (weights / divisor).astype(np.float64)
     scaled = to_integers(np.where(doubles == 0, np.where(weights > 0, 5e-324, -5e-324), doubles), limit)
@@ -88,7 +93,10 @@ def _through_doubles(weights: Array, limit: int) -> Scaled:
 
 
 def to_integers(weights: Array, limit: int = MAX_TOTAL) -> Scaled:
-    """`weights` are not zero, and are int64, float64 or Python's integers. `limit` is for the sum of all."""
+    """Return the weights as integers whose magnitudes add up to `limit` at most.
+
+    The weights are not zero, and are int64, float64 or Python's integers.
+    """
     if weights.dtype == object:
         divisor = math.gcd(*weights) or 1
         if np.abs(weights).sum() <= limit * divisor:
@@ -108,8 +116,10 @@ def to_integers(weights: Array, limit: int = MAX_TOTAL) -> Scaled:
     if multiple is None and (scale := _binary_scale(weights, limit)):
         scaled = to_integers((weights * scale).astype(np.int64), limit)
         return scaled._replace(unit=scaled.unit / scale)
-    steps = min(multiple or RESOLUTION, 1 << max(int(math.log2(limit / 2 / np.abs(ratios).sum())), 0))
-    integers, unit = rounded(ratios, 1 / steps), Fraction(largest) / steps
+    room_bits = max(int(math.log2(limit / 2 / np.abs(ratios).sum())), 0)
+    steps = min(multiple or RESOLUTION, 1 << room_bits)
+    integers = rounded(ratios, 1 / steps)
+    unit = Fraction(largest) / steps
     exact = steps == multiple and all(
         (Fraction(weight) / unit).denominator == 1 for weight in np.unique(np.abs(weights)).tolist()
     )

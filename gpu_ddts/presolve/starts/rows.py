@@ -14,7 +14,8 @@ from ..constraints.integer_rows import IntegerRows
 from ..constraints.row_presolve import Propagated, allowed_work, as_matrix
 from .settling import until_settled
 
-SHUFFLED_ORDERS, SHUFFLED_ENTRIES = 20, 200_000  # the most, and the most entries of rows in all of them
+SHUFFLED_ORDERS = 20  # at most
+SHUFFLED_ENTRIES = 200_000  # the most entries of rows in all shuffled orders together
 SPARE_SHARE = 0.25  # of the time limit, for passes that the run can do without
 WORK_PER_SECOND = 2e7  # of propagation, where each entry that it looks at narrows an integer
 
@@ -31,8 +32,12 @@ class _Start:
         self._couplings = as_matrix(self._matrix)
 
     def _orders(self) -> Iterator[Array]:
-        """First by cost for each share of the rows that a variable takes, as for a knapsack or a cover. Then
-        those that are in the most rows, then those that take least, and then at random."""
+        """Yield orders for the greedy pass.
+
+        The first is by cost for each share of the rows that a variable takes, as for a knapsack or a cover.
+        The second begins with the variables in the most rows, the third with those that take least, and the
+        rest are random.
+        """
         rows = self._rows
         least, most = rows.reach()
         room = np.where(rows.high < most, rows.high - least, rows.low - least)
@@ -45,8 +50,10 @@ class _Start:
             yield random.permutation(len(shares))
 
     def _constructed(self, order: Array, is_greedy: bool) -> Array:
-        """Unless it `is_greedy`, a variable takes only what its rows need. Integers that cost nothing go
-        last, since they usually follow from the others."""
+        """Return the bits of one pass. Unless it `is_greedy`, a variable takes only what its rows need.
+
+        Integers that cost nothing go last, since they usually follow from the others.
+        """
         domains = self._root.domains
         is_late = (domains.bounds[:, HIGH] > 1) & (self._costs == 0)
         domains = domains._replace(
