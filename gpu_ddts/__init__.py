@@ -27,7 +27,8 @@ _HOMES = {
     "solve": "._solve",
     "solve_many": "._solve",
 }
-__all__ = ["Bound", "Problem", "Progress", "Result", "bound", "load", "solve", "solve_many"]
+# The API reference follows this order.
+__all__ = ["solve", "solve_many", "load", "bound", "Problem", "Result", "Progress", "Bound"]  # noqa: RUF022
 __all__ += ["DDTSError", "DeviceError", "InputError", "InputWarning"]
 
 

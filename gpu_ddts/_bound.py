@@ -25,8 +25,16 @@ sys.modules[f"{__name__}.public"] = sys.modules[__name__]  # where released pick
 
 @dataclass(frozen=True)
 class Bound:
-    value: float  # proven: no objective is above it when maximising, or below it when minimising
-    converged: bool  # whether it is within 0.01% of the relaxation's optimum
+    """A proven limit on a problem's objective.
+
+    Attributes:
+        value: No objective is above it when maximising, or below it when minimising.
+        converged: Whether it is within 0.01% of the relaxation's optimum.
+        elapsed: The seconds that it took.
+    """
+
+    value: float
+    converged: bool
     elapsed: float
 
 
@@ -38,7 +46,7 @@ def bound(
     iterations: int | None = None,
     highs: bool = True,
 ) -> Bound:
-    """The semidefinite bound on a problem's objective. It is valid however early it is stopped.
+    """Return the semidefinite bound on a problem's objective. It is valid however early it is stopped.
 
     Args:
         presolve: Relax what presolve leaves, and round to an attainable value. This is tighter.
@@ -54,7 +62,8 @@ def bound(
     if iterations is not None:
         check_whole("iterations", iterations, 1, 2**62)
     control = Control(time_limit, threads=1, horizon=math.inf if iterations else time_limit)
-    clock, never = control.clock, control.stop
+    clock = control.clock
+    never = control.stop
     with Compilation(control).on_this_thread():
         load_kernels()
         clock.start()
@@ -62,13 +71,14 @@ def bound(
             model = narrowed(model)
         encoding = encode(model)
         reduction = pipeline.presolve(encoding.edges) if presolve else pipeline.Reduction(encoding.edges)
-    deadline, sweeps = clock.seconds() + time_limit, iterations or MAX_SWEEPS
+    deadline = clock.seconds() + time_limit
+    sweeps = iterations or MAX_SWEEPS
     found = list(cut_bounds(reduction.remainder, never, lambda: clock.seconds() > deadline, sweeps))
     value: Exact = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
     if highs and model.rows is not None:
         from .subsolvers.mip.linear_bound import linear_bound
 
         linear = linear_bound(model, encoding, control, never, deadline - clock.seconds())
-        value = min(value, value if linear is None else linear, key=lambda own: model.sign * own)
+        value = min(value, value if linear is None else linear, key=lambda candidate: model.sign * candidate)
     value += model.sign * model.rounding_error
     return Bound(rounded_towards(value, model.sign), found[-1].converged, clock.seconds())

@@ -50,7 +50,8 @@ def load_with_format(
 
         format = known_format(format)
     kind = request.kind
-    request.format, request.sense = format, sense
+    request.format = format
+    request.sense = sense
     entry = entries().get(source.lower()) if isinstance(source, str) and not os.path.isfile(source) else None
     if is_object:
         from .formats.sources import read_object
@@ -79,10 +80,11 @@ def load(
     balanced: bool = False,
     parts: int = 2,
 ) -> Problem:
-    """Read a named instance such as "G70", a file, standard input ("-"), a graph, or a model of dimod or
-    Qiskit. A reading that may not be what was meant gives an `InputWarning`.
+    """Read a problem. A reading that may not be what was meant gives an `InputWarning`.
 
     Args:
+        source: A named instance such as "G70", a file, "-" for standard input, a graph, or a model of dimod
+            or Qiskit.
         format: Overrides detection. docs/formats.md lists the names.
         sense: Overrides the format's own.
         kind: What a matrix or a list of entries stands for, where the format leaves that open.

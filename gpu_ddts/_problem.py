@@ -15,7 +15,7 @@ from .core.polynomial import PolynomialModel
 
 
 def _objects() -> Any:
-    """On first use, since a named instance needs no reader."""
+    """Import the readers on first use, since a named instance needs none."""
     from .formats.python import objects
 
     return objects
@@ -32,8 +32,18 @@ def _of_qiskit(source: Any, kind: Kind | None, sense: Sense, offset: Any) -> Mod
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Make one with `maxcut`, `qubo`, `ising`, `from_polynomial` or `gpu_ddts.load`. The constructor is
-    private."""
+    """An objective over named variables, perhaps with constraints.
+
+    Make one with `maxcut`, `qubo`, `ising`, `from_polynomial` or `gpu_ddts.load`. The constructor is private.
+
+    Attributes:
+        kind: "maxcut", "qubo" or "ising".
+        sense: "max" or "min".
+        labels: The names of the variables, in the order that a solution has.
+        offset: The constant in the objective.
+        name, best_known: The name of its file or instance, and the best published value. Each may be None.
+        notes: What had to be interpreted in reading it, such as merged duplicates.
+    """
 
     # Users' pickles name these fields, so a new one needs a default. They are in the order of `Model`'s.
     kind: Kind
@@ -43,7 +53,7 @@ class Problem:
     _terms: Terms = field(repr=False)
     name: str | None = None
     best_known: int | None = None
-    notes: tuple[str, ...] = ()  # what had to be interpreted, such as merged duplicates
+    notes: tuple[str, ...] = ()
     _rows: Rows | None = field(default=None, repr=False)
     _integers: Integers | None = field(default=None, repr=False)
     _unrounded: Unrounded | None = field(default=None, repr=False)
@@ -56,10 +66,11 @@ class Problem:
     def maxcut(
         graph: Any, *, sense: Sense = "max", offset: float = 0, balanced: bool = False, parts: int = 2
     ) -> "Problem":
-        """The weight of a cut, from an adjacency matrix, {(u, v): w}, a list or array of edges, or a graph of
-        networkx, rustworkx or igraph.
+        """Return the problem of cutting a graph. The objective is the weight of the edges whose ends differ.
 
         Args:
+            graph: An adjacency matrix, {(u, v): weight}, a list, array or table of edges, or a graph of
+                networkx, rustworkx or igraph.
             balanced: The sizes of the parts differ by 1 at most. With two, this is Max-Bisection.
             parts: With more than two, this is Max-k-Cut. A solution gives each vertex a part, from 0.
         """
@@ -68,12 +79,21 @@ class Problem:
 
     @staticmethod
     def qubo(Q: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
-        """x'Qx + offset over x in {0, 1}, from a matrix, {(i, j): q} or a list of (i, j, q)."""
+        """Return the problem whose objective is x'Qx + offset, with each x in {0, 1}.
+
+        Args:
+            Q: A matrix, {(i, j): q} or a list of (i, j, q). Every entry counts, in both triangles.
+        """
         return newly_read(_of_qiskit(Q, "qubo", sense, offset) or _objects().qubo(Q, sense, offset))
 
     @staticmethod
     def ising(h: Any, J: Any, *, sense: Sense = "min", offset: float = 0) -> "Problem":
-        """h's + s'Js + offset over s in {-1, +1}. h is a dict, a sequence or None; J is like Q."""
+        """Return the problem whose objective is h's + s'Js + offset, with each s in {-1, +1}.
+
+        Args:
+            h: The fields, as a dict, a sequence or None.
+            J: The couplings, in any form that `qubo` takes. They have no diagonal.
+        """
         of_qiskit = _of_qiskit(J, "ising", sense, offset) if h is None else None
         return newly_read(of_qiskit or _objects().ising(h, J, sense, offset))
 
@@ -81,10 +101,11 @@ class Problem:
     def from_polynomial(
         terms: Any, vartype: Any = None, *, sense: Sense = "min", offset: float = 0
     ) -> "Problem":
-        """A sum of products of any degree, from a mapping such as {("a", "b", "c"): 2, ("a",): -1, (): 5}.
-        It also takes a table with columns such as i, j, k and weight, and a sum of Z strings.
+        """Return the problem whose objective is a sum of products of any degree.
 
         Args:
+            terms: A mapping such as `{("a", "b", "c"): 2, ("a",): -1, (): 5}`, a table with columns such as
+                i, j, k and weight, or a sum of Z strings.
             vartype: "spin" for values in {-1, +1}, or "binary" for {0, 1}. The problem's `kind` is then
                 "ising" or "qubo". dimod's `BinaryPolynomial` knows its own.
         """
@@ -96,7 +117,7 @@ class Problem:
     def subject_to(
         self, *rows: Any, lower: Any = None, upper: Any = None, name: str | None = None
     ) -> "Problem":
-        """A new problem with more constraints: lower <= sum of coefficient * value <= upper.
+        """Return a new problem with more constraints, each `lower <= sum of coefficient * value <= upper`.
 
         Args:
             rows: Each is {label: coefficient}, for which the keywords hold; or a tuple (coefficients, lower,
@@ -111,15 +132,16 @@ class Problem:
         return newly_read(model, already_given=len(self._model.doubts))
 
     def violations(self, solution: Any) -> dict[str, int | float]:
-        """The name of each constraint that a solution breaks, and by how much. Empty if it is feasible."""
+        """Return the name and the amount of each constraint that a solution breaks."""
         return self._model.violations(self._model.bits(solution))
 
     @property
     def variables(self) -> int:
+        """The number of variables."""
         return len(self.labels)
 
     def evaluate(self, solution: Any) -> int | float:
-        """The objective of a sequence in variable order, or of a mapping from labels.
+        """Return the objective of a solution, which is a sequence in variable order or a mapping by label.
 
         It is exact for integer coefficients, and correctly rounded for real ones.
         """
@@ -133,8 +155,8 @@ class Problem:
         return partitioned(Model(*stated), *parts) if parts else Model(*stated)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without `_model`, so that a pickle names no internal class."""
-        return {own.name: getattr(self, own.name) for own in fields(self)}
+        """Leave out `_model`, so that a pickle names no internal class."""
+        return {stated.name: getattr(self, stated.name) for stated in fields(self)}
 
 
 def problem_of(model: Model) -> Problem:
@@ -142,7 +164,7 @@ def problem_of(model: Model) -> Problem:
         problem = replace(problem_of(model.graph), best_known=None, _parts=(model.parts, model.is_balanced))
         vars(problem)["_model"] = model
         return problem
-    stated = Problem(*(getattr(model, own.name) for own in fields(Model)))
+    stated = Problem(*(getattr(model, attribute.name) for attribute in fields(Model)))
     return replace(stated, _products=model.products) if isinstance(model, PolynomialModel) else stated
 
 

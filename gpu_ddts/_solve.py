@@ -90,7 +90,8 @@ def solve(
     Ctrl-C ends the run, and the result's `stop_reason` is then "interrupted".
     """
     model = as_model(problem)
-    limits, flags = (time_limit, rounds, _target(model, target)), (bool(bound), bool(highs), bool(prove))
+    limits = (time_limit, rounds, _target(model, target))
+    flags = (bool(bound), bool(highs), bool(prove))
     options = Options(starts, device, strategy, *limits, seed, threads, top, *flags, patience)
     if callback is not None and not callable(callback):
         raise InputError(f"the callback must be callable, not {callback!r}")
@@ -132,7 +133,8 @@ def solve_many(
     is_one = is_one or hasattr(problems, "num_qubits")  # a sum of Z strings would be taken term by term
     if is_one or not isinstance(problems, Iterable):
         raise InputError(f"expected a list of problems, not {type(problems).__name__}")
-    flags, runs = (bool(bound), bool(highs), bool(prove)), []
+    flags = (bool(bound), bool(highs), bool(prove))
+    runs = []
     options = Options(
         starts, device, strategy, time_limit, rounds, None, seed, threads, top, *flags, patience
     )

@@ -134,7 +134,8 @@ def _pair_keys(tails: Array, heads: Array) -> Array:
 
 def _sorted_if_distinct(terms: Terms) -> Terms | None:
     """Sorting numbers that hold both a pair and its place is ten times as fast as `lexsort`."""
-    label_bits, place_bits = int(terms.heads.max()).bit_length(), len(terms.heads).bit_length()
+    label_bits = int(terms.heads.max()).bit_length()
+    place_bits = len(terms.heads).bit_length()
     if 2 * label_bits + place_bits > 63 or terms.tails.min() < 0:
         return None
     packed = (terms.tails.astype(np.int64) << label_bits | terms.heads) << place_bits
@@ -143,7 +144,8 @@ def _sorted_if_distinct(terms: Terms) -> Terms | None:
     keys = packed >> place_bits
     if (keys[1:] == keys[:-1]).any():
         return None
-    tails, heads = (keys >> label_bits).astype(np.int32), keys.astype(np.int32) & (1 << label_bits) - 1
+    tails = (keys >> label_bits).astype(np.int32)
+    heads = keys.astype(np.int32) & (1 << label_bits) - 1
     return Terms(tails, heads, terms.weights.take(packed & (1 << place_bits) - 1))
 
 
@@ -151,7 +153,8 @@ def canonical(terms: Terms) -> Terms:
     """Tail at most head, sorted, and without zeros. Repeated pairs are added up only where that is exact."""
     if not terms.weights.all():
         terms = terms.select(terms.weights != 0)
-    tails, heads = terms.tails.astype(np.int32, copy=False), terms.heads.astype(np.int32, copy=False)
+    tails = terms.tails.astype(np.int32, copy=False)
+    heads = terms.heads.astype(np.int32, copy=False)
     terms = Terms(np.minimum(tails, heads), np.maximum(tails, heads), terms.weights)
     keys = _pair_keys(terms.tails, terms.heads)
     if (keys[1:] > keys[:-1]).all():
@@ -163,7 +166,8 @@ def canonical(terms: Terms) -> Terms:
     keys.sort()
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
     if len(firsts) < len(keys):
-        keys, weights = keys[firsts], np.add.reduceat(weights, firsts)
+        keys = keys[firsts]
+        weights = np.add.reduceat(weights, firsts)
     terms = Terms((keys >> 32).astype(np.int32), keys.astype(np.int32), weights)
     return terms if weights.all() else terms.select(weights != 0)
 
@@ -185,7 +189,8 @@ def undirected(terms: Terms) -> tuple[Terms, list[str]]:
 
     distinct, pair = np.unique(keys, return_inverse=True)
     backward = (terms.tails > terms.heads).astype(np.intp)
-    totals, counts = np.zeros((2, len(distinct)), terms.weights.dtype), np.zeros((2, len(distinct)), np.int64)
+    totals = np.zeros((2, len(distinct)), terms.weights.dtype)
+    counts = np.zeros((2, len(distinct)), np.int64)
     np.add.at(totals, (backward, pair), terms.weights)
     np.add.at(counts, (backward, pair), 1)
     noise = _NOISE * abs(totals[0]) if totals.dtype == np.float64 else 0
@@ -254,7 +259,8 @@ class Products(NamedTuple):
 
     def first_two(self, missing: int) -> Array:
         """[place, term]: the first two literals of each."""
-        padded, begins = np.append(self.literals, [0, 0]), self.offsets[:-1]
+        padded = np.append(self.literals, [0, 0])
+        begins = self.offsets[:-1]
         return np.array([np.where(self.lengths > at, padded[begins + at], missing) for at in (0, 1)])
 
     def __add__(self, other: Any) -> Any:

@@ -30,7 +30,9 @@ except ImportError as error:
 __all__ = ["DDTSSampler"]
 
 _UNTIMED_ROUNDS = 100
-_SPARED_SHARE, _MOST_SPARED, _LEAST_TIMEOUT = 0.25, 10, 0.75  # the last two are milliseconds
+_SPARED_SHARE = 0.25  # of a read's timeout, for all that is not search
+_MOST_SPARED = 10  # milliseconds
+_LEAST_TIMEOUT = 0.75  # milliseconds
 _TABU_SAMPLER_TUNING = ("tenure", "coefficient_z_first", "coefficient_z_restart", "lower_bound_z")
 
 
@@ -59,7 +61,8 @@ def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
     rows = [(dict(row.lhs.iter_linear()), row) for row in cqm.constraints.values()] if ranges else []
     for weights, row in sorted(rows, key=lambda pair: len(pair[0]) > 1):  # those of one variable are bounds
         for name in (name for name in weights if name in ranges and weights[name]):
-            (low, high), relation = ranges[name], row.sense.value
+            low, high = ranges[name]
+            relation = row.sense.value
             gap = row.rhs - row.lhs.offset - sum(weight * sample[own] for own, weight in weights.items())
             tight = min(max(sample[name] + gap / weights[name], low), high)
             if relation == "==" or (gap < 0) == (relation == "<="):
@@ -72,14 +75,19 @@ def _completed(sample: dict[Any, Any], cqm: Any) -> dict[Any, Any]:
 
 
 class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
-    """Each read is one independent run. They share the set-up of the model."""
+    """A dimod sampler that can replace dwave-samplers' `TabuSampler`.
+
+    Each read is one independent run. The reads of a call share the set-up of the model.
+    """
 
     @property
     def properties(self) -> dict[str, Any]:
+        """This is empty, since the sampler has no properties."""
         return {}
 
     @property
     def parameters(self) -> dict[str, list[str]]:
+        """The names of the keywords that `sample` takes."""
         starting = ("initial_states", "initial_states_generator", "num_reads", "seed")
         ending = ("timeout", "num_restarts", "energy_threshold")
         own = ("device", "starts", "threads")
@@ -146,7 +154,8 @@ class DDTSSampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):
         if not hasattr(bqm, "vartype"):
             remedy = "pass a dict to sample_qubo, sample_ising or sample_hubo"
             raise InputError(f"`sample` takes a model of dimod's, not {type(bqm).__name__}: {remedy}")
-        model, seeds = as_model(bqm), np.random.SeedSequence(seed)
+        model = as_model(bqm)
+        seeds = np.random.SeedSequence(seed)
         order = list(model.labels)
         if initial_states is None and initial_states_generator == "random":
             check_whole("num_reads", reads := 1 if num_reads is None else num_reads, 1, 2**62)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from scripts import api_reference
 from .helpers import COMMAND, cli
 
 ROOT = Path(__file__).parents[1]
@@ -27,6 +28,10 @@ def test_python_examples(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_api_reference_is_what_the_docstrings_say():
+    assert api_reference.PAGE.read_text("utf-8") == api_reference.reference(), "run scripts/api_reference.py"
 
 
 def test_every_option_is_documented():
