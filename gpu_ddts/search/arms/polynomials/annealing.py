@@ -15,7 +15,7 @@ from ...plans.rules import Random, set_tenure, trajectories
 from ...population.pool import Pool
 from ...scheduling.arm import Arm, Standing
 from ...scheduling.host import Host
-from .polynomial_arm import LARGE_SIZE, TENURE_DIVISORS, PolynomialArm, polynomial_of, trajectory_count
+from .polynomial_arm import LARGE_SIZE, PolynomialArm, polynomial_of, trajectory_count
 
 HEAT_GAP = 0.06  # of the logarithm of the temperatures in a pair. To follow the better one did not pay
 FIRST_SWEEPS = 40
@@ -31,6 +31,7 @@ CATCH_UP_SWEEPS = 0.3  # for each variable: what 64 replicas need to catch up wi
 # On up to so many variables, an anneal ends with a tabu search of this patience.
 POLISHED_SIZE = 4000
 POLISH_MOVES = 16
+TENURE_DIVISOR = 5  # its tenure is 1 + rand(n / 5), with which Max-SAT did best
 
 
 def _replicas_lead(host: Host) -> bool:
@@ -71,7 +72,7 @@ class _Annealing(PolynomialArm):
         size = host.problem.size
         parents = self.known[:1] if self.reheats(host, random) else self.known[:0]
         rules = trajectories(random, trajectory_count(host), POLISH_MOVES if size <= POLISHED_SIZE else 0)
-        set_tenure(rules, size, 1, size // TENURE_DIVISORS[0])
+        set_tenure(rules, size, 1, size // TENURE_DIVISOR)
         if len(parents):
             rules["start"] = COPY
         hot = self._first_temperatures(host, random, is_reheat=len(parents) > 0)
@@ -82,6 +83,7 @@ class _Annealing(PolynomialArm):
         return Plan("polynomial", rules, cooling, parents.memory(), self.level)
 
     def least_work(self, host: Host, standing: Standing) -> float:
+        """Return the work of its next round."""
         return trajectory_count(host) * self.sweeps * self._sweep_cost(host)
 
 

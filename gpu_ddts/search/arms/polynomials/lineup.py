@@ -6,10 +6,9 @@ from ....backends.polynomial.layout import polynomial_input
 from ...plans.sizing import EASY_SIZE
 from ...scheduling.lineup import Lineup
 from .annealing import LoneAnnealing, ReplicaAnnealing
-from .tabu import PolynomialTabu
 
 LINEUP = Lineup(
-    arms=(ReplicaAnnealing, LoneAnnealing, PolynomialTabu),
+    arms=(ReplicaAnnealing, LoneAnnealing),
     trailing_share=0.1,
     kernel_input=lambda problem, options, threads: polynomial_input(problem.polynomial.at_level),
     cpu_seconds=lambda problem, options, starts: 0 if problem.size <= EASY_SIZE else math.inf,

@@ -1,6 +1,5 @@
 """What the arms for a polynomial share: the level of the penalty, and how results are judged and merged."""
 
-from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,9 +24,6 @@ LARGE_SIZE = 600  # variables. From there on, each anneal goes on from the last,
 MERGED_LITERALS = 20_000
 MERGED_WORK = 2000
 
-# A tenure is 1 + rand(n / k), for one of these k. Max-SAT did best with 5, and spin glasses with 3.
-TENURE_DIVISORS = (5, 5, 10, 3)
-
 
 def polynomial_of(host: Host) -> EncodedPolynomial:
     assert isinstance(host.problem, PolynomialProblem)
@@ -48,10 +44,6 @@ class PolynomialArm(Arm):
     @classmethod
     def warm_ups(cls, inputs: KernelInput) -> WarmUps:
         return {"merging": warm_up_merge, "descent": warm_up_descent}
-
-    @abstractmethod
-    def least_work(self, host: Host, standing: Standing) -> float:
-        """Return the work of its next round."""
 
     def begin_turn(self, host: Host, random: Random, elites: Pool, standing: Standing) -> None:
         self.known = elites
