@@ -6,6 +6,7 @@ It uses only what the releases have too: `solve`, and `CpuBackend.submit`.
 import json
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
@@ -55,8 +56,18 @@ def kernel(source: str) -> float:
         return float(plan.sweeps * backend._inputs.graph.size / (time.perf_counter() - began))
 
 
+def call(size: int, seed: int) -> float:
+    """Return the seconds of a whole call to `solve` on a small dense QUBO, which it proves."""
+    problem = Problem.qubo(np.random.default_rng(seed).integers(-9, 10, (size, size)))
+    began = time.perf_counter()
+    solve(problem, seed=seed)
+    return time.perf_counter() - began
+
+
+JOBS: dict[str, Callable[..., Any]] = {"run": run, "kernel": kernel, "call": call}
+
 if __name__ == "__main__":
     CpuBackend.submit = _recording  # type: ignore[method-assign, assignment]
     for line in sys.stdin:
         job, arguments = json.loads(line)
-        print(json.dumps(run(**arguments) if job == "run" else kernel(**arguments)), flush=True)
+        print(json.dumps(JOBS[job](**arguments)), flush=True)

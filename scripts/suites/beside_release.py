@@ -4,11 +4,13 @@ rates:   updates per second of the annealing kernel on both cores, and of a whol
 records: the median time of five seeds to each record of Gset. A miss counts as its 10 s, which favours the
          checkout that misses more.
 new:     ten graphs from Gset's generators, and likewise the time to the other's median cut after 10 s.
+calls:   the median time of a small call to `solve`, and of a new process that imports it or calls it once.
 """
 
 import statistics
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,14 @@ SECONDS, SLOW_SECONDS, RUN_SECONDS = 10, 0.5, 2
 SEEDS = range(1, 6)
 RATED, REPEATS = ("G1", "G22", "G35", "G55", "G63", "G70"), 3
 UNREACHED = ("G58", "G59", "G63", "G64")  # by most seeds in 10 s, so there is no median time to compare
+CALLED_SIZES = (10, 20, 30)
+CALLS = 500
+PROGRAMS = (
+    "import gpu_ddts",
+    "from gpu_ddts import solve",
+    "from gpu_ddts import solve; solve('G14', target=3000)",
+)
+PROCESSES = 21
 
 
 def _seconds_to(checkout: Checkout, target: Any, source: str, seed: int) -> float:
@@ -114,8 +124,36 @@ def new(ours: Checkout, other: Checkout, draw: int) -> None:
     _print_means(times)
 
 
+def _print_in_turns(
+    what: str, both: tuple[Checkout, Checkout], measure: Callable[..., float], turns: int
+) -> None:
+    """Who goes first changes with each turn. The first turn, which may compile, does not count."""
+    times: dict[Checkout, list[float]] = {checkout: [] for checkout in both}
+    for turn in range(turns + 1):
+        for checkout in both[:: 1 if turn % 2 else -1]:
+            times[checkout].append(measure(checkout, turn))
+    ours, theirs = (statistics.median(seconds[1:]) for seconds in times.values())
+    row(what, f"{1e3 * ours:.2f} ms", f"{1e3 * theirs:.2f} ms", f"{theirs / ours:.2f}")
+
+
+def _call_seconds(size: int, checkout: Checkout, turn: int) -> float:
+    return float(checkout.ask("call", size=size, seed=turn))
+
+
+def _program_seconds(code: str, checkout: Checkout, turn: int) -> float:
+    return checkout.seconds_of(code)
+
+
+def calls(ours: Checkout, other: Checkout) -> None:
+    heading("What", "This checkout", "The other", "Sooner by")
+    for size in CALLED_SIZES:
+        _print_in_turns(f"`solve` on {size} variables", (ours, other), partial(_call_seconds, size), CALLS)
+    for code in PROGRAMS:
+        _print_in_turns(f"`{code}`", (ours, other), partial(_program_seconds, code), PROCESSES)
+
+
 def main() -> None:
-    parser = parser_for(__doc__, ["rates", "records", "new"])
+    parser = parser_for(__doc__, ["rates", "records", "new", "calls"])
     parser.add_argument("--against", type=Path, required=True)
     parser.add_argument("--draw", type=int, default=1, help="another number gives other new graphs")
     options = parser.parse_args()
@@ -126,3 +164,5 @@ def main() -> None:
         records(*both)
     if "new" in options.parts:
         new(*both, options.draw)
+    if "calls" in options.parts:
+        calls(*both)

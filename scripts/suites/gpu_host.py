@@ -5,14 +5,13 @@ their results, and the run must end with the CPU's solution. Each figure is the 
 first round that is submitted to the last that is absorbed.
 
 busy: the share of that time that launches fill, if they cost what the suite gpu-budget estimates for an A100.
-rate: updates per second if launches cost nothing. --against adds the ratio to one core of another checkout.
+rate: updates per second if launches cost nothing.
 """
 
 import pickle
 import statistics
 import time
 import zlib
-from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
@@ -31,7 +30,7 @@ from gpu_ddts.run.supervise import supervise
 from gpu_ddts.search.engine.state import REVISION
 from scripts.gpu.estimate import INSTANCES, Estimate, problem_named
 from scripts.gpu.simulated_gpu import Round, SimulatedGpu, simulated_a100
-from scripts.harness.checkout import ROOT, Checkout
+from scripts.harness.checkout import ROOT
 from scripts.harness.options import parser_for
 from scripts.harness.tables import heading, row
 
@@ -74,27 +73,15 @@ def searching(gpu: SimulatedGpu, driver: CupyDriver, problem: Problem, options: 
     return result, times[-1] - times[0]
 
 
-def one_core(folder: Path, name: str) -> float:
-    source = name
-    if name == "million":
-        terms, source = model_of(problem_named(name)).terms, str(ROOT / "build" / "rounds" / "million.mc")
-        edges = np.column_stack([terms.tails + 1, terms.heads + 1, terms.weights])
-        np.savetxt(source, edges, "%d", header=f"{edges[:, :2].max()} {len(edges)}", comments="")
-    run = Checkout(folder).ask("run", source=source, time_limit=OTHER_SECONDS, threads=1, seed=1)
-    return float(run["updates_per_second"])
-
-
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("instances", nargs="*", default=INSTANCES)
     parser.add_argument("--starts", type=int)
     parser.add_argument("--rounds", type=int)
-    parser.add_argument("--against", type=Path)
     given = parser.parse_args()
     gpu = simulated_a100()
     driver = CupyDriver(0)
-    others = ("One core of the other", "Ratio") if given.against else ()
-    heading("Simulated", "Rounds", "Seconds", "Busy", "Billion updates/s that the host allows", *others)
+    heading("Simulated", "Rounds", "Seconds", "Busy", "Billion updates/s that the host allows")
     for name in given.instances:
         estimate = Estimate(problem := problem_named(name))
         estimate.sweeps()  # which takes its time now
@@ -111,6 +98,4 @@ def main() -> None:
             )
         seconds, busy, _ = map(statistics.median, zip(*turns[1::2]))
         rate = statistics.median(own for *_, own in turns[2::2])
-        theirs = one_core(given.against, name) if given.against else None
-        beside = (f"{theirs / 1e9:.2f}", f"{rate / theirs:.0f}") if theirs else ()
-        row(name, rounds, f"{seconds:.2f}", f"{busy:.0%}", f"{rate / 1e9:.0f}", *beside)
+        row(name, rounds, f"{seconds:.2f}", f"{busy:.0%}", f"{rate / 1e9:.0f}")
