@@ -82,17 +82,25 @@ def _runs(colour: Array, strength: Array, lengths: Array) -> tuple[Array, Array]
 
 
 def _scored_edges(graph: Graph, row: Array) -> tuple[Array, Array]:
-    tails, fielded = np.repeat(np.arange(graph.size), np.diff(graph.offsets)), np.flatnonzero(graph.field)
+    """Return the layout's `pairs` and `chunks`. A pair is moved as one uint64, which is much quicker."""
+    tails = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
     once = np.flatnonzero(tails < graph.neighbours)
-    ends = np.append(tails[once], fielded), np.append(graph.neighbours[once], np.full(len(fielded), -1))
-    weights = np.append(graph.weights[once], graph.field[fielded]).astype(np.int16)
+    fielded = np.flatnonzero(graph.field)
+    address = (SLICES * row).astype(np.uint32)
+    ends = np.empty((len(once) + len(fielded), 2), np.uint32)
+    ends[:, 0] = address.take(np.append(tails.take(once), fielded))
+    ends[:, 1] = address.take(np.append(graph.neighbours.take(once), np.full(len(fielded), -1)))
+    weights = np.append(graph.weights.take(once), graph.field[fielded]).astype(np.int16)
     order = np.argsort(weights, kind="stable")
-    addresses, weights = (SLICES * row).astype(np.uint32)[np.column_stack(ends)[order]], weights[order]
-    begins = np.flatnonzero(np.diff(weights, prepend=0) | (np.arange(len(weights)) % CHUNK == 0))
+    addresses = ends.view(np.uint64).take(order)
+    weights = weights.take(order)
+    is_first = np.diff(weights, prepend=0) != 0
+    is_first[::CHUNK] = True
+    begins = np.flatnonzero(is_first)
     counts = np.diff(begins, append=len(weights))
     padding = -counts % SCORE_BLOCK
-    pairs = np.insert(addresses, np.repeat(begins + counts, padding), 0, axis=0)
-    return pairs.ravel(), np.column_stack([2 * np.cumsum(counts + padding), weights[begins]]).astype(np.int32)
+    pairs = np.insert(addresses, np.repeat(begins + counts, padding), 0).view(np.uint32)
+    return pairs, np.column_stack([2 * np.cumsum(counts + padding), weights[begins]]).astype(np.int32)
 
 
 def lay_out_sliced(graph: Graph, strength: Array, temperatures: Array) -> SlicedLayout:

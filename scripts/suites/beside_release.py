@@ -76,7 +76,7 @@ def _print_means(times: list[tuple[float, float]]) -> None:
     for what, chosen in (("in all", times), (f"that take the other over {SLOW_SECONDS} s", slow)):
         if chosen:
             mean = statistics.geometric_mean(theirs / own for own, theirs in chosen)
-            print(f"\nGeometric mean of the {len(chosen)} {what}: {mean:.1f}\n")
+            print(f"\nGeometric mean of the {len(chosen)} {what}: {mean:.2f}\n")
 
 
 def records(ours: Checkout, other: Checkout) -> None:

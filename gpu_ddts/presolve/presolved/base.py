@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from cpu_reference.support.jit import TINY
+from ...core.caching import cached_property
 from ...core.limits import SHORT_PATH_SIZE, SHORT_PATH_WORK
 from ...core.model import Model
 from ...core.options import Options
@@ -20,18 +21,28 @@ class Presolved:
 
     def __init__(self, model: Model, options: Options) -> None:
         self.model = model
-        self._take_options(options)
-
-    def _take_options(self, options: Options) -> None:
         self.options = options
-        random = np.random.default_rng([2, options.seed or 0])
-        self.key = int(random.integers(1, 1 << 62))  # seeds the choices among equal optima
-        self.coin = random.integers(2, dtype=np.uint8)  # chooses between a cut and its complement
+
+    @cached_property
+    def _draws(self) -> tuple[int, np.uint8]:
+        random = np.random.default_rng([2, self.options.seed or 0])
+        return int(random.integers(1, 1 << 62)), random.integers(2, dtype=np.uint8)
+
+    @property
+    def key(self) -> int:
+        """The seed of the choices among equal optima."""
+        return self._draws[0]
+
+    @property
+    def coin(self) -> np.uint8:
+        """The choice between a cut and its complement."""
+        return self._draws[1]
 
     def reseeded(self, options: Options) -> Self:
         """Return the same problem under another seed. It shares the work that does not depend on the seed."""
         other = copy.copy(self)
-        other._take_options(options)
+        other.options = options
+        vars(other).pop("_draws", None)
         return other
 
     def prepare(self) -> None:

@@ -1,7 +1,7 @@
 """All that the rest of a search depends on, and so all that a checkpoint needs to resume it exactly."""
 
-import copy
 from dataclasses import dataclass, field, is_dataclass
+from functools import cache
 from typing import Any
 
 from ..._terms import Array
@@ -25,13 +25,20 @@ class Pending:
     earlier: Batch | Array | None  # the round by whose flip frequencies it perturbs
 
 
+@cache
+def _can_change(kind: type) -> bool:
+    """Lists and most dataclasses can. Pools, plans and arrays never change."""
+    return kind is list or (is_dataclass(kind) and not kind.__dataclass_params__.frozen)  # type: ignore[attr-defined]
+
+
 def _copied(value: Any) -> Any:
-    """Copy the lists and dataclasses that can change. Pools, plans and arrays never change."""
-    if isinstance(value, list):
-        return [_copied(item) for item in value]
-    if not is_dataclass(value) or value.__dataclass_params__.frozen:  # type: ignore[union-attr]
+    """Copy all that can change. This runs in every round, so it does without the module `copy`."""
+    kind: type = type(value)
+    if not _can_change(kind):
         return value
-    clone = copy.copy(value)
+    if kind is list:
+        return [_copied(item) for item in value]
+    clone: Any = object.__new__(kind)
     vars(clone).update({name: _copied(item) for name, item in vars(value).items()})
     return clone
 

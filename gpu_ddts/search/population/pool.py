@@ -17,8 +17,10 @@ MAX_VOTERS = 32  # keeps the perturbation's integer scores within 32 bits
 
 def packed(sides: Array) -> Array:
     """Return rows of 0s and 1s as rows of uint64."""
-    octets = np.packbits(sides, axis=-1)
-    return np.hstack([octets, np.zeros((len(sides), -octets.shape[1] % 8), np.uint8)]).view(np.uint64)
+    count, size = sides.shape
+    octets = np.zeros((count, (size + 63) // 64 * 8), np.uint8)
+    octets[:, : (size + 7) // 8] = np.packbits(sides, axis=-1)
+    return octets.view(np.uint64)
 
 
 @kernel
@@ -70,9 +72,8 @@ class Pool:
 
     def __add__(self, other: "Pool") -> "Pool":
         """Return the one after the other, and so not in order."""
-        return Pool(
-            np.append(self.scores, other.scores), np.vstack([self.sides, other.sides]), self.symmetric
-        )
+        scores = np.concatenate([self.scores, other.scores])
+        return Pool(scores, np.concatenate([self.sides, other.sides]), self.symmetric)
 
     def ranked(self) -> "Pool":
         """Return a copy that is best first. Equals keep their order."""
@@ -102,7 +103,7 @@ class Pool:
         count = _spread_out(words, np.argsort(-scores, kind="stable"), whole, radius, kept, is_far)
         chosen = kept[:count]
         places = chosen.tolist()
-        far = np.flatnonzero(is_far[:count])
+        far = is_far[:count].nonzero()[0]
         if places == list(range(len(self))) and not len(far):
             return self, chosen
         rows = [*self.sides, *other.sides]

@@ -62,7 +62,9 @@ class Enumeration(Subsolver[Presolved]):
 
     def _choice(self, presolved: Presolved) -> Array:
         """Return one of the optima, by the seed."""
-        return sides_of(one_of(self._optima(presolved.model), presolved.key), presolved.model.size)
+        optima = self._optima(presolved.model)
+        chosen = optima[0] if len(optima) == 1 else one_of(optima, presolved.key)
+        return sides_of(chosen, presolved.model.size)
 
     def findings(self, presolved: Presolved, budget: Budget) -> Iterator[Finding]:
         yield Finding(self._choice(presolved), is_proof=True, method="enumeration")

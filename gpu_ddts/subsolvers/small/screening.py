@@ -17,6 +17,7 @@ from ...presolve.graphs.enumerator import sides_of
 
 SINGLE_SLACK = 2.0**-17  # twice the error of a sum in singles of up to 60 terms, whose magnitudes add up to 1
 PROBED_ROWS = 8  # the most promising rows, whose best value the others must be able to reach
+UNSCREENED_SIZE = 14  # up to so many variables, the whole table is quicker than ruling out its rows
 CACHED_ROWS = 32  # so many rows of the table fit the cache
 
 
@@ -79,9 +80,12 @@ def near_optima(model: Model) -> tuple[Array, bool] | None:
     by_row = _values(fields[split:], couplings[split:, split:])
     pulls = couplings[:split, split:] @ _spins(size - split)  # of each row, on the earlier variables
     spins = _spins(split)
+    row_count = len(by_row) // 2 if is_symmetric(model) else len(by_row)
+    if size <= UNSCREENED_SIZE:
+        table = pulls[:, :row_count].T @ spins + by_column + by_row[:row_count, None]
+        return np.flatnonzero(table >= table.max() - slack), is_exact
 
     # A row is kept only if it could reach the best value of the most promising ones.
-    row_count = len(by_row) // 2 if is_symmetric(model) else len(by_row)
     row_bounds = (by_row + abs(pulls).sum(axis=0))[:row_count]
     probed = np.argsort(-row_bounds)[:PROBED_ROWS]
     reached = (pulls[:, probed].T @ spins + by_column + by_row[probed, None]).max()
