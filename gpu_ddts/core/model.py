@@ -147,6 +147,12 @@ class Model:
         terms, constants = integer.without_constants(integer.expanded(whole, whole.objective))
         return Unrounded(canonical(terms), exact_total(constants), whole.denominator)
 
+    @cached_property
+    def _first_cases(self) -> Array:
+        """For each term, where its four cases begin in `FACTORS`. Bytes make an evaluation quick."""
+        tails, heads, _ = self.exact.terms
+        return 4 * (tails == heads).view(np.uint8)
+
     def value(self, bits: Array) -> Exact:
         """Return the objective, exactly."""
         if self.integers is not None:
@@ -157,8 +163,8 @@ class Model:
 
             total = exact_objective(self.kind, self.exact.terms, bits)
         else:
-            factors = FACTORS[self.kind].take(4 * (tails == heads) + 2 * bits.take(tails) + bits.take(heads))
-            total = exact_total(weights * factors)
+            cases = self._first_cases + 2 * bits.take(tails) + bits.take(heads)
+            total = exact_total(weights * FACTORS[self.kind].take(cases))
         return total + int(offset) if self.is_whole else Fraction(total + offset, denominator)
 
     def trivial_bound(self) -> Exact:

@@ -26,7 +26,7 @@ SECONDS, SLOW_SECONDS, RUN_SECONDS = 10, 0.5, 2
 SEEDS = range(1, 6)
 RATED, REPEATS = ("G1", "G22", "G35", "G55", "G63", "G70"), 3
 UNREACHED = ("G58", "G59", "G63", "G64")  # by most seeds in 10 s, so there is no median time to compare
-CALLED_SIZES = (10, 20, 30)
+CALLED_SIZES = (10, 20, 30, 40)
 CALLS = 500
 PROGRAMS = (
     "import gpu_ddts",
@@ -57,13 +57,16 @@ def rates(ours: Checkout, other: Checkout) -> None:
 
 
 def _median_times(both: list[Checkout], name: str) -> list[float]:
-    """Of five seeds. After three misses, a checkout's median is known."""
-    times: list[list[float]] = [[] for _ in both]
+    """Who goes first changes with each seed. After three misses, a checkout's median is known."""
+    record = load(name).best_known
+    times: dict[Checkout, list[float]] = {checkout: [] for checkout in both}
+    for checkout in both:  # which loads the graph and the kernels
+        checkout.ask("run", source=name, rounds=1)
     for seed in SEEDS:
-        for checkout, own in zip(both, times):
-            is_known = own.count(SECONDS) >= 3
-            own.append(SECONDS if is_known else _seconds_to(checkout, load(name).best_known, name, seed))
-    return list(map(statistics.median, times))
+        for checkout in both[:: 1 if seed % 2 else -1]:
+            is_known = times[checkout].count(SECONDS) >= 3
+            times[checkout].append(SECONDS if is_known else _seconds_to(checkout, record, name, seed))
+    return list(map(statistics.median, times.values()))
 
 
 def _shown(seconds: float) -> str:

@@ -127,10 +127,12 @@ def solve_easy_blocks(edges: Edges, key: int = 0) -> tuple[Array, int, Array]:
     sizes = np.bincount(block[up[up >= 0]], minlength=edges.size) + 1
 
     poll()
-    by_block = np.argsort(block, kind="stable")
-    budget = EXACT_BUDGET
+    is_small = unsolved & (sizes <= EXACT_SIZE)
+    in_small = np.flatnonzero(is_small[block])  # only these edges need to be sorted by their block
+    by_block = in_small[np.argsort(block[in_small], kind="stable")]
     begins = np.searchsorted(block[by_block], np.arange(edges.size + 1))
-    for small in np.flatnonzero(unsolved & (sizes <= EXACT_SIZE)):
+    budget = EXACT_BUDGET
+    for small in np.flatnonzero(is_small):
         poll()
         cost = max((1 << int(sizes[small] - 1)) - 1024, 0)
         if cost > budget:

@@ -22,6 +22,9 @@ SOLUTION_SECONDS = 1e-5
 VERTEX_SECONDS = 5e-8
 ORDER_SECONDS = 2e-6  # to find one order, for each edge
 MAX_ORDERS = 200
+# A graph with this share of all pairs gets fewer. On random ones, the first order was mostly the best of 12.
+DENSE_SHARE = 0.75
+DENSE_ORDERS = 2
 ORDERING_SHARE = 0.25  # of the time that the tables would take
 HOPE = 30  # another random order seldom has fewer entries by a larger factor
 
@@ -49,8 +52,9 @@ def plan(
     affordable = int(min(MAX_BYTES / entry_bytes, task.seconds_left() / entry_seconds))
     if pinned is None:
         pinned = int(np.bincount(np.append(edges.tails, edges.heads)).argmax())
+    is_dense = len(edges.weights) >= DENSE_SHARE * math.comb(edges.size, 2)
     best = None
-    for tried in range(MAX_ORDERS):
+    for tried in range(DENSE_ORDERS if is_dense else MAX_ORDERS):
         most_entries = best.entries - 1 if best else HOPE * affordable
         best = greedy_order(edges, pinned, tried, tried % 3 == 1, most_entries, task.stop) or best
         worthwhile_seconds = ORDERING_SHARE * entry_seconds * min(best.entries, affordable) if best else 0

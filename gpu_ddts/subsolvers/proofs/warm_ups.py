@@ -23,6 +23,11 @@ def _triangle(weight: int = 1) -> Edges:
 
 
 @cache
+def _find_blocks() -> None:
+    block_forest(_triangle())
+
+
+@cache
 def _order() -> Order:
     order = greedy_order(_triangle(), 0, 0, False, 9)
     assert order is not None
@@ -49,7 +54,7 @@ def likely_proof_warm_ups(model: Model, options: Options) -> WarmUps:
 
 def warm_up_proofs(remainder: Edges) -> None:
     """A large graph is seldom thin, so it gets only what judges it. The rest compiles beside the search."""
-    block_forest(_triangle())
+    _find_blocks()
     _order()
     if remainder.size <= branch_and_bound.MAX_SIZE:
         _eliminate(variable_elimination.entry_type(remainder.weights).itemsize)

@@ -29,7 +29,7 @@ def _spins(count: int) -> Array:
 
 def _values(fields: Array, couplings: Array) -> Array:
     spins = _spins(len(fields))
-    return ((couplings @ spins + fields[:, None]) * spins).sum(axis=0)
+    return np.einsum("ij,ij->j", couplings @ spins, spins) + fields @ spins
 
 
 def _shortfalls(left: Array, right: Array) -> Array:
@@ -87,14 +87,14 @@ def near_optima(model: Model) -> tuple[Array, bool] | None:
 
     # A row is kept only if it could reach the best value of the most promising ones.
     row_bounds = (by_row + abs(pulls).sum(axis=0))[:row_count]
-    probed = np.argsort(-row_bounds)[:PROBED_ROWS]
+    probed = np.argpartition(row_bounds, -PROBED_ROWS)[-PROBED_ROWS:]
     reached = (pulls[:, probed].T @ spins + by_column + by_row[probed, None]).max()
     rows = np.flatnonzero(row_bounds + by_column.max() >= reached - slack)
 
     # The table of those rows is one matrix product. Singles find the few rows that doubles must decide.
     unit = 2.0 ** math.frexp(total)[1]
-    left = np.vstack([pulls[:, rows], by_row[rows], np.full(len(rows), unit)]).T
-    right = np.vstack([spins, np.ones(1 << split), by_column / unit])
+    left = np.concatenate([pulls[:, rows], [by_row[rows], np.full(len(rows), unit)]]).T
+    right = np.concatenate([spins, [np.ones(1 << split), by_column / unit]])
     is_near = _shortfalls(left / unit, right) <= SINGLE_SLACK + slack / unit
     values = left[is_near] @ right
     places, columns = np.nonzero(values >= values.max() - slack)
