@@ -105,6 +105,12 @@ def test_they_are_so_with_no_patch_beyond_16_variables(model, top, seed):
     check(model, top, seed)
 
 
+@given(models(st.integers(8, 11)), SEEDS)
+def test_ruling_out_rows_of_the_table_keeps_the_optimum(model, seed):
+    with patch("gpu_ddts.subsolvers.small.screening.UNSCREENED_SIZE", 0):
+        check(model, 1, seed)
+
+
 def test_integers_that_have_several_patterns_are_listed_once():
     variables = [dimod.Integer(at, upper_bound=2) for at in range(9)]
     result = solve(sum((at + 1) * (x - 1) * (x - 1) for at, x in enumerate(variables)), top=12)
