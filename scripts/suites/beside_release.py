@@ -9,6 +9,7 @@ calls:   the median time of a small call to `solve`, and of a new process that i
 
 import statistics
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from gpu_ddts.instances.catalogue import suites
 from scripts.harness.checkout import ROOT, Checkout
 from scripts.harness.options import parser_for
 from scripts.harness.tables import heading, row
+from scripts.harness.turns import in_turns
 
 SECONDS, SLOW_SECONDS, RUN_SECONDS = 10, 0.5, 2
 SEEDS = range(1, 6)
@@ -57,16 +59,18 @@ def rates(ours: Checkout, other: Checkout) -> None:
 
 
 def _median_times(both: list[Checkout], name: str) -> list[float]:
-    """Who goes first changes with each seed. After three misses, a checkout's median is known."""
+    """After three misses, a checkout's median is known."""
     record = load(name).best_known
-    times: dict[Checkout, list[float]] = {checkout: [] for checkout in both}
+    misses = Counter[Checkout]()
+
+    def seconds_to_record(checkout: Checkout, seed: int) -> float:
+        seconds = SECONDS if misses[checkout] >= 3 else _seconds_to(checkout, record, name, seed)
+        misses[checkout] += seconds == SECONDS
+        return seconds
+
     for checkout in both:  # which loads the graph and the kernels
         checkout.ask("run", source=name, rounds=1)
-    for seed in SEEDS:
-        for checkout in both[:: 1 if seed % 2 else -1]:
-            is_known = times[checkout].count(SECONDS) >= 3
-            times[checkout].append(SECONDS if is_known else _seconds_to(checkout, record, name, seed))
-    return list(map(statistics.median, times.values()))
+    return list(map(statistics.median, in_turns(both, seconds_to_record, SEEDS)))
 
 
 def _shown(seconds: float) -> str:
@@ -130,12 +134,8 @@ def new(ours: Checkout, other: Checkout, draw: int) -> None:
 def _print_in_turns(
     what: str, both: tuple[Checkout, Checkout], measure: Callable[..., float], turns: int
 ) -> None:
-    """Who goes first changes with each turn. The first turn, which may compile, does not count."""
-    times: dict[Checkout, list[float]] = {checkout: [] for checkout in both}
-    for turn in range(turns + 1):
-        for checkout in both[:: 1 if turn % 2 else -1]:
-            times[checkout].append(measure(checkout, turn))
-    ours, theirs = (statistics.median(seconds[1:]) for seconds in times.values())
+    """The first turn, which may compile, does not count."""
+    ours, theirs = (statistics.median(seconds[1:]) for seconds in in_turns(both, measure, range(turns + 1)))
     row(what, f"{1e3 * ours:.2f} ms", f"{1e3 * theirs:.2f} ms", f"{theirs / ours:.2f}")
 
 

@@ -35,7 +35,7 @@ from scripts.harness.options import parser_for
 from scripts.harness.tables import heading, row
 
 ROUNDS, DEEP_ROUNDS = 60, 17  # each deep one is 1.7 times as long as the one before
-REPEATS, OTHER_SECONDS = 5, 10
+REPEATS = 5
 
 
 def recorded(name: str, problem: Problem, options: dict[str, int]) -> tuple[Result, list[Round]]:

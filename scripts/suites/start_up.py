@@ -16,6 +16,7 @@ from scripts.harness.checkout import ROOT
 from scripts.harness.commands import command
 from scripts.harness.options import parser_for
 from scripts.harness.tables import heading, row
+from scripts.harness.turns import in_turns
 
 MAIN_JOB = ("G70", "--starts", "1024")
 FIRST_REPEATS, WARM_REPEATS, SEEDS, RECORD_SECONDS = 5, 9, range(1, 16), "30"
@@ -49,12 +50,7 @@ class Installation:
 def compare(
     what: str, both: list[Installation], measure: Callable[[Installation, int], float], turns: Iterable[int]
 ) -> None:
-    """Who goes first changes with each turn."""
-    times: dict[Installation, list[float]] = {checkout: [] for checkout in both}
-    for turn in turns:
-        for checkout in both[:: 1 if turn % 2 else -1]:
-            times[checkout].append(measure(checkout, turn))
-    ours, theirs = map(statistics.median, times.values())
+    ours, theirs = map(statistics.median, in_turns(both, measure, turns))
     row(what, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}")
 
 

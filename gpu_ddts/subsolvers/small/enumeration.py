@@ -61,7 +61,7 @@ class Enumeration(Subsolver[Presolved]):
         return self._best_of(model, numbers[violations == violations.min()])
 
     def _choice(self, presolved: Presolved) -> Array:
-        """Return one of the optima, by the seed."""
+        """Return one of the optima, by the seed. A single one spares the time of drawing the key."""
         optima = self._optima(presolved.model)
         chosen = optima[0] if len(optima) == 1 else one_of(optima, presolved.key)
         return sides_of(chosen, presolved.model.size)
