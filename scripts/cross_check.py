@@ -19,22 +19,24 @@ from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends import samples
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, cupy_driver, installation
+from gpu_ddts.backends.gpu import backend, check, cupy_driver, installation
 from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
 from gpu_ddts.backends.gpu.source import OPTIONS, SHUFFLE_OPTION
+from gpu_ddts.backends.lanes.layout import edges_of
+from gpu_ddts.backends.lanes.samples import lane_plan, with_lane_layout
 from gpu_ddts.backends.polynomial.layout import polynomial_input
 from gpu_ddts.backends.polynomial.samples import polynomial_plan
 from gpu_ddts.backends.sliced.layout import can_slice
 from gpu_ddts.backends.sliced.samples import sliced_plan, with_sliced_layout
-from gpu_ddts.backends.wide.samples import with_wide_layout
+from gpu_ddts.backends.tabu.layout import tabu_input
 from gpu_ddts.presolve.search_problems.graph import GraphProblem
-from gpu_ddts.search.plans.sizing import DEEP_SIZE
+from gpu_ddts.search.plans.sizing import DEEP_SIZE, can_anneal
 from scripts.harness.internals import formulation_of, presolved, solve_on
 
 # Enough rounds to select among anneals. Perturbation and crossing come much later in a run, so short rounds
 # on the same graph check every kind of start.
 STARTS, ROUNDS, LARGE_ROUNDS = 8, 12, 2
-ANNEALED_ROUNDS = 3  # where each is a whole anneal of many replicas
+ANNEALED_ROUNDS = 3  # where each is a whole anneal of many replicas or lanes
 PLAN_MOVES, PLAN_SWEEPS = 300, 4
 
 
@@ -64,7 +66,7 @@ def searched_graph(problem: Problem) -> Graph | None:
 def rounds_for(problem: Problem, graph: Graph | None) -> int:
     if problem.variables > DEEP_SIZE * 2:
         return LARGE_ROUNDS
-    is_slow = model_of(problem).degree > 2 or (graph is not None and can_slice(graph))
+    is_slow = model_of(problem).degree > 2 or (graph is not None and can_anneal(graph))
     return ANNEALED_ROUNDS if is_slow else ROUNDS
 
 
@@ -74,8 +76,10 @@ def run(problem: Problem, device: Device, rounds: int, seed: int) -> Result:
 
 def check_every_start(graph: Graph, driver: CupyDriver, seed: int) -> None:
     random = np.random.default_rng(seed)
-    plans = [samples.random_plan(random, graph.size, 4, PLAN_MOVES, sweeps) for sweeps in (PLAN_SWEEPS, 0)]
-    check.compare([driver], with_wide_layout(graph), plans)
+    plans = [samples.random_plan(random, graph.size, 4, PLAN_MOVES, 0) for _ in range(2)]
+    check.compare([driver], tabu_input(graph), plans)
+    plans = [lane_plan(random, graph.size, 1, PLAN_SWEEPS, own) for own in (None, edges_of(graph))]
+    check.compare([driver], with_lane_layout(graph), plans)
     if can_slice(graph):
         plan = sliced_plan(random, graph.size, 3, 2, PLAN_SWEEPS)
         check.compare([driver], with_sliced_layout(graph), [plan])
@@ -96,6 +100,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--kind", help="as for gpu-ddts run")
     arguments = parser.parse_args()
+    backend.LEAST_OWN_EDGES = 0  # so that every level of a recursion runs on the GPU
     problem = load(arguments.instance, kind=arguments.kind)
     graph = searched_graph(problem)
     rounds = rounds_for(problem, graph)

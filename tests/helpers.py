@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+from cpu_reference.support.graph import Edges
 from gpu_ddts import Problem
-from gpu_ddts.presolve.graphs.edges import Edges
 from scripts.gpu.emulator import what_is_missing
 from scripts.harness.internals import formulation_of as formulation_of
 from scripts.harness.internals import presolved as presolved

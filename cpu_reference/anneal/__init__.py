@@ -1,3 +1,3 @@
-"""Metropolis annealing: wide, across 64 trajectories, and deep, across the vertices of one.
+"""Deep annealing, across the vertices of one trajectory, and the noise that other annealers share with it.
 
 May import: cpu_reference.support."""

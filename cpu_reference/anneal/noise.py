@@ -1,4 +1,4 @@
-"""What both annealers share: each sweep's temperatures, and the noise that those multiply."""
+"""What several annealers share: each sweep's temperatures, and the noise that those multiply."""
 
 from functools import cache
 from typing import Any, NamedTuple
@@ -10,8 +10,7 @@ from ..support.rng import ANNEAL_DRAWS, draw
 from ..support.rules import LANES
 
 NOISE_BITS = 12
-MAX_NARROW_TEMPERATURE = 65535  # in 1/256 of a weight
-MAX_WIDE_TEMPERATURE = (1 << 19) - 1  # in rescaled weights; times any noise it fits int32
+MAX_TEMPERATURE = (1 << 19) - 1  # in rescaled weights; times any noise it fits int32
 
 
 @cache

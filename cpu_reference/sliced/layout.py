@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..anneal.wide_layout import colours_of
 from ..support.graph import Graph
 from ..support.jit import Array, kernel
 from ..support.rules import SLICES
+from .colouring import colours_of
 from .thresholds import PLANES, levels_of, threshold_table
 
 DIGITS = 3  # a weight of 8 or more is made of several fours

@@ -23,6 +23,23 @@ class Graph(NamedTuple):
         return len(self.field)
 
 
+class Edges(NamedTuple):
+    """A graph as a list of edges. Each pair appears once, and there are no loops and no zero weights."""
+
+    size: int
+    tails: Array  # int32
+    heads: Array  # int32
+    weights: Array  # int64
+
+    @staticmethod
+    def with_room(size: int, count: int) -> "Edges":
+        """Return an empty list for a kernel to fill. The part that it does not touch takes no memory."""
+        return Edges(size, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64))
+
+    def select(self, which: slice | Array) -> "Edges":
+        return Edges(self.size, self.tails[which], self.heads[which], self.weights[which])
+
+
 @step
 def fill_gains(graph: Graph, side: Array, gain: Array) -> int:
     """Write what flipping each vertex would add to the score, and return the score."""

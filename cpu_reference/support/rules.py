@@ -26,7 +26,7 @@ TRAJECTORY = np.dtype(
 
 LANES = 64  # trajectories that are annealed together, one to a bit of a word
 
-# The annealing of one word, in even steps down a ladder of temperatures. Places count in 1/256 of a rung.
+# One anneal, in even steps down a ladder of temperatures. Places count in 1/256 of a rung.
 SCHEDULE = np.dtype(
     [
         ("key", np.uint64),
@@ -34,6 +34,20 @@ SCHEDULE = np.dtype(
         ("quench", np.int32),  # how many of the sweeps, at the end, go on from `last` to the bottom
         ("first", np.int32),
         ("last", np.int32),
+    ]
+)
+
+# The annealing of 64 byte lanes. Temperatures have so many binary places, and are relative to each vertex's.
+HEAT_BITS = 12
+LANE_SCHEDULE = np.dtype(
+    [
+        ("key", np.uint64),
+        ("kept", np.uint64),  # a bit for each lane that ends as it started
+        ("sweeps", np.int32),
+        ("quench", np.int32),  # how many of the sweeps, at the end, go on from `cold` to 0
+        ("hot", np.int32),
+        ("cold", np.int32),  # at most `hot`
+        ("interval", np.int64),  # sweeps from one selection to the next. The quench has none
     ]
 )
 

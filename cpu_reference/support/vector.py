@@ -188,6 +188,12 @@ def from_bitmask(_: Any, word: Any) -> Any:
     return emit(result, (word,), lambda _, builder, value: builder.bitcast(value, _llvm(result)))
 
 
+@intrinsic
+def signed_shift(_: Any, vector: Any, places: Any) -> Any:
+    """Shift each lane right, and keep its sign. The operator >> fills in zeros."""
+    return emit(vector, (vector, places), lambda _, builder, a, b: builder.ashr(a, b))
+
+
 def _compare(builder: Any, vector: Vector, relation: str, left: Any, right: Any) -> Any:
     return (builder.icmp_signed if vector.dtype.signed else builder.icmp_unsigned)(relation, left, right)
 

@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
+from cpu_reference.support.rules import LANES
 from cpu_reference.support.start import Memory
 from .._terms import Array
 from .registry import KERNELS
@@ -17,16 +19,17 @@ Task = Callable[[], None]
 UNFINISHED = np.iinfo(np.int64).min  # the score of a trajectory that has no result yet
 
 
-class Kept(NamedTuple):
-    """Results of an ended batch that serve as parents without leaving their device."""
+class Recursion(NamedTuple):
+    """How the host goes on from annealed lanes: it contracts what they agree on, and anneals again."""
 
-    source: "Batch | Array"  # or the solutions themselves, after a checkpoint
-    rows: Array
+    seed: int
+    sweeps: int  # of the anneal of a contracted graph
+    share: float  # of a graph's vertices. Lanes are dropped until a contraction leaves no more
+    largest: int | None = None  # a contracted graph with more vertices is only presolved
 
-    def solutions(self) -> Array:
-        if isinstance(self.source, np.ndarray):
-            return self.source[self.rows]
-        return self.source.solutions(self.rows)
+    def numbered(self, number: int) -> "Recursion":
+        """Return one of many like it, each with random numbers of its own at every level."""
+        return self._replace(seed=self.seed + (number << 16))
 
 
 @dataclass(frozen=True)
@@ -38,15 +41,13 @@ class Plan:
     schedules: Array  # the records that tell the kernel how to anneal, if it does
     memory: Memory
     variant: int | None = None  # which of the kernel's layouts, if it may have several
-    kept: Kept | None = None  # further parents, numbered after the memory's elites
     arm: str = ""  # the name of the arm that made it
-
-    def on_host(self) -> "Plan":
-        """The same plan, with all its parents in its memory."""
-        if self.kept is None:
-            return self
-        elites = np.vstack([self.memory.elites, self.kept.solutions()])
-        return replace(self, memory=self.memory._replace(elites=elites), kept=None)
+    # For byte lanes, which start from these and not by their rules: uint64 [word, vertex], with a bit for
+    # each lane. The last vertex is the reference, on side 0. All words have the same sweeps, quench and
+    # interval.
+    words: Array | None = None
+    graph: Edges | None = None  # for byte lanes, a graph of its own in place of the back end's
+    recursion: Recursion | None = None  # what follows each word. That is the search's job, not the back end's
 
     @cached_property
     def sweeps(self) -> int:
@@ -102,13 +103,38 @@ class HostBatch(TaskBatch):
     def __init__(self, trajectories: int, size: int) -> None:
         super().__init__(trajectories)
         self.sides = np.empty((trajectories, size), np.uint8)
-        self.frequency = np.zeros((trajectories, size), np.uint16)
+
+    @cached_property
+    def frequency(self) -> Array:
+        """Whoever counts flips asks for this before any task runs."""
+        return np.zeros(self.sides.shape, np.uint16)
 
     def solutions(self, rows: Array) -> Array:
         return self.sides[rows]
 
     def flip_frequency(self) -> Array:
         return self.frequency
+
+
+class WordBatch(TaskBatch):
+    """A batch of byte lanes. Its results come to the host as words, like those of its plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        assert plan.words is not None
+        super().__init__(len(plan.rules))
+        self.words: Array = np.empty(plan.words.shape, np.uint64)
+
+    def solutions(self, rows: Array) -> Array:
+        words, lanes = np.divmod(rows, LANES)
+        return (self.words[words, :-1] >> lanes[:, None].astype(np.uint64) & 1).astype(np.uint8)
+
+    def flip_frequency(self) -> Array:
+        return np.zeros((len(self.scores), self.words.shape[1] - 1), np.uint16)
+
+
+def host_batch(plan: Plan, size: int) -> HostBatch | WordBatch:
+    """Return an empty batch for this plan, on a problem of so many variables."""
+    return HostBatch(len(plan.rules), size) if plan.words is None else WordBatch(plan)
 
 
 def ended(batch: Batch) -> Batch:
@@ -123,6 +149,9 @@ class Backend(Protocol):
     def submit(self, plan: Plan, earlier: Batch | Array | None) -> Batch:
         """Queue a plan and return at once. Perturbation uses the flip frequencies of `earlier`, which is
         an ended batch of this back end or a saved `flip_frequency()`."""
+
+    def run(self, plan: Plan) -> WordBatch:
+        """Run a plan that has a graph of its own, and return once it has ended. Any thread may call this."""
 
     def stop(self) -> None:
         """Raise the flag, for good. A tabu search that is cut short still reports its best."""

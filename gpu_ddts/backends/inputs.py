@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from cpu_reference.support.graph import Graph
+from cpu_reference.support.graph import Edges, Graph
 from .._terms import Array
 from .registry import KERNELS, Kernel
 
@@ -30,7 +30,10 @@ class HeatedGraph(NamedTuple):
 
     graph: Graph
     strength: Array  # for each vertex, the total magnitude of its weights
+    norm: Array  # for each vertex, the root of the sum of its squared weights, without the field
     ladder: Callable[[Array], Array]  # gives the temperatures [rung, vertex] for vertices of these strengths
+    edges: Edges | None = None  # the graph with no weight rounded, if it is at hand as a list
+    is_rounded: bool = False  # whether the weights of `graph` are
 
 
 class OnDemand(Generic[Layout]):

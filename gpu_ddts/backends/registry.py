@@ -19,7 +19,6 @@ class Kernel(NamedTuple):
     name: str  # of that package, and the `kind` of its plans
     sources: tuple[str, ...]  # each may use what those before it define, those of earlier kernels included
     entry_points: tuple[str, ...]
-    keeps_parents: bool = False  # whether its plans can start from results that stayed on a GPU
 
     def module(self, name: Literal["layout", "cpu", "gpu", "conformance", "checks"]) -> Any:
         """Import one of its modules. A run imports only those that it uses."""
@@ -34,8 +33,12 @@ _TABU_ENTRY_POINTS = (
     *(f"search_{search}_{memory}" for search in SEARCHES for memory in ("shared", "global")),
 )
 _KERNELS = (
-    Kernel("tabu", ("start.cu", "sparse.cu", "dense.cu"), _TABU_ENTRY_POINTS, keeps_parents=True),
-    Kernel("wide", ("anneal.cu",), ("anneal_shared", "anneal_global"), keeps_parents=True),
+    Kernel("tabu", ("start.cu", "sparse.cu", "dense.cu"), _TABU_ENTRY_POINTS),
+    Kernel(
+        "lanes",
+        ("anneal.cu", "selection.cu"),
+        ("anneal_lanes_shared", "anneal_lanes_global", "score_lanes", "select_lanes"),
+    ),
     Kernel(
         "sliced",
         ("sweep.cu", "population.cu"),

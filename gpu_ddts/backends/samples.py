@@ -85,8 +85,8 @@ def flip_frequencies(count: int, size: int) -> Array:
 
 def heated(graph: Graph) -> HeatedGraph:
     """Give the graph a short ladder, on which a vertex's temperature follows its strength."""
-    strength, _ = strengths(graph)
-    return HeatedGraph(graph, strength, partial(np.outer, [0.3, 0.1, 0]))
+    strength, norm = strengths(graph)
+    return HeatedGraph(graph, strength, norm, partial(np.outer, [0.3, 0.1, 0]))
 
 
 def random_plan(random: np.random.Generator, size: int, count: int, moves: int, sweeps: int) -> Plan:
@@ -107,14 +107,14 @@ def random_plan(random: np.random.Generator, size: int, count: int, moves: int, 
     schedules["last"] = 300
     elites = random.integers(2, size=(5, size), dtype=np.uint8)
     memory = Memory(elites, elites.sum(axis=0, dtype=np.int32), len(elites))
-    return Plan("wide" if sweeps else "tabu", rules, schedules, memory)
+    return Plan("tabu", rules, schedules, memory)
 
 
 def inheriting_plan(random: np.random.Generator, size: int, count: int, sweeps: int, kind: str) -> Plan:
     """Each trajectory has a schedule to itself, and none starts by perturbation."""
-    wide = random_plan(random, size, LANES * count, 1, sweeps)
-    rules = wide.rules[wide.rules["start"] != PERTURB][:count]
-    return Plan(kind, rules, wide.schedules, wide.memory)
+    plan = random_plan(random, size, LANES * count, 1, sweeps)
+    rules = plan.rules[plan.rules["start"] != PERTURB][:count]
+    return Plan(kind, rules, plan.schedules, plan.memory)
 
 
 def of_length(plan: Plan, moves: int) -> Plan:

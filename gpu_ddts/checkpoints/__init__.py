@@ -1,3 +1,3 @@
 """Checkpoint files of every released version. docs/checkpoints.md has the schema.
 
-May import: _errors, _result, _terms, backends, core, presolve, search."""
+May import: cpu_reference, _errors, _result, _terms, backends, core, presolve, search."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._terms import Array
-from ..backends.contract import Kept
+from ..backends.contract import Plan
 from ..presolve.search_problems.base import SearchProblem
 from ..search.engine.state import REVISION, State
 from .archive import rebuilt
@@ -26,7 +26,7 @@ def _classes() -> dict[str, type]:
 
     A file can make no others. The problem's lineup must have been imported.
     """
-    homes = [name for name in list(sys.modules) if name.startswith(("gpu_ddts.search.", Kept.__module__))]
+    homes = [name for name in list(sys.modules) if name.startswith(("gpu_ddts.search.", Plan.__module__))]
     named = [value for home in homes for value in vars(sys.modules[home]).values()]
     return {value.__name__: value for value in named if isinstance(value, type) and _field_names(value)}
 
@@ -40,8 +40,6 @@ def identity(problem: SearchProblem) -> dict[str, Any]:
 
 
 def _flatten(value: Any, arrays: dict[str, Array]) -> Any:
-    if isinstance(value, Kept):
-        value = Kept(value.solutions(), np.arange(len(value.rows)))
     if hasattr(value, "flip_frequency"):
         value = value.flip_frequency()
     if isinstance(value, np.ndarray):

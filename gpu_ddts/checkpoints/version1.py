@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from .._terms import Array
 from ..core.model import Model
-from ..presolve.graphs.edges import Edges, vertex_totals
+from ..presolve.graphs.edges import vertex_totals
 from .archive import rebuilt
 from .presolve1.encoding import encode
 from .presolve1.pipeline import presolve

@@ -11,7 +11,7 @@ from ..presolve.formulations.graph import (
 )
 from ..presolve.presolved.graph import PresolvedGraph
 from ..search.plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE
-from ..search.population import crossover
+from ..search.population import recursion
 from ..subsolvers.heuristics.greedy import Greedy
 from ..subsolvers.heuristics.tabu import TabuOpening, TabuWithoutRounds
 from ..subsolvers.proofs.solvers import BriefProof, LongProof, QuickElimination
@@ -25,9 +25,9 @@ from .family import Family
 
 def _likely_warm_ups(model: Model, options: Options) -> WarmUps:
     """A sparse graph is annealed and recombined, unless presolve solves it."""
-    is_sparse = 2 * len(model.terms.weights) <= crossover.MAX_DEGREE * model.size
+    is_sparse = 2 * len(model.terms.weights) <= recursion.MAX_DEGREE * model.size
     is_annealed = options.strategy == "auto" and MIN_ANNEALED_SIZE <= model.size < 2 * DEEP_SIZE
-    return likely_proof_warm_ups(model, options) | (crossover.WARM_UPS if is_sparse and is_annealed else {})
+    return likely_proof_warm_ups(model, options) | (recursion.WARM_UPS if is_sparse and is_annealed else {})
 
 
 FAMILY = Family(

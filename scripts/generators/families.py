@@ -41,6 +41,16 @@ def real_weights(random: Random, size: int) -> Problem:
     return Problem.ising(random.uniform(-0.1, 0.1, size), couplings)
 
 
+def gaussian_lattice(random: Random, size: int) -> Problem:
+    """A cube of spins. From 12,000 on, its deep anneals are merged."""
+    side = round(size ** (1 / 3))
+    cells = np.arange(side**3).reshape(side, side, side)
+    ends = np.hstack([[cells.ravel(), np.roll(cells, 1, axis).ravel()] for axis in range(3)])
+    return Problem.ising(
+        None, sparse.coo_array((random.standard_normal(ends.shape[1]), ends), (side**3,) * 2)
+    )
+
+
 def dense(random: Random, size: int) -> Problem:
     return Problem.qubo(np.triu(random.integers(-99, 100, (size, size))))
 
@@ -118,6 +128,7 @@ def polynomial_with_rows(random: Random, size: int) -> Problem:
 FAMILIES: dict[str, tuple[Callable[[Random, int], Problem], int]] = {
     "graph": (graph, 20_000),
     "real weights": (real_weights, 5000),
+    "Gaussian lattice": (gaussian_lattice, 64_000),
     "dense": (dense, 500),
     "penalties": (penalties, 900),
     "rows": (rows, 4000),

@@ -9,15 +9,12 @@ from gpu_ddts import Problem, load
 from gpu_ddts.backends.gpu.shares import filling_starts
 from gpu_ddts.backends.gpu.source import WARP
 from gpu_ddts.backends.inputs import KernelInput
-from gpu_ddts.backends.wide.gpu_layout import GROUP
 from gpu_ddts.core.options import Options
 from gpu_ddts.search.engine.preparation import GPU_THREADS, inputs_for
 from scripts.generators.large_graphs import graph
 from scripts.gpu.machine_code import (
     deep_update,
     instructions,
-    mean_instructions,
-    row_loops,
     sliced_loops,
     sliced_sweep,
 )
@@ -57,12 +54,6 @@ class Estimate:
         )
 
     @cached_property
-    def wide_sweep(self) -> float:
-        """Of one trajectory."""
-        each = mean_instructions(row_loops(_machine_code("anneal_shared")), self.inputs.layout("wide"))
-        return each * self.inputs.size / GROUP / PER_SECOND
-
-    @cached_property
     def _deep_updates(self) -> float:
         return deep_update(_machine_code("anneal_deep")) * self.inputs.size / PER_SECOND
 
@@ -72,10 +63,8 @@ class Estimate:
         )
 
     def sweeps(self) -> dict[str, float]:
-        """By each annealer that a run uses: of all the default starts, or of one deep trajectory."""
+        """Of all the default starts if they are bit-sliced, and of one deep trajectory."""
         found = {"deep": self.deep_sweep(1)} if self.inputs.has("deep") else {}
         if self.inputs.has("sliced"):
             found["bit-sliced"] = self.slice_sweep * SLICES * self.starts / LANES
-        if self.inputs.has("wide"):
-            found["wide"] = self.wide_sweep * self.starts
         return found

@@ -12,16 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.anneal.wide_layout import SweepLayout
 from cpu_reference.sliced.layout import DIGITS, SlicedLayout
 from cpu_reference.sliced.thresholds import PLANES
 from gpu_ddts.backends.gpu.source import WARP
 from gpu_ddts.backends.sliced.gpu_layout import HUB_PLANES, rows_and_entries
-from gpu_ddts.backends.wide.gpu_layout import HUB_DEGREE
 
 
 class Loop(NamedTuple):
-    """The instructions that update one row, of 8 wide trajectories or 32 bit-sliced replicas."""
+    """The instructions that update one row, of 8 byte lanes or 32 bit-sliced replicas."""
 
     fixed: int
     per_entry: int
@@ -75,16 +73,15 @@ def sliced_loops(lines: list[str]) -> dict[int, Loop]:
     return found
 
 
-def row_loops(lines: list[str]) -> dict[str, Loop]:
-    """Of the wide annealer. A row's loop is the innermost one around its load of noise. All of it counts."""
-    loops, count = _loops(lines), partial(_count, lines)
-    found = {}
-    for loop in loops:
-        inner = [other for other in loops if other != loop and other[0] in loop and other[-1] in loop]
-        if len(inner) == 1 and count(loop, "LDG.E.128") and count(inner[0], "LDG.E.64"):
-            kind = "hub" if count(loop, "REDUX") else "narrow" if count(inner[0], "LDS") == 2 else "wide"
-            found[kind] = Loop(count(loop) - count(inner[0]), count(inner[0]))
-    return found
+def short_row_loop(lines: list[str]) -> Loop:
+    """Of byte lanes. Its inner loop is the one that loads a pair of entries at once. All of it counts."""
+    loops = _loops(lines)
+    pairs = min(
+        (loop for loop in loops if _count(lines, loop, "LDG.E.128") and _count(lines, loop, "LDS") == 2),
+        key=len,
+    )
+    rows = min((loop for loop in loops if loop != pairs and pairs[0] in loop and pairs[-1] in loop), key=len)
+    return Loop(_count(lines, rows) - _count(lines, pairs), _count(lines, pairs))
 
 
 def deep_update(lines: list[str]) -> int:
@@ -101,15 +98,3 @@ def sliced_sweep(loops: dict[int, Loop], layout: SlicedLayout) -> int:
     fixed, per_entry = np.array([loops.get(planes, loops[max(loops)]) for planes in rows["planes"]]).T
     threads = np.where(rows["planes"] == HUB_PLANES, WARP, 1)
     return int((threads * (fixed + per_entry * rows["entries"].sum(axis=1, dtype=int))).sum())
-
-
-def mean_instructions(loops: dict[str, Loop], layout: SweepLayout) -> float:
-    """For 8 updates, over a graph's rows. All 32 threads of a hub's warp count."""
-    degree = np.diff(layout.offsets).astype(int)
-    narrow = loops["narrow"]
-    wide = loops["wide"]
-    hub = loops["hub"]
-    if_narrow = narrow.fixed + narrow.per_entry * -(-degree // 2)
-    if_hub = WARP * (hub.fixed + hub.per_entry * -(-degree // WARP))
-    if_wide = np.where(degree >= HUB_DEGREE, if_hub, wide.fixed + wide.per_entry * degree)
-    return float(np.where(layout.wide, if_wide, if_narrow).mean())

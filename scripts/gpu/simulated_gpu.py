@@ -129,8 +129,6 @@ class SimulatedGpu(Gpu):
             return blocks * (given.number(1) - given.number(0) + given.number(2)) * self._estimate.slice_sweep
         if kernel == "anneal_deep":
             return (given.number(1) - given.number(0)) * self._estimate.deep_sweep(blocks // given.number(2))
-        if kernel in ("anneal_shared", "anneal_global"):
-            return given.number(1) * given.number(3) * self._estimate.wide_sweep
         if kernel.startswith("search"):
             return self._search(self._current[stream], given)
         if kernel == "inherit":

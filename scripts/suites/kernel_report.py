@@ -4,7 +4,7 @@ NVRTC compiles them, so this needs no GPU.
 """
 
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS
-from scripts.gpu.machine_code import instructions, row_loops, sliced_loops
+from scripts.gpu.machine_code import instructions, short_row_loop, sliced_loops
 from scripts.gpu.nvrtc import ARCHITECTURES, compile_for, compiled
 from scripts.harness.options import parser_for
 
@@ -12,7 +12,7 @@ from scripts.harness.options import parser_for
 def print_instructions() -> None:
     cubin = compiled(80)[0]
     sliced = sliced_loops(instructions(cubin, "anneal_sliced_shared"))
-    kinds = [("Wide", 8, row_loops(instructions(cubin, "anneal_shared"))["narrow"])]
+    kinds = [("Byte lanes, short rows", 8, short_row_loop(instructions(cubin, "anneal_lanes_shared")))]
     kinds += [(f"Bit-sliced, degree up to {2 << planes}", 32, loop) for planes, loop in sliced.items()]
     print(
         "\n| Annealer on sm_80, weights of 1 and -1 | Instructions for a row | For an update |\n|---|--:|--:|"

@@ -110,7 +110,7 @@ def test_a_model_is_analysed_once_for_all_reads_and_no_thread_is_left():
     with (
         patch.object(recovered_rows, "recover", wraps=recovered_rows.recover) as recover,
         patch.object(presolved, "presolve", wraps=presolved.presolve) as presolve,
-        patch.object(lineup, "kernel_input", wraps=lineup.kernel_input) as lay_out,
+        patch.object(lineup, "graph_input", wraps=lineup.graph_input) as lay_out,
         leaving_no_thread(),
     ):
         samples = DDTSSampler().sample(bqm, **options)
@@ -123,7 +123,7 @@ def test_a_default_read_leaves_hidden_rows_alone_and_anneals_deep():
     graph = nx.gnm_random_graph(3000, 15_000, seed=1)
     bqm = dimod.BQM(dict.fromkeys(graph, -1), dict.fromkeys(graph.edges, 2), 0, "BINARY")
     with (
-        patch.object(lineup, "kernel_input", wraps=lineup.kernel_input) as lay_out,
+        patch.object(lineup, "graph_input", wraps=lineup.graph_input) as lay_out,
         patch.object(recovered_rows, "with_recovered_rows", side_effect=AssertionError),
         warnings.catch_warnings(action="ignore"),  # a busy machine may leave a read unsearched
     ):

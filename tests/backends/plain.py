@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_ddts.backends.contract import HostBatch
+from gpu_ddts.backends.contract import host_batch
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.registry import KERNELS
 
@@ -12,9 +12,9 @@ class PlainBackend:
         self.inputs = inputs
 
     def submit(self, plan, earlier):
-        batch = HostBatch(len(plan.rules), self.inputs.size)
-        frequency = earlier if isinstance(earlier, np.ndarray) else earlier.frequency
-        KERNELS[plan.kind].module("conformance").plainly(self.inputs, plan.on_host(), batch, frequency)
+        batch = host_batch(plan, self.inputs.size)
+        frequency = earlier if isinstance(earlier, np.ndarray) else earlier.flip_frequency()
+        KERNELS[plan.kind].module("conformance").plainly(self.inputs, plan, batch, frequency)
         return batch
 
     def stop(self):

@@ -28,6 +28,7 @@ def doubtful_z_strings(draw, qubits):
 PROBLEMS = {
     "graph": (families.graph, 400),
     "real weights": (families.real_weights, 400),
+    "large real weights": (families.gaussian_lattice, 13_824),
     "dense": (families.dense, 300),
     "penalties": (families.penalties, 289),
     "rows": (families.rows, 300),

@@ -133,7 +133,7 @@ def test_the_triangles_of_real_weights_are_soon_told_from_penalties(monkeypatch)
 def test_the_ordinary_search_opens_a_weighted_independent_set():
     graph, weights = (
         nx.random_geometric_graph(1000, 0.06, seed=1),
-        np.random.default_rng(1).uniform(1, 2, 1000),
+        np.random.default_rng(1).uniform(1, 1.2, 1000),
     )
     problem = Problem.qubo(dict(enumerate(-weights)) | dict.fromkeys(graph.edges, 5))
     assert formulation_of(problem).problem.models and solve(problem, rounds=1, seed=1).sweeps > 0

@@ -30,6 +30,7 @@ def output_of(code):
         'load("G1")',
         'load("G70")',
         "random_graph(1, 300, 900, 10**14)",
+        "Problem.maxcut([(v % 13_000, v * 7919 % 12_997, np.sin(v)) for v in range(1, 40_000)])",
         "Problem.qubo(np.random.default_rng(0).standard_normal((800, 800)))",
     ],
 )
@@ -42,7 +43,7 @@ def watched(*arguments):
         run(*arguments)
     late.append(len(recorder.buffer))
 Search.run = watched
-solve({problem}, rounds=40, starts=8, device="cpu", seed=1)
+solve({problem}, rounds=40, time_limit=5, starts=8, device="cpu", seed=1)
 print(late)
 """
     assert output_of(code) == "[0]"
@@ -51,12 +52,12 @@ print(late)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "expected"),
-    [("Problem.qubo({(0, 1): 3, (0, 0): -1})", "0 0"), ("random_graph(1, 40, 300)", "0 1"), ("'G70'", "1 2")],
+    [("Problem.qubo({(0, 1): 3, (0, 0): -1})", "0 0"), ("random_graph(1, 40, 300)", "0 1"), ("'G70'", "1 1")],
 )
 def test_a_run_compiles_only_the_kernels_that_it_uses(problem, expected):
     code = f"""
 solve({problem}, rounds=12, device="cpu")
-from cpu_reference.anneal.wide import _anneal as anneal
+from cpu_reference.lanes.anneal import _anneal as anneal
 from cpu_reference.tabu.search import search_each
 print(len(anneal.signatures), len(search_each.signatures))
 """

@@ -7,6 +7,7 @@ import numpy as np
 
 from cpu_reference.anneal import deep
 from cpu_reference.anneal.deep_layout import DeepLayout
+from cpu_reference.support.graph import MAX_STRENGTH
 from cpu_reference.support.start import inherit
 from ..._terms import Array
 from ...core.compilation import WarmUps
@@ -63,5 +64,6 @@ def _warm_up(weight: int) -> None:
 
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    """A weight as large as the greatest gain needs fields of the same type."""
-    return {f"deep annealing, {inputs.reach.bit_length()} bits": partial(_warm_up, inputs.reach)}
+    """The largest weight that fits the layout's fields needs fields of the same type."""
+    fields = inputs.layout("deep").bias.dtype
+    return {f"deep annealing, {fields}": partial(_warm_up, min(np.iinfo(fields).max, MAX_STRENGTH))}

@@ -5,11 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ..._terms import Array
-from ..contract import Batch, Plan
+from ..contract import Batch, Plan, WordBatch
 from ..inputs import KernelInput
 from ..registry import KERNELS
 from .cupy_driver import CupyDriver
 from .shares import STREAMS
+
+# A graph of so many edges takes the host about 5 ms to anneal, which should be well above a launch and its
+# copies. It is not measured on a GPU.
+LEAST_OWN_EDGES = 1 << 15
 
 
 class GpuBackend:
@@ -27,6 +31,14 @@ class GpuBackend:
         for gpu, task in tasks:
             batch.begin(self._feeders[gpu], task)
         return batch
+
+    def run(self, plan: Plan) -> WordBatch:
+        """A small graph stays on the host. So does any, if this GPU's byte lanes have not been checked."""
+        assert plan.graph is not None
+        kernel = KERNELS[plan.kind]
+        if len(plan.graph.weights) < LEAST_OWN_EDGES or not self._inputs.has(kernel.name):
+            return kernel.module("cpu").run_here(plan, self._stop)
+        return kernel.module("gpu").run_here(plan, self._drivers[0], self._stop)
 
     def stop(self) -> None:
         self._stop[0] = 1

@@ -9,7 +9,6 @@ import json
 import zlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
@@ -17,7 +16,7 @@ import numpy as np
 
 from ..._errors import DeviceError
 from ..._terms import Array
-from ..contract import Backend, Batch, Kept, Plan, ended
+from ..contract import Backend, Batch, Plan, ended
 from ..cpu import CpuBackend
 from ..inputs import KernelInput
 from ..registry import KERNELS
@@ -40,11 +39,6 @@ def outcomes(backend: Backend, inputs: KernelInput, plans: list[Plan]) -> Outcom
     batch: Batch | None = None
     try:
         for plan in plans:
-            if (
-                batch and KERNELS[plan.kind].keeps_parents
-            ):  # two parents are results that stayed on the device
-                memory = plan.memory._replace(elites=plan.memory.elites[:-2])
-                plan = replace(plan, memory=memory, kept=Kept(batch, np.array([len(batch.scores) - 1, 0])))
             batch = ended(backend.submit(plan, batch or flip_frequencies(len(plan.rules), inputs.size)))
             solutions = batch.solutions(np.arange(len(plan.rules)))
             for own, array in zip(

@@ -15,6 +15,7 @@ constexpr int BLOCK = 256;
 constexpr int NEVER = 0x7fffffff;
 constexpr int MAX_FLIP_COUNT = 65535;
 constexpr u64 START_DRAWS = 1ull << 40, PERTURB_DRAWS = 2ull << 40, ANNEAL_DRAWS = 3ull << 40;
+constexpr u64 SELECTION_DRAWS = 4ull << 40;
 
 enum Start { RANDOM, COPY, CROSS, PERTURB };
 
@@ -51,6 +52,34 @@ __device__ __forceinline__ u32 high_below(u64 bits, u32 bound) { return __umulhi
 
 __device__ __forceinline__ int words_for(int size) { return (size + 31) >> 5; }
 __device__ __forceinline__ int bit(const u32* words, int index) { return words[index >> 5] >> (index & 31) & 1; }
+
+// What the annealers that descend a ladder share, as in cpu_reference/anneal/noise.py.
+constexpr int NOISE_BITS = 12;
+
+struct Sweep {
+  const int* ladder;
+  u32 upper, lower;  // where the two rungs begin that it lies between
+  int descent;
+  u32 multiplier, increment;
+
+  __device__ __forceinline__ int heat(u32 row) const {
+    return ladder[upper + row] + ((ladder[lower + row] - ladder[upper + row]) * descent >> 8);
+  }
+  __device__ __forceinline__ u32 noise_offset(u32 row) const {
+    return (multiplier * row + increment) >> (32 - NOISE_BITS);
+  }
+};
+
+__device__ __forceinline__ Sweep plan_sweep(const Schedule& schedule, int sweep, const int* ladder, int rungs,
+                                            int size) {
+  const int slow = schedule.sweeps - schedule.quench, bottom = 256 * (rungs - 1) - 1;
+  const int place = sweep < slow
+      ? schedule.first + int(i64(schedule.last - schedule.first) * sweep / slow)
+      : schedule.last + int(i64(bottom - schedule.last) * (sweep - slow + 1) / schedule.quench);
+  const u64 bits = draw(schedule.key, ANNEAL_DRAWS + sweep);
+  const u32 upper = u32(place >> 8) * size;
+  return {ladder, upper, upper + size, place & 255, u32(bits) | 1, u32(bits >> 32)};
+}
 
 #if __CUDA_ARCH__ >= 800 && !defined(SHUFFLE_REDUCTIONS)
 __device__ __forceinline__ int warp_max(int value) { return __reduce_max_sync(ALL_LANES, value); }

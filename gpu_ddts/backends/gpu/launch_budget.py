@@ -1,6 +1,6 @@
 """How much work goes into one launch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,16 @@ class LaunchBudget:
             is_tail = 2 * np.count_nonzero(steps) < self._most_blocks
             self._total_rate = max(total / seconds, self._total_rate * is_tail)
             self._own_rate = longest / seconds
+
+
+def stretches(schedule: Any, done: int, end: int) -> Iterator[tuple[int, int, bool]]:
+    """Yield the sweeps of each launch, and whether a selection follows them. There is at least one."""
+    interval, slow = int(schedule["interval"]), int(schedule["sweeps"] - schedule["quench"])
+    while (selection := (done // interval + 1) * interval) <= min(slow, end):
+        yield done, selection, True
+        if (done := selection) == end:
+            return
+    yield done, end, False
 
 
 def moves_left(rules: Array, at: Array) -> Array:

@@ -20,12 +20,10 @@ def unpack(words: Array, size: int) -> Array:
     return np.unpackbits(words.view(np.uint8), axis=1, count=size, bitorder="little")
 
 
-def inherited(
-    driver: CupyDriver, size: int, rules: Buffer, elites: Array, kept: Buffer | None = None
-) -> Buffer:
-    """A packed first solution for each rule. A parent -1 - r is row r of `kept`."""
+def inherited(driver: CupyDriver, size: int, rules: Buffer, elites: Array) -> Buffer:
+    """Return a packed first solution for each rule."""
     count = rules.shape[0]
     sides = driver.allocate((count, words_for(size)), np.uint32)
     parents = driver.upload(pack(elites) if len(elites) else np.zeros(1, np.uint32))
-    driver.launch("inherit", count, BLOCK, (np.int32(size), rules, parents, kept or parents, sides), 4)
+    driver.launch("inherit", count, BLOCK, (np.int32(size), rules, parents, sides), 4)
     return sides

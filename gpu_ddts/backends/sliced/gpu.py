@@ -15,7 +15,7 @@ from ...core.compilation import WarmUps
 from ..contract import Plan, Task
 from ..gpu.batch import DeviceBatch
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
-from ..gpu.launch_budget import LaunchBudget
+from ..gpu.launch_budget import LaunchBudget, stretches
 from ..gpu.packing import words_for
 from ..gpu.shares import BLOCK_STARTS, MEMORY_SHARE, RESIDENT_THREADS, STREAMS, WARP_STARTS, Split
 from ..gpu.source import BLOCK, WARP
@@ -43,16 +43,6 @@ def _first_choices(rules: Array, elites: Array) -> Array:
     is_far = 2 * (first ^ second).sum(axis=1, dtype=np.uint16).astype(int) > elites.shape[1]
     choices[inherits] = first + 2 * (second ^ (is_far & (own["mirror"] != 0))[:, None])
     return choices
-
-
-def _stretches(schedule: Any, done: int, end: int) -> Iterator[tuple[int, int, bool]]:
-    """The sweeps of each launch, and whether a selection follows them. There is at least one."""
-    interval, slow = int(schedule["interval"]), int(schedule["sweeps"] - schedule["quench"])
-    while (selection := (done // interval + 1) * interval) <= min(slow, end):
-        yield done, selection, True
-        if (done := selection) == end:
-            return
-    yield done, end, False
 
 
 class Program:
@@ -106,7 +96,7 @@ class Program:
                 done = max(done, sweeps - STOPPED_SWEEPS)
             budget = self._budget.budget(blocks, launch_idle)
             calls, steps = [], 0
-            for first, end, selects in _stretches(schedule, done, min(done + budget, sweeps)):
+            for first, end, selects in stretches(schedule, done, min(done + budget, sweeps)):
                 calls.append(arguments(first, end, selects))
                 steps += end - first + probe * selects
                 done, begins, resamples, before, after = end, False, selects, after, before

@@ -21,8 +21,8 @@ def can_slice(graph: Graph) -> bool:
 
 def lay_out(heated: HeatedGraph) -> Layouts:
     """Vertices of equal strength share their temperatures."""
-    graph, strength, ladder = heated
-    return OnDemand(lambda _: lay_out_sliced(graph, strength, ladder(np.arange(strength.max() + 2))))
+    strengths = np.arange(heated.strength.max() + 2)
+    return OnDemand(lambda _: lay_out_sliced(heated.graph, heated.strength, heated.ladder(strengths)))
 
 
 def sweeps(plan: Plan) -> int:

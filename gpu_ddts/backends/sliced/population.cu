@@ -2,7 +2,6 @@
 // words and scores in global memory, and the next one copies the replicas as it loads them.
 
 constexpr int SURVIVORS = 384, PARTNERS = 4, MAX_SLICED_BLOCK = 1024;
-constexpr u64 SELECTION_DRAWS = 4ull << 40;
 
 struct Population {
   Schedule schedule;

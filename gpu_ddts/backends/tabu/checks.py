@@ -9,7 +9,7 @@ from cpu_reference.support.rules import CROSS, PERTURB
 from ..._terms import Array
 from ..contract import Plan
 from ..gpu.cupy_driver import DEFAULT_SHARED, CupyDriver
-from ..gpu.packing import pack, unpack
+from ..gpu.packing import unpack
 from ..inputs import DENSE_SHARE, KernelInput
 from ..registry import SEARCHES
 from ..samples import (
@@ -32,14 +32,11 @@ _LARGE_SHAPES = ((36_000, 2, 1), (21_000, 2, 2), (11_500, 2, 10**4), (7200, 2, 1
 LARGE_FAMILIES = dict(zip(FAMILIES, _LARGE_SHAPES, strict=True))
 
 
-def before_the_search(program: type[Program], driver: CupyDriver, inputs: KernelInput, plan: Plan) -> Array:
-    """Return the solutions that the searches would begin from. Mates come as results
-    that have stayed on the device do."""
-    rules, elites = plan.rules.copy(), plan.memory.elites
-    rules["mate"] -= len(elites)
-    wave = Wave(rules, plan.schedules, *np.zeros((2, len(rules)), np.int64))
-    earlier = driver.upload(pack(elites[::-1])), driver.upload(flip_frequencies(len(rules), inputs.size))
-    program(inputs, driver, np.zeros(1, np.uint8)).start(wave, plan.memory, *earlier)
+def _started(driver: CupyDriver, inputs: KernelInput, plan: Plan) -> Array:
+    """Return the solutions that the searches would begin from."""
+    wave = Wave(plan.rules, *np.zeros((2, len(plan.rules)), np.int64))
+    frequency = driver.upload(flip_frequencies(len(plan.rules), inputs.size))
+    Program(inputs, driver, np.zeros(1, np.uint8)).start(wave, plan.memory, frequency)
     return unpack(driver.download(wave.sides), inputs.size)
 
 
@@ -72,7 +69,6 @@ def _tabu_checks(family: str) -> Iterator[Check]:
     yield Check(kernel, f"search_{family}_shared{LARGE}", partial(_large_search, family))
 
 
-_started = partial(before_the_search, Program)
 CHECKS = by_name(
     Check("start", "inherit", partial(_starts, CROSS), _started),
     Check("perturbation", "perturb", partial(_starts, PERTURB), _started),

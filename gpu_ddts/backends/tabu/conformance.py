@@ -18,18 +18,10 @@ TIMED_SPARSE = (5000, 6, 1)
 TIMED_DENSE = (1000, 200, 100)
 
 
-def start_plainly(plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    start(plan.rules, plan.memory, frequency, rank_distribution(batch.sides.shape[1]), batch.sides)
-
-
-def search_plainly(inputs: KernelInput, plan: Plan, batch: HostBatch) -> None:
+def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
+    start(plan.rules, plan.memory, frequency, rank_distribution(inputs.size), batch.sides)
     for row, (rule, side) in enumerate(zip(plan.rules, batch.sides)):
         batch.scores[row], batch.moves[row] = tabu_search(inputs.graph, rule, side, batch.frequency[row])
-
-
-def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array) -> None:
-    start_plainly(plan, batch, frequency)
-    search_plainly(inputs, plan, batch)
 
 
 def trajectories_on(inputs: KernelInput, effort: Effort) -> int:

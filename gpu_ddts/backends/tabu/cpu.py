@@ -46,19 +46,16 @@ def maker(inputs: KernelInput, structure: Structure) -> Callable[[], Any]:
 class Runner:
     """It keeps scratch space for each thread. A task is a few searches from one word of 64."""
 
-    def __init__(
-        self, inputs: KernelInput, stop: Array, threads: int, structure: Structure | None = None
-    ) -> None:
+    def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
         self._graph = inputs.graph
         self._stop = stop
         self._local = threading.local()
-        self.structure = maker(inputs, structure or best_structure(inputs))
+        self.structure = maker(inputs, best_structure(inputs))
         self._ranks = rank_distribution(inputs.graph.size)
 
     def tasks(self, plan: Plan, batch: HostBatch, earlier: Batch | Array | None) -> list[Task]:
-        if earlier is None or not (plan.rules["start"] == PERTURB).any():
-            frequency = batch.frequency  # zero until each row's own search begins
-        else:
+        frequency = batch.frequency  # zero until each row's own search begins
+        if earlier is not None and (plan.rules["start"] == PERTURB).any():
             frequency = earlier if isinstance(earlier, np.ndarray) else earlier.flip_frequency()
         return [partial(self._run, plan, frequency, batch, rows) for rows in self._parts(plan)]
 
@@ -72,9 +69,6 @@ class Runner:
             count = self._rows_in_a_task(plan.rules[first:end])
             yield from (slice(row, min(row + count, end)) for row in range(first, end, count))
 
-    def _before_the_search(self, plan: Plan, rows: slice, sides: Array) -> None:
-        """A kernel that ends with a tabu search improves the starts here."""
-
     def _run(self, plan: Plan, frequency: Array, batch: HostBatch, rows: slice) -> None:
         if self._stop[0]:
             return
@@ -84,7 +78,6 @@ class Runner:
         rules = plan.rules[rows]
         sides = batch.sides[rows]
         start(rules, plan.memory, frequency[rows], self._ranks, sides)
-        self._before_the_search(plan, rows, sides)
         results = Results(sides, batch.frequency[rows], batch.scores[rows], batch.moves[rows])
         search_each(self._graph, self._local.gains, self._local.work, rules, results, self._stop)
 
@@ -103,9 +96,6 @@ def _warm_up_starts() -> None:
     start(plan.rules, plan.memory, batch.frequency, rank_distribution(2), batch.sides)
 
 
-def warm_ups_with(structure: Structure) -> WarmUps:
-    return {f"tabu on {structure}": partial(_warm_up_tabu, structure), "starts": _warm_up_starts}
-
-
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    return warm_ups_with(best_structure(inputs))
+    structure = best_structure(inputs)
+    return {f"tabu on {structure}": partial(_warm_up_tabu, structure), "starts": _warm_up_starts}

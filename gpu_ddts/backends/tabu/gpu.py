@@ -41,26 +41,11 @@ class _Part:
         self._on_host: tuple[Array, Array] | None = None
         self._lock = threading.Lock()
 
-    def _kept_on_device(self, plan: Plan) -> Buffer | None:
-        """The results among which the plan's kept parents are, if this GPU holds them in one piece.
-        The wave's rules then refer to their rows."""
-        source = plan.kept and plan.kept.source
-        if not plan.kept or not isinstance(source, GpuBatch) or len(source.parts) > 1:
-            return None
-        if source.parts[0].program is not self.program or source.parts[0]._spills:
-            return None
-        places = np.append(np.arange(len(plan.memory.elites)), -1 - plan.kept.rows)
-        rules = self.wave.rules.copy()
-        rules["parent"], rules["mate"] = places[rules["parent"]], places[rules["mate"]]
-        self.wave.rules = rules
-        return source.parts[0].wave.sides
-
     def run(self, plan: Plan, earlier: "_Part | Array") -> None:
         if self.program.stop[0]:
             return
-        perturbs, kept = (self.wave.rules["start"] == PERTURB).any(), self._kept_on_device(plan)
-        memory = plan.memory if kept else plan.on_host().memory
-        self.program.run(self.wave, memory, kept, self._frequency_on_device(earlier) if perturbs else None)
+        perturbs = (self.wave.rules["start"] == PERTURB).any()
+        self.program.run(self.wave, plan.memory, self._frequency_on_device(earlier) if perturbs else None)
         if self._spills:
             results = self.packed_sides(None), self.flip_frequency()
             with self._lock:
@@ -116,8 +101,7 @@ def split(programs: Sequence[Program], plan: Plan, size: int, earlier: Batch | A
         begin, end = number * share, min((number + 1) * share, count)
         for first in range(begin, end, program.capacity):
             rows = slice(first, min(first + program.capacity, end))
-            schedules = plan.schedules[first // LANES : -(-rows.stop // LANES)]
-            wave = Wave(plan.rules[rows], schedules, batch.scores[rows], batch.moves[rows])
+            wave = Wave(plan.rules[rows], batch.scores[rows], batch.moves[rows])
             flips = _earlier_flips(earlier, program, rows, size)
             batch.parts.append(_Part(program, wave, rows, spills=end - begin > program.capacity))
             batch.add(rows, partial(batch.parts[-1].solutions, size))

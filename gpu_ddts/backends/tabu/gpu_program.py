@@ -1,6 +1,6 @@
 """A graph on one GPU, and the launches that take a wave of trajectories from start to finish."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,7 +30,6 @@ class Wave:
     """Some whole words of a plan. `scores` and `moves` are views into the batch's."""
 
     rules: Array
-    schedules: Array
     scores: Array
     moves: Array
     sides: Any = None  # buffers, while the device holds them
@@ -57,23 +56,18 @@ class Program:
         each = STREAMS * working + LIVE_BATCHES * results
         self.capacity = max((room - STREAMS * self._sort_bytes) // each // LANES, 1) * LANES
 
-    def start(
-        self, wave: Wave, memory: Memory, earlier_sides: Any, earlier_frequency: Any
-    ) -> tuple[Buffer, Callable[[], None]]:
-        """All that comes before the tabu search. Return the rules, and what to call once it has ended.
-        `earlier_sides` is needed only by parents below 0, and `earlier_frequency` only by perturbation."""
+    def start(self, wave: Wave, memory: Memory, earlier_frequency: Any) -> Buffer:
+        """Give the wave its first solutions, and return its rules. Only perturbation needs the frequency."""
         rules = self.driver.upload(wave.rules)
-        wave.sides = inherited(self.driver, self._size, rules, memory.elites, earlier_sides)
+        wave.sides = inherited(self.driver, self._size, rules, memory.elites)
         if (wave.rules["start"] == PERTURB).any():
             self._perturb(wave, rules, memory, earlier_frequency)
-        return rules, lambda: None
+        return rules
 
-    def run(self, wave: Wave, memory: Memory, earlier_sides: Any, earlier_frequency: Any) -> None:
+    def run(self, wave: Wave, memory: Memory, earlier_frequency: Any) -> None:
         progress = self.driver.upload(np.zeros(len(wave.rules), PROGRESS))
         wave.flip_frequency = self.driver.allocate((len(wave.rules), self._size), np.uint16)
-        rules, learn = self.start(wave, memory, earlier_sides, earlier_frequency)
-        self._search(wave, rules, progress)
-        learn()
+        self._search(wave, self.start(wave, memory, earlier_frequency), progress)
 
     def _blocks_at_once(self, bytes_each: int) -> int:
         return self.driver.multiprocessors * max(LAUNCH_BYTES // max(bytes_each, 1), 1)

@@ -1,13 +1,10 @@
 // The first solution of each trajectory: a block for each. Solutions are packed, 32 vertices to a word.
 
-// A parent -1 - r is row r of an `earlier` round's results. Shared memory is one int.
-ENTRY_POINT(inherit, BLOCK)(
-    int size, const Rule* rules, const u32* elites, const u32* earlier, u32* sides) {
+// Shared memory is one int.
+ENTRY_POINT(inherit, BLOCK)(int size, const Rule* rules, const u32* elites, u32* sides) {
   const int row = blockIdx.x, words = words_for(size);
   const Rule rule = rules[row];
-  const auto solution = [=](int index) {
-    return index < 0 ? earlier + i64(-1 - index) * words : elites + i64(index) * words;
-  };
+  const auto solution = [=](int index) { return elites + i64(index) * words; };
   u32 mirror = 0;
   if (rule.start == CROSS && rule.mirror) {
     int *apart = reinterpret_cast<int*>(shared_bytes), own = 0;

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
-from ...presolve.graphs.edges import Edges, connected_groups
+from ...presolve.graphs.edges import connected_groups
 from ...presolve.graphs.enumerator import all_cuts, sides_of
 from .encoding import summed
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
-from ...presolve.graphs.edges import Edges
 
 Star = list[tuple[int, int]]  # a neighbour and a weight for each edge
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.model import Model
-from ...presolve.graphs.edges import Edges
 from ...presolve.scaling.scaler import common_divisor
 
 MAX_TOTAL, MAX_MULTIPLE, RESOLUTION, TOLERANCE = 1 << 54, 1 << 24, 1 << 36, 1e-13

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...presolve.graphs.edges import Edges, vertex_totals
+from cpu_reference.support.graph import Edges
+from ...presolve.graphs.edges import vertex_totals
 from ...presolve.scaling.scaler import common_divisor
 from .blocks import Contraction, contract_easy_blocks
 from .eliminate import Elimination, eliminate

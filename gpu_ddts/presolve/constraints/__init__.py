@@ -1,3 +1,3 @@
 """From rows to the model of the constrained kernel: integer rows, their presolve, groups and slack.
 
-May import: cpu_reference, _terms, core, presolve.graphs."""
+May import: cpu_reference, _terms, core."""

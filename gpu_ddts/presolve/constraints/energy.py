@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.polling import poll
-from ..graphs.edges import Edges
 
 COST_STEPS = 1 << 44  # into which the largest real cost is divided
 

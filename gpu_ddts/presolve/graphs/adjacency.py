@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from cpu_reference.support.graph import MAX_STRENGTH, Graph
+from cpu_reference.support.graph import MAX_STRENGTH, Edges, Graph
 from cpu_reference.support.jit import Array, kernel
+from ...core.caching import cached_property
 from ...core.polling import slices
 from ..scaling.scaler import to_fit
-from .edges import Edges, vertex_totals
+from .edges import vertex_totals
 
 # A vertex this many times the runner-up in degree or strength hardly ever flips, and a flip is costly.
 PIN_RATIO = 3
@@ -66,7 +67,7 @@ def _hub(degree: Array, strength: Array) -> int:
 class Pinned:
     """An edge list as the kernels see it: in int32, with at most one vertex turned into a field.
 
-    `edges` has the weights that `graph` has, which are rounded unless it is `exact`.
+    The weights of `graph` are rounded unless it is `exact`.
     """
 
     def __init__(self, edges: Edges, reference: int | None = None) -> None:
@@ -74,15 +75,26 @@ class Pinned:
         self.vertex = _hub(degree, strength) if reference is None else reference
         heaviest = np.delete(strength, slice(self.vertex, self.vertex + 1)).max(initial=0)
         weights, self.unit, self.exact, _ = to_fit(edges.weights, int(heaviest), MAX_STRENGTH)
-        self.edges = edges._replace(weights=weights)
-        self.graph = _adjacency(self.edges, self.vertex, degree)
+        self.graph = _adjacency(edges._replace(weights=weights), self.vertex, degree)
+        self._unrounded = edges._replace(weights=weights) if self.exact else edges
+
+    @cached_property
+    def edges(self) -> Edges:
+        """The graph with no weight rounded. Fields are edges whose head is a last vertex, the reference."""
+        size = self.graph.size
+        _, tails, heads, weights = self._unrounded
+        if self.vertex < size or (tails == size).any():
+            numbers = np.insert(np.arange(size, dtype=np.int32), self.vertex, size)
+            ends = numbers[tails], numbers[heads]
+            return Edges(size + 1, np.minimum(*ends), np.maximum(*ends), weights)
+        return Edges(size + 1, tails, heads, weights)
 
     def widen(self, sides: Array) -> Array:
-        """Return solutions of `graph` as solutions of `edges`."""
-        return sides if self.vertex == self.edges.size else np.insert(sides, self.vertex, 0, axis=-1)
+        """Return solutions of `graph` as solutions of the edge list that it was made from."""
+        return sides if self.vertex == self._unrounded.size else np.insert(sides, self.vertex, 0, axis=-1)
 
     def narrow(self, sides: Array) -> Array:
-        """Return solutions of `edges` as solutions of `graph`."""
-        if self.vertex == self.edges.size:
+        """Return solutions of that edge list as solutions of `graph`."""
+        if self.vertex == self._unrounded.size:
             return sides
         return np.delete(sides ^ sides[..., self.vertex, None], self.vertex, axis=-1)

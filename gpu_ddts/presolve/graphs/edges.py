@@ -1,29 +1,10 @@
-"""A Max-Cut problem as an edge list, and the contraction of groups of its vertices."""
-
-from typing import NamedTuple
+"""The cut of an edge list, the totals of its vertices, and the contraction of groups of its vertices."""
 
 import numpy as np
 
-from cpu_reference.support.graph import find
+from cpu_reference.support.graph import Edges, find
 from cpu_reference.support.jit import Array, kernel
 from ...core.polling import slices
-
-
-class Edges(NamedTuple):
-    """A graph as a list of edges. Each pair appears once, and there are no loops and no zero weights."""
-
-    size: int
-    tails: Array  # int32
-    heads: Array  # int32
-    weights: Array  # int64
-
-    @staticmethod
-    def with_room(size: int, count: int) -> "Edges":
-        """Return an empty list for a kernel to fill. The part that it does not touch takes no memory."""
-        return Edges(size, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64))
-
-    def select(self, which: slice | Array) -> "Edges":
-        return Edges(self.size, self.tails[which], self.heads[which], self.weights[which])
 
 
 @kernel

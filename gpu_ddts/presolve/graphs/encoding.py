@@ -8,12 +8,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from cpu_reference.support.jit import Array, kernel, unless_tiny
 from cpu_reference.support.rules import CUT_FACTORS
 from ...core.model import Model
 from ...core.polling import poll
 from ..scaling.scaler import MAX_TOTAL, to_integers
-from .edges import Edges
 
 
 @dataclass(frozen=True)

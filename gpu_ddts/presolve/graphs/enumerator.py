@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from cpu_reference.support.rng import draw
 from ..._terms import Array
-from .edges import Edges
 
 
 def sides_of(numbers: Array, size: int) -> Array:

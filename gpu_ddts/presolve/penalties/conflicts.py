@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from cpu_reference.support.jit import Array, compiled
-from ..graphs.edges import Edges
 
 
 class Conflicts(NamedTuple):
@@ -25,6 +25,11 @@ class Conflicts(NamedTuple):
         for weaker, stronger in zip(self.weaker[both].tolist(), self.stronger[both].tolist()):
             bits[weaker] &= 1 - bits[stronger]
         return bits
+
+
+# A penalty stays one part in so many above its least value. At that value a conflict costs nothing, and such
+# ties leave anneals so little to agree on that weighted independent sets took ten times as long.
+MARGIN_SHARE = 16
 
 
 @compiled
@@ -82,9 +87,11 @@ def lowered(edges: Edges, size: int, forbidden: Array | None = None) -> tuple[Ed
 
     least = np.minimum(enough[tails], enough[heads])
     is_conflict = is_forbidden | (weights > least)
+    penalty = least + least // MARGIN_SHARE
+    penalty = np.where(is_forbidden, penalty, np.minimum(weights, penalty))
     for ends in (tails, heads):  # so that each variable's own cost stays
-        np.add.at(field, ends[is_conflict], (weights - least)[is_conflict])
-    weights = np.where(is_conflict, least, weights)
+        np.add.at(field, ends[is_conflict], (weights - penalty)[is_conflict])
+    weights = np.where(is_conflict, penalty, weights)
 
     is_edge = weights != 0
     with_field = np.flatnonzero(field).astype(np.int32)

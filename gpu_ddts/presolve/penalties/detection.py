@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from cpu_reference.support.jit import Array, compiled
 from ..graphs.adjacency import Pinned
-from ..graphs.edges import Edges
 
 CONSISTENT_SHARE = 0.8
 COARSE = 1 << 12  # a rounded weight below this has lost too much of itself

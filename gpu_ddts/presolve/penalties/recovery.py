@@ -55,22 +55,30 @@ class _Residue:
     """The couplings, row by row, from which squares are taken away."""
 
     def __init__(self, couplings: sparse.csr_array, noise: int) -> None:
-        ends = couplings.indptr[1:-1]
-        self.rows = list(zip(np.split(couplings.indices, ends), np.split(couplings.data, ends)))
+        self._whole = couplings
+        self._changed: dict[int, tuple[Array, Array]] = {}
+        self.size = couplings.shape[0]
         self.peaks = abs(couplings).max(axis=1).toarray().ravel()
         self.reads = 0
         self.noise = noise
 
+    def row(self, variable: int) -> tuple[Array, Array]:
+        """Return the columns and the values of a variable's couplings."""
+        if variable in self._changed:
+            return self._changed[variable]
+        stored = slice(self._whole.indptr[variable], self._whole.indptr[variable + 1])
+        return self._whole.indices[stored], self._whole.data[stored]
+
     def __getitem__(self, variable: int) -> Array:
-        dense = np.zeros(len(self.rows), np.int64)
-        columns, values = self.rows[variable]
+        dense = np.zeros(self.size, np.int64)
+        columns, values = self.row(variable)
         dense[columns] = values
         self.reads = self.reads + 1
         return dense
 
     def peek(self, variable: int, others: list[int]) -> Array:
         """Return some of a variable's couplings, which counts as no read."""
-        columns, values = self.rows[variable]
+        columns, values = self.row(variable)
         return (columns == np.array(others)[:, None]) @ values
 
     def subtract(self, row: _Row) -> None:
@@ -81,11 +89,11 @@ class _Residue:
             dense[row.members] = np.where(np.abs(left) > self.noise, left, 0)
             dense[member] = 0
             columns = np.flatnonzero(dense)
-            self.rows[member] = columns, dense[columns]
-            self.peaks[member] = np.abs(self.rows[member][1]).max(initial=0)
+            self._changed[member] = columns, dense[columns]
+            self.peaks[member] = np.abs(dense[columns]).max(initial=0)
 
     def matrix(self) -> sparse.csr_array:
-        columns, values = zip(*self.rows)
+        columns, values = zip(*map(self.row, range(self.size)))
         offsets = np.cumsum([0, *map(len, columns)])
         shape = len(columns), len(columns)
         return sparse.csr_array((np.concatenate(values), np.concatenate(columns), offsets), shape)
@@ -230,7 +238,7 @@ def _matrix(found: list[_Row], size: int) -> sparse.csr_array:
 
 def _stands_out(residue: _Residue, row: _Row) -> bool:
     """Return whether the row's couplings were far heavier than those that its members have left."""
-    left = np.abs(np.concatenate([residue.rows[member][1] for member in row.members[:8]]))
+    left = np.abs(np.concatenate([residue.row(member)[1] for member in row.members[:8]]))
     typical = row.weight * np.median(np.abs(row.coefficients)) ** 2
     return not len(left) or typical >= STANDS_OUT * np.median(left)
 
@@ -252,7 +260,7 @@ def _may_be_chance(residue: _Residue, row: _Row) -> bool:
 def _squares(residue: _Residue) -> list[_Row]:
     """Peel the rows off, from the heaviest coupling down. There are none if most may be mere chance."""
     found: list[_Row] = []
-    is_promising = np.ones(len(residue.rows), bool)
+    is_promising = np.ones(residue.size, bool)
     failures = 0
     chances = 0
     lightest = math.inf

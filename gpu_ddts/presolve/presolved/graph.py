@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.caching import cached_property
 from ...core.limits import SCREENED_SIZE
 from ...core.options import Options
 from ...core.polling import poll
 from ..graphs.adjacency import Pinned
-from ..graphs.edges import Edges
 from ..graphs.encoding import Encoding, encode, with_reference
 from ..penalties.conflicts import Conflicts, has_excess, lowered
 from ..penalties.detection import hides_rows

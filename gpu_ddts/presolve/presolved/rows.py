@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.caching import cached_property
 from ...core.polling import poll
-from ..graphs.edges import Edges
 from ..graphs.encoding import Encoding, encode
 from ..penalties.conflicts import lowered
 from .graph import Lowering, PresolvedGraph

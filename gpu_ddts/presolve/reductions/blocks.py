@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cpu_reference.support.graph import find
+from cpu_reference.support.graph import Edges, find
 from cpu_reference.support.jit import Array, compiled, kernel
 from ...core.polling import poll
-from ..graphs.edges import Edges, connected_groups
+from ..graphs.edges import connected_groups
 from ..graphs.enumerator import best_cut
 
 EXACT_SIZE = 20  # enumerating 2^19 cuts takes a few milliseconds

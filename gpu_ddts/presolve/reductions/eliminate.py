@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from cpu_reference.support.jit import Array, kernel, step
 from cpu_reference.support.rng import draw
 from ...core.polling import poll, slices
-from ..graphs.edges import Edges
 
 TURNS = 1 << 16  # vertices that are looked at between two polls
 
@@ -155,10 +155,10 @@ def _star_to_triangle(graph: _DynamicGraph, vertex: int, record: Array) -> None:
 
 
 @kernel
-def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array, turns: int) -> int:
-    """Add the edges, and then look at so many vertices at most. Return the number of steps that it logged."""
+def _run_rules(edges: Edges, graph: _DynamicGraph, log: Array, turns: int, factor: int) -> int:
+    """Add the edges times the factor, and then look at so many vertices at most. Return the steps logged."""
     for edge in range(len(edges.weights)):
-        _add(graph, np.int64(edges.tails[edge]), np.int64(edges.heads[edge]), 2 * edges.weights[edge])
+        _add(graph, np.int64(edges.tails[edge]), np.int64(edges.heads[edge]), factor * edges.weights[edge])
     steps = 0
     while (graph.counts[0] or graph.counts[1]) and turns > 0:
         turns -= 1
@@ -198,29 +198,44 @@ def _fill_remainder(graph: _DynamicGraph, kept: Array, out: Edges) -> tuple[int,
     return count, live
 
 
-def eliminate(edges: Edges) -> tuple[Edges, Elimination]:
-    """Return the remainder, with doubled weights, and the way back. Call again if it is still reducible."""
-    size = edges.size
-    room = 2 * len(edges.weights) + 3 * edges.size
-    graph = _DynamicGraph(
+def _empty_graph(size: int, room: int) -> _DynamicGraph:
+    """Return one with room for so many edges.
+
+    Arrays are cut from a few buffers. Each that is filled lets go of Python's lock, which the threads of a
+    recursion would then wait for.
+    """
+    links = np.full(size + (1 << max(room.bit_length(), 2)), -1, np.int32)
+    zeros = np.zeros(room + 5 * size + 3, np.int64)
+    by_vertex = zeros[room:-3].reshape(5, size)
+    return _DynamicGraph(
         end_vertex=np.empty(2 * room, np.int32),
         next_end=np.empty(2 * room, np.int32),
-        first_end=np.full(size, -1, np.int32),
-        weight=np.zeros(room, np.int64),
-        table=np.full(1 << max(room.bit_length(), 2), -1, np.int32),
-        degree=np.zeros(size, np.int64),
-        strength=np.zeros(size, np.int64),
-        heaviest=np.zeros(size, np.int64),
+        first_end=links[:size],
+        weight=zeros[:room],
+        table=links[size:],
+        degree=by_vertex[0],
+        strength=by_vertex[1],
+        heaviest=by_vertex[2],
         pending=np.empty((2, size), np.int64),
-        is_pending=np.zeros((2, size), np.int64),
-        counts=np.zeros(3, np.int64),
+        is_pending=by_vertex[3:],
+        counts=zeros[-3:],
     )
+
+
+def eliminate(edges: Edges, are_cuts_even: bool = False) -> tuple[Edges, Elimination]:
+    """Return the remainder and the way back. Call again if it is still reducible.
+
+    The remainder's weights are doubled, unless every cut is known to be even.
+    """
+    factor = 1 if are_cuts_even else 2
+    size = edges.size
+    graph = _empty_graph(size, 2 * len(edges.weights) + 3 * size)
     log = np.zeros((size, 7), np.int64)
     for part in slices(len(edges.weights)):
-        _run_rules(edges.select(part), graph, log, 0)
+        _run_rules(edges.select(part), graph, log, 0, factor)
     steps = 0
     while graph.counts[0] or graph.counts[1]:
-        steps += _run_rules(edges.select(slice(0)), graph, log[steps:], TURNS)
+        steps += _run_rules(edges.select(slice(0)), graph, log[steps:], TURNS, factor)
         poll()
     kept = np.empty(size, np.int32)
     out = Edges.with_room(size, graph.counts[2])

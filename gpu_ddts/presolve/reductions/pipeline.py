@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.polling import optional, poll
-from ..graphs.edges import Edges, contract, vertex_totals
+from ..graphs.edges import contract, vertex_totals
 from ..scaling.scaler import common_divisor
 from .blocks import has_frustrated_core, solve_easy_blocks
 from .eliminate import Elimination, eliminate, restore

@@ -15,7 +15,6 @@ class SearchProblem(ABC):
     """
 
     ARMS: ClassVar[str]  # the package of `search.arms` whose lineup searches it
-    HAS_ONE_SCALE: ClassVar[bool] = False  # whether every kernel's scores are on the common scale already
     IS_OFTEN_PROVEN: ClassVar[bool] = False  # whether a subsolver is likely to end the run early
 
     start: Array | None = None  # a greedy solution, if the search should know one
@@ -30,6 +29,11 @@ class SearchProblem(ABC):
         """Whether each solution has the same score as its complement."""
         return False
 
+    @property
+    def has_one_scale(self) -> bool:
+        """Whether every kernel's scores are on the common scale already."""
+        return False
+
     @abstractmethod
     def arrays(self) -> Iterator[Array]:
         """Yield the numbers by which a checkpoint knows this problem."""
@@ -40,4 +44,4 @@ class SearchProblem(ABC):
 
     def judged(self, scores: Array, sides: Array, variant: int | None) -> tuple[Array, Array]:
         """Return the results of a plan for that variant, completed and on the common scale."""
-        return (scores if self.HAS_ONE_SCALE else self.scores(sides)), sides
+        return (scores if self.has_one_scale else self.scores(sides)), sides

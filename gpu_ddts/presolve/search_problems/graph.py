@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpu_reference.support.graph import Graph, score
+from cpu_reference.support.graph import Graph
 from ..._terms import Array
 from ..graphs.adjacency import Pinned
+from ..graphs.edges import cut_weight
 from .base import SearchProblem
 
 
 @dataclass(frozen=True)
 class GraphProblem(SearchProblem):
-    """A solution's score is its cut in the graph."""
+    """A solution's score is its cut on the unrounded weights."""
 
     ARMS = "graphs"
-    HAS_ONE_SCALE = True
 
     pinned: Pinned
 
@@ -32,8 +32,13 @@ class GraphProblem(SearchProblem):
     def symmetric(self) -> bool:
         return not self.graph.field.any()
 
+    @property
+    def has_one_scale(self) -> bool:
+        return self.pinned.exact
+
     def arrays(self) -> Iterator[Array]:
         yield from self.graph
 
     def scores(self, sides: Array) -> Array:
-        return np.array([score(self.graph, side) for side in sides], np.int64)
+        edges = self.pinned.edges
+        return np.array([cut_weight(edges, np.append(side, np.uint8(0))) for side in sides], np.int64)

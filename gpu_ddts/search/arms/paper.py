@@ -58,7 +58,8 @@ class Paper(Strategy):
         elites_before = len(self.elites)
         for first in range(0, len(ranking), ELITES):  # solutions are fetched only while they can still get in
             rows = ranking[first : first + ELITES]
-            if len(self.elites) == ELITES and batch.scores[rows[0]] <= self.elites.scores[-1]:
+            scores, sides = host.problem.judged(batch.scores[rows], batch.solutions(rows), None)
+            self.elites, _ = self.elites.admit(scores, sides, ELITES)
+            if len(self.elites) == ELITES and scores[-1] <= self.elites.scores[-1]:
                 break
-            self.elites, _ = self.elites.admit(batch.scores[rows], batch.solutions(rows), ELITES)
         self.is_filling = self.is_filling and elites_before < len(self.elites) < ELITES

@@ -166,10 +166,11 @@ class LocalSearcher:
         self.name = ready.device.name
         with unpolled(), self._executor(problem) as executor:
             backend = self._backend(ready, executor)
-            host = Host(problem, ready.inputs, starts, TimedExecutor(executor), control.stop, options.without)
+            timed = TimedExecutor(executor)
+            host = Host(problem, ready.inputs, backend, starts, timed, control.stop, options.without)
             if not options.is_repeatable:
                 host = replace(host, seconds_left=control.seconds_left)
-            search = Search(host, backend, state, observer)
+            search = Search(host, state, observer)
             try:
                 search.run(options.rounds, leaves)
             except BaseException:

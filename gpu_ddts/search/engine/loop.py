@@ -9,7 +9,7 @@ import numpy as np
 
 from cpu_reference.support.rules import PERTURB
 from ..._terms import Array
-from ...backends.contract import UNFINISHED, Backend, Batch, Plan, ended
+from ...backends.contract import UNFINISHED, Batch, Plan, ended
 from ...core.options import Options
 from ...core.statistics import Statistics
 from ...presolve.search_problems.base import SearchProblem
@@ -21,6 +21,9 @@ from .state import Pending, State
 POLL_SECONDS = 0.05
 PLANNING = 0  # the two purposes for which a round draws random numbers on the host
 ABSORBING = 1
+
+Scale = tuple[str, int | None]  # a kernel and a variant, which score in units of their own
+COMMON_SCALE: Scale = ("", None)
 
 
 class Observer(Protocol):
@@ -57,13 +60,12 @@ class Searcher(Protocol):
 class Search:
     """It has the strategy plan rounds, hands those to the back end, and has the strategy absorb them."""
 
-    def __init__(self, host: Host, backend: Backend, state: State, observer: Observer) -> None:
+    def __init__(self, host: Host, state: State, observer: Observer) -> None:
         self.host = host
-        self.backend = backend
         self.state = state
         self.observer = observer
         self._running: deque[tuple[Plan, Batch]] = deque()
-        self._seen: dict[int | None, int] = {}  # the best score that has been reported, for each variant
+        self._seen: dict[Scale, int] = {}  # the best score that has been reported on each scale
         self._last_arm = ""  # whose round was absorbed last
         self._planning_seconds = deque([0.0] * len(state.pending))  # of each round that is not yet submitted
 
@@ -119,15 +121,17 @@ class Search:
         wanted = self.state.pending[: None if rounds is None else rounds - self.state.rounds]
         for pending in wanted[len(self._running) :]:
             self.observer.statistics.add(pending.plan.arm, "arm", self._planning_seconds.popleft(), calls=1)
-            self._running.append((pending.plan, self.backend.submit(pending.plan, pending.earlier)))
+            self._running.append((pending.plan, self.host.submit(pending.plan, pending.earlier)))
 
     def _finish_oldest(self) -> Batch | None:
         """Wait for the oldest round. Return None if the run was stopped first."""
         while True:
-            has_ended = self._running[0][1].wait(POLL_SECONDS)
+            plan, batch = self._running[0]
+            has_ended = batch.wait(POLL_SECONDS)
             if self.host.stop[0]:
                 return None
-            if not has_ended or len(self._running) > 1:  # or else the device is idle
+            # To report takes time, in which the device or the cores that ran a recursion would be idle.
+            if not has_ended or (len(self._running) > 1 and plan.recursion is None):
                 self._look_at_running()
             if has_ended:
                 return self._running.popleft()[1]
@@ -148,8 +152,9 @@ class Search:
         """Report what the running rounds have found and done so far."""
         for plan, batch in self._running:
             best = np.array([batch.scores.argmax()])
-            if batch.scores[best[0]] > self._seen.get(plan.variant, UNFINISHED):
-                self._seen[plan.variant] = int(batch.scores[best[0]])
+            scale = COMMON_SCALE if self.host.problem.has_one_scale else (plan.kind, plan.variant)
+            if batch.scores[best[0]] > self._seen.get(scale, UNFINISHED):
+                self._seen[scale] = int(batch.scores[best[0]])
                 scores, sides = self.host.problem.judged(
                     batch.scores[best], batch.solutions(best), plan.variant
                 )
@@ -162,6 +167,6 @@ class Search:
         if not len(elites):
             return
         score = int(elites.scores[0])
-        if self.host.problem.HAS_ONE_SCALE:  # a running round must beat it to be worth fetching
-            self._seen[None] = max(self._seen.get(None, UNFINISHED), score)
+        # A running round must beat it to be worth fetching.
+        self._seen[COMMON_SCALE] = max(self._seen.get(COMMON_SCALE, UNFINISHED), score)
         self.observer.found(score, elites.sides[0], self._last_arm, settled)

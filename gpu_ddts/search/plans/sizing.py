@@ -7,8 +7,9 @@ import numpy as np
 from cpu_reference.support.graph import Graph
 from cpu_reference.support.rules import LANES
 from ...backends.inputs import KernelInput
+from ...backends.lanes.layout import sweep_cost
+from ...backends.sliced.layout import can_slice
 from ...backends.tabu.layout import move_cost
-from ...backends.wide.layout import sweep_cost
 from .rules import words_for
 
 EASY_SIZE = 150  # variables. The CPU finds the optimum of such a problem in milliseconds
@@ -35,6 +36,16 @@ class _Limits(NamedTuple):
 IN_SPACE = _Limits(deep_size=12_000, wide_sweeps=10_000, max_wide_size=200_000)
 IN_THE_PLANE = _Limits(deep_size=60_000, wide_sweeps=400, max_wide_size=2_000_000)
 DEEP_SIZE = IN_SPACE.deep_size
+
+# On uneven weights, byte lanes catch up with merged deep anneals much sooner. They need twice the sweeps on a
+# graph of so many vertices, and so on, since their state leaves the CPU's caches.
+UNEVEN = _Limits(deep_size=DEEP_SIZE, wide_sweeps=1500, max_wide_size=2_000_000)
+CACHED_SIZE = 250_000
+UNEVEN_SHARE = (
+    0.25  # the deviation of the magnitudes over their mean. It is 0.58 if uniform, 0.76 if Gaussian
+)
+WEIGHT_SAMPLE = 4096
+MAX_MERGED_DEGREE = 40
 
 # With time for fewer sweeps, the first wide rounds are cut short, and deep ones won on D-Wave's graphs.
 HURRIED_SIZE = 1000
@@ -92,13 +103,27 @@ def is_planar(graph: Graph) -> bool:
     return shares[1] < PLANAR_RIM
 
 
+def is_large_and_uneven(graph: Graph) -> bool:
+    """Say whether the graph is large and sparse, and has weights of many sizes. A sample of them tells."""
+    if graph.size < DEEP_SIZE or not 0 < len(graph.weights) <= MAX_MERGED_DEGREE * graph.size:
+        return False
+    magnitudes = np.abs(graph.weights[:: len(graph.weights) // WEIGHT_SAMPLE | 1])
+    return bool(magnitudes.std() > UNEVEN_SHARE * magnitudes.mean()) and not can_slice(graph)
+
+
+def _limits_for(graph: Graph) -> _Limits:
+    if is_large_and_uneven(graph):
+        return UNEVEN._replace(wide_sweeps=int(UNEVEN.wide_sweeps * (1 + graph.size / CACHED_SIZE)))
+    return IN_THE_PLANE if is_planar(graph) else IN_SPACE
+
+
 def depth_for(graph: Graph, threads: int, seconds: float) -> Depth:
     """Choose the kinds of round for a search of so many seconds."""
     sweeps = CYCLES_PER_SECOND * threads * seconds / sweep_cost(graph)
     if graph.size < DEEP_SIZE:
         is_hurried = graph.size >= HURRIED_SIZE and sweeps < HURRIED_SWEEPS
         return DEEP_ONLY if is_hurried else WIDE_ONLY
-    limits = IN_THE_PLANE if is_planar(graph) else IN_SPACE
+    limits = _limits_for(graph)
     if graph.size > limits.max_wide_size or sweeps < limits.wide_sweeps:
         return DEEP_ONLY
     return Depth(begins_deep=graph.size >= limits.deep_size, has_wide_rounds=True)

@@ -13,8 +13,6 @@ from ...backends.inputs import HeatedGraph, KernelInput, graph_input
 HOTTEST = 0.6
 RUNGS = 20
 COLD = 0.06  # below this, hardly anything moves on any family of Gset
-# The best start ranges from 0.14 (G63) to 0.45 (G22).
-START_TEMPERATURES = (0.52, 0.41, 0.32, 0.25, 0.19, 0.15, 0.11)
 
 # A vertex's temperature is multiplied by (its strength / the median)^tilt, or hubs would freeze first.
 # Scans of mean cuts on G35, G55, G61, G63 and G64 were best near these values, and flat around them.
@@ -43,8 +41,13 @@ def _ladder(strength: Array, typical_strength: float, typical_spread: float) -> 
     return levels * np.float32(typical_spread or 1) * tilt
 
 
+def heated(graph: Graph) -> HeatedGraph:
+    """Give the graph a ladder of temperatures that fits its weights."""
+    strength, norm = strengths(graph)
+    ladder = partial(_ladder, typical_strength=_median(strength), typical_spread=_median(norm))
+    return HeatedGraph(graph, strength, norm, ladder)
+
+
 def kernel_input(graph: Graph, kernels: Sequence[str]) -> KernelInput:
-    """Lay out the graph for these kernels, with a ladder of temperatures that fits its weights."""
-    strength, spread = strengths(graph)
-    ladder = partial(_ladder, typical_strength=_median(strength), typical_spread=_median(spread))
-    return graph_input(HeatedGraph(graph, strength, ladder), kernels)
+    """Lay out the graph for these kernels."""
+    return graph_input(heated(graph), kernels)

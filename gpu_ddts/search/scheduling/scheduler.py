@@ -7,8 +7,8 @@ from ...backends.contract import Batch, Plan
 from ...backends.inputs import KernelInput
 from ...presolve.search_problems.base import SearchProblem
 from ..plans.rules import Random
-from ..population.crossover import PARENTS
 from ..population.pool import Pool
+from ..population.recursion import PARENTS
 from .arm import Arm, Outcome, Standing
 from .bandit import NO_RESULT, Bandit
 from .host import CrossoverTask, Host

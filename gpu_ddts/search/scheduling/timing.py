@@ -11,7 +11,7 @@ class TimedExecutor(Executor):
     """It passes tasks on to another executor, and notes how long each one runs."""
 
     def __init__(self, executor: Executor) -> None:
-        self._executor = executor
+        self.untimed = executor
         self._seconds: deque[float] = deque()
 
     def _timed(self, task: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
@@ -22,7 +22,7 @@ class TimedExecutor(Executor):
             self._seconds.append(time.perf_counter() - began)
 
     def submit(self, task: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
-        return self._executor.submit(self._timed, task, *arguments, **keywords)
+        return self.untimed.submit(self._timed, task, *arguments, **keywords)
 
     def take_seconds(self) -> float:
         """Return the time of the tasks that have ended since the last call."""

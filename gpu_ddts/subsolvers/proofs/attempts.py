@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from cpu_reference.exact.ordering import MAX_SIZE
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core import integers as integer
 from ...core.model import Model
-from ...presolve.graphs.edges import Edges, connected_groups, cut_weight
+from ...presolve.graphs.edges import connected_groups, cut_weight
 from ...presolve.graphs.encoding import with_reference
 from ...presolve.presolved.graph import PresolvedGraph
 from ...presolve.reductions.pipeline import presolve

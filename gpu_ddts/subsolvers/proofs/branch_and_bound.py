@@ -13,9 +13,9 @@ import numpy as np
 from cpu_reference.exact.branching import branch, enter, new_walk
 from cpu_reference.exact.forms import Forms, proven_forms
 from cpu_reference.exact.shifts import proposed_shifts
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.control import Background
-from ...presolve.graphs.edges import Edges
 from ...presolve.scaling.scaler import common_divisor
 from .task import OutOfReach, Ranked, Task
 

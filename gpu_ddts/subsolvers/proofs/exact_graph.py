@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from cpu_reference.support.rules import CUT_FACTORS
 from ..._terms import Array, Terms, canonical
 from ...core.model import Model
-from ...presolve.graphs.edges import Edges
 
 MAX_TOTAL = 1 << 53  # of |weight|
 MAX_STEPS = 1 << 13  # into which the largest weight is divided, in the search for a unit

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_reference.exact.ordering import MAX_WIDTH
+from cpu_reference.support.graph import Edges
 from ..._terms import Array, spans
-from ...presolve.graphs.edges import Edges, connected_groups
+from ...presolve.graphs.edges import connected_groups
 from ...presolve.reductions.blocks import block_forest, sides_along_tree
 from . import branch_and_bound, variable_elimination
 from .task import OutOfReach, Ranked, Task

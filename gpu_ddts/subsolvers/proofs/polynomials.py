@@ -12,8 +12,8 @@ from cpu_reference.exact.ordering import MAX_SIZE, MAX_WIDTH, Order, greedy_orde
 from cpu_reference.exact.tables import Buckets, buckets_of
 from cpu_reference.exact.term_tables import fill_pairs, fill_term_tables, with_terms
 from cpu_reference.polynomial.terms import Polynomial
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
-from ...presolve.graphs.edges import Edges
 from ...presolve.presolved.polynomial import PresolvedPolynomial
 from ..seam.budget import Budget
 from ..seam.subsolver import Finding, Subsolver, Timing

@@ -10,8 +10,8 @@ import numpy as np
 
 from cpu_reference.exact.ordering import MAX_SIZE, MAX_WIDTH, Order, greedy_order
 from cpu_reference.exact.tables import BLOCK, Buckets, buckets_of, complete, fill_tables, packed_bits
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
-from ...presolve.graphs.edges import Edges
 from .task import MAX_BYTES, OutOfReach, Ranked, Task
 
 # What filling a table takes, for each entry and for each byte of fresh memory.

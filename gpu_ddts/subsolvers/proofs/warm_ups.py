@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from cpu_reference.exact.ordering import Order, greedy_order
+from cpu_reference.support.graph import Edges
 from ...core.compilation import WarmUps
 from ...core.model import Model
 from ...core.options import Options
-from ...presolve.graphs.edges import Edges
 from ...presolve.reductions.blocks import block_forest
 from . import branch_and_bound, variable_elimination
 from .task import Task

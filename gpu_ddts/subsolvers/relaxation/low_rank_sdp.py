@@ -11,9 +11,9 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
+from cpu_reference.support.graph import Edges
 from cpu_reference.support.jit import Array, compiled
 from ...core.polling import slices
-from ...presolve.graphs.edges import Edges
 
 MAX_RANK = 48  # on Gset the optimum has a rank of 25 at most; too low a rank only loosens the bound
 OVER_RELAXATION = 1.8  # lattices converge several times faster than with 1, and random graphs no slower

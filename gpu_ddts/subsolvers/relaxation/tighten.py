@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.model import Model
-from ...presolve.graphs.edges import Edges, cut_weight
+from ...presolve.graphs.edges import cut_weight
 from ...presolve.graphs.encoding import Encoding
 from ...presolve.reductions.pipeline import Reduction
 from .certificate import (

@@ -12,13 +12,14 @@ ROWS = random_graph(4, 40, 200).subject_to(dict.fromkeys(range(40), 1), lower=9,
 CUBIC = Problem.from_polynomial(spin_glass(np.random.default_rng(0), 40, density=4), "spin")
 
 _STARTS = ("inherit", "perturb")
+_LANES = ("anneal_lanes_shared", "score_lanes", "select_lanes")
 RUNS = {
     "sliced": (
         random_graph(1, 200, 800),
         {},
         (*_STARTS, "begin_sparse8", "search_sparse8_shared", "anneal_sliced_shared", "select_replicas"),
     ),
-    "wide": (WEIGHTED, {}, (*_STARTS, "begin_sparse16", "search_sparse16_shared", "anneal_shared")),
+    "lanes": (WEIGHTED, {}, (*_STARTS, "begin_sparse16", "search_sparse16_shared", *_LANES)),
     "dense": (
         Problem.qubo(np.random.default_rng(0).integers(-9, 10, (40, 40))),
         {"strategy": "paper"},

@@ -11,7 +11,7 @@ from gpu_ddts.backends import samples
 from gpu_ddts.backends.gpu import check
 from gpu_ddts.backends.gpu.cupy_driver import DEFAULT_SHARED
 from gpu_ddts.backends.gpu.source import ENTRY_POINTS, SHUFFLE_OPTION
-from gpu_ddts.backends.wide.samples import with_wide_layout
+from gpu_ddts.backends.inputs import graph_input
 from scripts.gpu.emulator import SANITIZERS, EmulatedDriver
 from ...helpers import need_mock, on_mock
 from ..plain import plain_outcomes
@@ -20,6 +20,10 @@ from .problems import RUNS
 pytestmark = pytest.mark.slow
 
 CHECKS = {own.name: own for own in check.checks_for(None, 0)}
+
+
+def with_lanes_and_tabu(graph):
+    return graph_input(samples.heated(graph), ["lanes", "tabu"])
 
 
 def test_the_digests_are_those_of_the_plain_kernels(tmp_path):
@@ -49,27 +53,37 @@ def test_cases_that_numpy_draws_otherwise_are_held_to_the_cpu(monkeypatch):
     need_mock()
     monkeypatch.setattr(check, "case_of", lambda own: own.case(np.random.default_rng(0)))
     driver = EmulatedDriver()
-    check.cross_check(driver, with_wide_layout(samples.random_graph(np.random.default_rng(0), 150, 3, 1)))
-    assert driver.passed == {"inherit", "perturb", "anneal_shared", "search_sparse8_shared"}
+    check.cross_check(driver, with_lanes_and_tabu(samples.random_graph(np.random.default_rng(0), 150, 3, 1)))
+    assert driver.passed == {"inherit", "perturb", "anneal_lanes_shared", "search_sparse8_shared"}
 
 
 @pytest.mark.parametrize(
     ("size", "largest", "shared_limit", "expected"),
     [
-        (1500, 1, 163 << 10, ["anneal_shared", "search_sparse8_shared"]),
-        (1600, 1, 163 << 10, ["anneal_shared", "anneal_shared+", "search_sparse8_shared"]),
-        (1600, 1, 48 << 10, ["anneal_shared", "search_sparse8_shared"]),
+        (1500, 1, 163 << 10, ["anneal_lanes_shared", "search_sparse8_shared"]),
+        (1600, 1, 163 << 10, ["anneal_lanes_shared", "anneal_lanes_shared+", "search_sparse8_shared"]),
+        (1600, 1, 48 << 10, ["anneal_lanes_shared", "search_sparse8_shared"]),
         (
             12_000,
             10**4,
             64 << 10,
-            ["anneal_shared", "anneal_shared+", "search_sparse32_shared", "search_sparse32_shared+"],
+            [
+                "anneal_lanes_shared",
+                "anneal_lanes_shared+",
+                "search_sparse32_shared",
+                "search_sparse32_shared+",
+            ],
         ),
-        (20_000, 10**4, 64 << 10, ["anneal_global", "search_sparse32_global"]),
+        (
+            20_000,
+            10**4,
+            64 << 10,
+            ["anneal_lanes_global", "anneal_lanes_shared", "anneal_lanes_shared+", "search_sparse32_global"],
+        ),
     ],
 )
 def test_large_shared_memory_is_checked_where_a_run_may_use_it(size, largest, shared_limit, expected):
-    inputs = with_wide_layout(samples.random_graph(np.random.default_rng(0), size, 3, largest))
+    inputs = with_lanes_and_tabu(samples.random_graph(np.random.default_rng(0), size, 3, largest))
     names = [own.name.replace(samples.LARGE, "+") for own in check.checks_for(inputs, shared_limit)]
     assert names[:2] == ["inherit", "perturb"] and sorted(names[2:]) == expected
 
@@ -117,6 +131,6 @@ def test_the_check_compiles_and_loads_no_cpu_kernel(name):
 
 def test_a_graph_and_rows_are_both_checked():
     under_rows, _ = check.case_of(CHECKS["search_rows, groups"])
-    on_graph = with_wide_layout(samples.one_edge(1))
+    on_graph = with_lanes_and_tabu(samples.one_edge(1))
     inputs = replace(on_graph, layouts={**on_graph.layouts, **under_rows.layouts})
     assert {"dense tabu", "constrained tabu"} < {own.kernel for own in check.checks_for(inputs, 1 << 16)}

@@ -93,7 +93,8 @@ def test_two_gpus_share_one_pool(machine):
     result, expected = (solve(WEIGHTED, device=device, **options) for device in ("gpu:0,1", "cpu"))
     assert result.device == "gpu:0,1" and result.moves == expected.moves
     assert np.array_equal(result.solution, expected.solution)
-    assert machine.gpus[0].launched.count("inherit") == machine.gpus[1].launched.count("inherit") > 11
+    first, second = (machine.gpus[number].launched.count("score_lanes") for number in (0, 1))
+    assert first == second > 11
 
 
 def test_a_gpu_that_computes_wrongly_is_not_trusted(machine):

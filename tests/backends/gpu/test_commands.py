@@ -28,7 +28,7 @@ rates.MAIN_OPTIONS.update(starts=64, rounds=1)
 del mock.gpus[1]
 """
 UNCHECKED = "from gpu_ddts.backends.gpu import check; check.cross_check = lambda driver: None\n"
-KINDS = ("sparse tabu", "dense tabu", "wide annealing", "bit-sliced annealing", "deep annealing")
+KINDS = ("sparse tabu", "dense tabu", "byte-lane annealing", "bit-sliced annealing", "deep annealing")
 KINDS += ("constrained tabu", "constrained annealing", "polynomial annealing", "polynomial tabu")
 
 

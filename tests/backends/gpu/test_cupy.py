@@ -28,11 +28,11 @@ def test_every_kernel_compiles_without_spills(cupy, architecture):
     assert {name: usage for name, usage in report.items() if usage.spilled or usage.static_shared} == {}
 
 
-def test_the_annealer_keeps_to_its_instructions(cupy):
-    narrow = machine_code.row_loops(machine_code.instructions(nvrtc.compiled(80)[0], "anneal_shared"))[
-        "narrow"
-    ]
-    assert 40 < narrow.fixed + narrow.per_entry / 2 <= 120 and 8 < narrow.per_entry <= 20
+def test_byte_lanes_keep_to_their_instructions(cupy):
+    short = machine_code.short_row_loop(
+        machine_code.instructions(nvrtc.compiled(80)[0], "anneal_lanes_shared")
+    )
+    assert 40 < short.fixed + short.per_entry / 2 <= 90 and 8 < short.per_entry <= 24
 
 
 def test_the_deep_annealer_keeps_to_its_instructions(cupy):

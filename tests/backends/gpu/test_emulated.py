@@ -6,11 +6,12 @@ from gpu_ddts.backends import samples
 from gpu_ddts.backends.contract import ended
 from gpu_ddts.backends.deep.samples import deep_plan, with_deep_layout
 from gpu_ddts.backends.devices import Device
-from gpu_ddts.backends.gpu import check, launch_budget
+from gpu_ddts.backends.gpu import backend, check, launch_budget
 from gpu_ddts.backends.gpu.backend import GpuBackend
+from gpu_ddts.backends.inputs import graph_input
+from gpu_ddts.backends.lanes.samples import lane_plan
 from gpu_ddts.backends.registry import KERNELS
 from gpu_ddts.backends.tabu import gpu_program
-from gpu_ddts.backends.wide.samples import with_wide_layout
 from scripts.gpu.emulator import EmulatedDriver
 from ...helpers import need_mock, random_graph, solve_on
 
@@ -27,8 +28,9 @@ def _mock():
 
 def scene(count, shape=samples.GRAPH_SHAPES[0]):
     random = np.random.default_rng(0)
-    inputs = with_wide_layout(samples.random_graph(random, *shape))
-    return inputs, [samples.random_plan(random, shape[0], count, 30, sweeps) for sweeps in (4, 0)]
+    inputs = graph_input(samples.heated(samples.random_graph(random, *shape)), ["lanes", "tabu"])
+    searches = [samples.random_plan(random, shape[0], count, 30, 0) for _ in range(2)]
+    return inputs, [*searches, lane_plan(random, shape[0], -(-count // 64), 5)]
 
 
 @pytest.mark.parametrize("shape", [samples.GRAPH_SHAPES[0], samples.GRAPH_SHAPES[3]])
@@ -39,13 +41,32 @@ def test_where_launches_end_changes_nothing(monkeypatch, shape):
     inputs, plans = scene(5, shape)
     check.compare([driver], inputs, plans)
     assert sum(kernel.startswith("search") for kernel in driver.gpu.launched) > 15
-    assert driver.gpu.launched.count("anneal_shared") == 5 and driver.gpu.launched.count("perturb") == 10
+    assert (
+        driver.gpu.launched.count("anneal_lanes_shared") >= 5 and driver.gpu.launched.count("perturb") == 10
+    )
 
 
 def test_more_starts_than_fit_run_in_waves():
     driver = EmulatedDriver(memory=100_000)
     check.compare([driver], *scene(150))
     assert driver.gpu.launched.count("inherit") == 6
+
+
+def test_more_words_than_fit_run_in_waves(monkeypatch):
+    monkeypatch.setattr("gpu_ddts.backends.lanes.gpu.STATE_BYTES", 1 << 30)
+    driver = EmulatedDriver()
+    inputs, plans = scene(150)
+    check.compare([driver], inputs, plans[-1:])
+    assert driver.gpu.launched.count("select_lanes") == 3
+
+
+def test_every_level_of_a_recursion_can_run_on_the_gpu(monkeypatch):
+    monkeypatch.setattr(backend, "LEAST_OWN_EDGES", 0)
+    driver, problem = EmulatedDriver(), random_graph(1, 300, 1200, 10**6)
+    here, there = (solve_on(device, problem, rounds=2, seed=1) for device in (CPU, Device("gpu", (driver,))))
+    assert np.array_equal(here.solution, there.solution)
+    state_bytes = {own.shared for own in driver.gpu.launches if own.kernel == "anneal_lanes_shared"}
+    assert len(state_bytes) > 5  # each graph has a size of its own
 
 
 def test_a_deep_anneal_makes_many_sweeps_in_a_launch_and_may_end_one_anywhere(monkeypatch):
@@ -84,7 +105,7 @@ def test_an_error_mid_run_keeps_the_best_so_far(monkeypatch):
     launch = driver.launch
 
     def failing(*arguments):
-        if driver.gpu.launched.count("inherit") > 3:
+        if driver.gpu.launched.count("score_lanes") > 6:
             raise DeviceError("GPU 0 failed: an illegal memory access")
         return launch(*arguments)
 

@@ -51,7 +51,6 @@ MUTATIONS = {
         "polynomial tabu",
     ),
     "a cross never mirrors": ("2 * *apart > size", "!ON && {}", "deep", "start"),
-    "kept parents are the elites": ("i64(-1 - index) * words", "(ON ? 0 : {})", "wide", "start"),
     "perturbation ignores flips": (
         "(most - flip_frequency[vertex])",
         "(ON ? 0 : {})",
@@ -61,20 +60,33 @@ MUTATIONS = {
     "no barrier between colours": (
         "__syncthreads(); /* the next colour reads this one */",
         "if (!ON) {}",
-        "wide",
-        "wide annealing",
+        "lanes",
+        "byte-lane annealing",
     ),
-    "narrow lanes 4 to 7 take the noise of 0 to 3": (
-        "drawn.of(4 * half + k) * scale",
-        "(ON ? drawn.of(k) * scale : {})",
-        "wide",
-        "wide annealing",
+    "odd lanes take the thresholds of even ones": (
+        "drawn.of_half[half]",
+        "(ON ? drawn.of_half[0] : {})",
+        "lanes",
+        "byte-lane annealing",
     ),
-    "wide lane 7 never climbs": (
-        "(drawn.of(k) * scale >> 8)",
-        "(ON && k == 7 ? 0 : {})",
-        "wide",
-        "wide annealing",
+    "all lanes see the first rounding": (
+        "entry.weights >> 8 * rounding()",
+        "ON ? entry.weights : {}",
+        "lanes",
+        "byte-lane annealing",
+    ),
+    "a long row is not shifted": ("gain >> row.shift", "ON ? gain : {}", "lanes", "byte-lane annealing"),
+    "no lane is kept": (
+        "u32(kept >> 32 * own.half_of_word())",
+        "ON ? 0 : {}",
+        "lanes",
+        "byte-lane annealing",
+    ),
+    "no lane gives way": (
+        "__syncthreads();  // every thread reads the ranking",
+        "if (ON) return; {}",
+        "lanes",
+        "byte-lane annealing",
     ),
     "no barrier after a flip": (
         "__syncwarp();  // every lane reads the new side",
@@ -85,13 +97,13 @@ MUTATIONS = {
     "no barrier beside a ballot": (
         "__syncwarp();  // a ballot would not order the gains",
         "if (!ON) {}",
-        "wide",
+        "lanes",
         "sparse tabu",
     ),
     "sparse ties ignore the offset": (
         "ALL_LANES << offset % WARP",
         "(ON ? ALL_LANES : {})",
-        "wide",
+        "lanes",
         "sparse tabu",
     ),
     "a sparse search never aspires": ("any > aspiration", "!ON && {}", "sliced", "sparse tabu"),

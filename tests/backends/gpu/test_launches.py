@@ -15,10 +15,11 @@ from gpu_ddts.backends.gpu import check, installation
 from gpu_ddts.backends.gpu.backend import GpuBackend
 from gpu_ddts.backends.gpu.launch_budget import PROGRESS
 from gpu_ddts.backends.gpu.shares import filling_starts
+from gpu_ddts.backends.lanes.gpu_layout import colour_bounds
+from gpu_ddts.backends.lanes.gpu_shapes import best_shape
+from gpu_ddts.backends.lanes.samples import lane_plan, with_lane_layout
 from gpu_ddts.backends.tabu import gpu_program
-from gpu_ddts.backends.wide.gpu_layout import colour_bounds
-from gpu_ddts.backends.wide.gpu_shapes import best_shape
-from gpu_ddts.backends.wide.samples import with_wide_layout
+from gpu_ddts.backends.tabu.layout import tabu_input
 from gpu_ddts.cli import rates
 from gpu_ddts.run.monitor import Monitor
 from gpu_ddts.search.engine import local
@@ -62,12 +63,7 @@ def test_waits_sleep_and_are_few(after_a_run):
 
 
 def test_rounds_in_flight_have_a_stream_each(after_a_run):
-    assert len({launch.stream for launch in after_a_run.launches if launch.kernel == "inherit"}) == 2
-
-
-def test_survivors_stay_on_the_device(after_a_run):
-    fetched = [own.blocks for own in after_a_run.launches if own.kernel == "gather_rows"]
-    assert max(fetched[-6:]) <= 16  # of 31 survivors
+    assert len({launch.stream for launch in after_a_run.launches if launch.kernel == "score_lanes"}) == 2
 
 
 def test_the_memory_of_the_host_does_not_limit_a_gpu(monkeypatch):
@@ -95,7 +91,7 @@ def timed_searches(fixed, per_move, resident, rounds=3, count=4096):
     plan = samples.random_plan(random, 150, count, 1, 0)
     plan.rules["start"], plan.rules["patience"], plan.rules["move_limit"] = RANDOM, 1 << 30, lengths
     backend = GpuBackend(
-        with_wide_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[0])),
+        tabu_input(samples.random_graph(random, *samples.GRAPH_SHAPES[0])),
         [driver],
         np.zeros(1, np.uint8),
     )
@@ -129,29 +125,27 @@ def test_the_dense_set_up_fills_the_gpu_in_short_launches():
     driver.gpu.execute = lambda *_: 0.0
     plan = samples.random_plan(np.random.default_rng(0), size, 64, 0, 0)
     plan.rules["start"] = RANDOM
-    own.run(
-        gpu_program.Wave(plan.rules, plan.schedules, *np.zeros((2, 64), np.int64)), plan.memory, None, None
-    )
+    own.run(gpu_program.Wave(plan.rules, *np.zeros((2, 64), np.int64)), plan.memory, None)
     blocks = [launch.blocks for launch in driver.gpu.launches if launch.kernel == "begin_dense8"]
     assert sum(blocks) == 64 * 20 and len(blocks) > 1 and blocks[0] >= 8 * 40
 
 
 @pytest.mark.parametrize("name", ["G1", "G70"])
-def test_default_starts_fill_a_gpu_of_any_size(name):
-    inputs = kernel_input(formulation_of(load(name)).problem.graph, ["wide"])
+def test_default_starts_give_each_multiprocessor_of_any_gpu_blocks_of_lanes(name):
+    inputs = kernel_input(formulation_of(load(name)).problem.graph, ["lanes"])
     for multiprocessors in (40, 108):
         driver = EmulatedDriver(multiprocessors=multiprocessors)
-        shape = best_shape(colour_bounds(inputs.layout("wide")), filling_starts(inputs, driver), driver)
-        assert shape.blocks * shape.threads >= 1024 * multiprocessors and shape.busy >= 0.6
+        shape = best_shape(colour_bounds(inputs.layout("lanes")), filling_starts(inputs, driver), driver)
+        assert shape.blocks >= multiprocessors and shape.in_shared
 
 
 @pytest.mark.parametrize("shift", range(4))
 @pytest.mark.parametrize("threads", [128, 1024])
 def test_the_shape_of_a_launch_changes_nothing(monkeypatch, shift, threads):
-    monkeypatch.setattr("gpu_ddts.backends.wide.gpu_shapes.product", lambda *_: [(shift, threads)])
+    monkeypatch.setattr("gpu_ddts.backends.lanes.gpu_shapes.product", lambda *_: [(shift, threads)])
     random = np.random.default_rng(shift)
-    inputs = with_wide_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[1]))
-    check.compare([EmulatedDriver()], inputs, [samples.random_plan(random, inputs.size, 75, 2, 3)])
+    inputs = with_lane_layout(samples.random_graph(random, *samples.GRAPH_SHAPES[1]))
+    check.compare([EmulatedDriver()], inputs, [lane_plan(random, inputs.size, 2, 3)])
 
 
 def test_a_wide_round_does_not_wait_for_its_children(monkeypatch):
@@ -172,11 +166,12 @@ def test_a_wide_round_does_not_wait_for_its_children(monkeypatch):
     monkeypatch.setattr(host, "LAGGING_STARTS", 16)
     monkeypatch.setattr(host.Host, "recombine", counted)
     monkeypatch.setattr(host, "recombine", held_back)
-    assert solve_on(Device("gpu", (EmulatedDriver(),)), PROBLEM, starts=16, rounds=3, seed=1).rounds == 3
+    problem = random_graph(1, 80, 300)
+    assert solve_on(Device("gpu", (EmulatedDriver(),)), problem, starts=16, rounds=3, seed=1).rounds == 3
 
 
 @pytest.mark.parametrize("first_rounds", [3, 9, 14])
-def test_lagging_children_and_kept_survivors_outlive_a_checkpoint(tmp_path, monkeypatch, first_rounds):
+def test_lagging_children_outlive_a_checkpoint(tmp_path, monkeypatch, first_rounds):
     monkeypatch.setattr(host, "LAGGING_STARTS", 16)
     problem, cpu, options = random_graph(2, 400, 1000), Device("cpu"), {"starts": 72, "seed": 4}
     solve_on(cpu, problem, tmp_path / "state", rounds=first_rounds, **options)

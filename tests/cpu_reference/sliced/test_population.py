@@ -11,13 +11,12 @@ from hypothesis import strategies as st
 from cpu_reference.plain import sliced as plain
 from cpu_reference.sliced.layout import MAX_STRENGTH, lay_out_sliced
 from cpu_reference.sliced.population import anneal, best_replicas, first_choices
-from cpu_reference.support.graph import score, strengths
+from cpu_reference.support.graph import Edges, score, strengths
 from cpu_reference.support.rules import CROSS, POPULATION, REPLICAS, TRAJECTORY
 from cpu_reference.support.vector import FEATURES
 from gpu_ddts.backends.samples import random_graph
 from gpu_ddts.backends.sliced.samples import with_sliced_layout
 from gpu_ddts.presolve.graphs.adjacency import Pinned
-from gpu_ddts.presolve.graphs.edges import Edges
 from ...helpers import SEEDS, all_sides, cuts, random_edges
 
 pytestmark = pytest.mark.slow

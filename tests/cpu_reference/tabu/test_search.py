@@ -4,11 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpu_reference.plain import tabu as plain
-from cpu_reference.support.graph import MAX_STRENGTH, score, strengths
+from cpu_reference.support.graph import MAX_STRENGTH, Edges, score, strengths
 from cpu_reference.support.rules import TRAJECTORY
 from cpu_reference.tabu import buckets, dense, search, tiles
 from gpu_ddts.presolve.graphs.adjacency import Pinned
-from gpu_ddts.presolve.graphs.edges import Edges
 from ...helpers import SEEDS, cuts, random_edges
 
 pytestmark = pytest.mark.slow

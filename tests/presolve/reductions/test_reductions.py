@@ -1,9 +1,10 @@
 import numpy as np
 from hypothesis import given, settings
 
+from cpu_reference.support.graph import Edges
 from gpu_ddts import load
 from gpu_ddts._problem import model_of
-from gpu_ddts.presolve.graphs.edges import Edges, contract
+from gpu_ddts.presolve.graphs.edges import contract
 from gpu_ddts.presolve.graphs.encoding import encode
 from gpu_ddts.presolve.reductions.blocks import solve_easy_blocks
 from gpu_ddts.presolve.reductions.eliminate import eliminate, restore

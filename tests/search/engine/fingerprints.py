@@ -48,7 +48,7 @@ def independent_set(size):
 # A problem, options, and a number of rounds.
 ROUNDS = {
     "sparse": (random_graph(1, 300, 1500), {}, 120),
-    "weighted": (random_graph(1, 300, 1500, 100), {}, 400),
+    "weighted": (random_graph(1, 300, 1500, 100), {}, 120),
     "reduced": (random_graph(2, 600, 1000, 5), {"starts": 512}, 14),
     "lattice": (load("G32"), {"starts": 512}, 9),
     "narrow lattice": (torus(20, 1), {}, 150),
@@ -57,6 +57,7 @@ ROUNDS = {
     "warm": (random_graph(1, 100, 400), {"initial": [0, 1] * 50}, 20),
     "deep": (graph("random", 13_000, 10), {}, 4),
     "deep and then sliced": (torus(250, 1), {}, 12),
+    "deep, merged and then lanes": (graph("real", 14_000, 7), {}, 30),
     "paper": (random_graph(1, 100, 400), {"strategy": "paper"}, 6),
     "rows": (WITH_ROWS, {}, 60),
     "large rows": (generated(families.bisection, 9000), {}, 30),
@@ -108,7 +109,7 @@ def digest(value):
 
 def _told(plan, batch):
     annealed = [schedule.tolist() for schedule in plan.schedules if schedule["sweeps"]]
-    parents = np.packbits(plan.on_host().memory.elites).tobytes().hex()
+    parents = np.packbits(plan.memory.elites).tobytes().hex()
     told = [plan.rules.tolist(), annealed, parents, batch.scores.tolist(), batch.moves.tolist()]
     return json.loads(json.dumps(told, default=np.ndarray.tolist))
 

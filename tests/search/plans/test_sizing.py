@@ -27,7 +27,7 @@ def test_a_large_graph_begins_deep_unless_it_is_planar(plans, problem, kind):
 
 
 def test_threads_and_checkpoints_do_not_change_a_deep_run(tmp_path, plans, monkeypatch):
-    monkeypatch.setattr("gpu_ddts.search.arms.graphs.deep_annealing.HANDOVER_SWEEPS", 100)
+    monkeypatch.setattr("gpu_ddts.search.arms.graphs.deep_opening.HANDOVER_SWEEPS", 100)
     options = {"seed": 1, "starts": 64, "device": "cpu"}
     for rounds in (2, 6, 7, 9):
         resumed = solve(LARGE, rounds=rounds, threads=5, checkpoint=tmp_path / "state", **options)

@@ -7,13 +7,11 @@ from cpu_reference.support.rules import COPY, CROSS, RANDOM
 from gpu_ddts import Problem, solve
 from gpu_ddts.backends.cpu import CpuBackend
 from gpu_ddts.core.options import Options
-from gpu_ddts.presolve.graphs.adjacency import Pinned
 from gpu_ddts.search.arms.graphs.memetic_tabu import TabuEpochs
 from gpu_ddts.search.arms.graphs.sliced_epochs import LENGTHS
 from gpu_ddts.search.engine.preparation import inputs_for
-from gpu_ddts.search.population.crossover import recombine
 from gpu_ddts.search.scheduling.scheduler import ELITES
-from ...helpers import cuts, formulation_of, random_edges, random_graph, torus
+from ...helpers import formulation_of, random_edges, random_graph, torus
 
 
 def plans_of(problem, rounds, **options):
@@ -35,8 +33,8 @@ KINDS = {
     "what presolve leaves": (random_graph(1, 600, 1100), "sliced"),
     "small weights": (random_graph(1, 200, 900, 7), "sliced"),
     "a small QUBO": (sparse_qubo(3), "sliced"),
-    "large weights": (random_graph(1, 200, 900, 100), "wide"),
-    "a large QUBO": (sparse_qubo(100), "wide"),
+    "large weights": (random_graph(1, 200, 900, 100), "lanes"),
+    "a large QUBO": (sparse_qubo(100), "lanes"),
 }
 
 
@@ -46,11 +44,11 @@ def test_the_weights_choose_the_annealer(name):
     assert {plan.kind for plan in plans_of(problem, 4)[0]} == {kind}
 
 
-def test_a_hub_too_heavy_for_any_counter_keeps_the_wide_annealer():
+def test_a_hub_too_heavy_for_any_counter_gets_byte_lanes():
     _, tails, heads, weights = random_edges(1, 4200, 20_000)
     spokes = [(hub, vertex, 1) for hub in (4200, 4201) for vertex in range(4200)]  # one becomes the reference
     problem = Problem.maxcut([*zip(tails.tolist(), heads.tolist(), weights.tolist()), *spokes])
-    assert plans_of(problem, 1)[0][0].kind == "wide"
+    assert plans_of(problem, 1)[0][0].kind == "lanes"
 
 
 def test_a_long_run_keeps_starting_afresh_at_several_lengths_and_reheats_its_results():
@@ -72,9 +70,10 @@ def test_wide_rounds_start_afresh_as_well_as_from_valleys():
     assert 0.3 < np.mean(afresh) < 0.7
 
 
-@pytest.mark.parametrize(("largest", "share"), [(1, 0.02), (100, None)])
-def test_tabu_search_loses_most_of_its_share_only_to_bit_sliced_annealing(largest, share):
-    inputs = inputs_for(formulation_of(random_graph(1, 100, 500, largest)).problem, Options(), 1)
+@pytest.mark.parametrize(("largest", "share"), [(1, 0.02), (100, 0.02), (0, None)])
+def test_tabu_search_loses_most_of_its_share_only_to_annealing(largest, share):
+    options = Options() if largest else Options(without=frozenset({"annealing"}))
+    inputs = inputs_for(formulation_of(random_graph(1, 100, 500, largest or 1)).problem, options, 1)
     assert TabuEpochs(has_warm_starts=False).beaten_share(SimpleNamespace(inputs=inputs)) == share
 
 
@@ -89,13 +88,3 @@ def test_a_torus_begins_with_independent_anneals_and_a_random_graph_with_selecti
 def test_each_word_of_starts_is_a_population_whose_replicas_all_count_as_sweeps():
     (plan,), result = plans_of(random_graph(1, 100, 500), 1, starts=130)
     assert result.sweeps == 3 * 512 * plan.schedules["sweeps"][0]
-
-
-def test_merging_with_a_few_at_a_time_never_loses_and_uses_them_all():
-    edges = random_edges(1, 60, 100, 9)
-    parents = np.random.default_rng(0).integers(2, size=(10, 60), dtype=np.uint8)
-    children = [
-        recombine(Pinned(edges, 60), parents[:count], np.random.default_rng(0), np.zeros(1, np.uint8), 1)[1]
-        for count in (1, 2, 5, 10)
-    ]
-    assert (np.diff(cuts(edges, np.array(children))) > 0).all()

@@ -1,19 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
 
-from cpu_reference.support.graph import score
 from cpu_reference.support.rules import PERTURB, RANDOM
 from gpu_ddts import Problem, load, solve
 from gpu_ddts.backends.cpu import CpuBackend
-from gpu_ddts.presolve.graphs.adjacency import Pinned
-from gpu_ddts.search.population.crossover import recombine
 from gpu_ddts.search.population.memetic import OperatorSelection
-from ...helpers import SEEDS, all_sides, cuts, random_edges, random_graph, torus
+from ...helpers import random_graph, torus
 
 pytestmark = pytest.mark.slow
-
-GO = np.zeros(1, np.uint8)
 
 
 @pytest.fixture
@@ -55,21 +49,6 @@ def test_choices_shift_towards_what_pays():
         choices = tally.choose(random, 64)
         tally = tally.after(choices, np.flatnonzero(choices == 2)[::2])
     assert (tally.choose(random, 1000) == 2).mean() > 0.7
-
-
-@settings(max_examples=50)
-@given(SEEDS)
-def test_a_child_is_the_best_mixture_of_two_parents_or_better(seed):
-    edges = random_edges(seed, 13, 20, 5)
-    pinned, parents = Pinned(edges, 13), np.random.default_rng(seed).integers(2, size=(2, 13), dtype=np.uint8)
-    value, child = recombine(pinned, parents, np.random.default_rng(0), GO)
-
-    def status(sides):
-        return sides[..., edges.tails] != sides[..., edges.heads]
-
-    agreed = status(parents[0]) == status(parents[1])
-    mixtures = all_sides(13)[(status(all_sides(13)) == status(parents[0]))[:, agreed].all(axis=1)]
-    assert cuts(edges, child) == cuts(edges, mixtures).max() and value == score(pinned.graph, child)
 
 
 @pytest.mark.parametrize("strategy", ["auto", "paper"])

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from cpu_reference.exact.forms import proven_forms
 from cpu_reference.exact.ordering import greedy_order
 from cpu_reference.exact.shifts import proposed_shifts
+from cpu_reference.support.graph import Edges
 from gpu_ddts.core.cores import Cores
-from gpu_ddts.presolve.graphs.edges import Edges
 from gpu_ddts.subsolvers.proofs import branch_and_bound, variable_elimination
 from gpu_ddts.subsolvers.proofs.exact_graph import in_64_bits, rounded_against
 from gpu_ddts.subsolvers.proofs.task import OutOfReach, Task

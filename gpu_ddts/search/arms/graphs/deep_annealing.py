@@ -5,21 +5,17 @@ come early at almost no cost.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpu_reference.support.rules import COPY, LANES, RANDOM
 from ....backends.contract import Batch, Plan
-from ....backends.inputs import KernelInput
 from ...plans.rules import Random, schedules, trajectories
-from ...plans.sizing import is_planar
 from ...plans.temperatures import place
 from ...population.pool import Pool, best_results
-from ...scheduling.arm import Arm, Standing
 from ...scheduling.host import Host
-from .epochs import Epoch, EpochArm, anneals
+from .epochs import Epoch
 
 FIRST_SWEEPS = 12
 GROWTH = 1.7
@@ -36,10 +32,16 @@ COLD = 0.10
 SHARED_SIZE = 1 << 15  # so many vertices keep the threads of 64 starts busy
 SAFETY = 0.95  # the share of the time left that a last anneal plans to take
 
-# Where wide rounds follow, they take over after this share of the time, or after so long an anneal.
-DEEP_SHARE = 0.2
-HANDOVER_SWEEPS = 30_000
-PLANAR_HANDOVER_SWEEPS = 150
+
+def deep_plan(random: Random, count: int, start: int, sweeps: int, hot: float, best: Pool) -> Plan:
+    """Return the plan of so many deep anneals, which start at random or from the best solution."""
+    rules = trajectories(random, count, 0)
+    rules["start"] = start
+    cooling = schedules(random, count, sweeps)
+    cooling["first"] = place(hot)
+    cooling["last"] = place(COLD)
+    cooling["quench"] = 3 + sweeps // QUENCH_SHARE
+    return Plan("deep", rules, cooling, best.memory())
 
 
 @dataclass
@@ -49,11 +51,14 @@ class DeepAnnealing(Epoch):
     NAME = "deep annealing"
 
     is_ranked: bool = False
+    first_sweeps: int = FIRST_SWEEPS
+    growth: float = GROWTH
     sweep_limit: float = math.inf  # it ends after so long an anneal
     ends_at: float = -math.inf  # or once only so many seconds would be left
     longest: int = 0  # the sweeps of its longest anneal so far
     planned_at: float = 0.0  # the seconds that were left at its last plan, if the clock may be used
     seconds_per_sweep: float = 0.0
+    gain: int = 0  # of its latest round
 
     @property
     def lag(self) -> int:
@@ -61,12 +66,12 @@ class DeepAnnealing(Epoch):
         return 0
 
     def exhausted(self) -> bool:
-        left_after_next = self.planned_at - (1 + GROWTH / 2) * self.longest * self.seconds_per_sweep
+        left_after_next = self.planned_at - (1 + self.growth / 2) * self.longest * self.seconds_per_sweep
         return self.longest >= self.sweep_limit or left_after_next < self.ends_at
 
     def _next_sweeps(self) -> int:
         """The last round that fits the time limit takes all that is left."""
-        wanted = int(np.clip(GROWTH * self.longest, FIRST_SWEEPS, MAX_SWEEPS))
+        wanted = int(np.clip(self.growth * self.longest, self.first_sweeps, MAX_SWEEPS))
         if not self.seconds_per_sweep or self.planned_at == math.inf:
             return wanted
         affordable = SAFETY * self.planned_at / self.seconds_per_sweep
@@ -75,7 +80,7 @@ class DeepAnnealing(Epoch):
     def _first_temperature(self, sweeps: int) -> float:
         if not len(self.best):
             return HOT
-        is_short = sweeps < self.longest / 2 or not self.planned
+        is_short = sweeps < self.longest / 2 or not self.longest
         return MILD_REHEAT if is_short else REHEAT
 
     def plan(self, host: Host, random: Random) -> Plan:
@@ -83,17 +88,13 @@ class DeepAnnealing(Epoch):
         count = max(host.starts * min(SHARED_SIZE, size) // (LANES * size), 1)
         self.planned_at = host.seconds_left()
         sweeps = self._next_sweeps()
-        rules = trajectories(random, count, 0)
-        rules["start"] = COPY if len(self.best) else RANDOM
-        cooling = schedules(random, count, sweeps)
-        cooling["first"] = place(self._first_temperature(sweeps))
-        cooling["last"] = place(COLD)
-        cooling["quench"] = 3 + sweeps // QUENCH_SHARE
+        hot = self._first_temperature(sweeps)
         self.longest = max(self.longest, sweeps)
-        return Plan("deep", rules, cooling, self.best.memory())
+        return deep_plan(random, count, COPY if len(self.best) else RANDOM, sweeps, hot, self.best)
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
-        winner, _ = best_results(batch, 1)
+        winner = host.judged(best_results(batch, 1)[0])
+        self.gain = int(winner.scores[0] - self.best.scores[0]) if len(self.best) else 0
         self.best, _ = self.best.admit(winner.scores, winner.sides, 1)
         seconds = self.planned_at - host.seconds_left()
         if 0 < seconds < math.inf:
@@ -103,37 +104,3 @@ class DeepAnnealing(Epoch):
     def work(self, host: Host, plan: Plan, batch: Batch) -> float:
         """It comes before the epochs that compete, so its work does not count."""
         return 0
-
-
-@dataclass
-class DeepOpening(EpochArm):
-    """The arm that has the first turn on a large graph, and no other."""
-
-    NAME = DeepAnnealing.NAME
-
-    hands_over: bool  # whether wide rounds follow
-    has_ended: bool = False
-
-    @classmethod
-    def on(cls, host: Host, elites: Pool) -> Sequence[Arm]:
-        return [DeepOpening(anneals(host.inputs))] if host.inputs.has("deep") else []
-
-    def can_go_on(self, inputs: KernelInput) -> bool:
-        return self.has_ended or (inputs.has("deep") and anneals(inputs) == self.hands_over)
-
-    def opens(self, host: Host) -> bool:
-        return not self.has_ended
-
-    def least_work(self, host: Host, standing: Standing) -> float:
-        return math.inf
-
-    def next_epoch(self, host: Host, random: Random, elites: Pool, standing: Standing) -> Epoch:
-        if not self.hands_over:
-            return DeepAnnealing(elites[:1])
-        limit = PLANAR_HANDOVER_SWEEPS if is_planar(host.graph) else HANDOVER_SWEEPS
-        left = host.seconds_left()
-        ends_at = (1 - DEEP_SHARE) * left if left < math.inf else -math.inf
-        return DeepAnnealing(elites[:1], sweep_limit=limit, ends_at=ends_at)
-
-    def learn_from(self, epoch: Epoch, growth: float) -> None:
-        self.has_ended = True

@@ -8,12 +8,12 @@ import numpy as np
 
 from ....backends.contract import Batch, Plan
 from ....backends.inputs import KernelInput
+from ....backends.lanes.layout import sweep_cost
 from ....backends.tabu.layout import move_cost
-from ....backends.wide.layout import sweep_cost
 from ....core.compilation import WarmUps
 from ...plans.rules import Random
 from ...plans.sizing import suits_tabu_best
-from ...population import crossover
+from ...population import recursion
 from ...population.pool import Pool
 from ...scheduling.arm import Arm, Outcome, Standing
 from ...scheduling.bandit import NO_RESULT
@@ -25,8 +25,8 @@ GROWTH = {1: 2.0, 0: 0.7, -1: 1.25}
 
 
 def anneals(inputs: KernelInput) -> bool:
-    """Say whether the graph gets rounds of many anneals, be they wide or bit-sliced."""
-    return inputs.has("wide") or inputs.has("sliced")
+    """Say whether the graph gets rounds of many anneals, on byte lanes or bit-sliced."""
+    return inputs.has("lanes") or inputs.has("sliced")
 
 
 def work_of_round(host: Host, plan: Plan, batch: Batch) -> float:
@@ -67,7 +67,7 @@ class Epoch(ABC):
         """Take note of the late results of the epoch before it."""
 
     def admit(self, pool: Pool) -> None:
-        self.best, _ = self.best.admit(pool.scores, pool.sides, crossover.PARENTS)
+        self.best, _ = self.best.admit(pool.scores, pool.sides, recursion.PARENTS)
 
     def work(self, host: Host, plan: Plan, batch: Batch) -> float:
         return work_of_round(host, plan, batch)
@@ -137,7 +137,7 @@ class AnnealingArm(EpochArm):
 
     @classmethod
     def warm_ups(cls, inputs: KernelInput) -> WarmUps:
-        return crossover.WARM_UPS if anneals(inputs) and crossover.can_recombine(inputs.graph) else {}
+        return recursion.WARM_UPS if anneals(inputs) and recursion.can_recombine(inputs.graph) else {}
 
     def can_go_on(self, inputs: KernelInput) -> bool:
         return anneals(inputs)

@@ -3,18 +3,22 @@
 import math
 from weakref import WeakKeyDictionary
 
-from ....backends.inputs import KernelInput
+import numpy as np
+
+from ....backends.inputs import KernelInput, graph_input
 from ....backends.sliced.layout import can_slice
 from ....core.options import Options
 from ....presolve.graphs.adjacency import Pinned
+from ....presolve.graphs.edges import cut_weight
 from ....presolve.search_problems.graph import GraphProblem
 from ...plans import sizing
-from ...plans.temperatures import kernel_input
+from ...plans.temperatures import heated
 from ...scheduling.lineup import Lineup
-from .deep_annealing import DeepAnnealing, DeepOpening
+from .deep_annealing import DeepAnnealing
+from .deep_opening import DeepOpening
 from .memetic_tabu import TabuEpochs
+from .recursive_annealing import RecursiveAnnealing
 from .sliced_epochs import SlicedEpochs
-from .wide_epochs import WideEpochs
 
 # Runs that share a set-up share their layouts too. Each graph has them by the kernels that they are for.
 _INPUTS = WeakKeyDictionary[Pinned, dict[tuple[str, ...], KernelInput]]()
@@ -27,7 +31,7 @@ def _kernels(problem: GraphProblem, options: Options, threads: int, may_go_deep:
     depth = sizing.WIDE_ONLY
     if may_go_deep and DeepAnnealing.NAME not in options.without:
         depth = sizing.depth_for(graph, threads, math.inf if options.is_repeatable else options.seconds)
-    wide = ("sliced" if can_slice(graph) else "wide", "tabu") if depth.has_wide_rounds else ()
+    wide = ("sliced" if can_slice(graph) else "lanes", "tabu") if depth.has_wide_rounds else ()
     return (*wide, "deep") if depth.begins_deep else wide
 
 
@@ -35,7 +39,10 @@ def laid_out(problem: GraphProblem, options: Options, threads: int, may_go_deep:
     kernels = _kernels(problem, options, threads, may_go_deep)
     known = _INPUTS.setdefault(problem.pinned, {})
     if kernels not in known:
-        known[kernels] = kernel_input(problem.graph, kernels)
+        pinned = problem.pinned
+        cut_weight(pinned.edges.select(slice(0)), np.zeros(1, np.uint8))  # loads what judges the results
+        graph = heated(pinned.graph)._replace(edges=pinned.edges, is_rounded=not pinned.exact)
+        known[kernels] = graph_input(graph, kernels)
     return known[kernels]
 
 
@@ -48,7 +55,7 @@ def _cpu_seconds(problem: GraphProblem, options: Options, starts: int) -> float:
 
 
 LINEUP = Lineup(
-    arms=(SlicedEpochs, WideEpochs, TabuEpochs, DeepOpening),
+    arms=(SlicedEpochs, RecursiveAnnealing, TabuEpochs, DeepOpening),
     trailing_share=0.08,
     kernel_input=laid_out,
     cpu_seconds=_cpu_seconds,

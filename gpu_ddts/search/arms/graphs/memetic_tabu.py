@@ -19,9 +19,9 @@ from ...plans.rules import (
     trajectories,
 )
 from ...plans.sizing import suits_tabu_best
-from ...population.crossover import PARENTS
 from ...population.memetic import MemeticPopulation
 from ...population.pool import Pool, best_results
+from ...population.recursion import PARENTS
 from ...scheduling.arm import Arm, Standing
 from ...scheduling.host import Host
 from .epochs import Epoch, EpochArm, anneals
@@ -93,7 +93,9 @@ class MemeticTabu(Epoch):
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch) -> Pool:
         results, rows = best_results(batch, CANDIDATES)
         radius = host.graph.size // RADIUS_SHARE + 1
-        self.population.select(results, rows, ELITES, radius, used_operators=bool(plan.rules["start"].all()))
+        self.population.select(
+            host.judged(results), rows, ELITES, radius, used_operators=bool(plan.rules["start"].all())
+        )
         self.population.end_round(self._children(host, random), ELITES, radius)
         self.admit(self.population.elites[:PARENTS])
         return self.population.elites
@@ -125,7 +127,7 @@ class TabuEpochs(EpochArm):
         return self.has_warm_starts
 
     def beaten_share(self, host: Host) -> float | None:
-        return BEATEN_SHARE if host.inputs.has("sliced") else None
+        return BEATEN_SHARE if anneals(host.inputs) else None
 
     def _patience(self, host: Host) -> int:
         return int(self.length * max(host.graph.size * FIRST_PATIENCE, MIN_PATIENCE))

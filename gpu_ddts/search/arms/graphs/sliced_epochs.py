@@ -12,8 +12,8 @@ from ...scheduling.arm import Arm, Standing
 from ...scheduling.bandit import NO_RESULT, Bandit
 from ...scheduling.host import Host
 from .epochs import AnnealingArm, Epoch
+from .independent_anneals import IndependentAnneals
 from .sliced_annealing import Donors, SlicedAnnealing
-from .wide_annealing import IndependentAnneals
 
 # The first rounds are a trial, which answers early and shows whether merging pays.
 TRIAL_SWEEPS = 40

@@ -1,4 +1,4 @@
-"""How annealing is spread over a GPU's threads, and how many starts fill it."""
+"""How annealing is spread over a GPU's threads."""
 
 from itertools import product
 from typing import NamedTuple
@@ -7,13 +7,9 @@ from ..._terms import Array
 from ..gpu.cupy_driver import CupyDriver
 from ..gpu.shares import RESIDENT_THREADS
 from ..gpu.source import WARP
-from ..inputs import KernelInput
-from .gpu_layout import GROUP, colour_bounds
+from .gpu_layout import GROUP
 
 RESERVED_SHARED = 1024  # what a block costs beyond its own
-BUSY_SHARE = 0.6
-
-STARTS = (32, 64, 128)  # that are tried, for each multiprocessor
 
 
 class Shape(NamedTuple):
@@ -48,14 +44,3 @@ def best_shape(colours: Array, count: int, driver: CupyDriver) -> Shape:
         return waves * shape.passes, -shape.busy, -shape.threads * shape.resident
 
     return min((shape for shape in shapes if shape.resident), key=cost)
-
-
-def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
-    """Return the fewest that keep this GPU's threads busy. More would only make each round longer."""
-    colours = colour_bounds(inputs.layout("wide"))
-    for starts in STARTS:
-        shape = best_shape(colours, starts * driver.multiprocessors, driver)
-        is_full = shape.blocks * shape.threads >= RESIDENT_THREADS * driver.multiprocessors
-        if is_full and shape.busy >= BUSY_SHARE:
-            break
-    return starts
