@@ -14,9 +14,11 @@ ROOT = Path(__file__).parents[2]  # of this checkout
 class Checkout:
     """A process that has imported the gpu_ddts of this folder."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, core: int | None = None) -> None:
+        """It is pinned to the `core`, if one is given."""
         self._environment = {**os.environ, "PYTHONPATH": str(folder.resolve())}
         worker = [sys.executable, str(Path(__file__).with_name("checkout_worker.py"))]
+        worker += [] if core is None else [str(core)]
         pipe = subprocess.PIPE
         self._process = subprocess.Popen(worker, stdin=pipe, stdout=pipe, env=self._environment, text=True)
 

@@ -4,12 +4,16 @@ It uses only what the releases have too: `solve`, and `CpuBackend.submit`.
 """
 
 import json
+import math
+import os
+import re
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,17 +23,37 @@ from gpu_ddts.backends.cpu import CpuBackend
 
 SWEEPS, CORES = 2500, 2
 
-submitted: list[tuple[Any, Any]] = []  # the back end and the plan of each round of the latest run
+submitted: list[tuple[Any, Any]] = []  # the back end and the first plan of the latest run
 
 
 def _recording(backend: Any, plan: Any, earlier: Any, submit: Any = CpuBackend.submit) -> Any:
-    submitted.append((backend, plan))
+    if not submitted:
+        submitted.append((backend, plan))
     return submit(backend, plan, earlier)
 
 
 @cache
 def _loaded(source: str) -> Problem:
-    return load(source)
+    """A .npz file has the terms of an Ising problem, in which a loop is a field."""
+    if not source.endswith(".npz"):
+        return load(source)
+    from scipy import sparse
+
+    with np.load(source) as stored:
+        size, tails, heads, weights = (stored[name] for name in ("size", "tails", "heads", "weights"))
+    is_pair = tails != heads
+    fields = None if is_pair.all() else np.bincount(tails[~is_pair], weights[~is_pair], size)
+    pairs = slice(None) if fields is None else is_pair
+    return Problem.ising(
+        fields, sparse.coo_array((weights[pairs], (tails[pairs], heads[pairs])), (size, size))
+    )
+
+
+def _peak_megabytes() -> float:
+    """That of this program alone. `getrusage` would count the process that it was forked from."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) / 1024 if peak else math.nan
 
 
 def run(source: str, **options: Any) -> dict[str, Any]:
@@ -37,7 +61,8 @@ def run(source: str, **options: Any) -> dict[str, Any]:
     submitted.clear()
     result = solve(_loaded(source), **{"device": "cpu", "threads": CORES, **options})
     size = submitted[0][0]._inputs.graph.size if submitted else 0
-    return {"history": result.history, "updates_per_second": result.sweeps * size / result.elapsed}
+    rate = result.sweeps * size / result.elapsed
+    return {"history": result.history, "updates_per_second": rate, "megabytes": _peak_megabytes()}
 
 
 def kernel(source: str) -> float:
@@ -67,6 +92,8 @@ def call(size: int, seed: int) -> float:
 JOBS: dict[str, Callable[..., Any]] = {"run": run, "kernel": kernel, "call": call}
 
 if __name__ == "__main__":
+    if sys.argv[1:]:
+        os.sched_setaffinity(0, {int(sys.argv[1])})
     CpuBackend.submit = _recording  # type: ignore[method-assign, assignment]
     for line in sys.stdin:
         job, arguments = json.loads(line)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
+from cpu_reference.support.graph import Edges
 from gpu_ddts import Problem
 from gpu_ddts._problem import model_of
-from gpu_ddts.presolve.graphs.edges import Edges
 
 Betas = tuple[float, float] | None  # the first and the last inverse temperature. None is the peer's choice
 
@@ -22,20 +22,22 @@ class Read(NamedTuple):
 
 
 def as_bqm(problem: Problem) -> Any:
-    """Return a Max-Cut problem in spins, whose least energy is the best cut, or a QUBO as it is."""
+    """Return a Max-Cut problem in spins, whose least energy is the best cut, or another problem as it is."""
     terms = model_of(problem).terms
     if problem.kind == "maxcut":
         return dimod.BQM.from_numpy_vectors(np.zeros(problem.variables), tuple(terms), 0, "SPIN")
     is_pair = terms.tails != terms.heads
     linear = np.bincount(terms.tails, terms.weights * ~is_pair, problem.variables)
-    return dimod.BQM.from_numpy_vectors(linear, tuple(terms.select(is_pair)), problem.offset, "BINARY")
+    vartype = "SPIN" if problem.kind == "ising" else "BINARY"
+    return dimod.BQM.from_numpy_vectors(linear, tuple(terms.select(is_pair)), problem.offset, vartype)
 
 
 def read_of(problem: Problem, samples: Any, began: float) -> Read:
     """Judge the one sample of a call that began at that time."""
     seconds = time.perf_counter() - began
     bits = samples.record.sample[0, np.argsort(samples.variables)] > 0
-    return Read(problem.evaluate(bits), seconds, samples.info.get("timing", {}).get("sampling_ns", 0) / 1e9)
+    values = 2 * bits - 1 if problem.kind == "ising" else bits
+    return Read(problem.evaluate(values), seconds, samples.info.get("timing", {}).get("sampling_ns", 0) / 1e9)
 
 
 def anneal(problem: Problem, bqm: Any, sweeps: int, betas: Betas, seed: int | None = None) -> Read:

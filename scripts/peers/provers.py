@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from cpu_reference.support.graph import Edges
 from gpu_ddts.core.options import usable_cores
-from gpu_ddts.presolve.graphs.edges import Edges, cut_weight
+from gpu_ddts.presolve.graphs.edges import cut_weight
 from scripts.harness.processes import fresh_process
 from . import cp_sat, dwave, highs
 
