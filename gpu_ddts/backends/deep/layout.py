@@ -29,7 +29,7 @@ def is_scaled(heated: HeatedGraph) -> bool:
 def _scaled(heated: HeatedGraph) -> deep_layout.DeepLayout:
     graph = heated.graph
     room = FIELD_ROOM * np.sqrt(np.diff(graph.offsets) + 1, dtype=np.float32)
-    typical = np.float32(heated.norm.mean())
+    typical = np.float32(heated.norm.mean() or 1)
     norm = typical * (heated.norm.astype(np.float32) / typical) ** NORM_POWER
     norm = np.maximum(norm, np.maximum(heated.strength, 1) / room, dtype=np.float32)
     unit = np.float32(SCALED_REACH / room.max())

@@ -137,7 +137,8 @@ class AnnealingArm(EpochArm):
 
     @classmethod
     def warm_ups(cls, inputs: KernelInput) -> WarmUps:
-        return recursion.WARM_UPS if anneals(inputs) and recursion.can_recombine(inputs.graph) else {}
+        makes_children = anneals(inputs) and recursion.can_recombine(inputs.graph)
+        return recursion.WARM_UPS if makes_children or inputs.has("lanes") else {}
 
     def can_go_on(self, inputs: KernelInput) -> bool:
         return anneals(inputs)
