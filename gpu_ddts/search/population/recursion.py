@@ -161,4 +161,4 @@ def _warm_up() -> None:
     merge(path, np.eye(2, 3, dtype=np.uint8), Recursion(0, 1, 1.0), partial(lanes.run_here, stop=stop), stop)
 
 
-WARM_UPS: WarmUps = {"contraction": _warm_up, **lanes.WARM_UPS}
+WARM_UPS: WarmUps = {**lanes.WARM_UPS, "contraction": _warm_up}
