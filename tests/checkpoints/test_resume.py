@@ -46,6 +46,8 @@ def test_a_resumed_run_equals_an_unbroken_one(tmp_path, problem, strategy, stops
 @pytest.mark.parametrize("strategy", ["auto", "paper"])
 def test_so_does_one_that_was_stopped_in_the_middle_of_rounds(tmp_path, strategy):
     options = {"strategy": strategy, "starts": 64, "seed": 3}
+    # On a busy machine the first limit could end in the set-up, and leave no search to resume.
+    solve(SPARSE, rounds=1, checkpoint=tmp_path / "state", **options)
     for seconds in (0.02, 0.05, 0.03):
         rounds = solve(SPARSE, time_limit=seconds, checkpoint=tmp_path / "state", **options).rounds + 3
     resumed = solve(SPARSE, rounds=rounds, checkpoint=tmp_path / "state", **options)
