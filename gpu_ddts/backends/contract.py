@@ -46,7 +46,7 @@ class Plan:
     # each lane. The last vertex is the reference, on side 0. All words have the same sweeps, quench and
     # interval.
     words: Array | None = None
-    graph: Edges | None = None  # for byte lanes, a graph of its own in place of the back end's
+    graph: Edges | None = None  # byte lanes anneal this graph, if it is given, and not the back end's
     recursion: Recursion | None = None  # what follows each word. That is the search's job, not the back end's
 
     @cached_property
@@ -151,7 +151,7 @@ class Backend(Protocol):
         an ended batch of this back end or a saved `flip_frequency()`."""
 
     def run(self, plan: Plan) -> WordBatch:
-        """Run a plan that has a graph of its own, and return once it has ended. Any thread may call this."""
+        """Run a plan on its `graph`, and return once it has ended. Any thread may call this."""
 
     def stop(self) -> None:
         """Raise the flag, for good. A tabu search that is cut short still reports its best."""

@@ -16,9 +16,8 @@ SCALED_REACH = 31_000  # the rest of 16 bits is for what rounding adds
 # Without a field, a strength is at most the norm times the root of the degree. With one, a vertex counts as
 # having the norm that keeps it within so many times that.
 FIELD_ROOM = 4
-NORM_POWER = (
-    0.75  # of its own norm, with the rest from the mean. Merged anneals like more, and long ones less
-)
+# The scale follows a vertex's norm to this power. Merged anneals prefer more, and long ones less.
+NORM_POWER = 0.75
 
 
 def is_scaled(heated: HeatedGraph) -> bool:

@@ -49,8 +49,8 @@ struct LaneSweep {
   u32 multiplier, increment;
 
   __device__ __forceinline__ u32 first_threshold(const LaneRow& row, u32 position) const {
-    const int own = level + row.level + (row.extra_levels * warmth >> 8);
-    return min(max(own, 0), LEVELS - 1) * TABLE_BYTES + ((multiplier * position + increment) >> (32 - DRAW_BITS));
+    const int table = level + row.level + (row.extra_levels * warmth >> 8);
+    return min(max(table, 0), LEVELS - 1) * TABLE_BYTES + ((multiplier * position + increment) >> (32 - DRAW_BITS));
   }
 };
 
@@ -100,7 +100,8 @@ struct LaneGroup {
 #pragma unroll
     for (int half = 0; half < 2; half++) {
       // A lane flips if its gain + 127 + its threshold reaches 128. Without its top bit, no byte carries.
-      const u32 own = bits >> half & EACH_BYTE, gains = (on_zero[half] ^ own * 255) + own - EACH_BYTE;
+      const u32 sides = bits >> half & EACH_BYTE;
+      const u32 gains = (on_zero[half] ^ sides * 255) + sides - EACH_BYTE;  // negated on side 1
       const u32 reaches = gains | ((gains & 127 * EACH_BYTE) + drawn.of_half[half]);
       bits ^= reaches >> (7 - half) & EACH_BYTE << half;
     }

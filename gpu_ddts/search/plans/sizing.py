@@ -41,9 +41,8 @@ DEEP_SIZE = IN_SPACE.deep_size
 # graph of so many vertices, and so on, since their state leaves the CPU's caches.
 UNEVEN = _Limits(deep_size=DEEP_SIZE, wide_sweeps=1500, max_wide_size=2_000_000)
 CACHED_SIZE = 250_000
-UNEVEN_SHARE = (
-    0.25  # the deviation of the magnitudes over their mean. It is 0.58 if uniform, 0.76 if Gaussian
-)
+# Weights are uneven if their magnitudes deviate by this share of their mean. Uniform ones have 0.58.
+UNEVEN_SHARE = 0.25
 WEIGHT_SAMPLE = 4096
 MAX_MERGED_DEGREE = 40
 

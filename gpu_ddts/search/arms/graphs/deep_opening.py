@@ -24,8 +24,8 @@ PLANAR_HANDOVER_SWEEPS = 150
 # Where merging may pay, it is tried after two anneals of these lengths, if there is time for so many sweeps.
 TRIAL_SWEEPS = (50, 400)
 MERGING_SWEEPS = 1200
-# It pays if it gains this share of what the second of those did. The share is 0.18 on a random graph of
-# degree 14, 0.28 at degree 9, and 0.3 to 0.5 on lattices and geometric graphs.
+# It pays if it gains this share of what the second of those did. After anneals of half these lengths, the
+# share was 0.18 on a random graph of degree 14, and 0.28 to 0.5 at degree 9, on lattices and in space.
 PAYING_SHARE = 0.2
 # Where it does not, wide rounds follow only if there is time for so many deep sweeps.
 UNMERGED_SWEEPS = 50_000

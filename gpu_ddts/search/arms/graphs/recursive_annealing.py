@@ -97,11 +97,13 @@ class RecursiveAnnealing(Arm):
         self._lead_with(elites[:1])
 
     def _lead_with(self, found: Pool) -> None:
-        """Offer these solutions to the leaders. Those that are known cost nothing."""
-        if len(found) and not (len(self.leaders) and found.scores.max() <= self.leaders.scores[0]):
+        """Offer these solutions to the leaders. If none has a new score, nothing changes."""
+        new_scores = set(found.scores.tolist()) - set(self.leaders.scores.tolist())
+        if not new_scores:
+            return
+        if not len(self.leaders) or max(new_scores) > self.leaders.scores[0]:
             self.best_reheats = BEST_REHEATS
-        if len(found) and not set(found.scores.tolist()) <= set(self.leaders.scores.tolist()):
-            self.leaders, _ = self.leaders.admit(found.scores, found.sides, LEADERS)
+        self.leaders, _ = self.leaders.admit(found.scores, found.sides, LEADERS)
 
     def _next_line(self) -> Line | None:
         """Return the line whose turn it is, which may be a new one, or None if it is the best solution's."""
