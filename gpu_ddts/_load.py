@@ -7,6 +7,7 @@ from typing import Any
 
 from ._errors import InputError
 from ._problem import Problem, model_of, newly_read
+from .core.dense import densely
 from .core.files import FilePath
 from .core.model import Kind, Model, Sense
 from .core.options import check_whole
@@ -66,7 +67,7 @@ def load_with_format(
         raise InputError(f"{source} holds one problem, so there is no problem {request.problem}")
     if sense not in (None, problem.sense):
         problem = replace(problem, sense=sense, best_known=None)  # type: ignore[arg-type]
-    return format, problem if entry else named.recognised(problem)
+    return format, densely(problem if entry else named.recognised(problem))
 
 
 def load(

@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from ._errors import InputError, InputWarning
-from ._terms import Integers, Products, Rows, Terms, Unrounded
+from ._terms import Integers, Products, Rows, Terms, Triangles, Unrounded
+from .core.dense import DenseModel, densely
 from .core.model import Kind, Model, Sense
 from .core.partitions import PartsModel, partitioned
 from .core.polynomial import PolynomialModel
@@ -50,7 +51,7 @@ class Problem:
     sense: Sense
     labels: Sequence[Hashable] = field(repr=False)
     offset: int | float
-    _terms: Terms = field(repr=False)
+    _terms: Terms | Triangles = field(repr=False)
     name: str | None = None
     best_known: int | None = None
     notes: tuple[str, ...] = ()
@@ -152,7 +153,8 @@ class Problem:
         *stated, parts, products = self.__getstate__().values()
         if products is not None:
             return PolynomialModel(*stated, products=products)
-        return partitioned(Model(*stated), *parts) if parts else Model(*stated)
+        model = DenseModel(*stated) if isinstance(self._terms, Triangles) else Model(*stated)
+        return partitioned(model, *parts) if parts else model
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out `_model`, so that a pickle names no internal class."""
@@ -182,7 +184,7 @@ def newly_read(model: Model, already_given: int = 0) -> Problem:
     """Return the problem, and give the doubts about how it was read through Python's `warnings`."""
     for doubt in model.doubts[already_given:]:
         warnings.warn(doubt, InputWarning, stacklevel=_users_stack_level())
-    return problem_of(model)
+    return problem_of(densely(model))
 
 
 def model_of(problem: Problem) -> Model:

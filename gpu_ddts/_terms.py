@@ -37,6 +37,19 @@ class Terms(NamedTuple):
         return Terms(self.tails[which], self.heads[which], self.weights[which])
 
 
+class Triangles(NamedTuple):
+    """The terms of a dense problem. A layer has a weight for each of the pairs (0, 1), (0, 2), ..., (1, 2), ...
+
+    Real weights from both halves of a matrix stay in two layers, since their sums would be rounded.
+    """
+
+    size: int
+    layers: tuple[Array, ...]  # int16, or else float64
+    linear: Terms  # canonical. Its weights are int64 if all weights are whole, and otherwise float64
+    pairs: int  # how many weights of the layers are not 0
+    largest: float  # of their magnitudes
+
+
 def spans(begins: Array, lengths: Array) -> Array:
     """The ranges that begin there, one after the other."""
     return np.repeat(begins - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())

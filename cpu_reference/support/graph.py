@@ -1,6 +1,7 @@
 """The one problem that kernels solve: maximise the cut of a signed graph with a field on each vertex."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from .jit import Array, kernel, step
 
 # No vertex's sum of |weight| and |field| may exceed this, so gains and the keys made of them fit int32.
 MAX_STRENGTH = 1 << 28
+CACHE_LINE = 64
 
 
 class Graph(NamedTuple):
@@ -21,6 +23,36 @@ class Graph(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.field)
+
+    @property
+    def ends(self) -> int:
+        """Twice the number of edges."""
+        return len(self.neighbours)
+
+
+NO_GRAPH = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
+
+
+class MatrixGraph(NamedTuple):
+    """A dense graph as its symmetric matrix. Fields are as in a `Graph`."""
+
+    matrix: Array  # int8 or int32 [vertex, vertex], with its rows padded to a multiple of 32
+    field: Array  # int32
+    total: Array  # int64: the sum of each row
+    ends: int  # twice the number of edges
+    strength: int  # no row's sum of |weight| is larger
+
+    @property
+    def size(self) -> int:
+        return len(self.field)
+
+
+def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
+    """Return zeros that begin on a cache line, so that no vector lies across two."""
+    count = math.prod(shape) * np.dtype(dtype).itemsize
+    spare = np.zeros(count + CACHE_LINE, np.uint8)
+    skipped = -spare.__array_interface__["data"][0] % CACHE_LINE
+    return spare[skipped : skipped + count].view(dtype).reshape(shape)
 
 
 class Edges(NamedTuple):

@@ -51,6 +51,21 @@ LANE_SCHEDULE = np.dtype(
     ]
 )
 
+# One anneal of a dense graph. Its temperature falls evenly, and is in bytes of weight with so many binary places.
+DENSE_HEAT_BITS = 4
+DENSE_SCHEDULE = np.dtype([("key", np.uint64), ("sweeps", np.int64), ("hot", np.int32), ("cold", np.int32)])
+
+# One simulated bifurcation. A position has so many binary places, and so have `pump` and `lag`.
+POSITION_BITS = 14
+BIFURCATION = np.dtype(
+    [
+        ("sweeps", np.int32),  # its steps
+        ("level", np.int32),  # each position starts so many eighths from 0, on its side
+        ("pump", np.int32),  # at first, and at most 1. At 1, the couplings can just not push a position off 0
+        ("lag", np.int32),  # the share by which a pump fades more slowly at a wall
+    ]
+)
+
 SLICE, SLICES = 32, 16  # a bit-sliced word is so many integers of so many bits, with a replica in each bit
 REPLICAS = SLICE * SLICES
 SURVIVORS = 384  # at a selection, a replica gives way if so many others score more. 256 and 450 did no better

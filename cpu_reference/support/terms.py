@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, kernel, step
 from .rules import FACTORS
+
+EXPONENTS = 2048  # of a double
 
 
 @kernel
@@ -18,28 +20,38 @@ def _sum_integers(tails: Array, heads: Array, weights: Array, factors: Array, bi
     return total
 
 
+@step
+def add_by_exponent(pattern: int, factor: int, sums: Array) -> None:
+    """Add the mantissa of the double with these bits, in two halves so that 2^36 of them fit."""
+    signed = factor * (pattern >> 63 | 1)
+    exponent = pattern >> 52 & 2047
+    mantissa = pattern & (1 << 52) - 1 | np.int64(exponent > 0) << 52
+    sums[max(exponent, 1), 0] += signed * (mantissa >> 26)
+    sums[max(exponent, 1), 1] += signed * (mantissa & (1 << 26) - 1)
+
+
+def total_by_exponent(sums: Array) -> Fraction:
+    total = sum(((high << 26) + low) << exponent for exponent, (high, low) in enumerate(sums.tolist()))
+    return Fraction(total, 1 << 1075)
+
+
 @kernel
 def _sum_by_exponent(
     tails: Array, heads: Array, patterns: Array, factors: Array, bits: Array, sums: Array
 ) -> None:
-    """Add up the doubles' mantissas, in two halves so that 2^36 of them fit."""
     for term in range(len(patterns)):
-        tail, head, pattern = np.uint32(tails[term]), np.uint32(heads[term]), patterns[term]
-        factor = factors[np.uint32(4 * (tail == head) + 2 * bits[tail] + bits[head])] * (pattern >> 63 | 1)
-        exponent = pattern >> 52 & 2047
-        mantissa = pattern & (1 << 52) - 1 | np.int64(exponent > 0) << 52
-        sums[max(exponent, 1), 0] += factor * (mantissa >> 26)
-        sums[max(exponent, 1), 1] += factor * (mantissa & (1 << 26) - 1)
+        tail, head = np.uint32(tails[term]), np.uint32(heads[term])
+        factor = factors[np.uint32(4 * (tail == head) + 2 * bits[tail] + bits[head])]
+        add_by_exponent(patterns[term], factor, sums)
 
 
 def exact_objective(kind: str, terms: Any, bits: Array) -> int | Fraction:
     tails, heads, weights = terms
     if weights.dtype == np.int64:
         return int(_sum_integers(tails, heads, weights, FACTORS[kind], bits))
-    sums = np.zeros((2048, 2), np.int64)
+    sums = np.zeros((EXPONENTS, 2), np.int64)
     _sum_by_exponent(tails, heads, weights.view(np.int64), FACTORS[kind], bits, sums)
-    total = sum(((high << 26) + low) << exponent for exponent, (high, low) in enumerate(sums.tolist()))
-    return Fraction(total, 1 << 1075)
+    return total_by_exponent(sums)
 
 
 @kernel

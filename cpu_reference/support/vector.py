@@ -3,6 +3,7 @@
 Arithmetic wraps in the lanes' own width, and nothing checks bounds. Lane counts must be constants.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -169,6 +170,15 @@ def roll(_: Any, vector: Any, places: Any) -> Any:
     order = [(lane + places.literal_value) % vector.lanes for lane in range(vector.lanes)]
     lanes = ir.VectorType(ir.IntType(32), vector.lanes)(order)
     return emit(vector, (vector, places), lambda _, builder, a, __: builder.shuffle_vector(a, a, lanes))
+
+
+@intrinsic
+def transposed(_: Any, vector: Any) -> Any:
+    """The lanes are a square, row after row."""
+    side = math.isqrt(vector.lanes)
+    order = [lane % side * side + lane // side for lane in range(vector.lanes)]
+    lanes = ir.VectorType(ir.IntType(32), vector.lanes)(order)
+    return emit(vector, (vector,), lambda _, builder, a: builder.shuffle_vector(a, a, lanes))
 
 
 @intrinsic

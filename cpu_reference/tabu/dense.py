@@ -5,14 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint64 as u64
 
-from ..support.graph import Graph
+from ..support.graph import Graph, MatrixGraph, aligned
 from ..support.jit import Array, kernel, step
 from ..support.vector import (
     convert,
     load,
     maximum,
     prefetch,
-    reduce_add,
     reduce_max,
     reinterpret,
     splat,
@@ -26,57 +25,75 @@ AHEAD = 1024  # matrix entries fetched ahead of a pass, since rows come from far
 
 
 class Dense(NamedTuple):
+    """The gains of one search on a dense graph."""
+
     matrix: Array  # int8 or int32 [n, padded n], shared by all threads
-    total: Array  # int64: the sum of each row
+    total: Array  # int64: the sum of each row and its field
     key: Array  # int32, padded
     mask: Array  # int8, padded: -1 on side 1
     top: Array  # int64: the signed and the unsigned maximum of the keys, and whether they are current
 
 
 @kernel
-def _fill_matrix(graph: Graph, matrix: Array) -> None:
+def _fill_matrix(graph: Graph, matrix: Array, total: Array) -> int:
+    """Return the largest sum of |weight| in a row."""
+    strongest = 0
     for vertex in range(len(matrix)):
+        strength = 0
         for edge in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
-            matrix[vertex, graph.neighbours[u64(edge)]] = graph.weights[u64(edge)]
+            weight = graph.weights[u64(edge)]
+            matrix[vertex, graph.neighbours[u64(edge)]] = weight
+            total[vertex] += weight
+            strength += abs(weight)
+        strongest = max(strongest, strength)
+    return strongest
 
 
-def matrix_type(graph: Graph) -> np.dtype[Any]:
+def matrix_type(graph: Graph | MatrixGraph) -> np.dtype[Any]:
+    if isinstance(graph, MatrixGraph):
+        return graph.matrix.dtype
     narrow = max(graph.weights.max(initial=0), -graph.weights.min(initial=0)) <= 127
     return np.dtype(np.int8 if narrow else np.int32)
 
 
-def weight_matrix(graph: Graph) -> Array:
-    matrix = np.zeros((graph.size, padded(graph.size)), matrix_type(graph))
-    _fill_matrix(graph, matrix)
-    return matrix
+def as_matrix(graph: Graph | MatrixGraph) -> MatrixGraph:
+    if isinstance(graph, MatrixGraph):
+        return graph
+    matrix = aligned((graph.size, padded(graph.size)), matrix_type(graph))
+    total = np.zeros(graph.size, np.int64)
+    strength = _fill_matrix(graph, matrix, total)
+    return MatrixGraph(matrix, graph.field, total, graph.ends, strength)
 
 
-def allocate(matrix: Array) -> Dense:
-    width = matrix.shape[1]
-    return Dense(
-        matrix,
-        matrix.sum(axis=1, dtype=np.int64),
-        np.zeros(width, np.int32),
-        np.zeros(width, np.int8),
-        np.zeros(3, np.int64),
-    )
+def allocate(graph: MatrixGraph) -> Dense:
+    width = graph.matrix.shape[1]
+    keys = aligned((width,), np.int32)
+    return Dense(graph.matrix, graph.total + graph.field, keys, np.zeros(width, np.int8), np.zeros(3, np.int64))
+
+
+@step
+def _add_row(dense: Dense, vertex: int) -> None:
+    row = dense.matrix[vertex]
+    for at in range(0, len(dense.key), WIDTH):
+        prefetch(row, at + AHEAD)
+        store(dense.key, at, load(dense.key, at, WIDTH) + convert(load(row, at, WIDTH), np.int32))
 
 
 @step
 def begin(dense: Dense, graph: Graph, side: Array) -> int:
+    """The keys first add up the rows of side 1, which gives each vertex its weight towards that side."""
     for vertex in range(len(side)):
         dense.mask[vertex] = -np.int8(side[vertex])
+        dense.key[vertex] = 0
+    for vertex in range(len(side)):
+        if side[vertex]:
+            _add_row(dense, vertex)
     score = 0
     for vertex in range(len(side)):
-        row, own = dense.matrix[vertex], np.int64(side[vertex])
-        sums = splat(np.int32(0), WIDTH)
-        for at in range(0, len(dense.key), WIDTH):
-            prefetch(row, at + AHEAD)
-            is_on_one = convert(load(dense.mask, at, WIDTH), row.dtype.type)
-            sums = sums + convert(load(row, at, WIDTH) & is_on_one, np.int32)
-        on_one, total = np.int64(reduce_add(sums)), dense.total[vertex] + graph.field[vertex]
-        dense.key[vertex] = BIAS + (total - 2 * on_one) * (1 - 2 * own)
-        score += own * (total - on_one)
+        own = np.int64(side[vertex])
+        on_one = np.int64(dense.key[vertex])
+        dense.key[vertex] = BIAS + (dense.total[vertex] - 2 * on_one) * (1 - 2 * own)
+        score += own * (dense.total[vertex] - on_one)
     dense.top[2] = False
     return score
 

@@ -6,10 +6,10 @@ import numpy as np
 from numba import uint64 as u64
 from numba.extending import overload
 
-from ..support.graph import Graph
+from ..support.graph import NO_GRAPH, Graph, MatrixGraph
 from ..support.jit import STEP_OPTIONS, Array, kernel, step
 from ..support.rng import draw, high_below, low_below
-from ..support.rules import MAX_FLIP_COUNT
+from ..support.rules import MAX_FLIP_COUNT, TRAJECTORY
 from ..support.vector import is_raised
 from . import buckets, dense, tiles
 
@@ -130,3 +130,20 @@ def search_each(
         side, frequency = results.sides[row], results.flip_frequency[row]
         score, results.moves[row] = _tabu_search(graph, gains, work, rules[row], side, frequency, stop)
         results.scores[row] = score
+
+
+def search_matrix(graph: MatrixGraph, rule: Array, side: Array, stop: Array) -> tuple[int, int] | None:
+    """Search from `side` by the one record of `rule`, and leave the best solution there.
+
+    Return its score and the number of moves, or None if `stop` was raised before the search began.
+    """
+    results = Results(side[None], np.empty((1, len(side)), np.uint16), np.zeros(1, np.int64), np.full(1, -1))
+    search_each(NO_GRAPH, dense.allocate(graph), workspace(len(side)), rule, results, stop)
+    return None if results.moves[0] < 0 else (int(results.scores[0]), int(results.moves[0]))
+
+
+def matrix_score(graph: MatrixGraph, side: Array) -> int:
+    """A search of no moves tells it."""
+    outcome = search_matrix(graph, np.zeros(1, TRAJECTORY), side.copy(), np.zeros(1, np.uint8))
+    assert outcome is not None
+    return outcome[0]

@@ -7,22 +7,17 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from cpu_reference.support.graph import Edges, Graph
+from cpu_reference.support.graph import NO_GRAPH, Edges, Graph, MatrixGraph
 from .._terms import Array
+from ..core import limits
 from .registry import KERNELS, Kernel
 
 Layout = TypeVar("Layout")
 
-# A vector pass over a matrix row beats visiting the neighbours from about this density (G1 has 0.06).
-DENSE_SHARE = 0.05
-MAX_DENSE_SIZE = 65535  # the dense CUDA kernel counts tenures in 16 bits
 
-NO_GRAPH = Graph(np.zeros(1, np.uint32), np.zeros(0, np.uint32), *np.zeros((2, 0), np.int32))
-
-
-def is_dense(graph: Graph) -> bool:
+def is_dense(graph: Graph | MatrixGraph) -> bool:
     """Say whether the graph is best held as a matrix."""
-    return graph.size <= MAX_DENSE_SIZE and len(graph.neighbours) >= DENSE_SHARE * graph.size**2
+    return limits.is_dense(graph.size, graph.ends)
 
 
 class HeatedGraph(NamedTuple):
@@ -59,7 +54,7 @@ class KernelInput:
 
     size: int  # the variables of a solution
     layouts: Mapping[str, Layouts]  # by the kernel's name. The first kernel says how many starts fill a GPU
-    graph: Graph = NO_GRAPH
+    graph: Graph | MatrixGraph = NO_GRAPH  # a matrix only if all its kernels can do without lists
     reach: int = 0  # the largest magnitude that a gain in the graph can have
     variant: int = 0
 

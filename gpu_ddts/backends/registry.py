@@ -45,6 +45,8 @@ _KERNELS = (
         ("anneal_sliced_shared", "anneal_sliced_global", "select_replicas"),
     ),
     Kernel("deep", ("deep.cu",), ("begin_deep", "anneal_deep", "finish_deep")),
+    Kernel("dense_annealing", ("anneal.cu",), ("multiply_dense", "anneal_dense")),
+    Kernel("bifurcation", ("step.cu",), ("move_particles",)),
     Kernel("constrained", ("rows.cu",), ("search_rows",)),
     Kernel("constrained_annealing", ("anneal.cu",), ("anneal_rows",)),
     Kernel("polynomial", ("anneal.cu", "tabu.cu"), ("anneal_lone", "anneal_replicas", "search_polynomial")),

@@ -35,7 +35,7 @@ def identity(problem: SearchProblem) -> dict[str, Any]:
     """What a state must have been stored with to be resumed."""
     digest = 0
     for array in problem.arrays():
-        digest = zlib.crc32(array.tobytes(), digest)
+        digest = zlib.crc32(np.ascontiguousarray(array).view(np.uint8).data, digest)
     return {"revision": REVISION, "graph": digest}
 
 

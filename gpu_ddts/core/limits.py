@@ -17,9 +17,19 @@ SHORT_PATH_SIZE = 256  # variables, up to which a run begins on its caller's thr
 SHORT_PATH_WORK = 1 << 18  # likewise, of a pass over its terms: a small polynomial can have millions
 SCREENED_SIZE = 20  # up to which one best solution is found by enumeration
 
+# A vector pass over a matrix row beats visiting the neighbours from about this density (G1 has 0.06).
+DENSE_SHARE = 0.05
+MAX_DENSE_SIZE = 65535  # the dense CUDA kernel counts tenures in 16 bits
+LEAST_DENSE_PAIRS = (1 << 18) + 1  # from here on, no proof is tried, and to list the pairs takes long
+
 # Real problem files compress less than 30 times. Beyond this size, a higher ratio is taken for a bomb.
 MAX_COMPRESSION_RATIO = 200
 COMPRESSION_GRACE_BYTES = 32 << 20
+
+
+def is_dense(size: int, ends: int) -> bool:
+    """Say whether a graph with so many vertices, and so many ends of edges, is best held as a matrix."""
+    return size <= MAX_DENSE_SIZE and ends >= DENSE_SHARE * size**2
 
 
 def check_size(variables: int, terms: int = 0) -> None:

@@ -4,11 +4,11 @@ import hashlib
 import math
 import re
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -21,6 +21,7 @@ from .._terms import (
     Integers,
     Rows,
     Terms,
+    Triangles,
     Unrounded,
     canonical,
     coefficients,
@@ -61,7 +62,7 @@ class Model:
     sense: Sense
     labels: Sequence[Hashable] = field(repr=False)
     offset: int | float
-    terms: Terms = field(repr=False)  # canonical; a pair (i, i) is a linear term
+    stored_terms: Terms | Triangles = field(repr=False)  # the second only in a `DenseModel`
     name: str | None = None
     best_known: int | None = None
     notes: tuple[str, ...] = ()
@@ -70,6 +71,12 @@ class Model:
     unrounded: Unrounded | None = None  # without integers, where `terms` and `offset` hold only near doubles
     is_reordered: bool = False  # whether the user gave the variables in an order other than that of `labels`
     left_out: tuple[Hashable, ...] = ()  # the continuous variables of the source, which no solution lists
+
+    @property
+    def terms(self) -> Terms:
+        """The terms as a canonical list. A pair (i, i) is a linear term."""
+        assert isinstance(self.stored_terms, Terms)
+        return self.stored_terms
 
     @property
     def doubts(self) -> list[str]:
@@ -110,6 +117,10 @@ class Model:
     def pass_work(self) -> int:
         """The work of one pass over the objective, where a pair costs 1."""
         return len(self.terms.weights)
+
+    @property
+    def pair_count(self) -> int:
+        return int(np.count_nonzero(self.terms.tails != self.terms.heads))
 
     def census(self) -> tuple[Array, Array]:
         """Return the degree and the weight of each term but the constant."""
@@ -307,10 +318,15 @@ class Model:
         the user's sum of the terms in doubles may be off by that much."""
         if self.is_whole:
             return 0
+        count, largest = self._count_and_largest()
+        return (count + 8) * EPSILON * max(abs(float(target)), largest)
+
+    def _count_and_largest(self) -> tuple[int, float]:
+        """Return the number of the user's terms, and the largest magnitude of their weights."""
         weights = self.census()[1] if self.integers is None else self.integers.objective.weights
         largest = max(weights.max(initial=0), -weights.min(initial=0))
         largest = largest if self.integers is None else Fraction(largest) / self.integers.denominator
-        return (len(weights) + 8) * EPSILON * max(abs(float(target)), float(largest))
+        return len(weights), float(largest)
 
     def row_values(self, bits: Array) -> Array:
         """Return the values on which the rows are stated."""
@@ -321,14 +337,14 @@ class Model:
         """A hash of the mathematical problem, whatever its name and labels. Stored files depend on it."""
         return self._digest_of(self.terms)
 
-    def _digest_of(self, objective: Sequence[Array]) -> str:
+    def _digest_of(self, objective: Iterable[Array]) -> str:
         digest = hashlib.sha256(f"{self.kind} {self.sense} {self.variables} {self.offset!r}".encode())
-        parts = list(objective)
+        parts: list[Array] = []
         if self.rows is not None:
             parts += [*self.rows.entries, self.rows.lower, self.rows.upper]
         if self.integers is not None:
             parts += self.integers[:3]
-        for part in parts:
+        for part in chain(objective, parts):
             exact = np.ascontiguousarray(part, part.dtype.newbyteorder("<"))
             digest.update(repr(part.tolist()).encode() if part.dtype == object else exact.data)
         return digest.hexdigest()

@@ -119,7 +119,7 @@ def partitioned(graph: Model, parts: int, is_balanced: bool) -> Model:
         sense=graph.sense,
         labels=graph.labels,
         offset=int(offset) if graph.is_whole else float(offset / denominator),
-        terms=terms,
+        stored_terms=terms,
         name=graph.name,
         notes=graph.notes,
         rows=_part_rows(graph.variables, parts, is_balanced),

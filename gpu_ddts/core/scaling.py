@@ -31,7 +31,7 @@ def _scaled_bits(model: Model, scale: Any, offset: Any) -> Model:
     if scale != 1:
         terms = canonical(terms._replace(weights=coefficients(terms.weights.astype(object) * scale)))
     constant = constant if isinstance(constant, int) else float(constant)
-    return replace(model, offset=constant, terms=terms, unrounded=_unrounded(model, scale, offset))
+    return replace(model, offset=constant, stored_terms=terms, unrounded=_unrounded(model, scale, offset))
 
 
 def _scaled_weights(weights: Array, denominator: int, scale: Any, offset: Any) -> Array:
@@ -63,7 +63,7 @@ def _scaled_integers(model: Model, scale: Any, offset: Any) -> Model:
         near = exact if denominator == 1 else exact._replace(weights=weights.astype(np.float64))
     integers = integers._replace(objective=exact, denominator=denominator)
     in_bits = of_integers(model.sense, model.labels, integers, near)
-    return replace(model, terms=in_bits.terms, offset=in_bits.offset, integers=integers)
+    return replace(model, stored_terms=in_bits.terms, offset=in_bits.offset, integers=integers)
 
 
 def scaled(model: Model, scale: Any, offset: Any) -> Model:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 
+from ..core.dense import DenseModel
 from ..core.model import Model
 from ..core.partitions import PartsModel
 from .family import Family
@@ -14,6 +15,7 @@ FAMILIES: dict[str, Callable[[Model], bool]] = {
     "polynomials": lambda model: model.degree > 2,
     "parts": lambda model: isinstance(model, PartsModel),
     "rows": lambda model: model.rows is not None,
+    "dense": lambda model: isinstance(model, DenseModel),
     "graphs": lambda model: True,
 }
 

@@ -40,6 +40,9 @@ class Family:
         if options.strategy == "paper" and self.unknown_to_the_paper:
             raise InputError(f"the strategy 'paper' knows no {self.unknown_to_the_paper}: use 'auto'")
 
+    def subsolvers_for(self, presolved: Any) -> tuple[Subsolver[Any], ...]:
+        return self.subsolvers
+
     def formulate(self, presolved: Presolved) -> Formulation:
         attempts = (formulator(presolved) for formulator in self.formulations)
         return next(formulation for formulation in attempts if formulation is not None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-_SUITES = ("gset", "palubeckis")
+_SUITES = ("gset", "palubeckis", "complete")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The three graph families of Gset, as Rinaldi's rudy makes them from Knuth's GraphBase random numbers."""
+"""The graphs of Gset and K2000, as Rinaldi's rudy makes them from Knuth's GraphBase random numbers."""
 
 from collections.abc import Iterator
 
@@ -61,6 +61,12 @@ def random(size: int, edges: int, seed: int) -> Array:
         pairs = ends[: len(ends) // 2 * 2].reshape(-1, 2)
         born = _distinct(pairs[pairs[:, 0] != pairs[:, 1]])
     return _listed(born[:edges])
+
+
+def clique(size: int) -> Array:
+    """Every pair, by its low end, and the youngest first among equals."""
+    low, high = np.triu_indices(size, 1)
+    return np.column_stack([low, size + low - high])
 
 
 def torus(rows: int, columns: int) -> Array:

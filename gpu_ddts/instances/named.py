@@ -27,14 +27,14 @@ def _terms(entry: Entry) -> Terms:
 
 def problem(entry: Entry) -> Model:
     labels = range(1, entry.variables + 1)
-    built = build("maxcut" if entry.suite == "gset" else "qubo", "max", labels, _terms(entry))
+    built = build("qubo" if entry.suite == "palubeckis" else "maxcut", "max", labels, _terms(entry))
     return replace(built, name=entry.name, best_known=entry.best_known)
 
 
 def text(entry: Entry) -> Iterator[bytes]:
-    """A Gset graph byte for byte as published; a Palubeckis instance in OR-Library's form."""
+    """A graph byte for byte as published; a Palubeckis instance in OR-Library's form."""
     tails, heads, weights = _terms(entry)
-    if entry.suite == "gset":
+    if entry.suite != "palubeckis":
         yield f"{entry.variables} {len(weights)} \n".encode()
     else:
         yield f"1\n{entry.variables} {len(weights)}\n".encode()
@@ -49,7 +49,7 @@ def recognised(candidate: Model) -> Model:
     """With the name and record of the instance that it equals, if any."""
     if candidate.degree > 2:
         return candidate
-    pairs = np.count_nonzero(candidate.terms.tails != candidate.terms.heads)
+    pairs = candidate.pair_count
     for entry in entries().values():
         has_its_size = (entry.variables, entry.terms) == (candidate.variables, pairs)
         if has_its_size and problem(entry).digest == candidate.digest:

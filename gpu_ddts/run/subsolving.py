@@ -38,7 +38,7 @@ class Subsolving:
 
     def _suited(self, timing: Timing) -> Iterator[Subsolver[Any]]:
         """Yield those of this timing, loaded. Each is asked only when those before it have had their turn."""
-        for subsolver in self._family.subsolvers:
+        for subsolver in self._family.subsolvers_for(self._presolved):
             is_wanted = subsolver.timing is timing and subsolver.name not in self._presolved.options.without
             if is_wanted and subsolver.suits(self._presolved):
                 subsolver.load(self._presolved)

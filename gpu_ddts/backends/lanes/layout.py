@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from cpu_reference.lanes import layout
-from cpu_reference.support.graph import Edges, Graph
+from cpu_reference.support.graph import Edges, Graph, MatrixGraph
 from cpu_reference.support.rules import LANES, TRAJECTORY
 from cpu_reference.support.start import Memory
 from ..._terms import Array
@@ -42,9 +42,9 @@ def plan_of(schedules: Array, words: Array, graph: Edges | None = None) -> Plan:
     return Plan("lanes", _blank_rules(len(words)), schedules, _NO_MEMORY, words=words, graph=graph)
 
 
-def sweep_cost(graph: Graph) -> float:
+def sweep_cost(graph: Graph | MatrixGraph) -> float:
     """Estimate the CPU cycles of one sweep of a word. A bit-sliced population's takes about as many."""
-    degree = len(graph.neighbours) / graph.size
+    degree = graph.ends / graph.size
     return graph.size * (2.5 * degree + 20)
 
 

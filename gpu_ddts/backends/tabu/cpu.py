@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from cpu_reference.support.graph import NO_GRAPH, Graph, MatrixGraph
 from cpu_reference.support.rules import LANES, PERTURB, TRAJECTORY
 from cpu_reference.support.start import rank_distribution, start
 from cpu_reference.tabu import buckets, dense, tiles
@@ -39,15 +40,21 @@ def maker(inputs: KernelInput, structure: Structure) -> Callable[[], Any]:
         return lambda: buckets.allocate(inputs.graph.size, inputs.reach)
     if structure == "tiles":
         return lambda: tiles.allocate(inputs.graph.size)
-    matrix = dense.weight_matrix(inputs.graph)
+    matrix = dense.as_matrix(inputs.graph)
     return lambda: dense.allocate(matrix)
+
+
+def lists_of(graph: Graph | MatrixGraph) -> Graph:
+    """Return the graph as the kernel takes it. A search on a matrix never looks at that."""
+    return graph if isinstance(graph, Graph) else NO_GRAPH
 
 
 class Runner:
     """It keeps scratch space for each thread. A task is a few searches from one word of 64."""
 
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
-        self._graph = inputs.graph
+        self._graph = lists_of(inputs.graph)
+        self._size = inputs.size
         self._stop = stop
         self._local = threading.local()
         self.structure = maker(inputs, best_structure(inputs))
@@ -74,7 +81,7 @@ class Runner:
             return
         if not hasattr(self._local, "gains"):
             self._local.gains = self.structure()
-            self._local.work = workspace(self._graph.size)
+            self._local.work = workspace(self._size)
         rules = plan.rules[rows]
         sides = batch.sides[rows]
         start(rules, plan.memory, frequency[rows], self._ranks, sides)
@@ -83,7 +90,7 @@ class Runner:
 
 
 @cache
-def _warm_up_tabu(structure: Structure) -> None:
+def warm_up_tabu(structure: Structure) -> None:
     graph, batch = one_edge(1000 if structure == "dense32" else 1), HostBatch(1, 2)
     gains = maker(KernelInput(2, {}, graph, reach=1), structure)()
     results = Results(batch.sides, batch.frequency, batch.scores, batch.moves)
@@ -98,4 +105,4 @@ def _warm_up_starts() -> None:
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
     structure = best_structure(inputs)
-    return {f"tabu on {structure}": partial(_warm_up_tabu, structure), "starts": _warm_up_starts}
+    return {f"tabu on {structure}": partial(warm_up_tabu, structure), "starts": _warm_up_starts}

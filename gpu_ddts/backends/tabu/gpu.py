@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cpu_reference.support.rules import LANES, PERTURB
-from cpu_reference.tabu.dense import matrix_type, weight_matrix
+from cpu_reference.tabu.dense import as_matrix, matrix_type
 from ..._terms import Array
 from ...core.compilation import WarmUps
 from ..contract import Batch, Plan, Task
@@ -29,7 +29,7 @@ def warm_ups(inputs: KernelInput) -> WarmUps:
     if not is_dense(inputs.graph):
         return {}
     weight = 1 if matrix_type(inputs.graph).itemsize == 1 else 1000
-    return {f"weight matrix, up to {weight}": partial(weight_matrix, one_edge(weight))}
+    return {f"weight matrix, up to {weight}": partial(as_matrix, one_edge(weight))}
 
 
 class _Part:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpu_reference.support.rules import LANES, PERTURB
 from cpu_reference.support.start import Memory, rank_distribution
-from cpu_reference.tabu.dense import weight_matrix
+from cpu_reference.tabu.dense import as_matrix
 from ..._terms import Array
 from ..contract import UNFINISHED
 from ..gpu.cupy_driver import Buffer, CupyDriver, Launch
@@ -43,7 +43,7 @@ class Program:
         graph, self._dense = inputs.graph, is_dense(inputs.graph)
         self.driver, self.stop, self._size = driver, stop, graph.size
         self._layout, self._budget = tabu_layout(inputs, driver.shared_limit), LaunchBudget(16)
-        adjacency = [weight_matrix(graph)] if self._dense else graph[:3]
+        adjacency = [as_matrix(graph).matrix] if self._dense else graph[:3]
         self._begin_blocks = -(-graph.size // (4 * BLOCK)) if self._dense else 1  # for each trajectory
         self._begin_bytes = adjacency[-1].nbytes // self._begin_blocks * (1 if self._dense else 16)
         self._adjacency = [driver.upload(array) for array in adjacency]

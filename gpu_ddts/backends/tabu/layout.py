@@ -1,6 +1,6 @@
 """Tabu search works on the graph as it is. Each device chooses its own structure for the gains."""
 
-from cpu_reference.support.graph import Graph, strengths
+from cpu_reference.support.graph import Graph, MatrixGraph, strengths
 from ..contract import Plan
 from ..inputs import HeatedGraph, KernelInput, Layouts, is_dense
 
@@ -9,15 +9,18 @@ def lay_out(heated: HeatedGraph) -> Layouts:
     return (heated.graph,)
 
 
-def tabu_input(graph: Graph) -> KernelInput:
+def tabu_input(graph: Graph | MatrixGraph) -> KernelInput:
     """Return the input for tabu search alone."""
-    strength, _ = strengths(graph)
-    return KernelInput(graph.size, {"tabu": (graph,)}, graph, int(strength.max()))
+    if isinstance(graph, MatrixGraph):
+        reach = graph.strength + int(abs(graph.field).max())
+    else:
+        reach = int(strengths(graph)[0].max())
+    return KernelInput(graph.size, {"tabu": (graph,)}, graph, reach)
 
 
-def move_cost(graph: Graph) -> float:
+def move_cost(graph: Graph | MatrixGraph) -> float:
     """Estimate the CPU cycles of a move."""
-    degree = len(graph.neighbours) / graph.size
+    degree = graph.ends / graph.size
     return 150 + (graph.size / 3 if is_dense(graph) else 20 * degree)
 
 

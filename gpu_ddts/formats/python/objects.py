@@ -1,6 +1,6 @@
 """From Python objects to a Max-Cut, QUBO or Ising problem."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -11,7 +11,9 @@ import numpy as np
 from ..._arrays import as_numpy, is_foreign_array
 from ..._errors import InputError
 from ..._terms import Terms, canonical, coefficients, exact_sum, joined
+from ...core.dense import is_plain, with_pairs
 from ...core.model import Kind, Model, Sense, build, is_frame, is_series
+from ...core.triangles import is_worth_holding
 from ..common.doubts import sharing_doubts, spelling_doubts
 from ..common.labels import from_triples, is_reordered, sorted_labels
 from .arrays import from_array, from_rows
@@ -19,10 +21,10 @@ from .fields import Fields, read_fields
 from .frames import column_names, from_frame, from_named_columns, with_labels
 from .graphs import from_graph, has_biases, is_graph
 from .mappings import from_items
-from .pairs import Pairs, from_edge_data
+from .pairs import NOISE, Pairs, from_edge_data
 from .paulis import is_operator
+from .squares import as_square, coupled
 
-NOISE = 1e-6  # of an entry, which covers single precision; and its square, of the largest entry
 
 
 @contextmanager
@@ -61,6 +63,8 @@ def _is_list_of_edges(model: Any) -> bool:
 
 def read_pairs(model: Any, kind: Kind) -> Pairs:
     """Choose the reader by what the object offers. No reader takes what is none of these."""
+    if isinstance(model, Pairs):
+        return model
     model = with_labels(model)
     if is_frame(model):
         return from_frame(model, kind)
@@ -138,6 +142,17 @@ def _from_bqm(bqm: Any) -> Pairs:
     return Pairs(tuple(order), terms, offset=offset, is_reordered=is_reordered(bqm.variables, order))
 
 
+def _dense_bqm(kind: Kind, sense: Sense, pairs: Pairs, offset: Any) -> Model | None:
+    """dimod gives each pair once, so those of a large dense model go to their places without being sorted."""
+    count = len(pairs.terms.weights) - len(pairs.labels)
+    couplings = pairs.terms.select(slice(count))
+    if not is_worth_holding(len(pairs.labels), int(np.count_nonzero(couplings.weights))):
+        return None
+    linear = replace(pairs, terms=pairs.terms.select(slice(count, None)))
+    model = _built(kind, sense, linear, offset, is_a_model=True)
+    return with_pairs(model, model.terms, [couplings]) if is_plain(model) else None
+
+
 def binary_quadratic(model: Any, kind: Kind, sense: Sense = "min", offset: Any = 0) -> Model:
     """A model that knows its vartype, as a problem of this kind."""
     pairs = _from_bqm(model) if hasattr(model, "to_numpy_vectors") else read_pairs(model, kind)
@@ -145,10 +160,12 @@ def binary_quadratic(model: Any, kind: Kind, sense: Sense = "min", offset: Any =
         _add_linear(pairs, list(pairs.biases.items()))
     if vartype_of(model) != kind:
         _as_other_kind(pairs, kind)
+    elif hasattr(model, "to_numpy_vectors") and (dense := _dense_bqm(kind, sense, pairs, offset)):
+        return dense
     return _built(kind, sense, pairs, offset, is_a_model=True)
 
 
-def maxcut(graph: Any, sense: Sense = "max", offset: Any = 0) -> Model:
+def _maxcut(graph: Any, sense: Sense, offset: Any) -> Model:
     if vartype_of(graph):
         raise InputError("this is a dimod model, not a graph to cut: pass it to Problem.qubo, or to solve")
     with _reading("the graph"):
@@ -160,7 +177,7 @@ def maxcut(graph: Any, sense: Sense = "max", offset: Any = 0) -> Model:
         return _built("maxcut", sense, pairs, offset)
 
 
-def qubo(matrix: Any, sense: Sense = "min", offset: Any = 0) -> Model:
+def _qubo(matrix: Any, sense: Sense, offset: Any) -> Model:
     with _reading("Q"):
         if vartype_of(matrix):
             return binary_quadratic(matrix, "qubo", sense, offset)
@@ -170,7 +187,7 @@ def qubo(matrix: Any, sense: Sense = "min", offset: Any = 0) -> Model:
         return _built("qubo", sense, pairs, offset)
 
 
-def ising(fields: Any, couplings: Any, sense: Sense = "min", offset: Any = 0) -> Model:
+def _ising(fields: Any, couplings: Any, sense: Sense, offset: Any) -> Model:
     with _reading("h or J"):
         if vartype_of(couplings) and (fields is None or not len(fields)):
             return binary_quadratic(couplings, "ising", sense, offset)
@@ -188,6 +205,27 @@ def ising(fields: Any, couplings: Any, sense: Sense = "min", offset: Any = 0) ->
         if pairs.rows is None and len(given) == len(pairs.labels):  # h then shows the user's order best
             pairs.is_reordered = is_reordered(given, pairs.labels)
         return _built("ising", sense, pairs, offset)
+
+
+def _from_either(matrix: Any, read: Callable[[Any], Model]) -> Model:
+    """Of a large dense array, only the diagonal goes through the reader. Its couplings are added after."""
+    if is_foreign_array(matrix) and hasattr(matrix, "__dlpack__") and getattr(matrix, "ndim", 0) == 2:
+        matrix = as_numpy(matrix)
+    square = as_square(matrix)
+    return (square and coupled(read(square.diagonal()), square)) or read(matrix)
+
+
+def maxcut(graph: Any, sense: Sense = "max", offset: Any = 0) -> Model:
+    return _from_either(graph, lambda given: _maxcut(given, sense, offset))
+
+
+def qubo(matrix: Any, sense: Sense = "min", offset: Any = 0) -> Model:
+    return _from_either(matrix, lambda given: _qubo(given, sense, offset))
+
+
+def ising(fields: Any, couplings: Any, sense: Sense = "min", offset: Any = 0) -> Model:
+    fields = list(fields) if isinstance(fields, Iterator) else fields  # since they may be read twice
+    return _from_either(couplings, lambda given: _ising(fields, given, sense, offset))
 
 
 def of_graph(graph: Any, kind: Kind | None) -> Model:

@@ -9,6 +9,10 @@ from ..._terms import Terms
 from ..common.doubts import shown
 from ..common.labels import Labels, Triple, from_triples, is_reordered, plain_triples
 
+# By this share of an entry, which covers single precision, and by its square of the largest entry, the two
+# triangles of a symmetric matrix may differ.
+NOISE = 1e-6
+
 
 @dataclass
 class Pairs:

@@ -41,7 +41,7 @@ def narrowed(model: Model, combines: bool = True) -> Model:
     if denominator > 1:
         objective = objective._replace(weights=(objective.weights.astype(object) / denominator).astype(float))
     in_bits = of_integers(model.sense, model.labels, integers, objective)
-    return replace(model, terms=in_bits.terms, offset=in_bits.offset, integers=integers)
+    return replace(model, stored_terms=in_bits.terms, offset=in_bits.offset, integers=integers)
 
 
 def translated(bits: Array, source: Model, target: Model) -> Array:

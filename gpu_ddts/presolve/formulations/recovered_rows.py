@@ -13,7 +13,7 @@ from ..constraints.constrained_model import constrained_model, no_rows
 from ..constraints.energy import Energy, energy_of
 from ..constraints.integer_rows import IntegerRows
 from ..graphs.adjacency import Pinned
-from ..penalties.conflicts import Conflicts
+from ..penalties.conflicts import Conflicts, are_weighted
 from ..penalties.recovery import Recovery, recover
 from ..presolved.graph import PresolvedGraph
 from ..scaling.detail import ENOUGH_STEPS
@@ -25,11 +25,8 @@ RECOVERY_SHARE = 0.25  # of the time limit
 EDGE_SECONDS = 1e-7  # the least that an edge costs, to recover rows and to set up the search under them
 
 # On weighted independent sets of up to so many conflicts for each variable, the ordinary search alone ended
-# up to 2% better after a second. Rewards count as weights if they take more values than this, and deviate by
-# this share of their mean. Where they are nearly equal, tabu search under rows can still win.
+# up to 2% better after a second.
 SPARSE_CONFLICTS = 32
-FEW_REWARDS = 32
-REWARD_SPREAD = 0.1
 
 
 @dataclass(frozen=True)
@@ -107,8 +104,7 @@ def _are_sparse_and_weighted(presolved: PresolvedGraph, conflicts: Conflicts) ->
     size = presolved.model.size
     if presolved.model.rows is not None or 2 * len(conflicts.weaker) > SPARSE_CONFLICTS * size:
         return False
-    rewards = np.abs(presolved.energy.linear)
-    return len(np.unique(rewards)) > FEW_REWARDS and bool(rewards.std() > REWARD_SPREAD * rewards.mean())
+    return are_weighted(np.abs(presolved.energy.linear))
 
 
 def with_recovered_rows(presolved: PresolvedGraph) -> Formulation | None:

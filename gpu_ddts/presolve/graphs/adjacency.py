@@ -56,12 +56,12 @@ def _adjacency(edges: Edges, pinned: int, degree: Array) -> Graph:
     return graph
 
 
-def _hub(degree: Array, strength: Array) -> int:
+def hub_of(*measures: Array) -> int:
     """Return the vertex that is worth pinning, or the number of vertices if none is."""
-    for measure in (degree, strength):
+    for measure in measures:
         if len(measure) > 2 and measure.max() > PIN_RATIO * np.partition(measure, -2)[-2]:
             return int(measure.argmax())
-    return len(degree)
+    return len(measures[0])
 
 
 class Pinned:
@@ -72,7 +72,7 @@ class Pinned:
 
     def __init__(self, edges: Edges, reference: int | None = None) -> None:
         degree, strength, _ = vertex_totals(edges)
-        self.vertex = _hub(degree, strength) if reference is None else reference
+        self.vertex = hub_of(degree, strength) if reference is None else reference
         heaviest = np.delete(strength, slice(self.vertex, self.vertex + 1)).max(initial=0)
         weights, self.unit, self.exact, _ = to_fit(edges.weights, int(heaviest), MAX_STRENGTH)
         self.graph = _adjacency(edges._replace(weights=weights), self.vertex, degree)

@@ -31,6 +31,15 @@ class Conflicts(NamedTuple):
 # ties leave anneals so little to agree on that weighted independent sets took ten times as long.
 MARGIN_SHARE = 16
 
+# Rewards count as weights if they take more values than this, and deviate by this share of their mean. Where
+# they are nearly equal, tabu search under rows can still win.
+FEW_REWARDS = 32
+REWARD_SPREAD = 0.1
+
+
+def are_weighted(rewards: Array) -> bool:
+    return len(set(rewards.tolist())) > FEW_REWARDS and bool(rewards.std() > REWARD_SPREAD * rewards.mean())
+
 
 @compiled
 def _enough(edges: Edges, size: int) -> tuple[Array, Any]:

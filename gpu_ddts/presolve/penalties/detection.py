@@ -34,8 +34,13 @@ def hides_rows(edges: Edges, size: int) -> bool:
     In a squared row, the couplings of every triangle multiply to a positive number.
     """
     coupling, rows = _heaviest_pairs_rows(edges, size)
-    evidence = np.abs(rows[:, :size]).min(axis=0) ** 2
-    is_consistent = coupling * rows[0, :size] * rows[1, :size] > 0
+    return look_squared(coupling, rows[:, :size])
+
+
+def look_squared(coupling: float, rows: Array) -> bool:
+    """Judge by one coupling, and by the two rows of doubles that have all the couplings of its variables."""
+    evidence = np.abs(rows).min(axis=0) ** 2
+    is_consistent = coupling * rows[0] * rows[1] > 0
     return bool(evidence @ is_consistent > CONSISTENT_SHARE * evidence.sum())
 
 

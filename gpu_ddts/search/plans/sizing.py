@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_reference.support.graph import Graph
+from cpu_reference.support.graph import Graph, MatrixGraph
 from cpu_reference.support.rules import LANES
-from ...backends.inputs import KernelInput
+from ...backends.inputs import KernelInput, is_dense
 from ...backends.lanes.layout import sweep_cost
 from ...backends.sliced.layout import can_slice
 from ...backends.tabu.layout import move_cost
@@ -20,6 +20,7 @@ TABU_LEADS_FROM_DEGREE = 64  # until results say otherwise
 MAX_ANNEALED_DEGREE = 256
 MAX_ANNEALED_ENDS = 500_000  # a graph with so few ends of edges is annealed whatever its degree
 MIN_ANNEALED_SIZE = 64  # tabu search alone settles smaller ones in milliseconds, with less to compile
+MIN_DENSE_SIZE = 300  # likewise, for the dense kernels
 
 
 class _Limits(NamedTuple):
@@ -71,14 +72,18 @@ WIDE_ONLY = Depth(begins_deep=False, has_wide_rounds=True)
 DEEP_ONLY = Depth(begins_deep=True, has_wide_rounds=False)
 
 
-def can_anneal(graph: Graph) -> bool:
-    is_sparse_enough = len(graph.neighbours) <= max(MAX_ANNEALED_DEGREE * graph.size, MAX_ANNEALED_ENDS)
+def can_anneal(graph: Graph | MatrixGraph) -> bool:
+    is_sparse_enough = graph.ends <= max(MAX_ANNEALED_DEGREE * graph.size, MAX_ANNEALED_ENDS)
     return is_sparse_enough and graph.size >= MIN_ANNEALED_SIZE
 
 
-def suits_tabu_best(graph: Graph) -> bool:
+def suits_tabu_best(graph: Graph | MatrixGraph) -> bool:
     """Say whether the graph is so dense that tabu search is likely to beat annealing."""
-    return len(graph.neighbours) > TABU_LEADS_FROM_DEGREE * graph.size
+    return graph.ends > TABU_LEADS_FROM_DEGREE * graph.size
+
+
+def suits_dense_kernels(graph: Graph) -> bool:
+    return graph.size >= MIN_DENSE_SIZE and is_dense(graph) and suits_tabu_best(graph)
 
 
 def cpu_seconds(graph: Graph, starts: int, rounds: int) -> float:

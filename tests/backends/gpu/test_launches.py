@@ -113,10 +113,10 @@ def test_no_launch_is_long_and_none_is_tiny(fixed, per_move, resident):
 def test_the_dense_set_up_fills_the_gpu_in_short_launches():
     """On 20,000 vertices, of which only the sizes are real."""
     driver, size = EmulatedDriver(multiprocessors=40), 20_000
-    graph = SimpleNamespace(size=size, field=np.zeros(1, np.int32), neighbours=range(size**2))
+    graph = SimpleNamespace(size=size, field=np.zeros(1, np.int32), ends=size**2)
     matrix = np.broadcast_to(np.int8(0), (size, size))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(gpu_program, "weight_matrix", lambda graph: matrix)
+        patch.setattr(gpu_program, "as_matrix", lambda graph: SimpleNamespace(matrix=matrix))
         patch.setattr("gpu_ddts.backends.tabu.gpu_layout.matrix_type", lambda graph: matrix.dtype)
         patch.setattr(
             driver, "upload", lambda array, own=driver.upload: own(array[:1] if array is matrix else array)

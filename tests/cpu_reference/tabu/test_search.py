@@ -15,7 +15,7 @@ pytestmark = pytest.mark.slow
 STRUCTURES = {
     "buckets": lambda graph: buckets.allocate(graph.size, int(strengths(graph)[0].max())),
     "tiles": lambda graph: tiles.allocate(graph.size),
-    "dense": lambda graph: dense.allocate(dense.weight_matrix(graph)),
+    "dense": lambda graph: dense.allocate(dense.as_matrix(graph)),
 }
 
 

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ....backends.dense_annealing.layout import with_dense_layouts
 from ....backends.inputs import KernelInput, graph_input
 from ....backends.sliced.layout import can_slice
 from ....core.options import Options
@@ -16,12 +17,13 @@ from ...plans.temperatures import heated
 from ...scheduling.lineup import Lineup
 from .deep_annealing import DeepAnnealing
 from .deep_opening import DeepOpening
+from .dense_search import DenseSearch
 from .memetic_tabu import TabuEpochs
 from .recursive_annealing import RecursiveAnnealing
 from .sliced_epochs import SlicedEpochs
 
 # Runs that share a set-up share their layouts too. Each graph has them by the kernels that they are for.
-_INPUTS = WeakKeyDictionary[Pinned, dict[tuple[str, ...], KernelInput]]()
+_INPUTS = WeakKeyDictionary[Pinned, dict[tuple[tuple[str, ...], bool], KernelInput]]()
 
 
 def _kernels(problem: GraphProblem, options: Options, threads: int, may_go_deep: bool) -> tuple[str, ...]:
@@ -37,13 +39,16 @@ def _kernels(problem: GraphProblem, options: Options, threads: int, may_go_deep:
 
 def laid_out(problem: GraphProblem, options: Options, threads: int, may_go_deep: bool = True) -> KernelInput:
     kernels = _kernels(problem, options, threads, may_go_deep)
+    may_be_dense = options.strategy == "auto" and "tabu" in kernels and DenseSearch.NAME not in options.without
+    has_dense = may_be_dense and "annealing" not in options.without and sizing.suits_dense_kernels(problem.graph)
     known = _INPUTS.setdefault(problem.pinned, {})
-    if kernels not in known:
+    if (kernels, has_dense) not in known:
         pinned = problem.pinned
         cut_weight(pinned.edges.select(slice(0)), np.zeros(1, np.uint8))  # loads what judges the results
         graph = heated(pinned.graph)._replace(edges=pinned.edges, is_rounded=not pinned.exact)
-        known[kernels] = graph_input(graph, kernels)
-    return known[kernels]
+        inputs = graph_input(graph, kernels)
+        known[kernels, has_dense] = with_dense_layouts(inputs) if has_dense else inputs
+    return known[kernels, has_dense]
 
 
 def _cpu_seconds(problem: GraphProblem, options: Options, starts: int) -> float:
@@ -55,7 +60,7 @@ def _cpu_seconds(problem: GraphProblem, options: Options, starts: int) -> float:
 
 
 LINEUP = Lineup(
-    arms=(SlicedEpochs, RecursiveAnnealing, TabuEpochs, DeepOpening),
+    arms=(SlicedEpochs, RecursiveAnnealing, TabuEpochs, DenseSearch, DeepOpening),
     trailing_share=0.08,
     kernel_input=laid_out,
     cpu_seconds=_cpu_seconds,

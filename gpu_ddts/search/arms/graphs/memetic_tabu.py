@@ -121,7 +121,7 @@ class TabuEpochs(EpochArm):
         return inputs.has("tabu")
 
     def is_favourite(self, host: Host) -> bool:
-        return suits_tabu_best(host.graph)
+        return suits_tabu_best(host.graph) and not host.inputs.has("dense_annealing")
 
     def opens(self, host: Host) -> bool:
         return self.has_warm_starts

@@ -1,0 +1,55 @@
+"""Made-up inputs and plans for the dense kernels."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cpu_reference.support.graph import Graph
+from cpu_reference.support.rules import COPY, DENSE_HEAT_BITS, DENSE_SCHEDULE
+from ..._terms import Array
+from ..contract import Plan
+from ..inputs import KernelInput
+from ..samples import one_edge, random_graph, random_plan
+from .layout import with_dense_layouts
+
+Shape = tuple[str, int, int]  # a kind of weights, the size and the largest ordinary weight
+
+
+def dense_input(graph: Graph) -> KernelInput:
+    inputs = with_dense_layouts(KernelInput(graph.size, {"tabu": (graph,)}, graph))
+    return replace(inputs, layouts={name: inputs.layouts[name] for name in ("dense_annealing", "bifurcation")})
+
+
+def tiny_input() -> KernelInput:
+    return dense_input(one_edge(1))
+
+
+def random_input(random: np.random.Generator, kind: str, size: int, largest: int) -> KernelInput:
+    """Weights of one sign have a stiff mode. Heavy tails have outliers, and rows of uneven norms."""
+    graph = random_graph(random, size, max(size, 9), largest)
+    if kind == "one sign":
+        graph = graph._replace(weights=np.abs(graph.weights))
+    elif kind == "heavy tails":
+        tails = np.repeat(np.arange(size), np.diff(graph.offsets))
+        is_outlier = (tails + 1) * (graph.neighbours + 1) % 2003 == 1
+        factors = np.where(is_outlier, 300, 1) * np.where(np.minimum(tails, graph.neighbours) < 4, 4, 1)
+        graph = graph._replace(weights=(graph.weights * factors).astype(np.int32))
+    return dense_input(graph)
+
+
+def dense_plan(random: np.random.Generator, kind: str, size: int, schedules: Array, moves: int) -> Plan:
+    """Each schedule starts from one of five random solutions."""
+    plan = random_plan(random, size, len(schedules), moves, 0)
+    plan.rules["start"] = COPY
+    plan.rules["flips"] = 0
+    return Plan(kind, plan.rules, schedules, plan.memory)
+
+
+def annealing_plan(random: np.random.Generator, inputs: KernelInput, count: int, sweeps: int, moves: int) -> Plan:
+    unit = inputs.layout("dense_annealing").in_bytes.spread * (1 << DENSE_HEAT_BITS)
+    schedules = np.zeros(count, DENSE_SCHEDULE)
+    schedules["key"] = random.integers(1 << 64, size=count, dtype=np.uint64)
+    schedules["sweeps"] = np.maximum(sweeps - np.arange(count) % 3, 1)
+    schedules["hot"] = random.uniform(0.3, 0.6, count) * unit
+    schedules["cold"] = random.uniform(0.05, 0.15, count) * unit
+    return dense_plan(random, "dense_annealing", inputs.size, schedules, moves)

@@ -1,0 +1,99 @@
+"""A large dense array, whose couplings go into the model without ever being listed.
+
+Whatever is unusual about one, a mistake included, is left to the reader of lists, which has the words for it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._terms import Array, Terms
+from ...core import triangles
+from ...core.dense import MAX_WHOLE, is_plain, with_couplings
+from ...core.limits import MAX_TERMS
+from ...core.model import Model
+from .pairs import NOISE, Pairs
+
+MAX_TOTAL = 1e307
+MAX_WHOLE_TOTAL = 2.0**61  # beyond this, a list has Python's integers
+
+
+class Square(NamedTuple):
+    """An array that has been checked."""
+
+    array: Array
+    largest: float
+    is_whole: bool
+
+    def diagonal(self) -> Pairs:
+        """Return its linear terms, from which a model can be made that lacks only the couplings."""
+        weights = self.array.diagonal().astype(np.int64 if self.is_whole else np.float64)
+        variables = np.flatnonzero(weights)
+        labels = range(len(weights))
+        return Pairs(labels, Terms(variables, variables, weights[variables]), labels)
+
+
+def _is_whole(array: Array) -> bool:
+    bands = (array[first : first + 16] for first in range(0, len(array), 16))
+    return array.dtype.kind != "f" or all((band == np.rint(band)).all() for band in bands)
+
+
+def as_square(value: Any) -> Square | None:
+    """Return None unless this is a large square array of ordinary numbers, a good share of which are not 0."""
+    if type(value) not in (np.ndarray, np.matrix, np.memmap) or value.ndim != 2:
+        return None
+    array = np.asarray(value)
+    size = len(array)
+    if array.shape[1] != size or array.dtype.kind not in "biuf" or array.itemsize > 8:
+        return None
+    if array.size > MAX_TERMS or not triangles.is_worth_holding(size, size * (size - 1) // 2):
+        return None
+    sample = array[:: size // 64]
+    if not triangles.is_worth_holding(size, np.count_nonzero(sample) * size // len(sample)):
+        return None
+    largest = triangles.largest_of(array)
+    if not largest * array.size < MAX_TOTAL:
+        return None
+    is_whole = _is_whole(array)
+    if is_whole and (largest >= MAX_WHOLE or largest * array.size >= MAX_WHOLE_TOTAL):
+        return None
+    return Square(array, largest, is_whole)
+
+
+def _edges(upper: Array, lower: Array, square: Square) -> Array | None:
+    """Return the one triangle that an adjacency matrix stands for, or None if it has two that differ."""
+    if not (upper.any() and lower.any()):
+        return upper if upper.any() else lower
+    noise = 0 if square.is_whole else NOISE
+    for first in range(0, len(upper), triangles.SLICE):
+        above = upper[first : first + triangles.SLICE]
+        below = lower[first : first + triangles.SLICE]
+        if not np.array_equal(above, below) and not np.allclose(above, below, noise, 0):
+            return None
+    return upper
+
+
+def coupled(linear_model: Model, square: Square) -> Model | None:
+    """Add the couplings to the model of the square's diagonal, or return None if they do not suit it."""
+    size = len(square.array)
+    if not is_plain(linear_model) or list(linear_model.labels) != list(range(size)):
+        return None
+    linear = linear_model.terms
+    is_whole = square.is_whole and linear.weights.dtype == np.int64
+    if not is_whole:
+        if triangles.largest_of(linear.weights) >= MAX_WHOLE and linear.weights.dtype == np.int64:
+            return None
+        linear = linear._replace(weights=linear.weights.astype(np.float64))
+    is_graph = linear_model.kind == "maxcut"
+    dtype = triangles.type_for(square.largest * (1 if is_graph else 2), is_whole)
+    layers = [triangles.above_the_diagonal(half, dtype) for half in (square.array, square.array.T)]
+    if is_graph:
+        edges = _edges(layers[0], layers[1], square)
+        if edges is None:
+            return None
+        layers = [edges]
+    elif is_whole:
+        layers[0] += layers.pop()
+    couplings = triangles.of_layers(size, layers, linear)
+    is_worth_it = triangles.is_worth_holding(size, couplings.pairs // len(couplings.layers))
+    return with_couplings(linear_model, couplings) if is_worth_it else None

@@ -1,0 +1,70 @@
+"""The schedules of dense anneals and bifurcations, and the tabu searches that finish them.
+
+A heat of 1 is what a random start needs, and a reheat has less. A length is in steps of a bifurcation. The
+constants are from factorial scans on 15 dense problems, and none is sharp.
+"""
+
+import math
+
+import numpy as np
+
+from cpu_reference.dense.layout import DenseLayout
+from cpu_reference.dense.noise import MAX_TEMPERATURE
+from cpu_reference.support.rules import BIFURCATION, COPY, DENSE_HEAT_BITS, DENSE_SCHEDULE, POSITION_BITS
+from ..._terms import Array
+from .rules import Random, keys, set_tenure, trajectories
+
+# Temperatures are in units of the typical spread of a local field.
+HOT = 0.37
+COLD = 0.1
+HEAT_POWER = 1.5
+SWEEPS_PER_STEP = 1.6  # which take about as long
+LEAST_COOLNESS = 0.4
+
+FRESH_LEVEL = 1
+REHEATED_LEVEL = 4
+LAG = 0.45  # The published 0.2 suits K2000, but often misses narrow valleys
+LAG_SPREAD = 0.0
+
+PATIENCE_PER_STEP = 8
+TENURE_BASE = 3
+TENURE_SPANS = (6, 30)  # each is drawn from between these, evenly on a log scale
+
+
+def coolness(layout: DenseLayout) -> float:
+    """Return a factor for all heats. Strong fields settle many vertices, and leave the others less noise."""
+    field_squares = float(np.mean(layout.field[: len(layout.matrix)] ** 2.0))
+    return max((1 + field_squares / layout.spread**2) ** -0.5, LEAST_COOLNESS)
+
+
+def log_uniform(random: Random, bounds: tuple[float, float], count: int) -> Array:
+    return np.exp(random.uniform(math.log(bounds[0]), math.log(bounds[1]), count))
+
+
+def anneals(random: Random, layout: DenseLayout, length: int, heats: Array) -> Array:
+    unit = coolness(layout) * layout.spread * (1 << DENSE_HEAT_BITS)
+    schedules = np.zeros(len(heats), DENSE_SCHEDULE)
+    schedules["key"] = keys(random, len(heats))
+    schedules["sweeps"] = SWEEPS_PER_STEP * length
+    schedules["hot"] = np.minimum(unit * HOT * heats**HEAT_POWER, MAX_TEMPERATURE)
+    schedules["cold"] = np.minimum(unit * COLD, schedules["hot"])
+    return schedules
+
+
+def bifurcations(random: Random, layout: DenseLayout, length: int, heats: Array) -> Array:
+    schedules = np.zeros(len(heats), BIFURCATION)
+    schedules["sweeps"] = length
+    schedules["level"] = np.where(heats == 1, FRESH_LEVEL, REHEATED_LEVEL)
+    schedules["pump"] = coolness(layout) * heats * (1 << POSITION_BITS)
+    schedules["lag"] = (LAG + LAG_SPREAD * random.uniform(-1, 1, len(heats))) * (1 << POSITION_BITS)
+    return schedules
+
+
+def finishing_rules(random: Random, size: int, length: int, count: int) -> Array:
+    """Return rules whose trajectories start from the first so many elites. The one after is their centre."""
+    rules = trajectories(random, count, int(PATIENCE_PER_STEP * length))
+    rules["start"] = COPY
+    rules["parent"] = np.arange(count)
+    rules["mate"] = count
+    set_tenure(rules, size, TENURE_BASE, log_uniform(random, TENURE_SPANS, count).astype(np.int64))
+    return rules
