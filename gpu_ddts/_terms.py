@@ -38,7 +38,7 @@ class Terms(NamedTuple):
 
 
 class Triangles(NamedTuple):
-    """The terms of a dense problem. A layer has a weight for each of the pairs (0, 1), (0, 2), ..., (1, 2), ...
+    """The terms of a dense problem. A layer has the weights of the pairs (0, 1), (0, 2), ..., (1, 2), ...
 
     Real weights from both halves of a matrix stay in two layers, since their sums would be rounded.
     """

@@ -18,6 +18,8 @@ from cpu_reference.support.rules import LANES
 from gpu_ddts import DDTSError, DeviceError, Problem, Result, load
 from gpu_ddts._problem import model_of
 from gpu_ddts.backends import samples
+from gpu_ddts.backends.bifurcation.samples import bifurcation_plan
+from gpu_ddts.backends.dense_annealing.samples import annealing_plan
 from gpu_ddts.backends.devices import Device
 from gpu_ddts.backends.gpu import backend, check, cupy_driver, installation
 from gpu_ddts.backends.gpu.cupy_driver import CupyDriver
@@ -29,7 +31,10 @@ from gpu_ddts.backends.polynomial.samples import polynomial_plan
 from gpu_ddts.backends.sliced.layout import can_slice
 from gpu_ddts.backends.sliced.samples import sliced_plan, with_sliced_layout
 from gpu_ddts.backends.tabu.layout import tabu_input
+from gpu_ddts.core.dense import DenseModel
+from gpu_ddts.core.options import Options
 from gpu_ddts.presolve.search_problems.graph import GraphProblem
+from gpu_ddts.search.engine.preparation import inputs_for
 from gpu_ddts.search.plans.sizing import DEEP_SIZE, can_anneal
 from scripts.harness.internals import formulation_of, presolved, solve_on
 
@@ -57,7 +62,7 @@ def drivers() -> dict[str, CupyDriver]:
 
 
 def searched_graph(problem: Problem) -> Graph | None:
-    """None if it is constrained alone, or too large for more than a few rounds."""
+    """None if it is constrained alone, held as a matrix, or too large for more than a few rounds."""
     searched = formulation_of(problem).problem
     searched = getattr(searched, "ordinary", searched)  # the graph beside hidden rows
     return searched.graph if isinstance(searched, GraphProblem) and searched.size < DEEP_SIZE * 2 else None
@@ -66,7 +71,8 @@ def searched_graph(problem: Problem) -> Graph | None:
 def rounds_for(problem: Problem, graph: Graph | None) -> int:
     if problem.variables > DEEP_SIZE * 2:
         return LARGE_ROUNDS
-    is_slow = model_of(problem).degree > 2 or (graph is not None and can_anneal(graph))
+    is_annealed = isinstance(model_of(problem), DenseModel) or (graph is not None and can_anneal(graph))
+    is_slow = model_of(problem).degree > 2 or is_annealed
     return ANNEALED_ROUNDS if is_slow else ROUNDS
 
 
@@ -83,6 +89,15 @@ def check_every_start(graph: Graph, driver: CupyDriver, seed: int) -> None:
     if can_slice(graph):
         plan = sliced_plan(random, graph.size, 3, 2, PLAN_SWEEPS)
         check.compare([driver], with_sliced_layout(graph), [plan])
+
+
+def check_dense_kernels(problem: Problem, driver: CupyDriver, seed: int) -> None:
+    """On a problem that gets them. A few rounds would all be anneals."""
+    inputs = inputs_for(formulation_of(problem).problem, Options(rounds=1), 1)
+    if inputs.has("dense_annealing"):
+        random = np.random.default_rng(seed)
+        plans = [make(random, inputs, 3, PLAN_SWEEPS, 0) for make in (annealing_plan, bifurcation_plan)]
+        check.compare([driver], inputs, plans)
 
 
 def check_every_arm(problem: Problem, driver: CupyDriver, seed: int) -> None:
@@ -114,6 +129,7 @@ def main() -> int:
             found = run(problem, Device("gpu", (path,)), rounds, arguments.seed)
             if graph is not None:
                 check_every_start(graph, path, arguments.seed)
+            check_dense_kernels(problem, path, arguments.seed)
             if model_of(problem).degree > 2:
                 check_every_arm(problem, path, arguments.seed)
             same_work = (expected.moves, expected.sweeps) == (found.moves, found.sweeps)

@@ -10,6 +10,8 @@ import numpy as np
 from numba import uint64 as u64
 
 from ..support.jit import Array, kernel, step
+from ..support.rules import DENSE_HEAT_BITS
+from ..support.start import Memory
 from ..support.vector import bitmask, convert, is_raised, load, prefetch, splat, trailing_zeros
 from .layout import BLOCK, DenseLayout
 from .noise import THRESHOLD_BITS, noise_offset, noise_table, temperature_of
@@ -35,7 +37,9 @@ def _local_fields(layout: DenseLayout, fields: Fields, waiting: int, at: int) ->
 
 
 @step
-def _sweep_block(layout: DenseLayout, fields: Fields, spins: Array, thresholds: Any, at: int, flips: int) -> int:
+def _sweep_block(
+    layout: DenseLayout, fields: Fields, spins: Array, thresholds: Any, at: int, flips: int
+) -> int:
     """Give each vertex of a block its turn. Return the count of all `flips`, with those of this block."""
     signs = load(spins, at, BLOCK)
     margins = _local_fields(layout, fields, flips % GROUP, at) * convert(signs, np.int32) + thresholds
@@ -68,7 +72,9 @@ def _sweep_block(layout: DenseLayout, fields: Fields, spins: Array, thresholds: 
 
 
 @kernel
-def sweep_all(layout: DenseLayout, noise: Array, schedule: Any, fields: Fields, spins: Array, stop: Array) -> int:
+def sweep_all(
+    layout: DenseLayout, noise: Array, schedule: Any, fields: Fields, spins: Array, stop: Array
+) -> int:
     """Anneal the int16 `spins`, whose local fields are given and get used up. Return the number of flips."""
     flips = 0
     for sweep in range(schedule.sweeps):
@@ -77,12 +83,24 @@ def sweep_all(layout: DenseLayout, noise: Array, schedule: Any, fields: Fields, 
         temperature = temperature_of(schedule, sweep)
         offset = noise_offset(schedule, sweep)
         for at in range(0, len(spins), BLOCK):
-            flips = _sweep_block(layout, fields, spins, _thresholds(noise, temperature, offset + at), at, flips)
+            flips = _sweep_block(
+                layout, fields, spins, _thresholds(noise, temperature, offset + at), at, flips
+            )
     return flips
 
 
-def anneal(layout: DenseLayout, schedule: Any, side: Array, stop: Array) -> None:
-    """Replace `side` by where an anneal from it ends."""
+def repelled_fields(layout: DenseLayout, schedules: Array, memory: Memory) -> Array:
+    """Return each schedule's fields, with those that push each vertex off the voters' side."""
+    fields = np.tile(layout.field, (len(schedules), 1))
+    if memory.voters:
+        mean_spins = 1 - 2 * memory.elite_frequency / memory.voters
+        repulsions = schedules["repulsion"][:, None] / (1 << DENSE_HEAT_BITS)
+        fields[:, : len(mean_spins)] += np.rint(repulsions * mean_spins).astype(np.int32)
+    return fields
+
+
+def anneal(layout: DenseLayout, schedule: Any, field: Array, side: Array, stop: Array) -> None:
+    """Replace `side` by where an anneal from it ends, under these fields in the place of the layout's."""
     spins = spins_of(layout, side)
-    sweep_all(layout, noise_table(len(spins)), schedule, fields_of(layout, spins, layout.field), spins, stop)
+    sweep_all(layout, noise_table(len(spins)), schedule, fields_of(layout, spins, field), spins, stop)
     side[:] = spins[: len(side)] < 0

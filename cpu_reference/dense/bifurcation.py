@@ -12,7 +12,17 @@ import numpy as np
 from ..support.graph import aligned
 from ..support.jit import Array, kernel, step
 from ..support.rules import POSITION_BITS
-from ..support.vector import convert, is_raised, load, maximum, minimum, reduce_add, signed_shift, splat, store
+from ..support.vector import (
+    convert,
+    is_raised,
+    load,
+    maximum,
+    minimum,
+    reduce_add,
+    signed_shift,
+    splat,
+    store,
+)
 from .dynamics import LEVEL_SHIFT, LEVELS, MAX_RELIEF, MODE_BITS, ONE, RATE_BITS, Dynamics
 from .layout import DenseLayout
 from .rows import Fields, add_rows, fields_of, spins_of
@@ -98,19 +108,35 @@ def make_steps(
         if is_raised(stop):
             break
         relief = min(max(displacement * dynamics.softening >> 32, -MAX_RELIEF), MAX_RELIEF)
-        displacement += _move(dynamics, particles, fields, (1 << RATE_BITS) // steps_left, schedule.lag, relief)
+        displacement += _move(
+            dynamics, particles, fields, (1 << RATE_BITS) // steps_left, schedule.lag, relief
+        )
         add_rows(layout, fields, particles.change)
+
+
+def begin(
+    layout: DenseLayout, dynamics: Dynamics, schedules: Array, centres: Array, sides: Array
+) -> tuple[Particles, Array]:
+    """Return the particles of several trajectories, and how far each is from its centre along the stiff mode.
+
+    Their first change is from the level 0.
+    """
+    levels = spins_of(layout, sides) * schedules["level"][:, None].astype(np.int16)
+    position, velocity, pump = aligned((3, *levels.shape), np.int32)
+    position[:] = levels << LEVEL_SHIFT
+    pump[:] = schedules["pump"][:, None] * dynamics.squared_step
+    displacements = (dynamics.mode * (levels - LEVELS * spins_of(layout, centres))).sum(
+        axis=1, dtype=np.int32
+    )
+    return Particles(position, velocity, pump, levels), displacements
 
 
 def bifurcate(
     layout: DenseLayout, dynamics: Dynamics, schedule: Any, centre: Array, side: Array, stop: Array
 ) -> None:
     """Replace `side` by where a bifurcation from it ends. The stiff mode is relaxed at the sides `centre`."""
-    levels = spins_of(layout, side) * np.int16(schedule["level"])
-    position, velocity, pump = aligned((3, len(levels)), np.int32)
-    position[:] = levels << LEVEL_SHIFT
-    pump[:] = int(schedule["pump"]) * dynamics.squared_step
-    fields = fields_of(layout, levels, LEVELS * layout.field)
-    displacement = int((dynamics.mode * (levels - LEVELS * spins_of(layout, centre))).sum(dtype=np.int64))
-    make_steps(layout, dynamics, schedule, Particles(position, velocity, pump, levels), fields, displacement, stop)
-    side[:] = position[: len(side)] < 0
+    all_particles, displacements = begin(layout, dynamics, np.array([schedule]), centre[None], side[None])
+    particles = Particles(*(array[0] for array in all_particles))
+    fields = fields_of(layout, particles.change, LEVELS * layout.field)
+    make_steps(layout, dynamics, schedule, particles, fields, int(displacements[0]), stop)
+    side[:] = particles.position[: len(side)] < 0

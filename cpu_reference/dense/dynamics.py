@@ -16,7 +16,6 @@ from .rows import MAX_FACTOR, fields_of
 ONE = 1 << POSITION_BITS
 LEVELS = 8  # a position enters the forces as a whole number of eighths
 LEVEL_SHIFT = POSITION_BITS - 3
-PUMP_BITS = 2 * POSITION_BITS
 RATE_BITS = 16
 MODE_BITS = 8  # binary places of a mode's entries, whose root mean square is 1
 MAX_MODE = 1 << 11

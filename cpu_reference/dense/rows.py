@@ -54,8 +54,12 @@ def _four_rows(fields: Fields, first: int) -> Any:
 @step
 def _block_of_four(layout: DenseLayout, rows: Any, at: int) -> Any:
     starts, factors = rows
-    first = block_of_row(layout, starts[0] + at, factors[0]) + block_of_row(layout, starts[1] + at, factors[1])
-    second = block_of_row(layout, starts[2] + at, factors[2]) + block_of_row(layout, starts[3] + at, factors[3])
+    first = block_of_row(layout, starts[0] + at, factors[0]) + block_of_row(
+        layout, starts[1] + at, factors[1]
+    )
+    second = block_of_row(layout, starts[2] + at, factors[2]) + block_of_row(
+        layout, starts[3] + at, factors[3]
+    )
     return first + second
 
 
@@ -123,10 +127,10 @@ def add_rows(layout: DenseLayout, fields: Fields, factors: Array) -> None:
     settle(fields)
 
 
-def spins_of(layout: DenseLayout, side: Array) -> Array:
-    """Return the sides as int16 spins, padded with zeros."""
-    spins = np.zeros(len(layout.field), np.int16)
-    spins[: len(side)] = 1 - 2 * side.view(np.int8)
+def spins_of(layout: DenseLayout, sides: Array) -> Array:
+    """Return one or more solutions as int16 spins, padded with zeros."""
+    spins = np.zeros((*sides.shape[:-1], len(layout.field)), np.int16)
+    spins[..., : sides.shape[-1]] = 1 - 2 * sides.view(np.int8)
     return spins
 
 

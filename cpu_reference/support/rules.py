@@ -51,9 +51,17 @@ LANE_SCHEDULE = np.dtype(
     ]
 )
 
-# One anneal of a dense graph. Its temperature falls evenly, and is in bytes of weight with so many binary places.
+# One anneal of a dense graph. Its temperature falls evenly, and has so many binary places.
 DENSE_HEAT_BITS = 4
-DENSE_SCHEDULE = np.dtype([("key", np.uint64), ("sweeps", np.int64), ("hot", np.int32), ("cold", np.int32)])
+DENSE_SCHEDULE = np.dtype(
+    [
+        ("key", np.uint64),
+        ("sweeps", np.int32),
+        ("hot", np.int32),
+        ("cold", np.int32),  # at most `hot`
+        ("repulsion", np.int32),  # the field, in the same unit, against a side on which all the voters are
+    ]
+)
 
 # One simulated bifurcation. A position has so many binary places, and so have `pump` and `lag`.
 POSITION_BITS = 14

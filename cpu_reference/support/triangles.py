@@ -51,7 +51,7 @@ def _sum_shorts(triangle: Array, factors: Array, bits: Array) -> int:
         row_total = np.int32(0)
         for at in range(len(row)):
             row_total = np.int32(row_total + np.int32(row[at]) * np.int32(row_factors[at]))
-        total += row_total
+        total += int(row_total)
     return total
 
 
@@ -80,7 +80,9 @@ def _sum_levels(triangle: Array, factors: Array, bits: Array, levels: Array) -> 
 
 
 @kernel
-def _sum_rows_by_exponent(patterns: Array, factors: Array, bits: Array, variables: Array, sums: Array) -> None:
+def _sum_rows_by_exponent(
+    patterns: Array, factors: Array, bits: Array, variables: Array, sums: Array
+) -> None:
     for variable in variables:
         row = patterns[_row(len(bits), variable)]
         for at in range(len(row)):
@@ -105,7 +107,9 @@ def exact_sum(triangle: Array, largest: float, pair_factors: Array, bits: Array)
         total = (total << LEVEL_BITS) + sum(level)
     sums = np.zeros((EXPONENTS, 2), np.int64)
     _sum_rows_by_exponent(triangle.view(np.int64), factors, bits, np.flatnonzero(has_rest), sums)
-    return total / Fraction(2) ** (shift + 2 * LEVEL_BITS) + (total_by_exponent(sums) if has_rest.any() else 0)
+    return total / Fraction(2) ** (shift + 2 * LEVEL_BITS) + (
+        total_by_exponent(sums) if has_rest.any() else 0
+    )
 
 
 @_in_any_order

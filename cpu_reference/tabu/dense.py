@@ -68,7 +68,9 @@ def as_matrix(graph: Graph | MatrixGraph) -> MatrixGraph:
 def allocate(graph: MatrixGraph) -> Dense:
     width = graph.matrix.shape[1]
     keys = aligned((width,), np.int32)
-    return Dense(graph.matrix, graph.total + graph.field, keys, np.zeros(width, np.int8), np.zeros(3, np.int64))
+    return Dense(
+        graph.matrix, graph.total + graph.field, keys, np.zeros(width, np.int8), np.zeros(3, np.int64)
+    )
 
 
 @step

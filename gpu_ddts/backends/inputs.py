@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
-import numpy as np
-
 from cpu_reference.support.graph import NO_GRAPH, Edges, Graph, MatrixGraph
 from .._terms import Array
 from ..core import limits
@@ -17,7 +15,7 @@ Layout = TypeVar("Layout")
 
 def is_dense(graph: Graph | MatrixGraph) -> bool:
     """Say whether the graph is best held as a matrix."""
-    return limits.is_dense(graph.size, graph.ends)
+    return isinstance(graph, MatrixGraph) or limits.is_dense(graph.size, graph.ends)
 
 
 class HeatedGraph(NamedTuple):
@@ -57,6 +55,12 @@ class KernelInput:
     graph: Graph | MatrixGraph = NO_GRAPH  # a matrix only if all its kernels can do without lists
     reach: int = 0  # the largest magnitude that a gain in the graph can have
     variant: int = 0
+
+    @property
+    def lists(self) -> Graph:
+        """The graph, for a kernel that needs its adjacency lists."""
+        assert isinstance(self.graph, Graph)
+        return self.graph
 
     def has(self, kernel: str) -> bool:
         return kernel in self.layouts

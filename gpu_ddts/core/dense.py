@@ -69,7 +69,9 @@ class DenseModel(Model):
         _, layers, (variables, _, weights), _, largest = self.stored_terms
         factors = FACTORS[self.kind]
         first = exact_sum(layers[0], largest, factors, bits)
-        others = (first if layer is layers[0] else exact_sum(layer, largest, factors, bits) for layer in layers[1:])
+        others = (
+            first if layer is layers[0] else exact_sum(layer, largest, factors, bits) for layer in layers[1:]
+        )
         linear = exact_total(weights * factors.take(4 + 3 * bits.take(variables)))
         total = first + sum(others) + linear + Fraction(self.offset)
         return int(total) if self.is_whole else total
@@ -111,7 +113,8 @@ def is_plain(model: Model) -> bool:
 def with_couplings(model: Model, couplings: Triangles) -> DenseModel:
     """Return the model with these terms in the place of its own."""
     stated = {field.name: getattr(model, field.name) for field in fields(Model)}
-    return DenseModel(**stated | {"stored_terms": couplings})
+    stated["stored_terms"] = couplings
+    return DenseModel(**stated)
 
 
 def with_pairs(model: Model, linear: Terms, layers: list[Terms]) -> Model | None:
@@ -134,7 +137,9 @@ def densely(model: Model) -> Model:
         return model
     is_pair = model.terms.tails != model.terms.heads
     pairs = model.terms if is_pair.all() else model.terms.select(is_pair)
-    is_repeat = np.append(False, (pairs.tails[1:] == pairs.tails[:-1]) & (pairs.heads[1:] == pairs.heads[:-1]))
+    is_repeat = np.append(
+        False, (pairs.tails[1:] == pairs.tails[:-1]) & (pairs.heads[1:] == pairs.heads[:-1])
+    )
     distinct = len(is_repeat) - int(np.count_nonzero(is_repeat))
     if (is_repeat[1:] & is_repeat[:-1]).any() or not triangles.is_worth_holding(model.size, distinct):
         return model

@@ -40,7 +40,7 @@ def type_for(largest: float, is_whole: bool) -> type:
 def above_the_diagonal(square: Array, dtype: type) -> Array:
     size = len(square)
     starts = row_starts(size).tolist()
-    triangle = np.empty(starts[-1], dtype)
+    triangle: Array = np.empty(starts[-1], dtype)
     is_by_rows = abs(square.strides[1]) <= abs(square.strides[0])
     for first in range(0, size, BAND):
         band = square[first : first + BAND, first:]
@@ -59,11 +59,16 @@ def _by_rows(band: Array) -> Array:
     return copy
 
 
+def _are_equal(first: Array, second: Array) -> bool:
+    parts = (slice(at, at + SLICE) for at in range(0, len(first), SLICE))
+    return all(np.array_equal(first[part], second[part]) for part in parts)
+
+
 def of_layers(size: int, layers: list[Array], linear: Terms) -> Triangles:
     """Return the couplings of one or two triangles. Equal ones share their memory, and an empty one goes."""
     counts = list(map(count_of, layers))
     kept = [layer for layer, count in zip(layers, counts) if count] or layers[:1]
-    if len(kept) == 2 and np.array_equal(*(layer[:SLICE] for layer in kept)) and np.array_equal(*kept):
+    if len(kept) == 2 and counts[0] == counts[1] and _are_equal(kept[0], kept[1]):
         kept = [kept[0], kept[0]]
     return Triangles(size, tuple(kept), linear, sum(counts), max(map(largest_of, kept)))
 
@@ -71,7 +76,7 @@ def of_layers(size: int, layers: list[Array], linear: Terms) -> Triangles:
 def placed(size: int, pairs: Terms, dtype: type) -> Array:
     """Return a triangle with these weights. No pair may occur twice, and none may be a loop."""
     starts = row_starts(size) - np.arange(size + 1) - 1
-    triangle = np.zeros(size * (size - 1) // 2, dtype)
+    triangle: Array = np.zeros(size * (size - 1) // 2, dtype)
     for first in range(0, len(pairs.weights), SLICE):
         tails, heads, weights = pairs.select(slice(first, first + SLICE))
         triangle[starts.take(np.minimum(tails, heads)) + np.maximum(tails, heads)] = weights
@@ -97,7 +102,8 @@ def in_parts(triangles: Triangles) -> Iterator[Terms]:
 def listed(triangles: Triangles) -> Terms:
     """Return the canonical list of all terms."""
     count = triangles.pairs + len(triangles.linear.weights)
-    terms = Terms(*np.empty((2, count), np.int32), np.empty(count, triangles.linear.weights.dtype))
+    tails, heads = np.empty((2, count), np.int32)
+    terms = Terms(tails, heads, np.empty(count, triangles.linear.weights.dtype))
     done = 0
     for part in in_parts(triangles):
         for whole, piece in zip(terms, part):

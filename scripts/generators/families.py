@@ -55,6 +55,10 @@ def dense(random: Random, size: int) -> Problem:
     return Problem.qubo(np.triu(random.integers(-99, 100, (size, size))))
 
 
+def real_matrix(random: Random, size: int) -> Problem:
+    return Problem.qubo(random.standard_normal((size, size)))
+
+
 def penalties(random: Random, size: int) -> Problem:
     """A tour, with a squared row for each city and for each position."""
     cities = round(size**0.5)

@@ -30,6 +30,7 @@ PROBLEMS = {
     "real weights": (families.real_weights, 400),
     "large real weights": (families.gaussian_lattice, 13_824),
     "dense": (families.dense, 300),
+    "matrix": (families.real_matrix, 730),
     "penalties": (families.penalties, 289),
     "rows": (families.rows, 300),
     "bisection": (families.bisection, 300),

@@ -8,7 +8,9 @@ from ..dense_annealing.samples import dense_plan
 from ..inputs import KernelInput
 
 
-def bifurcation_plan(random: np.random.Generator, inputs: KernelInput, count: int, steps: int, moves: int) -> Plan:
+def bifurcation_plan(
+    random: np.random.Generator, inputs: KernelInput, count: int, steps: int, moves: int
+) -> Plan:
     schedules = np.zeros(count, BIFURCATION)
     schedules["sweeps"] = np.maximum(steps - np.arange(count) % 3, 1)
     schedules["level"] = np.resize([2, 8, 5], count)

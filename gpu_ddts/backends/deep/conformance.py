@@ -21,7 +21,7 @@ def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array)
     inherit(plan.rules, plan.memory.elites, batch.sides)
     for row, side in enumerate(batch.sides):
         anneal_deep(inputs.graph, inputs.layout("deep"), plan.schedules[row], side)
-        batch.scores[row] = score(inputs.graph, side)
+        batch.scores[row] = score(inputs.lists, side)
 
 
 def case(random: np.random.Generator, shape: tuple[int, int, int], effort: Effort) -> Case:

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from cpu_reference.dense.anneal import anneal
+from cpu_reference.dense.anneal import anneal, repelled_fields
 from cpu_reference.tabu.search import search_matrix
 from ..._terms import Array
 from ...core.compilation import WarmUps
@@ -25,7 +25,8 @@ class Runner:
         return [partial(self._run, plan, batch, row) for row in range(len(plan.rules))]
 
     def _explore(self, plan: Plan, row: int, side: Array) -> None:
-        anneal(self._layout, plan.schedules[row], side, self._stop)
+        (field,) = repelled_fields(self._layout, plan.schedules[row : row + 1], plan.memory)
+        anneal(self._layout, plan.schedules[row], field, side, self._stop)
 
     def _run(self, plan: Plan, batch: HostBatch, row: int) -> None:
         if self._stop[0]:

@@ -12,7 +12,9 @@ from cpu_reference.dense.layout import DenseLayout, lay_out
 from cpu_reference.support.graph import MatrixGraph
 from cpu_reference.tabu.dense import as_matrix
 from ..contract import Plan
-from ..inputs import KernelInput, OnDemand
+from ..inputs import KernelInput, Layouts, OnDemand
+
+STARTS_EACH = 32  # of a round's starts, so many make one trajectory
 
 
 class DenseInput(NamedTuple):
@@ -26,7 +28,7 @@ def with_dense_layouts(inputs: KernelInput) -> KernelInput:
     """Add the dense kernels. The spectrum is estimated only when the first bifurcation needs it."""
     graph = as_matrix(inputs.graph)
     in_bytes = lay_out(graph)
-    layouts = {
+    layouts: dict[str, Layouts] = {
         "dense_annealing": (DenseInput(graph, in_bytes),),
         "bifurcation": OnDemand(lambda _: dynamics_of(in_bytes)),
     }

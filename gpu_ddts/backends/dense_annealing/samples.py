@@ -14,10 +14,20 @@ from .layout import with_dense_layouts
 
 Shape = tuple[str, int, int]  # a kind of weights, the size and the largest ordinary weight
 
+# Both have a stiff mode. The first is in bytes as it stands, and the second has outliers.
+CHECKED_SHAPES = (("one sign", 150, 3), ("heavy tails", 170, 10**4))
+
+
+def checked_kind(inputs: KernelInput) -> str:
+    """Return the kind whose check needs no kernel that a run on these inputs does not."""
+    return "one sign" if inputs.layout("dense_annealing").graph.matrix.itemsize == 1 else "heavy tails"
+
 
 def dense_input(graph: Graph) -> KernelInput:
     inputs = with_dense_layouts(KernelInput(graph.size, {"tabu": (graph,)}, graph))
-    return replace(inputs, layouts={name: inputs.layouts[name] for name in ("dense_annealing", "bifurcation")})
+    return replace(
+        inputs, layouts={name: inputs.layouts[name] for name in ("dense_annealing", "bifurcation")}
+    )
 
 
 def tiny_input() -> KernelInput:
@@ -25,14 +35,14 @@ def tiny_input() -> KernelInput:
 
 
 def random_input(random: np.random.Generator, kind: str, size: int, largest: int) -> KernelInput:
-    """Weights of one sign have a stiff mode. Heavy tails have outliers, and rows of uneven norms."""
+    """Weights of one sign have a stiff mode. Heavy tails add outliers, and rows of uneven norms."""
     graph = random_graph(random, size, max(size, 9), largest)
-    if kind == "one sign":
+    if kind != "signed":
         graph = graph._replace(weights=np.abs(graph.weights))
-    elif kind == "heavy tails":
+    if kind == "heavy tails":
         tails = np.repeat(np.arange(size), np.diff(graph.offsets))
-        is_outlier = (tails + 1) * (graph.neighbours + 1) % 2003 == 1
-        factors = np.where(is_outlier, 300, 1) * np.where(np.minimum(tails, graph.neighbours) < 4, 4, 1)
+        is_outlier = (tails + 1) * (graph.neighbours + 1) % 3001 == 1
+        factors = np.where(is_outlier, 12, 1) * np.where(np.minimum(tails, graph.neighbours) < 4, 2, 1)
         graph = graph._replace(weights=(graph.weights * factors).astype(np.int32))
     return dense_input(graph)
 
@@ -45,11 +55,14 @@ def dense_plan(random: np.random.Generator, kind: str, size: int, schedules: Arr
     return Plan(kind, plan.rules, schedules, plan.memory)
 
 
-def annealing_plan(random: np.random.Generator, inputs: KernelInput, count: int, sweeps: int, moves: int) -> Plan:
+def annealing_plan(
+    random: np.random.Generator, inputs: KernelInput, count: int, sweeps: int, moves: int
+) -> Plan:
     unit = inputs.layout("dense_annealing").in_bytes.spread * (1 << DENSE_HEAT_BITS)
     schedules = np.zeros(count, DENSE_SCHEDULE)
     schedules["key"] = random.integers(1 << 64, size=count, dtype=np.uint64)
     schedules["sweeps"] = np.maximum(sweeps - np.arange(count) % 3, 1)
     schedules["hot"] = random.uniform(0.3, 0.6, count) * unit
     schedules["cold"] = random.uniform(0.05, 0.15, count) * unit
+    schedules["repulsion"] = np.resize([0, 0.1], count) * unit
     return dense_plan(random, "dense_annealing", inputs.size, schedules, moves)

@@ -25,7 +25,7 @@ def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array)
         rows, sides = rows_of(plan, number), np.empty((REPLICAS, inputs.size), np.uint8)
         choices = first_choices(plan.rules[rows.start], plan.memory.elites, inputs.size)
         anneal(inputs.graph, inputs.layout("sliced"), schedule, choices, sides)
-        scores = np.array([score(inputs.graph, side) for side in sides])
+        scores = np.array([score(inputs.lists, side) for side in sides])
         best = best_replicas(scores, rows.stop - rows.start)
         batch.scores[rows], batch.sides[rows] = scores[best], sides[best]
 

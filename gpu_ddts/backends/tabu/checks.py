@@ -7,10 +7,11 @@ import numpy as np
 
 from cpu_reference.support.rules import CROSS, PERTURB
 from ..._terms import Array
+from ...core.limits import DENSE_SHARE
 from ..contract import Plan
 from ..gpu.cupy_driver import DEFAULT_SHARED, CupyDriver
 from ..gpu.packing import unpack
-from ..inputs import DENSE_SHARE, KernelInput
+from ..inputs import KernelInput
 from ..registry import SEARCHES
 from ..samples import (
     GRAPH_SHAPES,

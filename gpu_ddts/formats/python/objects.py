@@ -26,7 +26,6 @@ from .paulis import is_operator
 from .squares import as_square, coupled
 
 
-
 @contextmanager
 def _reading(what: str) -> Iterator[None]:
     try:

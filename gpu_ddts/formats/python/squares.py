@@ -39,7 +39,7 @@ def _is_whole(array: Array) -> bool:
 
 
 def as_square(value: Any) -> Square | None:
-    """Return None unless this is a large square array of ordinary numbers, a good share of which are not 0."""
+    """Return None unless this is a large square array of ordinary numbers, and is dense."""
     if type(value) not in (np.ndarray, np.matrix, np.memmap) or value.ndim != 2:
         return None
     array = np.asarray(value)
@@ -48,8 +48,8 @@ def as_square(value: Any) -> Square | None:
         return None
     if array.size > MAX_TERMS or not triangles.is_worth_holding(size, size * (size - 1) // 2):
         return None
-    sample = array[:: size // 64]
-    if not triangles.is_worth_holding(size, np.count_nonzero(sample) * size // len(sample)):
+    sample = array[:: size // 64 + 1]
+    if not triangles.is_worth_holding(size, int(np.count_nonzero(sample)) * size // len(sample)):
         return None
     largest = triangles.largest_of(array)
     if not largest * array.size < MAX_TOTAL:

@@ -61,7 +61,9 @@ def _has_a_squared_row(encoding: MatrixEncoding) -> bool:
 def erases_detail(model: DenseModel, step: float) -> bool:
     """Say whether this step, in the objective's units, is large beside the differences among the weights."""
     linear = model.linear[model.linear != 0]
-    return ENOUGH_STEPS * step > detail_of_weights(sampled_weights(model), 1, linear[:: len(linear) // SAMPLE + 1])
+    return ENOUGH_STEPS * step > detail_of_weights(
+        sampled_weights(model), 1, linear[:: len(linear) // SAMPLE + 1]
+    )
 
 
 def _needs_64_bits(model: DenseModel, encoding: MatrixEncoding) -> bool:

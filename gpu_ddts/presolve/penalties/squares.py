@@ -35,7 +35,7 @@ class Residue:
     """The couplings, row by row, from which squares are taken away."""
 
     def __init__(self, whole_row: Callable[[int], tuple[Array, Array]], peaks: Array, noise: int) -> None:
-        """`whole_row` gives a row of the couplings as they stand, and `peaks` has each one's largest magnitude."""
+        """`whole_row` gives a row of the couplings, and `peaks` has each one's largest magnitude."""
         self._whole_row = whole_row
         self._changed: dict[int, tuple[Array, Array]] = {}
         self.size = len(peaks)

@@ -14,9 +14,10 @@ from cpu_reference.support.rules import BIFURCATION, COPY, DENSE_HEAT_BITS, DENS
 from ..._terms import Array
 from .rules import Random, keys, set_tenure, trajectories
 
-# Temperatures are in units of the typical spread of a local field.
-HOT = 0.37
+# Temperatures and repulsions are in units of the typical spread of a local field.
+HOT = 0.33
 COLD = 0.1
+REPULSIONS = (0.012, 0.028)
 HEAT_POWER = 1.5
 SWEEPS_PER_STEP = 1.6  # which take about as long
 LEAST_COOLNESS = 0.4
@@ -24,10 +25,9 @@ LEAST_COOLNESS = 0.4
 FRESH_LEVEL = 1
 REHEATED_LEVEL = 4
 LAG = 0.45  # The published 0.2 suits K2000, but often misses narrow valleys
-LAG_SPREAD = 0.0
 
-PATIENCE_PER_STEP = 8
-TENURE_BASE = 3
+PATIENCE_PER_STEP = 6
+TENURE_BASE = 4
 TENURE_SPANS = (6, 30)  # each is drawn from between these, evenly on a log scale
 
 
@@ -41,22 +41,24 @@ def log_uniform(random: Random, bounds: tuple[float, float], count: int) -> Arra
     return np.exp(random.uniform(math.log(bounds[0]), math.log(bounds[1]), count))
 
 
-def anneals(random: Random, layout: DenseLayout, length: int, heats: Array) -> Array:
+def anneals(random: Random, layout: DenseLayout, length: int, heats: Array, repels: bool) -> Array:
     unit = coolness(layout) * layout.spread * (1 << DENSE_HEAT_BITS)
     schedules = np.zeros(len(heats), DENSE_SCHEDULE)
     schedules["key"] = keys(random, len(heats))
     schedules["sweeps"] = SWEEPS_PER_STEP * length
     schedules["hot"] = np.minimum(unit * HOT * heats**HEAT_POWER, MAX_TEMPERATURE)
     schedules["cold"] = np.minimum(unit * COLD, schedules["hot"])
+    if repels:
+        schedules["repulsion"] = unit * random.uniform(*REPULSIONS, len(heats))
     return schedules
 
 
-def bifurcations(random: Random, layout: DenseLayout, length: int, heats: Array) -> Array:
+def bifurcations(layout: DenseLayout, length: int, heats: Array) -> Array:
     schedules = np.zeros(len(heats), BIFURCATION)
     schedules["sweeps"] = length
     schedules["level"] = np.where(heats == 1, FRESH_LEVEL, REHEATED_LEVEL)
     schedules["pump"] = coolness(layout) * heats * (1 << POSITION_BITS)
-    schedules["lag"] = (LAG + LAG_SPREAD * random.uniform(-1, 1, len(heats))) * (1 << POSITION_BITS)
+    schedules["lag"] = LAG * (1 << POSITION_BITS)
     return schedules
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_reference.lanes.selection import TOTALS, fill_scores
-from cpu_reference.support.graph import Edges, Graph
+from cpu_reference.support.graph import Edges, Graph, MatrixGraph
 from cpu_reference.support.rules import LANES
 from ..._terms import Array
 from ...backends.contract import UNFINISHED, Plan, Recursion, WordBatch
@@ -69,8 +69,8 @@ class _WayUp(NamedTuple):
         return self.base ^ side.take(self.group)
 
 
-def can_recombine(graph: Graph) -> bool:
-    return len(graph.neighbours) <= MAX_DEGREE * graph.size
+def can_recombine(graph: Graph | MatrixGraph) -> bool:
+    return graph.ends <= MAX_DEGREE * graph.size
 
 
 def _ranked(edges: Edges, words: Array, scores: Array) -> _Level:

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cpu_reference.support.graph import Edges, Graph
+from cpu_reference.support.graph import Edges, Graph, MatrixGraph
 from ..._terms import Array
 from ...backends.contract import Backend, Batch, Plan, Recursion, WordBatch
 from ...backends.inputs import KernelInput
@@ -71,7 +71,7 @@ class Host:
     _children: WeakKeyDictionary[CrossoverTask, Child] = field(default_factory=WeakKeyDictionary)
 
     @property
-    def graph(self) -> Graph:
+    def graph(self) -> Graph | MatrixGraph:
         return self.inputs.graph
 
     @property

@@ -254,6 +254,10 @@ inline unsigned __byte_perm(unsigned low, unsigned high, unsigned selector) {
   for (int k = 0; k < 4; k++) result |= unsigned(bytes >> 8 * (selector >> 4 * k & 7) & 255) << 8 * k;
   return result;
 }
+inline int __dp4a(int left, int right, int sum) {
+  for (int k = 0; k < 4; k++) sum += (signed char)(left >> 8 * k) * (signed char)(right >> 8 * k);
+  return sum;
+}
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs(int(bits)); }
 inline unsigned __umulhi(unsigned a, unsigned b) { return unsigned((unsigned long long)a * b >> 32); }

@@ -29,6 +29,7 @@ del mock.gpus[1]
 """
 UNCHECKED = "from gpu_ddts.backends.gpu import check; check.cross_check = lambda driver: None\n"
 KINDS = ("sparse tabu", "dense tabu", "byte-lane annealing", "bit-sliced annealing", "deep annealing")
+KINDS += ("dense annealing", "bifurcation")
 KINDS += ("constrained tabu", "constrained annealing", "polynomial annealing", "polynomial tabu")
 
 

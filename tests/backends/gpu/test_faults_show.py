@@ -32,6 +32,42 @@ MUTATIONS = {
         "polynomial",
         "polynomial annealing",
     ),
+    "no barrier between two tiles": (
+        "__syncthreads();  // every thread has used the last tiles",
+        "if (!ON) {}",
+        "matrix",
+        "dense annealing",
+    ),
+    "the product leaves out the outliers": (
+        "sum += layout.excess[outlier] * factors[layout.columns[outlier]];",
+        "if (!ON) {}",
+        "matrix",
+        "dense annealing",
+    ),
+    "a flip leaves out its outliers": (
+        "if (offsets[size])",
+        "if (!ON && offsets[size])",
+        "matrix",
+        "dense annealing",
+    ),
+    "a warp flips before the others have read": (
+        "__syncthreads();  // every warp has read what the flips will change",
+        "if (!ON) {}",
+        "matrix",
+        "dense annealing",
+    ),
+    "a wall stops no particle": (
+        "walled == position + velocity ? velocity : 0",
+        "ON ? velocity : {}",
+        "matrix",
+        "bifurcation",
+    ),
+    "the stiff mode stays where it began": (
+        "along += change * mode[vertex];",
+        "if (!ON) {}",
+        "matrix",
+        "bifurcation",
+    ),
     "no replica is copied": (
         "scores[(replica + gap) % REPLICA_COUNT] > scores[replica]",
         "!ON && {}",

@@ -24,7 +24,7 @@ def _laid_out(problem: DenseProblem, options: Options, threads: int) -> KernelIn
 
 LINEUP = Lineup(
     arms=(TabuEpochs, DenseSearch),
-    trailing_share=0.08,
+    trailing_share=0.05,
     kernel_input=_laid_out,
     cpu_seconds=lambda problem, options, starts: math.inf,
     affordable_starts=affordable_starts,

@@ -46,12 +46,12 @@ class DeepOpening(EpochArm):
     def on(cls, host: Host, elites: Pool) -> Sequence[Arm]:
         if not host.inputs.has("deep"):
             return []
-        may_merge = is_large_and_uneven(host.graph) and host.uses(MergedDeepAnneals.NAME)
+        may_merge = is_large_and_uneven(host.inputs.lists) and host.uses(MergedDeepAnneals.NAME)
         return [DeepOpening(anneals(host.inputs), may_merge and host.uses("recombination"))]
 
     @classmethod
     def warm_ups(cls, inputs: KernelInput) -> WarmUps:
-        return recursion.WARM_UPS if inputs.has("deep") and is_large_and_uneven(inputs.graph) else {}
+        return recursion.WARM_UPS if inputs.has("deep") and is_large_and_uneven(inputs.lists) else {}
 
     def can_go_on(self, inputs: KernelInput) -> bool:
         return self.has_ended or (inputs.has("deep") and anneals(inputs) == self.hands_over)
@@ -81,7 +81,7 @@ class DeepOpening(EpochArm):
     def _ever_longer(self, host: Host, epoch: DeepAnnealing, hands_over: bool) -> DeepAnnealing:
         if hands_over:
             left = host.seconds_left()
-            epoch.sweep_limit = PLANAR_HANDOVER_SWEEPS if is_planar(host.graph) else HANDOVER_SWEEPS
+            epoch.sweep_limit = PLANAR_HANDOVER_SWEEPS if is_planar(host.inputs.lists) else HANDOVER_SWEEPS
             epoch.ends_at = (1 - DEEP_SHARE) * left if left < math.inf else -math.inf
         return epoch
 

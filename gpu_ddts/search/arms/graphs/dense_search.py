@@ -1,70 +1,99 @@
-"""The arms for dense graphs: rounds of anneals and of bifurcations take turns on one pool of valleys.
+"""The arms for dense graphs: rounds of anneals and of bifurcations take turns on one pool.
 
-Each finds valleys that the other misses. A trajectory starts afresh, or reheats a valley, which may first be
-crossed with another or kicked. The constants are from factorial scans on 15 dense problems.
+Each finds valleys that the other misses. A trajectory starts afresh, or reheats a solution of the pool. The
+constants are from factorial scans on 15 dense problems, and none is sharp.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from cpu_reference.dense.layout import DenseLayout
 from cpu_reference.support.start import Memory
 from ...._terms import Array
 from ....backends.contract import Batch, Plan
-from ....backends.dense_annealing.layout import sweep_cost
+from ....backends.dense_annealing.layout import STARTS_EACH, sweep_cost
 from ....backends.inputs import KernelInput
 from ....backends.tabu.layout import move_cost
 from ...plans import dense_schedules
 from ...plans.rules import Random, even_count
 from ...population.pool import Pool, best_results
+from ...population.reheated_pool import CAPACITY, ReheatedPool
 from ...scheduling.arm import Arm, Outcome, Standing
 from ...scheduling.bandit import NO_RESULT
 from ...scheduling.host import Host
+from ...scheduling.shares import Shares
 
-ANNEALING = "dense annealing"
-BIFURCATION = "bifurcation"
-
-STARTS_EACH = 32  # of a round's starts, so many make one trajectory
+ANNEALING, BIFURCATION = range(2)
+METHOD_NAMES = ("dense annealing", "bifurcation")  # as the statistics show them, and as they are switched off
 
 # The first rounds are short, and start afresh unless there are warm starts. Annealing needs no spectrum.
 OPENING = ((ANNEALING, 20), (ANNEALING, 60), (BIFURCATION, 120), (BIFURCATION, 300))
-LENGTHS = (110, 660)
+LENGTHS = (110, 660)  # of the others
+WORTH_A_ROUND = (
+    1000  # vertices. On fewer, a round has more trajectories, or the host would take longer than they
+)
+
+FRESH_SHARE = 0.25  # at first. Then each method's fresh starts and reheats get what their results earn
+REHEATS = (0.38, 0.9)
+RADIUS = 0.05  # the share of the vertices in which two elites differ at least, if there are no fields
+
+# Fields lead nearly all anneals into the same few valleys. So after these rounds without a new best, every
+# other one is pushed away from the elites. Only that found the record of p5000.1 within seconds.
+REPELLING_ROUNDS = 25
+REPELLED_LENGTHS = (100, 300)
+
+# The pool is emptied after so many rounds without a new best, and so many times the rounds before those.
+STALE_ROUNDS = 150
+STALE_FACTOR = 2
+STRETCH = 1.25  # of the lengths, each time
 MAX_STRETCH = 16.0
 
-VALLEYS = 32
-RADIUS = 0.05  # the share of the vertices in which two valleys differ at least, if there are no fields
-RANK_POWER = 1.4  # a valley is chosen in inverse proportion to this power of its rank
 
-FRESH_SHARE = 0.25
-REHEATS = (0.38, 0.9)
-CROSSED_SHARE = 0.3  # of the reheats
-KICKED_SHARE = 0.35
-KICK = 0.12  # the share of the vertices that a kick flips
+def _layout(host: Host) -> DenseLayout:
+    layout: DenseLayout = host.inputs.layout("dense_annealing").in_bytes
+    return layout
 
-# The pool is emptied after so many rounds without a better valley, and so many times the rounds before those.
-STALE_ROUNDS = 60
-STALE_FACTOR = 2.0
-STRETCH = 1.25
+
+def _results(host: Host, batch: Batch, symmetric: bool) -> tuple[Pool, Array]:
+    """Return the best results and their rows.
+
+    Under weak fields, a trajectory may end in the wrong one of two valleys that mirror each other.
+    """
+    results, rows = best_results(batch, CAPACITY)
+    fields = host.inputs.layout("dense_annealing").graph.field
+    gains = np.where(results.sides, -fields, fields).sum(axis=1, dtype=np.int64)
+    mirrored = Pool(results.scores + gains.clip(0), results.sides ^ (gains > 0)[:, None], symmetric)
+    return host.judged(mirrored), rows
 
 
 @dataclass
 class DenseSearch(Arm):
-    """Each of its turns is one round."""
+    """Each of its turns is one round of one method."""
 
     NAME = "dense search"
 
-    valleys: Pool
+    pool: ReheatedPool
+    shares: Shares  # of each method's fresh starts and then its reheats
     has_warm_starts: bool
+    in_flight: list[Array | None] = field(
+        default_factory=list
+    )  # each round's choices, if they count for those
+    annealing_owed: float = 0.0  # in rounds
     planned: int = 0
     age: int = 0  # of the pool, in rounds
     improved_at: int = 0  # its age at its last new best
     peak: int = NO_RESULT  # the best score that any of its pools has had
-    stretch: float = 1.0  # of the lengths
+    stretch: float = 1.0
 
     @classmethod
     def on(cls, host: Host, elites: Pool) -> Sequence[Arm]:
-        return [DenseSearch(elites, len(elites) > 0)] if host.inputs.has("dense_annealing") else []
+        if not host.inputs.has("dense_annealing"):
+            return []
+        radius = int(RADIUS * dense_schedules.coolness(_layout(host)) ** 2 * host.inputs.size) + 1
+        pool = ReheatedPool(elites, np.zeros(len(elites)), radius)
+        return [DenseSearch(pool, Shares.of(np.tile([FRESH_SHARE, 1 - FRESH_SHARE], 2)), len(elites) > 0)]
 
     def can_go_on(self, inputs: KernelInput) -> bool:
         return inputs.has("dense_annealing")
@@ -78,80 +107,74 @@ class DenseSearch(Arm):
     def begin_turn(self, host: Host, random: Random, elites: Pool, standing: Standing) -> None:
         """It takes over what another arm has done better."""
         if len(elites) and elites.scores[0] > self.peak:
-            self._admit(host, elites[:1])
+            self._admit(elites[:1])
 
-    def _admit(self, host: Host, found: Pool) -> None:
+    def _admit(self, found: Pool) -> Array:
         best = int(found.scores.max())
-        if not len(self.valleys) or best > self.valleys.scores[0]:
+        if not len(self.pool) or best > self.pool.elites.scores[0]:
             self.improved_at = self.age
         self.peak = max(self.peak, best)
-        coolness = dense_schedules.coolness(host.inputs.layout("dense_annealing").in_bytes)
-        radius = int(RADIUS * coolness**2 * host.inputs.size) + 1
-        self.valleys, _ = self.valleys.admit(found.scores, found.sides, VALLEYS, radius)
+        self.pool, merits = self.pool.admit(found)
+        return merits
 
-    def _next_round(self, host: Host, random: Random) -> tuple[str, int]:
-        """Return its method and its length."""
+    def _method_and_length(self, host: Host, random: Random) -> tuple[int, int]:
         if self.planned < len(OPENING):
             method, length = OPENING[self.planned]
         else:
-            method = (ANNEALING, BIFURCATION)[self.planned % 2]
+            self.annealing_owed += self.shares.now()[:2].sum()
+            method = ANNEALING if self.annealing_owed >= 0.5 else BIFURCATION
+            self.annealing_owed -= method == ANNEALING
             length = int(self.stretch * dense_schedules.log_uniform(random, LENGTHS, 1)[0])
-        if not host.uses(method):
-            method = BIFURCATION if method == ANNEALING else ANNEALING
-        return method, length
+        return (method if host.uses(METHOD_NAMES[method]) else 1 - method), length
 
-    def _reheated_starts(self, random: Random, count: int) -> Array:
-        valleys = self.valleys
-        size = valleys.sides.shape[1]
-        odds = np.cumsum(np.arange(1.0, len(valleys) + 1) ** -RANK_POWER)
-        parents, mates = odds.searchsorted(random.random((2, count)) * odds[-1])
-        mates = np.where(mates == parents, (parents + 1) % len(valleys), mates)
-        differences = valleys.sides[parents] ^ valleys.sides[mates]
-        if valleys.symmetric:
-            differences ^= 2 * differences.sum(axis=1, keepdims=True) > size
-        choices = random.random((count, 1))
-        coins = random.random((count, size), np.float32)
-        crossed = (choices < CROSSED_SHARE) & (coins < 0.5) & differences
-        kicked = (choices > 1 - KICKED_SHARE) & (coins < KICK)
-        return valleys.sides[parents] ^ crossed ^ kicked
+    def _reheat_some(self, random: Random, method: int, sides: Array, heats: Array) -> None:
+        """Replace some of the fresh starts, and lower their heats."""
+        fresh_share, reheated_share = self.shares.now()[2 * method : 2 * method + 2]
+        rows = np.flatnonzero(random.random(len(heats)) * (fresh_share + reheated_share) >= fresh_share)
+        self.pool, sides[rows] = self.pool.starts(random, len(rows))
+        heats[rows] = random.uniform(*REHEATS, len(rows))
 
-    def _starts(self, host: Host, random: Random, count: int) -> tuple[Array, Array]:
-        """Return a start for each trajectory and then their centre, which is the best valley, and their heats."""
-        sides = random.integers(2, size=(count + 1, host.inputs.size), dtype=np.uint8)
-        heats = np.ones(count)
-        if len(self.valleys):
-            sides[count] = self.valleys.sides[0]
-            if self.has_warm_starts or self.planned >= len(OPENING):
-                reheated = np.flatnonzero(random.random(count) >= FRESH_SHARE)
-                sides[reheated] = self._reheated_starts(random, len(reheated))
-                heats[reheated] = random.uniform(*REHEATS, len(reheated))
-        return sides, heats
+    def _repels(self, host: Host) -> bool:
+        """Without fields, to be pushed away from the elites is to be drawn to their complements."""
+        is_due = self.age - self.improved_at > REPELLING_ROUNDS and self.planned % 2 == 0
+        return is_due and not self.pool.elites.symmetric and host.uses(METHOD_NAMES[ANNEALING])
 
     def plan(self, host: Host, random: Random) -> Plan:
+        """The plan's elites are the starts, and then the best solution as their centre."""
         size = host.inputs.size
-        layout = host.inputs.layout("dense_annealing").in_bytes
-        count = even_count(host.starts, STARTS_EACH)
-        method, length = self._next_round(host, random)
-        sides, heats = self._starts(host, random, count)
+        count = even_count(host.starts, STARTS_EACH) * max(round((WORTH_A_ROUND / size) ** 2), 1)
+        sides = random.integers(2, size=(count + 1, size), dtype=np.uint8)
+        if len(self.pool):
+            sides[count] = self.pool.elites.sides[0]
+        memory = Memory(sides, np.zeros(size, np.int32), 0)
+        heats = np.ones(count)
+        repels = self._repels(host)
+        is_opening = self.planned < len(OPENING)
+        if repels:
+            method = ANNEALING
+            length = int(dense_schedules.log_uniform(random, REPELLED_LENGTHS, 1)[0])
+            memory = self.pool.elites.memory()._replace(elites=sides)
+        else:
+            method, length = self._method_and_length(host, random)
+            if len(self.pool) and (self.has_warm_starts or not is_opening):
+                self._reheat_some(random, method, sides, heats)
+        self.in_flight.append(None if repels or is_opening else 2 * method + (heats < 1))
         self.planned += 1
-        rules = dense_schedules.finishing_rules(random, size, length, count)
-        memory = Memory(sides, np.zeros(0, np.int32), 0)
-        if method == ANNEALING:
-            schedules = dense_schedules.anneals(random, layout, length, heats)
-            return Plan("dense_annealing", rules, schedules, memory, arm=method)
-        schedules = dense_schedules.bifurcations(random, layout, length, heats)
-        return Plan("bifurcation", rules, schedules, memory, arm=method)
 
-    def _results(self, host: Host, batch: Batch, symmetric: bool) -> Pool:
-        """Under weak fields, a trajectory may end in the wrong one of two valleys that mirror each other."""
-        results, _ = best_results(batch, VALLEYS)
-        field = host.inputs.layout("dense_annealing").graph.field
-        gains = np.where(results.sides, -field, field).sum(axis=1, dtype=np.int64)
-        return host.judged(Pool(results.scores + gains.clip(0), results.sides ^ (gains > 0)[:, None], symmetric))
+        rules = dense_schedules.finishing_rules(random, size, length, count)
+        if method == ANNEALING:
+            schedules = dense_schedules.anneals(random, _layout(host), length, heats, repels)
+            return Plan("dense_annealing", rules, schedules, memory, arm=METHOD_NAMES[method])
+        schedules = dense_schedules.bifurcations(_layout(host), length, heats)
+        return Plan("bifurcation", rules, schedules, memory, arm=METHOD_NAMES[method])
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch, elites: Pool) -> Outcome:
-        found = self._results(host, batch, elites.symmetric)
-        self._admit(host, found)
+        found, rows = _results(host, batch, elites.symmetric)
+        rewards = np.zeros(len(plan.rules))
+        rewards[rows] = self._admit(found)
+        choices = self.in_flight.pop(0)
+        if choices is not None:
+            self.shares = self.shares.after(choices, rewards)
         self.age += 1
         if self.age - self.improved_at > STALE_ROUNDS + STALE_FACTOR * self.improved_at:
             self._begin_afresh()
@@ -161,6 +184,6 @@ class DenseSearch(Arm):
     def _begin_afresh(self) -> None:
         """A pool that has gone stale would keep new valleys from being explored."""
         self.stretch = min(self.stretch * STRETCH, MAX_STRETCH)
-        self.valleys = self.valleys[:0]
+        self.pool = self.pool.emptied()
         self.age = 0
         self.improved_at = 0

@@ -39,8 +39,12 @@ def _kernels(problem: GraphProblem, options: Options, threads: int, may_go_deep:
 
 def laid_out(problem: GraphProblem, options: Options, threads: int, may_go_deep: bool = True) -> KernelInput:
     kernels = _kernels(problem, options, threads, may_go_deep)
-    may_be_dense = options.strategy == "auto" and "tabu" in kernels and DenseSearch.NAME not in options.without
-    has_dense = may_be_dense and "annealing" not in options.without and sizing.suits_dense_kernels(problem.graph)
+    may_be_dense = (
+        options.strategy == "auto" and "tabu" in kernels and DenseSearch.NAME not in options.without
+    )
+    has_dense = (
+        may_be_dense and "annealing" not in options.without and sizing.suits_dense_kernels(problem.graph)
+    )
     known = _INPUTS.setdefault(problem.pinned, {})
     if (kernels, has_dense) not in known:
         pinned = problem.pinned

@@ -46,7 +46,7 @@ class OrdinarySearch(RowArm):
 
     def opens(self, host: Host) -> bool:
         """On a sparse graph its rounds take milliseconds, where one under rows can take a second."""
-        return anneals(host.inputs) and len(host.graph.neighbours) <= SPARSE_DEGREE * host.graph.size
+        return anneals(host.inputs) and host.graph.ends <= SPARSE_DEGREE * host.graph.size
 
     def plan(self, host: Host, random: Random) -> Plan:
         return self.scheduler.plan(_on_the_graph(host), random)

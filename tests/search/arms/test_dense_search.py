@@ -1,0 +1,98 @@
+"""The arms for dense graphs. Expected values come from planted optima and from published records."""
+
+import numpy as np
+import pytest
+
+from gpu_ddts import Problem, solve
+from gpu_ddts._problem import model_of
+from gpu_ddts.backends.cpu import CpuBackend
+from gpu_ddts.core.options import Options
+from gpu_ddts.run.job import Job
+from gpu_ddts.run.supervise import supervise
+from gpu_ddts.search.arms.graphs import dense_search
+from gpu_ddts.search.population.pool import Pool
+from gpu_ddts.search.population.reheated_pool import ReheatedPool
+from gpu_ddts.search.scheduling.shares import Shares
+
+SIZE = 760
+RANDOM = np.random.default_rng(0)
+GLASS = np.triu(RANDOM.standard_normal((SIZE, SIZE)), 1)
+PLANTED = RANDOM.choice([-1, 1], SIZE)
+
+
+def without(problem, *names, **options):
+    return supervise(
+        Job(model_of(problem), Options(seed=1, device="cpu", without=frozenset(names), **options))
+    )
+
+
+@pytest.fixture
+def plans(monkeypatch):
+    submitted = []
+    submit = CpuBackend.submit
+
+    def noting(backend, plan, earlier):
+        submitted.append(plan)
+        return submit(backend, plan, earlier)
+
+    monkeypatch.setattr(CpuBackend, "submit", noting)
+    return submitted
+
+
+@pytest.mark.parametrize("other", dense_search.METHOD_NAMES)
+@pytest.mark.parametrize("shift", [0, 3])
+def test_each_kernel_alone_beats_tabu_search_even_without_its_own(other, shift, plans, monkeypatch):
+    """Couplings that are shifted to one sign have a stiff mode."""
+    problem = Problem.ising(None, np.triu(GLASS + shift, 1))
+    by_tabu = without(problem, "dense search", rounds=1, starts=16)
+    plans.clear()
+    monkeypatch.setattr("gpu_ddts.search.plans.dense_schedules.PATIENCE_PER_STEP", 0.05)
+    result = without(problem, other, rounds=8, starts=64)
+    assert {plan.arm for plan in plans} == set(dense_search.METHOD_NAMES) - {other}
+    assert result.objective < by_tabu.objective and result.moves < by_tabu.moves
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_weak_field_chooses_between_two_mirrored_valleys(seed):
+    problem = Problem.ising(-0.01 * PLANTED, GLASS - np.triu(np.outer(PLANTED, PLANTED), 1))
+    assert (solve(problem, rounds=1, starts=1, seed=seed).solution == PLANTED).all()
+
+
+def test_warm_starts_are_reheated_from_the_first_round(plans):
+    problem = Problem.ising(None, GLASS)
+    known = solve(problem, rounds=6, seed=1).solution
+    plans.clear()
+    solve(problem, rounds=1, starts=256, seed=2, initial=known)
+    assert any(abs((2.0 * start - 1) @ known) == SIZE for start in plans[0].memory.elites[:-1])
+
+
+@pytest.mark.parametrize("has_fields", [False, True])
+def test_only_under_fields_a_stale_search_is_pushed_away_from_its_elites(has_fields, plans, monkeypatch):
+    monkeypatch.setattr(dense_search, "REPELLING_ROUNDS", 1)
+    solve(Problem.ising(20 * GLASS[0] * has_fields, GLASS), rounds=16, starts=1, seed=1)
+    repulsions = [plan.schedules["repulsion"].any() for plan in plans if plan.kind == "dense_annealing"]
+    assert any(repulsions) == has_fields and not repulsions[0]
+
+
+def test_a_solution_that_has_often_been_reheated_gives_way_to_the_next():
+    sides = np.array([[0] * 200, [1] * 200], np.uint8)
+    pool, merits = ReheatedPool(Pool.empty(200, False), np.zeros(0), 5).admit(
+        Pool(np.array([1, 2]), sides, False)
+    )
+    assert merits.tolist() == [0.5, 1]
+    fresh, _ = pool.starts(np.random.default_rng(0), 400)
+    tired, _ = ReheatedPool(pool.elites, np.array([50, 0]), 5).starts(np.random.default_rng(0), 400)
+    assert fresh.reheats[0] > 250 and tired.reheats[1] > 350
+
+
+def test_shares_follow_rewards_but_no_choice_is_given_up():
+    shares = Shares.of(np.ones(2))
+    assert shares.now().tolist() == [0.5, 0.5]
+    for _ in range(50):
+        shares = shares.after(np.array([0, 1]), np.array([0.0, 1.0]))
+    assert 0.05 < shares.now()[0] < 0.15
+
+
+@pytest.mark.slow
+def test_the_record_of_k2000_is_reached():
+    assert solve("K2000", target="best", rounds=3000, starts=64, seed=1).objective == 33337
