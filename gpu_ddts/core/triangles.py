@@ -7,8 +7,9 @@ import numpy as np
 from .._terms import Array, Terms, Triangles, canonical
 from .limits import LEAST_DENSE_PAIRS, is_dense
 
-BAND = 128  # rows of a square that are read at a time, so that their columns stay in the cache
+BAND = 256  # rows of a square that are read at a time, so that their columns stay in the cache
 SLICE = 1 << 20  # pairs that are listed or placed at a time
+CACHED = 1 << 15  # weights
 LARGEST_SHORT = np.iinfo(np.int16).max
 
 
@@ -23,14 +24,23 @@ def row_starts(size: int) -> Array:
     return rows * (2 * size - rows - 1) // 2
 
 
+def census(weights: Array) -> tuple[int, float]:
+    """Return how many weights are not 0, and their largest magnitude, which is NaN if any weight is.
+
+    It takes them in parts that the cache holds, so that its three passes cost little more than one.
+    """
+    length = CACHED * len(weights) // max(weights.size, 1) + 1
+    count = 0
+    extremes = [0.0]
+    for first in range(0, len(weights), length):
+        part = weights[first : first + length]
+        count += int(np.count_nonzero(part != 0))
+        extremes += [float(part.max()), -float(part.min())]
+    return count, float(np.max(extremes))
+
+
 def largest_of(weights: Array) -> float:
-    """Return the largest magnitude, which is NaN if any weight is."""
-    return float(np.maximum(float(weights.max(initial=0)), -float(weights.min(initial=0))))
-
-
-def count_of(triangle: Array) -> int:
-    """Count the weights that are not 0. numpy does that far sooner on truth values."""
-    return sum(int(np.count_nonzero(triangle[at : at + SLICE] != 0)) for at in range(0, len(triangle), SLICE))
+    return census(weights)[1]
 
 
 def type_for(largest: float, is_whole: bool) -> type:
@@ -66,11 +76,11 @@ def _are_equal(first: Array, second: Array) -> bool:
 
 def of_layers(size: int, layers: list[Array], linear: Terms) -> Triangles:
     """Return the couplings of one or two triangles. Equal ones share their memory, and an empty one goes."""
-    counts = list(map(count_of, layers))
+    counts, magnitudes = zip(*map(census, layers))
     kept = [layer for layer, count in zip(layers, counts) if count] or layers[:1]
     if len(kept) == 2 and counts[0] == counts[1] and _are_equal(kept[0], kept[1]):
         kept = [kept[0], kept[0]]
-    return Triangles(size, tuple(kept), linear, sum(counts), max(map(largest_of, kept)))
+    return Triangles(size, tuple(kept), linear, sum(counts), max(magnitudes))
 
 
 def placed(size: int, pairs: Terms, dtype: type) -> Array:

@@ -16,12 +16,18 @@ def test_all_72_digests_match():
     gset = [entry for entry in entries().values() if entry.suite == "gset"]
     wrong = [e.name for e in gset if hashlib.sha256(text_of(e.name)).hexdigest()[:16] != e.facts["digest"]]
     assert (len(gset), wrong) == (72, [])
-    assert {suite: len(names) for suite, names in suites().items()} == {"gset": 71, "palubeckis": 21, "complete": 1}
+    assert {suite: len(names) for suite, names in suites().items()} == {
+        "gset": 71,
+        "palubeckis": 21,
+        "complete": 1,
+    }
 
 
 def test_k2000_is_the_published_file():
     text = text_of("K2000")
-    assert text.startswith(b"2000 1999000 \n") and hashlib.sha256(text).hexdigest().startswith("19ed615e5e187269")
+    assert text.startswith(b"2000 1999000 \n") and hashlib.sha256(text).hexdigest().startswith(
+        "19ed615e5e187269"
+    )
 
 
 @pytest.mark.parametrize("name", suites()["palubeckis"])

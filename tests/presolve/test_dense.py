@@ -70,7 +70,10 @@ def cardinality(penalty):
 SCREENED = {
     "an assignment": (lambda: Problem.qubo(assignment()), True),
     "a cardinality": (lambda: cardinality(100), True),
-    "a covariance": (lambda: Problem.qubo(np.cov(REAL + (1 + REAL[:, :3] / 2) @ REAL[:3] / 2) - 200 * np.eye(SIZE)), False),
+    "a covariance": (
+        lambda: Problem.qubo(np.cov(REAL + (1 + REAL[:, :3] / 2) @ REAL[:3] / 2) - 200 * np.eye(SIZE)),
+        False,
+    ),
     "an independent set": (lambda: Problem.qubo(2 * CONFLICTS - np.eye(2 * SIZE)), True),
     "mild penalties": (lambda: Problem.qubo(120 * CONFLICTS - np.diag(np.arange(2 * SIZE) % 100 + 1)), False),
     "harsh penalties": (

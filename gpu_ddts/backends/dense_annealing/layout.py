@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from cpu_reference.dense.dynamics import dynamics_of
 from cpu_reference.dense.layout import DenseLayout, lay_out
-from cpu_reference.support.graph import MatrixGraph
+from cpu_reference.support.graph import Graph, MatrixGraph
 from cpu_reference.tabu.dense import as_matrix
 from ..contract import Plan
 from ..inputs import KernelInput, Layouts, OnDemand
+from ..tabu.layout import tabu_input
 
+DENSE_KERNELS = ("dense_annealing", "bifurcation", "tabu")
 STARTS_EACH = 32  # of a round's starts, so many make one trajectory
 
 
@@ -24,17 +26,16 @@ class DenseInput(NamedTuple):
     in_bytes: DenseLayout
 
 
-def with_dense_layouts(inputs: KernelInput) -> KernelInput:
-    """Add the dense kernels. The spectrum is estimated only when the first bifurcation needs it."""
-    graph = as_matrix(inputs.graph)
-    in_bytes = lay_out(graph)
-    layouts: dict[str, Layouts] = {
-        "dense_annealing": (DenseInput(graph, in_bytes),),
-        "bifurcation": OnDemand(lambda _: dynamics_of(in_bytes)),
-    }
-    if set(inputs.layouts) == {"tabu"}:  # which then shares the matrix
-        return replace(inputs, layouts=layouts | {"tabu": (graph,)}, graph=graph)
-    return replace(inputs, layouts={**inputs.layouts, **layouts})
+def dense_input(graph: Graph | MatrixGraph) -> KernelInput:
+    """Lay out a graph for the DENSE_KERNELS. Its spectrum is estimated only when a bifurcation needs it."""
+    matrix = as_matrix(graph)
+    in_bytes = lay_out(matrix)
+    layouts: list[Layouts] = [
+        (DenseInput(matrix, in_bytes),),
+        OnDemand(lambda _: dynamics_of(in_bytes)),
+        (matrix,),
+    ]
+    return replace(tabu_input(matrix), layouts=dict(zip(DENSE_KERNELS, layouts)))
 
 
 def sweep_cost(size: int) -> float:

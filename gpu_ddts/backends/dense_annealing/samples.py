@@ -1,16 +1,13 @@
 """Made-up inputs and plans for the dense kernels."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from cpu_reference.support.graph import Graph
 from cpu_reference.support.rules import COPY, DENSE_HEAT_BITS, DENSE_SCHEDULE
 from ..._terms import Array
 from ..contract import Plan
 from ..inputs import KernelInput
 from ..samples import one_edge, random_graph, random_plan
-from .layout import with_dense_layouts
+from .layout import dense_input
 
 Shape = tuple[str, int, int]  # a kind of weights, the size and the largest ordinary weight
 
@@ -21,13 +18,6 @@ CHECKED_SHAPES = (("one sign", 150, 3), ("heavy tails", 170, 10**4))
 def checked_kind(inputs: KernelInput) -> str:
     """Return the kind whose check needs no kernel that a run on these inputs does not."""
     return "one sign" if inputs.layout("dense_annealing").graph.matrix.itemsize == 1 else "heavy tails"
-
-
-def dense_input(graph: Graph) -> KernelInput:
-    inputs = with_dense_layouts(KernelInput(graph.size, {"tabu": (graph,)}, graph))
-    return replace(
-        inputs, layouts={name: inputs.layouts[name] for name in ("dense_annealing", "bifurcation")}
-    )
 
 
 def tiny_input() -> KernelInput:

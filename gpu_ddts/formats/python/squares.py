@@ -48,10 +48,9 @@ def as_square(value: Any) -> Square | None:
         return None
     if array.size > MAX_TERMS or not triangles.is_worth_holding(size, size * (size - 1) // 2):
         return None
-    sample = array[:: size // 64 + 1]
-    if not triangles.is_worth_holding(size, int(np.count_nonzero(sample)) * size // len(sample)):
+    count, largest = triangles.census(array.T if array.flags.f_contiguous else array)
+    if not triangles.is_worth_holding(size, count):
         return None
-    largest = triangles.largest_of(array)
     if not largest * array.size < MAX_TOTAL:
         return None
     is_whole = _is_whole(array)

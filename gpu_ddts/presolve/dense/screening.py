@@ -4,7 +4,9 @@ import numpy as np
 
 from ..._terms import Array
 from ...core.dense import DenseModel
+from ...core.limits import MAX_ANNEALED_DEGREE
 from ..graphs.adjacency import hub_of
+from ..graphs.clusters import is_clustered
 from ..penalties.conflicts import are_weighted
 from ..penalties.detection import look_squared
 from ..penalties.squares import JUDGED_MEMBERS, ROUNDING_NOISE, Residue, find_row, stands_out
@@ -78,4 +80,5 @@ def needs_lists(model: DenseModel, encoding: MatrixEncoding) -> bool:
         has_structure = hub_of(encoding.strength) < model.size  # as a QUBO has that is written as a cut
     else:
         has_structure = _has_conflicts(encoding) or _has_a_squared_row(encoding)
-    return has_structure or _is_reducible(encoding) or _needs_64_bits(model, encoding)
+    has_clusters = encoding.graph.ends <= MAX_ANNEALED_DEGREE * model.size and is_clustered(encoding.graph)
+    return has_structure or has_clusters or _is_reducible(encoding) or _needs_64_bits(model, encoding)

@@ -10,17 +10,18 @@ from ...backends.inputs import KernelInput, is_dense
 from ...backends.lanes.layout import sweep_cost
 from ...backends.sliced.layout import can_slice
 from ...backends.tabu.layout import move_cost
+from ...core.limits import MAX_ANNEALED_DEGREE
 from .rules import words_for
 
 EASY_SIZE = 150  # variables. The CPU finds the optimum of such a problem in milliseconds
 CYCLES_PER_SECOND = 2e9
 
-# A sweep costs every edge, flipped or not, so tabu search wins on large dense problems.
+# A sweep of a sparse annealer costs every edge, flipped or not, so those lose on large dense problems.
 TABU_LEADS_FROM_DEGREE = 64  # until results say otherwise
-MAX_ANNEALED_DEGREE = 256
 MAX_ANNEALED_ENDS = 500_000  # a graph with so few ends of edges is annealed whatever its degree
 MIN_ANNEALED_SIZE = 64  # tabu search alone settles smaller ones in milliseconds, with less to compile
 MIN_DENSE_SIZE = 300  # likewise, for the dense kernels
+MAX_THIN_MATRIX = 12_000  # vertices. A matrix that is mostly zeros then takes up to 720 MB
 
 
 class _Limits(NamedTuple):
@@ -83,7 +84,10 @@ def suits_tabu_best(graph: Graph | MatrixGraph) -> bool:
 
 
 def suits_dense_kernels(graph: Graph) -> bool:
-    return graph.size >= MIN_DENSE_SIZE and is_dense(graph) and suits_tabu_best(graph)
+    """They take the place of the annealers for sparse graphs, and of tabu search alone."""
+    if is_dense(graph):
+        return graph.size >= MIN_DENSE_SIZE and suits_tabu_best(graph)
+    return graph.ends > MAX_ANNEALED_DEGREE * graph.size and graph.size <= MAX_THIN_MATRIX
 
 
 def cpu_seconds(graph: Graph, starts: int, rounds: int) -> float:

@@ -96,3 +96,14 @@ def test_shares_follow_rewards_but_no_choice_is_given_up():
 @pytest.mark.slow
 def test_the_record_of_k2000_is_reached():
     assert solve("K2000", target="best", rounds=3000, starts=64, seed=1).objective == 33337
+
+
+@pytest.mark.parametrize("size", [1600, 2400])
+def test_a_graph_of_clusters_keeps_the_sparse_annealers(size, plans):
+    """The larger one is held as a matrix."""
+    random = np.random.default_rng(0)
+    weights = np.triu(random.standard_normal((size, size)), 1)
+    blocks = np.arange(size) // (size // 10)
+    for is_edge in (blocks[:, None] == blocks, random.random((size, size)) < 0.1):
+        solve(Problem.maxcut(weights * is_edge), rounds=1, starts=1, seed=1)
+    assert [plan.kind for plan in plans] == ["lanes", "dense_annealing"]

@@ -54,7 +54,7 @@ ROUNDS = {
     "narrow lattice": (torus(20, 1), {}, 150),
     "dense": (Problem.qubo(WHOLE), {}, 40),
     "dense and annealed": (random_graph(1, 150, 8000, 9), {}, 80),
-    "dense on lanes and bytes": (generated(families.dense, 320), {}, 40),
+    "dense, from lists": (generated(families.dense, 320), {}, 40),
     "matrix": (generated(families.real_matrix, 730), {}, 420),
     "warm": (random_graph(1, 100, 400), {"initial": [0, 1] * 50}, 20),
     "deep": (graph("random", 13_000, 10), {}, 4),

@@ -3,9 +3,8 @@
 import math
 from weakref import WeakKeyDictionary
 
-from ....backends.dense_annealing.layout import with_dense_layouts
+from ....backends.dense_annealing.layout import dense_input
 from ....backends.inputs import KernelInput
-from ....backends.tabu.layout import tabu_input
 from ....core.options import Options
 from ....presolve.search_problems.dense import DenseProblem
 from ...plans.sizing import affordable_starts
@@ -18,7 +17,7 @@ _INPUTS = WeakKeyDictionary[DenseProblem, KernelInput]()  # runs that share a se
 
 def _laid_out(problem: DenseProblem, options: Options, threads: int) -> KernelInput:
     if problem not in _INPUTS:
-        _INPUTS[problem] = with_dense_layouts(tabu_input(problem.graph))
+        _INPUTS[problem] = dense_input(problem.graph)
     return _INPUTS[problem]
 
 

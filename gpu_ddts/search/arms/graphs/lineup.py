@@ -5,11 +5,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ....backends.dense_annealing.layout import with_dense_layouts
+from ....backends.dense_annealing.layout import DENSE_KERNELS, dense_input
 from ....backends.inputs import KernelInput, graph_input
 from ....backends.sliced.layout import can_slice
 from ....core.options import Options
 from ....presolve.graphs.adjacency import Pinned
+from ....presolve.graphs.clusters import is_clustered
 from ....presolve.graphs.edges import cut_weight
 from ....presolve.search_problems.graph import GraphProblem
 from ...plans import sizing
@@ -23,12 +24,17 @@ from .recursive_annealing import RecursiveAnnealing
 from .sliced_epochs import SlicedEpochs
 
 # Runs that share a set-up share their layouts too. Each graph has them by the kernels that they are for.
-_INPUTS = WeakKeyDictionary[Pinned, dict[tuple[tuple[str, ...], bool], KernelInput]]()
+_INPUTS = WeakKeyDictionary[Pinned, dict[tuple[str, ...], KernelInput]]()
 
 
 def _kernels(problem: GraphProblem, options: Options, threads: int, may_go_deep: bool) -> tuple[str, ...]:
     graph = problem.graph
-    if options.strategy == "paper" or "annealing" in options.without or not sizing.can_anneal(graph):
+    if options.strategy == "paper" or "annealing" in options.without:
+        return ("tabu",)
+    may_be_dense = sizing.suits_dense_kernels(graph) and DenseSearch.NAME not in options.without
+    if may_be_dense and not (sizing.can_anneal(graph) and is_clustered(graph)):  # recombination wins on those
+        return DENSE_KERNELS
+    if not sizing.can_anneal(graph):
         return ("tabu",)
     depth = sizing.WIDE_ONLY
     if may_go_deep and DeepAnnealing.NAME not in options.without:
@@ -37,22 +43,21 @@ def _kernels(problem: GraphProblem, options: Options, threads: int, may_go_deep:
     return (*wide, "deep") if depth.begins_deep else wide
 
 
+def _input(pinned: Pinned, kernels: tuple[str, ...]) -> KernelInput:
+    cut_weight(pinned.edges.select(slice(0)), np.zeros(1, np.uint8))  # loads what judges the results
+    if kernels == DENSE_KERNELS:
+        return dense_input(pinned.graph)
+    return graph_input(
+        heated(pinned.graph)._replace(edges=pinned.edges, is_rounded=not pinned.exact), kernels
+    )
+
+
 def laid_out(problem: GraphProblem, options: Options, threads: int, may_go_deep: bool = True) -> KernelInput:
     kernels = _kernels(problem, options, threads, may_go_deep)
-    may_be_dense = (
-        options.strategy == "auto" and "tabu" in kernels and DenseSearch.NAME not in options.without
-    )
-    has_dense = (
-        may_be_dense and "annealing" not in options.without and sizing.suits_dense_kernels(problem.graph)
-    )
     known = _INPUTS.setdefault(problem.pinned, {})
-    if (kernels, has_dense) not in known:
-        pinned = problem.pinned
-        cut_weight(pinned.edges.select(slice(0)), np.zeros(1, np.uint8))  # loads what judges the results
-        graph = heated(pinned.graph)._replace(edges=pinned.edges, is_rounded=not pinned.exact)
-        inputs = graph_input(graph, kernels)
-        known[kernels, has_dense] = with_dense_layouts(inputs) if has_dense else inputs
-    return known[kernels, has_dense]
+    if kernels not in known:
+        known[kernels] = _input(problem.pinned, kernels)
+    return known[kernels]
 
 
 def _cpu_seconds(problem: GraphProblem, options: Options, starts: int) -> float:

@@ -144,9 +144,7 @@ class TabuEpochs(EpochArm):
         if self.has_warm_starts:
             self.has_warm_starts = False
             return MemeticTabu.of(elites, self._patience(host), MIN_ROUNDS)
-        if not anneals(host.inputs) and not host.inputs.has(
-            "dense_annealing"
-        ):  # no other arm waits for its end
+        if not (anneals(host.inputs) or host.inputs.has("dense_annealing")):  # no other arm waits for its end
             rounds = 1 << 30
         elif standing.credit is None:
             rounds = 2 * MIN_ROUNDS + int(standing.work / self._round_work(host))
