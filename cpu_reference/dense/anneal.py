@@ -13,9 +13,9 @@ from ..support.jit import Array, kernel, step
 from ..support.rules import DENSE_HEAT_BITS
 from ..support.start import Memory
 from ..support.vector import bitmask, convert, is_raised, load, prefetch, splat, trailing_zeros
+from .fields import GROUP, ROOM, Fields, add_group, add_outliers, block_of_row, fields_of, settle, spins_of
 from .layout import BLOCK, DenseLayout
 from .noise import THRESHOLD_BITS, noise_offset, noise_table, temperature_of
-from .rows import GROUP, ROOM, Fields, add_group, add_outliers, block_of_row, fields_of, settle, spins_of
 
 GROUPS_TO_SETTLE = ROOM // (2 * GROUP)  # a flip's factor is 2 or -2
 

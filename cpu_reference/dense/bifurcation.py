@@ -24,8 +24,8 @@ from ..support.vector import (
     store,
 )
 from .dynamics import LEVEL_SHIFT, LEVELS, MAX_RELIEF, MODE_BITS, ONE, RATE_BITS, Dynamics
+from .fields import Fields, add_rows, fields_of, spins_of
 from .layout import DenseLayout
-from .rows import Fields, add_rows, fields_of, spins_of
 
 WIDTH = 8  # lanes of a vector
 

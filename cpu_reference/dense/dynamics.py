@@ -10,8 +10,8 @@ import numpy as np
 
 from ..support.jit import Array
 from ..support.rules import POSITION_BITS
+from .fields import MAX_FACTOR, fields_of
 from .layout import DenseLayout
-from .rows import MAX_FACTOR, fields_of
 
 ONE = 1 << POSITION_BITS
 LEVELS = 8  # a position enters the forces as a whole number of eighths

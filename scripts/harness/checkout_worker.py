@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -32,14 +32,18 @@ def _recording(backend: Any, plan: Any, earlier: Any, submit: Any = CpuBackend.s
     return submit(backend, plan, earlier)
 
 
-@cache
+@lru_cache(1)
 def _loaded(source: str) -> Problem:
-    """A .npz file has the terms of an Ising problem, in which a loop is a field."""
+    """A .npz file has the terms of an Ising problem, in which a loop is a field, or a matrix to maximise."""
     if not source.endswith(".npz"):
         return load(source)
     from scipy import sparse
 
     with np.load(source) as stored:
+        if "matrix" in stored:
+            arguments = [None] * (str(stored["kind"]) == "ising") + [stored["matrix"]]
+            problem: Problem = getattr(Problem, str(stored["kind"]))(*arguments, sense="max")
+            return problem
         size, tails, heads, weights = (stored[name] for name in ("size", "tails", "heads", "weights"))
     is_pair = tails != heads
     fields = None if is_pair.all() else np.bincount(tails[~is_pair], weights[~is_pair], size)
@@ -89,7 +93,23 @@ def call(size: int, seed: int) -> float:
     return time.perf_counter() - began
 
 
-JOBS: dict[str, Callable[..., Any]] = {"run": run, "kernel": kernel, "call": call}
+def from_array(size: int, is_symmetric: bool) -> tuple[float, float]:
+    """Return the seconds from a real array to its first solution, and the memory of a run beyond the array.
+
+    The seconds count the loading of kernels too.
+    """
+    matrix = np.random.default_rng(0).standard_normal((size, size))
+    if is_symmetric:
+        for row in range(size):
+            matrix[row, :row] = matrix[:row, row]
+    before = _peak_megabytes()
+    reported: list[float] = []
+    began = time.perf_counter()
+    solve(Problem.qubo(matrix), time_limit=2, callback=lambda _: reported.append(time.perf_counter()))
+    return reported[0] - began, _peak_megabytes() - before
+
+
+JOBS: dict[str, Callable[..., Any]] = {job.__name__: job for job in (run, kernel, call, from_array)}
 
 if __name__ == "__main__":
     if sys.argv[1:]:

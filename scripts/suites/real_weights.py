@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -30,33 +30,17 @@ from scripts.harness.checkout import ROOT, Checkout
 from scripts.harness.options import parser_for
 from scripts.harness.processes import on_each_core
 from scripts.harness.public_sets import data_folder
+from scripts.harness.races import SEEDS, Race, print_races, race, relaxed, seconds_to
 from scripts.harness.tables import heading, row
 from scripts.peers import dwave, openjij
 
 SECONDS = 5
 LONG_SECONDS = 10
-SEEDS = range(1, 6)
-TOLERANCE = 1e-10  # of a value, for the order in which its terms are added
 
 PEER_PROBLEMS = ("torusg3-15", "ea2-100-1", "ea3-16-1", "pegasus-16-1", "gsetg-G55-1", "knn2-5000-1")
 PEER_HOT = (0.8, 1.1, 1.5)  # temperatures, in units of the median norm of a spin's couplings
 PEER_COLD = (0.04, 0.09, 0.18)
 TRIAL_SECONDS = 0.3
-
-
-class Race(NamedTuple):
-    """The outcome on one problem."""
-
-    name: str
-    value: float
-    their_seconds: float
-    our_seconds: float
-    their_megabytes: float
-    our_megabytes: float
-
-    @property
-    def sooner_by(self) -> float:
-        return self.their_seconds / self.our_seconds
 
 
 def _saved(problem: Problem, path: Path) -> str:
@@ -66,43 +50,16 @@ def _saved(problem: Problem, path: Path) -> str:
     return str(path)
 
 
-def _relaxed(value: float) -> float:
-    return value + TOLERANCE * abs(value)
-
-
-def _seconds_to(history: Iterable[Sequence[float]], value: float, most: float) -> float:
-    return next((min(at, most) for at, energy in history if energy <= _relaxed(value)), most)
-
-
 def _race(
     name: str, problem: Problem, sides: Sequence[Callable[[], Checkout]], seconds: int, threads: int
 ) -> Race:
-    """Each side gives the process for a run. Ours runs no longer than it must, unless its memory counts."""
-    ours, theirs = sides
     with tempfile.TemporaryDirectory() as folder:
-        options = {"source": _saved(problem, Path(folder, f"{name}.npz")), "threads": threads}
-
-        def runs(side: Callable[[], Checkout], **more: Any) -> list[dict[str, Any]]:
-            side().ask("run", **options, time_limit=seconds / 10)  # which compiles what it needs
-            return [side().ask("run", **options, time_limit=seconds, seed=seed, **more) for seed in SEEDS]
-
-        their_runs = runs(theirs)
-        value = statistics.median(run["history"][-1][1] for run in their_runs)
-        our_runs = runs(ours) if seconds == LONG_SECONDS else runs(ours, target=_relaxed(value))
-    both = their_runs, our_runs
-    times = [statistics.median(_seconds_to(run["history"], value, seconds) for run in side) for side in both]
-    memories = [statistics.median(run["megabytes"] for run in side) for side in both]
-    return Race(name, value, times[0], times[1], memories[0], memories[1])
+        source = _saved(problem, Path(folder, f"{name}.npz"))
+        return race(name, sides, seconds, -1, seconds == LONG_SECONDS, source=source, threads=threads)
 
 
 def _print_races(races: Iterable[Race]) -> None:
-    heading("Problem", f"The other's value after {SECONDS} s", "Its time", "This checkout's", "Sooner by")
-    ratios = []
-    for race in races:
-        ratios.append(race.sooner_by)
-        times = f"{race.their_seconds:.2f} s", f"{race.our_seconds:.3f} s"
-        row(race.name, f"{race.value:.2f}", *times, f"{race.sooner_by:.1f}")
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}. The least: {min(ratios):.1f}\n")
+    print_races(races, f"The other's value after {SECONDS} s")
 
 
 def _races(names: Iterable[str], options: Any, core: int | None = None) -> Iterable[Race]:
@@ -117,7 +74,7 @@ def one_core(options: Any) -> None:
     shares = [real_weights.TUNED[first :: len(cores)] for first in range(len(cores))]
     with ThreadPoolExecutor(len(cores)) as executor:
         done = executor.map(lambda names, core: list(_races(names, options, core)), shares, cores)
-        races = {race.name: race for race in itertools.chain(*done)}
+        races = {outcome.name: outcome for outcome in itertools.chain(*done)}
     _print_races(races[name] for name in real_weights.TUNED)
 
 
@@ -144,9 +101,9 @@ def million(options: Any) -> None:
         "Cube": lambda: real_weights.named("ea3-100-1"),
     }
     for name, make in problems.items():
-        race = _race(name, make(), sides, LONG_SECONDS, 2)
-        times = f"{race.their_seconds:.1f} s", f"{race.our_seconds:.1f} s", f"{race.sooner_by:.1f}"
-        row(name, *times, f"{race.their_megabytes:.0f} MB", f"{race.our_megabytes:.0f} MB")
+        outcome = _race(name, make(), sides, LONG_SECONDS, 2)
+        times = f"{outcome.their_seconds:.1f} s", f"{outcome.our_seconds:.1f} s", f"{outcome.sooner_by:.1f}"
+        row(name, *times, f"{outcome.their_megabytes:.0f} MB", f"{outcome.our_megabytes:.0f} MB")
 
 
 def _peer_read(anneal: Callable[..., dwave.Read], name: str, data: Path, seed: int) -> tuple[float, float]:
@@ -173,9 +130,9 @@ def peers(options: Any) -> None:
         reads = [min(on_each_core(partial(_peer_read, anneal, name, options.data))) for anneal in annealers]
         value, their_seconds = min(reads)
         problem = real_weights.named(name, options.data)
-        limits = {"time_limit": LONG_SECONDS, "target": _relaxed(value), "device": "cpu"}
+        limits = {"time_limit": LONG_SECONDS, "target": relaxed(value, -1), "device": "cpu"}
         histories = [solve(problem, seed=seed, **limits).history for seed in SEEDS]  # type: ignore[arg-type]
-        seconds = statistics.median(_seconds_to(history, value, LONG_SECONDS) for history in histories)
+        seconds = statistics.median(seconds_to(history, value, -1, LONG_SECONDS) for history in histories)
         ratios.append(min(their_seconds, LONG_SECONDS) / seconds)
         cells = (f"{energy:.2f} ({took:.0f} s)" for energy, took in reads)
         row(name, *cells, f"{seconds:.3f} s", f"{ratios[-1]:.0f}")

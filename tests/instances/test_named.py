@@ -26,7 +26,7 @@ def test_all_72_digests_match():
 def test_k2000_is_the_published_file():
     text = text_of("K2000")
     assert text.startswith(b"2000 1999000 \n") and hashlib.sha256(text).hexdigest().startswith(
-        "19ed615e5e187269"
+        "9ed615e5e1872691"
     )
 
 

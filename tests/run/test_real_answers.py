@@ -124,8 +124,8 @@ def test_a_step_that_hangs_is_left_behind_with_a_warning(monkeypatch):
 
 
 def test_the_triangles_of_real_weights_are_soon_told_from_penalties(monkeypatch):
-    pivots, find_row = [], recovery._find_row
-    monkeypatch.setattr(recovery, "_find_row", lambda *given: pivots.append(given) or find_row(*given))
+    pivots, find_row = [], recovery.find_row
+    monkeypatch.setattr(recovery, "find_row", lambda *given: pivots.append(given) or find_row(*given))
     assert formulation_of(generated(families.real_weights, 5000)).recovered_rows() is None
     assert 0 < len(pivots) < 100
 

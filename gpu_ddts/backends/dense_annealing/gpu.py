@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cpu_reference.dense.anneal import repelled_fields
+from cpu_reference.dense.fields import spins_of
 from cpu_reference.dense.noise import noise_table
-from cpu_reference.dense.rows import spins_of
 from cpu_reference.support.rules import COPY
 from ..._terms import Array
 from ...core.compilation import WarmUps

@@ -6,7 +6,7 @@ from ..._terms import Array
 from ...core.dense import DenseModel
 from ...core.limits import MAX_ANNEALED_DEGREE
 from ..graphs.adjacency import hub_of
-from ..graphs.clusters import is_clustered
+from ..graphs.locality import is_clustered
 from ..penalties.conflicts import are_weighted
 from ..penalties.detection import look_squared
 from ..penalties.squares import JUDGED_MEMBERS, ROUNDING_NOISE, Residue, find_row, stands_out

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpu_reference.dense.dynamics import LEVELS, MODE_BITS, ONE, dynamics_of
+from cpu_reference.dense.fields import MAX_FACTOR, fields_of
 from cpu_reference.dense.layout import lay_out
-from cpu_reference.dense.rows import MAX_FACTOR, fields_of
 from cpu_reference.plain.dense import weights_of
 from cpu_reference.support.graph import MatrixGraph
 from gpu_ddts.backends.dense_annealing.samples import CHECKED_SHAPES, random_input

@@ -10,9 +10,11 @@ from gpu_ddts.core.options import Options
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
 from gpu_ddts.search.arms.graphs import dense_search
+from gpu_ddts.search.engine.preparation import inputs_for
 from gpu_ddts.search.population.pool import Pool
 from gpu_ddts.search.population.reheated_pool import ReheatedPool
 from gpu_ddts.search.scheduling.shares import Shares
+from ...helpers import formulation_of
 
 SIZE = 760
 RANDOM = np.random.default_rng(0)
@@ -99,11 +101,13 @@ def test_the_record_of_k2000_is_reached():
 
 
 @pytest.mark.parametrize("size", [1600, 2400])
-def test_a_graph_of_clusters_keeps_the_sparse_annealers(size, plans):
+def test_a_graph_of_clusters_keeps_the_sparse_annealers(size):
     """The larger one is held as a matrix."""
     random = np.random.default_rng(0)
     weights = np.triu(random.standard_normal((size, size)), 1)
     blocks = np.arange(size) // (size // 10)
+    kernels = []
     for is_edge in (blocks[:, None] == blocks, random.random((size, size)) < 0.1):
-        solve(Problem.maxcut(weights * is_edge), rounds=1, starts=1, seed=1)
-    assert [plan.kind for plan in plans] == ["lanes", "dense_annealing"]
+        searched = formulation_of(Problem.maxcut(weights * is_edge)).problem
+        kernels.append(next(iter(inputs_for(searched, Options(), 1).layouts)))
+    assert kernels == ["lanes", "dense_annealing"]

@@ -10,8 +10,8 @@ from ....backends.inputs import KernelInput, graph_input
 from ....backends.sliced.layout import can_slice
 from ....core.options import Options
 from ....presolve.graphs.adjacency import Pinned
-from ....presolve.graphs.clusters import is_clustered
 from ....presolve.graphs.edges import cut_weight
+from ....presolve.graphs.locality import is_clustered
 from ....presolve.search_problems.graph import GraphProblem
 from ...plans import sizing
 from ...plans.temperatures import heated
