@@ -129,7 +129,7 @@ class Problem:
 
         if self._parts:
             raise InputError("a cut into more than two parts takes no further constraints")
-        model = with_user_rows(self._model, rows, lower, upper, name)
+        model = with_user_rows(self._model.as_listed(), rows, lower, upper, name)
         return newly_read(model, already_given=len(self._model.doubts))
 
     def violations(self, solution: Any) -> dict[str, int | float]:

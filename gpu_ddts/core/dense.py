@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,15 +20,22 @@ if TYPE_CHECKING:
 MAX_WHOLE = 2.0**52  # below this, a double holds the sum of two whole numbers
 
 
+def _fields_with(model: Model, terms: Terms | Triangles) -> dict[str, Any]:
+    return {field.name: getattr(model, field.name) for field in fields(Model)} | {"stored_terms": terms}
+
+
 @dataclass(frozen=True, eq=False)
 class DenseModel(Model):
-    """It has the same `terms`, objective and digest as the model of a list would. It has no integers."""
+    """It has the same `terms`, objective and digest as the model of a list would. It has no rows."""
 
     stored_terms: Triangles
 
     @cached_property
     def terms(self) -> Terms:
         return triangles.listed(self.stored_terms)
+
+    def as_listed(self) -> Model:
+        return Model(**_fields_with(self, triangles.listed(self.stored_terms)))
 
     @property
     def couplings(self) -> "Couplings":
@@ -51,14 +58,6 @@ class DenseModel(Model):
     def pass_work(self) -> int:
         return self.pair_count + len(self.stored_terms.linear.weights)
 
-    @property
-    def is_constant(self) -> bool:
-        return False
-
-    @cached_property
-    def is_linear(self) -> bool:
-        return False
-
     @cached_property
     def is_whole(self) -> bool:
         return self.stored_terms.linear.weights.dtype == np.int64 and Fraction(self.offset).denominator == 1
@@ -75,6 +74,17 @@ class DenseModel(Model):
         linear = exact_total(weights * factors.take(4 + 3 * bits.take(variables)))
         total = first + sum(others) + linear + Fraction(self.offset)
         return int(total) if self.is_whole else total
+
+    def trivial_bound(self) -> Exact:
+        from cpu_reference.support.triangles import exact_sum
+
+        def gains(weights: Array) -> Array:
+            return abs(weights) if self.kind == "ising" else np.maximum(self.sign * weights, 0)
+
+        _, layers, linear, _, largest = self.stored_terms
+        always = np.ones(4), np.zeros(self.size, np.uint8)
+        total = sum(exact_sum(gains(layer), largest, *always) for layer in layers)
+        return self.sign * (total + exact_total(gains(linear.weights))) + Fraction(self.offset)
 
     def flip_gains(self, bits: Array) -> tuple[Array, Array]:
         """The magnitude behind a gain is taken to be that of all its variable's terms."""
@@ -112,9 +122,7 @@ def is_plain(model: Model) -> bool:
 
 def with_couplings(model: Model, couplings: Triangles) -> DenseModel:
     """Return the model with these terms in the place of its own."""
-    stated = {field.name: getattr(model, field.name) for field in fields(Model)}
-    stated["stored_terms"] = couplings
-    return DenseModel(**stated)
+    return DenseModel(**_fields_with(model, couplings))
 
 
 def with_pairs(model: Model, linear: Terms, layers: list[Terms]) -> Model | None:

@@ -78,6 +78,10 @@ class Model:
         assert isinstance(self.stored_terms, Terms)
         return self.stored_terms
 
+    def as_listed(self) -> "Model":
+        """Return the same problem with its terms in a list, for what has no use for a matrix."""
+        return self
+
     @property
     def doubts(self) -> list[str]:
         """The notes that are warnings."""

@@ -104,6 +104,7 @@ def partitioned(graph: Model, parts: int, is_balanced: bool) -> Model:
     if graph.kind != "maxcut" or graph.rows is not None:
         what = "has constraints" if graph.kind == "maxcut" else f"is a {graph.kind} problem"
         raise InputError(f"only a graph can be balanced or cut into parts, and this {what}")
+    graph = graph.as_listed()
     if parts == 2:
         return _bisection(graph)
     parts = int(parts)

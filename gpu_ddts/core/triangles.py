@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._terms import Array, Terms, Triangles, canonical
+from .._terms import Array, Terms, Triangles
 from .limits import LEAST_DENSE_PAIRS, is_dense
+from .polling import slices
 
 BAND = 256  # rows of a square that are read at a time, so that their columns stay in the cache
-SLICE = 1 << 20  # pairs that are listed or placed at a time
+SLICE = 1 << 18  # pairs that are listed or placed at a time
 CACHED = 1 << 15  # weights
 LARGEST_SHORT = np.iinfo(np.int16).max
 
@@ -47,18 +48,35 @@ def type_for(largest: float, is_whole: bool) -> type:
     return np.int16 if is_whole and largest <= LARGEST_SHORT else np.float64
 
 
-def above_the_diagonal(square: Array, dtype: type) -> Array:
-    size = len(square)
-    starts = row_starts(size).tolist()
-    triangle: Array = np.empty(starts[-1], dtype)
+def _rows_above(square: Array) -> Iterator[tuple[slice, Array]]:
+    """Yield each row's place in a triangle, and its weights right of the diagonal."""
+    starts = row_starts(len(square)).tolist()
     is_by_rows = abs(square.strides[1]) <= abs(square.strides[0])
-    for first in range(0, size, BAND):
+    for first in range(0, len(square), BAND):
         band = square[first : first + BAND, first:]
-        if not is_by_rows:
-            band = _by_rows(band)
-        for row, weights in enumerate(band):
-            triangle[starts[first + row] : starts[first + row + 1]] = weights[row + 1 :]
+        for row, weights in enumerate(band if is_by_rows else _by_rows(band)):
+            yield slice(starts[first + row], starts[first + row + 1]), weights[row + 1 :]
+
+
+def _above_the_diagonal(square: Array, dtype: type) -> Array:
+    triangle: Array = np.empty(len(square) * (len(square) - 1) // 2, dtype)
+    for place, weights in _rows_above(square):
+        triangle[place] = weights
     return triangle
+
+
+def halves(square: Array, dtype: type) -> list[Array]:
+    """Return the triangles above and below the diagonal, or the only one that has weights.
+
+    Those of a symmetric matrix are one and the same array.
+    """
+    if not any(square[row, :row].any() for row in range(len(square))):
+        return [_above_the_diagonal(square, dtype)]
+    if not any(square[row, row + 1 :].any() for row in range(len(square))):
+        return [_above_the_diagonal(square.T, dtype)]
+    upper = _above_the_diagonal(square, dtype)
+    is_symmetric = all((upper[place] == weights).all() for place, weights in _rows_above(square.T))
+    return [upper, upper if is_symmetric else _above_the_diagonal(square.T, dtype)]
 
 
 def _by_rows(band: Array) -> Array:
@@ -69,18 +87,11 @@ def _by_rows(band: Array) -> Array:
     return copy
 
 
-def _are_equal(first: Array, second: Array) -> bool:
-    parts = (slice(at, at + SLICE) for at in range(0, len(first), SLICE))
-    return all(np.array_equal(first[part], second[part]) for part in parts)
-
-
 def of_layers(size: int, layers: list[Array], linear: Terms) -> Triangles:
-    """Return the couplings of one or two triangles. Equal ones share their memory, and an empty one goes."""
-    counts, magnitudes = zip(*map(census, layers))
-    kept = [layer for layer, count in zip(layers, counts) if count] or layers[:1]
-    if len(kept) == 2 and counts[0] == counts[1] and _are_equal(kept[0], kept[1]):
-        kept = [kept[0], kept[0]]
-    return Triangles(size, tuple(kept), linear, sum(counts), max(magnitudes))
+    """Return the couplings of one or two triangles, which may be the same array."""
+    first = census(layers[0])
+    counts, magnitudes = zip(*(first if layer is layers[0] else census(layer) for layer in layers))
+    return Triangles(size, tuple(layers), linear, sum(counts), max(magnitudes))
 
 
 def placed(size: int, pairs: Terms, dtype: type) -> Array:
@@ -93,20 +104,30 @@ def placed(size: int, pairs: Terms, dtype: type) -> Array:
     return triangle
 
 
+def _weights_by_pair(layers: tuple[Array, ...], places: slice) -> Array:
+    """Return the weights of these pairs in their canonical order: a pair's lesser one comes first."""
+    if len(layers) == 1:
+        return layers[0][places]
+    first, second = (layer[places] for layer in layers)
+    return np.column_stack([np.minimum(first, second), np.maximum(first, second)]).ravel()
+
+
 def in_parts(triangles: Triangles) -> Iterator[Terms]:
     """Yield the canonical list of all terms, some rows at a time."""
     size, layers, linear, _, _ = triangles
     starts = row_starts(size)
-    step = SLICE // size + 1
-    for first in range(0, size, step):
-        end = min(first + step, size)
-        parts = [linear.select((first <= linear.tails) & (linear.tails < end))]
-        for layer in layers:
-            places = np.flatnonzero(layer[starts[first] : starts[end]]) + starts[first]
-            tails = np.repeat(np.arange(first, end), np.diff(places.searchsorted(starts[first : end + 1])))
-            heads = places - starts[tails] + tails + 1
-            parts.append(Terms(tails, heads, layer[places].astype(linear.weights.dtype)))
-        yield canonical(Terms(*map(np.concatenate, zip(*parts))))
+    for rows in slices(size, SLICE // size + 1):
+        variables = np.arange(size, dtype=np.int32)[rows]
+        bounds = starts[rows.start : rows.stop + 1]
+        weights = _weights_by_pair(layers, slice(bounds[0], bounds[-1]))
+        kept = np.flatnonzero(weights != 0)
+        places = (kept >> (len(layers) - 1)) + bounds[0]
+        counts = np.diff(places.searchsorted(bounds))
+        heads = (places - np.repeat(bounds[:-1] - variables - 1, counts)).astype(np.int32)
+        pairs = Terms(np.repeat(variables, counts), heads, weights.take(kept).astype(linear.weights.dtype))
+        loops = linear.select((rows.start <= linear.tails) & (linear.tails < rows.stop))
+        before = pairs.tails.searchsorted(loops.tails)
+        yield Terms(*(np.insert(column, before, inserted) for column, inserted in zip(pairs, loops)))
 
 
 def listed(triangles: Triangles) -> Terms:

@@ -21,7 +21,7 @@ class _DenseFamily(Family):
 FAMILY = _DenseFamily(
     presolve=PresolvedDense,
     formulations=(whole_matrix, *graphs.FAMILY.formulations),
-    subsolvers=graphs.FAMILY.subsolvers,
+    subsolvers=(DenseDescent(), *graphs.FAMILY.subsolvers),
     all_scores=graphs.FAMILY.all_scores,
     polishes=True,
 )

@@ -4,6 +4,7 @@ Every time is on the run's own clock, which counts the set-up, and is the median
 
 families:   the other checkout runs for 5 s, and its median value is the target. A miss counts as 5 s.
 untuned:    the same, for families that were drawn up after the search was tuned.
+low-rank:   the same, for a support vector machine.
 k2000:      the time to K2000's record for ten seeds, and then that race on its three siblings.
 palubeckis: the time to each record. A miss counts as 60 s.
 peers:      each peer gets 10 s on both cores, with the best of several settings in a trial. The best of their
@@ -72,6 +73,10 @@ def families(options: Any) -> None:
 
 def untuned(options: Any) -> None:
     print_races(_races(dense.UNTUNED, options), TARGET)
+
+
+def low_rank(options: Any) -> None:
+    print_races(_races([dense.LOW_RANK], options), TARGET)
 
 
 def k2000(options: Any) -> None:
@@ -189,7 +194,10 @@ def read(options: Any) -> None:
     print()
 
 
-PARTS = {part.__name__: part for part in (families, untuned, k2000, palubeckis, peers, large, read)}
+PARTS = {
+    part.__name__.replace("_", "-"): part
+    for part in (families, untuned, low_rank, k2000, palubeckis, peers, large, read)
+}
 
 
 def main() -> None:

@@ -62,6 +62,7 @@ def assert_same(dense, listed):
         gains, magnitudes = dense.flip_gains(bits)
         assert (abs(gains - listed.flip_gains(bits)[0]) <= 1e-13 * magnitudes).all()
     assert (dense.digest, dense.notes, dense.pass_work) == (listed.digest, listed.notes, listed.pass_work)
+    assert dense.trivial_bound() == listed.trivial_bound()
     assert dense.target_tolerance(3) == listed.target_tolerance(3) and "terms" not in vars(dense)
     assert all(map(np.array_equal, dense.terms, listed.terms))
 

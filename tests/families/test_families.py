@@ -36,6 +36,14 @@ def planted_parities():
     return Problem.from_polynomial(terms, "spin"), -len(terms)
 
 
+def planted_matrix(size=730):
+    """Hidden spins satisfy every coupling."""
+    random = np.random.default_rng(0)
+    spins = random.choice([-1, 1], size)
+    strengths = np.triu(random.integers(1, 9, (size, size)), 1)
+    return Problem.ising(None, -strengths * np.outer(spins, spins)), -strengths.sum()
+
+
 def knapsack():
     """Its optimum comes from dynamic programming."""
     weights, profits = RANDOM.integers(10, 100, (2, SIZE)).tolist()
@@ -54,6 +62,7 @@ def with_rows(problem, optimum):
 
 KNOWN = {
     "graphs": planted_cut(2, 150),
+    "dense": planted_matrix(),
     "rows": knapsack(),
     "parts": planted_cut(3, 200),
     "polynomials": planted_parities(),

@@ -59,17 +59,10 @@ def as_square(value: Any) -> Square | None:
     return Square(array, largest, is_whole)
 
 
-def _edges(upper: Array, lower: Array, square: Square) -> Array | None:
-    """Return the one triangle that an adjacency matrix stands for, or None if it has two that differ."""
-    if not (upper.any() and lower.any()):
-        return upper if upper.any() else lower
-    noise = 0 if square.is_whole else NOISE
-    for first in range(0, len(upper), triangles.SLICE):
-        above = upper[first : first + triangles.SLICE]
-        below = lower[first : first + triangles.SLICE]
-        if not np.array_equal(above, below) and not np.allclose(above, below, noise, 0):
-            return None
-    return upper
+def _are_mirrored(upper: Array, lower: Array, noise: float) -> bool:
+    """Say whether two triangles are those of an adjacency matrix."""
+    parts = (slice(first, first + triangles.SLICE) for first in range(0, len(upper), triangles.SLICE))
+    return upper is lower or all(np.allclose(upper[part], lower[part], noise, 0) for part in parts)
 
 
 def coupled(linear_model: Model, square: Square) -> Model | None:
@@ -85,14 +78,13 @@ def coupled(linear_model: Model, square: Square) -> Model | None:
         linear = linear._replace(weights=linear.weights.astype(np.float64))
     is_graph = linear_model.kind == "maxcut"
     dtype = triangles.type_for(square.largest * (1 if is_graph else 2), is_whole)
-    layers = [triangles.above_the_diagonal(half, dtype) for half in (square.array, square.array.T)]
-    if is_graph:
-        edges = _edges(layers[0], layers[1], square)
-        if edges is None:
-            return None
-        layers = [edges]
-    elif is_whole:
-        layers[0] += layers.pop()
+    layers = triangles.halves(square.array, dtype)
+    if is_graph and not _are_mirrored(layers[0], layers[-1], 0 if is_whole else NOISE):
+        return None
+    if len(layers) == 2 and (is_graph or is_whole):
+        lower = layers.pop()
+        if not is_graph:
+            layers[0] += lower
     couplings = triangles.of_layers(size, layers, linear)
     is_worth_it = triangles.is_worth_holding(size, couplings.pairs // len(couplings.layers))
     return with_couplings(linear_model, couplings) if is_worth_it else None

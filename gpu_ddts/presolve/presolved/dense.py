@@ -15,8 +15,14 @@ class PresolvedDense(PresolvedGraph):
     model: DenseModel
 
     @cached_property
+    def as_matrix(self) -> MatrixEncoding | None:
+        """The problem as a matrix, which is always good enough for a first answer."""
+        return encode(self.model) if self.options.reduces else None
+
+    @cached_property
     def matrix(self) -> MatrixEncoding | None:
-        encoding = encode(self.model) if self.options.reduces else None
+        """The same, if the search should get that."""
+        encoding = self.as_matrix
         return None if encoding is None or screening.needs_lists(self.model, encoding) else encoding
 
     def prepare(self) -> None:

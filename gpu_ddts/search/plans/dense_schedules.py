@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from cpu_reference.dense.fields import fields_of, spins_of
 from cpu_reference.dense.layout import DenseLayout
 from cpu_reference.dense.noise import MAX_TEMPERATURE
 from cpu_reference.support.rules import BIFURCATION, COPY, DENSE_HEAT_BITS, DENSE_SCHEDULE, POSITION_BITS
@@ -16,7 +17,7 @@ from .rules import Random, keys, set_tenure, trajectories
 
 # Temperatures and repulsions are in units of the typical spread of a local field.
 HOT = 0.33
-COLD = 0.1
+COLD = 0.105
 REPULSIONS = (0.012, 0.028)
 HEAT_POWER = 1.5
 SWEEPS_PER_STEP = 1.6  # which take about as long
@@ -30,11 +31,23 @@ PATIENCE_PER_STEP = 6
 TENURE_BASE = 4
 TENURE_SPANS = (6, 30)  # each is drawn from between these, evenly on a log scale
 
+# Tabu search by itself wins where the couplings have a low rank, and then wants very short tenures.
+LONE_PATIENCE = 0.015  # for each step and vertex, which takes about as long as the step
+LONE_TENURE_BASE = 1
+LONE_TENURE_SPANS = (2, 8)
+
 
 def coolness(layout: DenseLayout) -> float:
     """Return a factor for all heats. Strong fields settle many vertices, and leave the others less noise."""
     field_squares = float(np.mean(layout.field[: len(layout.matrix)] ** 2.0))
     return max((1 + field_squares / layout.spread**2) ** -0.5, LEAST_COOLNESS)
+
+
+def firmness(layout: DenseLayout, side: Array) -> float:
+    """Return the median loss of a flip, in spreads. The local optima of spin glasses have 1.4."""
+    spins = spins_of(layout, side)
+    losses = -(spins * fields_of(layout, spins, layout.field).local)[: len(side)]
+    return float(np.sort(losses)[len(side) // 2] / layout.spread)
 
 
 def log_uniform(random: Random, bounds: tuple[float, float], count: int) -> Array:
@@ -62,11 +75,21 @@ def bifurcations(layout: DenseLayout, length: int, heats: Array) -> Array:
     return schedules
 
 
-def finishing_rules(random: Random, size: int, length: int, count: int) -> Array:
+def _rules(
+    random: Random, size: int, count: int, patience: float, base: int, spans: tuple[int, int]
+) -> Array:
     """Return rules whose trajectories start from the first so many elites. The one after is their centre."""
-    rules = trajectories(random, count, int(PATIENCE_PER_STEP * length))
+    rules = trajectories(random, count, int(patience))
     rules["start"] = COPY
     rules["parent"] = np.arange(count)
     rules["mate"] = count
-    set_tenure(rules, size, TENURE_BASE, log_uniform(random, TENURE_SPANS, count).astype(np.int64))
+    set_tenure(rules, size, base, log_uniform(random, spans, count).astype(np.int64))
     return rules
+
+
+def finishing_rules(random: Random, size: int, length: int, count: int) -> Array:
+    return _rules(random, size, count, PATIENCE_PER_STEP * length, TENURE_BASE, TENURE_SPANS)
+
+
+def tabu_rules(random: Random, size: int, length: int, count: int) -> Array:
+    return _rules(random, size, count, LONE_PATIENCE * size * length, LONE_TENURE_BASE, LONE_TENURE_SPANS)

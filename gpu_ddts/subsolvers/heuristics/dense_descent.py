@@ -17,10 +17,13 @@ class DenseDescent(Subsolver[PresolvedDense]):
     name = "greedy"
     timing = Timing.FIRST
 
+    def suits(self, presolved: PresolvedDense) -> bool:
+        return presolved.as_matrix is not None
+
     def findings(self, presolved: PresolvedDense, budget: Budget) -> Iterator[Finding]:
         """A tabu search with no patience is such a descent. Only Ctrl-C could wish to end it sooner."""
-        assert presolved.matrix is not None
-        graph = presolved.matrix.graph
+        assert presolved.as_matrix is not None
+        graph = presolved.as_matrix.graph
         random = np.random.default_rng([4, presolved.options.seed or 0])
         side = random.integers(2, size=graph.size, dtype=np.uint8)
         rule = trajectories(random, 1, patience=1)

@@ -14,9 +14,11 @@ from gpu_ddts.search.engine.preparation import inputs_for
 from gpu_ddts.search.population.pool import Pool
 from gpu_ddts.search.population.reheated_pool import ReheatedPool
 from gpu_ddts.search.scheduling.shares import Shares
+from scripts.generators import dense
 from ...helpers import formulation_of
 
 SIZE = 760
+KERNELS = dense_search.METHOD_NAMES[:2]
 RANDOM = np.random.default_rng(0)
 GLASS = np.triu(RANDOM.standard_normal((SIZE, SIZE)), 1)
 PLANTED = RANDOM.choice([-1, 1], SIZE)
@@ -41,7 +43,7 @@ def plans(monkeypatch):
     return submitted
 
 
-@pytest.mark.parametrize("other", dense_search.METHOD_NAMES)
+@pytest.mark.parametrize("other", KERNELS)
 @pytest.mark.parametrize("shift", [0, 3])
 def test_each_kernel_alone_beats_tabu_search_even_without_its_own(other, shift, plans, monkeypatch):
     """Couplings that are shifted to one sign have a stiff mode."""
@@ -50,7 +52,7 @@ def test_each_kernel_alone_beats_tabu_search_even_without_its_own(other, shift, 
     plans.clear()
     monkeypatch.setattr("gpu_ddts.search.plans.dense_schedules.PATIENCE_PER_STEP", 0.05)
     result = without(problem, other, rounds=8, starts=64)
-    assert {plan.arm for plan in plans} == set(dense_search.METHOD_NAMES) - {other}
+    assert {plan.arm for plan in plans} == set(KERNELS) - {other}
     assert result.objective < by_tabu.objective and result.moves < by_tabu.moves
 
 
@@ -58,6 +60,11 @@ def test_each_kernel_alone_beats_tabu_search_even_without_its_own(other, shift, 
 def test_a_weak_field_chooses_between_two_mirrored_valleys(seed):
     problem = Problem.ising(-0.01 * PLANTED, GLASS - np.triu(np.outer(PLANTED, PLANTED), 1))
     assert (solve(problem, rounds=1, starts=1, seed=seed).solution == PLANTED).all()
+
+
+def test_tabu_search_leads_where_the_couplings_have_a_low_rank(plans):
+    solve(dense.named(f"svm_{SIZE}_1").problem(), rounds=20, starts=1, seed=1)
+    assert sum(plan.kind == "tabu" for plan in plans) > 10
 
 
 def test_warm_starts_are_reheated_from_the_first_round(plans):

@@ -1,6 +1,6 @@
-"""The arms for dense graphs: rounds of anneals and of bifurcations take turns on one pool.
+"""The arms for dense graphs: rounds of anneals, of bifurcations and of tabu searches take turns on one pool.
 
-Each finds valleys that the other misses. A trajectory starts afresh, or reheats a solution of the pool. The
+Each finds valleys that the others miss. A trajectory starts afresh, or reheats a solution of the pool. The
 constants are from factorial scans on 15 dense problems, and none is sharp.
 """
 
@@ -17,7 +17,7 @@ from ....backends.dense_annealing.layout import STARTS_EACH, sweep_cost
 from ....backends.inputs import KernelInput
 from ....backends.tabu.layout import move_cost
 from ...plans import dense_schedules
-from ...plans.rules import Random, even_count
+from ...plans.rules import NO_SCHEDULES, Random, even_count
 from ...population.pool import Pool, best_results
 from ...population.reheated_pool import CAPACITY, ReheatedPool
 from ...scheduling.arm import Arm, Outcome, Standing
@@ -25,8 +25,14 @@ from ...scheduling.bandit import NO_RESULT
 from ...scheduling.host import Host
 from ...scheduling.shares import Shares
 
-ANNEALING, BIFURCATION = range(2)
-METHOD_NAMES = ("dense annealing", "bifurcation")  # as the statistics show them, and as they are switched off
+ANNEALING, BIFURCATION, TABU = range(3)
+# As the statistics show them, and as they are switched off.
+METHOD_NAMES = ("dense annealing", "bifurcation", "dense tabu")
+
+# Where couplings of a low rank hold the vertices only weakly, no temperature lies between frozen and random.
+# Tabu search then gets a share of its own, which grows as the firmness of a solution falls between these.
+FIRMNESSES = (0.2, 0.6)
+MOST_TABU_SHARE = 0.85
 
 # The first rounds are short, and start afresh unless there are warm starts. Annealing needs no spectrum.
 OPENING = ((ANNEALING, 20), (ANNEALING, 60), (BIFURCATION, 120), (BIFURCATION, 300))
@@ -68,6 +74,13 @@ def _results(host: Host, batch: Batch, symmetric: bool) -> tuple[Pool, Array]:
     return host.judged(mirrored), rows
 
 
+def _first_shares(host: Host, tabu_share: float) -> Shares:
+    """A method that is switched off has none."""
+    shares = np.array([(1 - tabu_share) / 2, (1 - tabu_share) / 2, tabu_share])
+    are_used = np.array([host.uses(name) for name in METHOD_NAMES])
+    return Shares.of(np.outer(are_used * shares, [FRESH_SHARE, 1 - FRESH_SHARE]).ravel())
+
+
 @dataclass
 class DenseSearch(Arm):
     """Each of its turns is one round of one method."""
@@ -80,7 +93,7 @@ class DenseSearch(Arm):
     in_flight: list[Array | None] = field(
         default_factory=list
     )  # each round's choices, if they count for those
-    annealing_owed: float = 0.0  # in rounds
+    owed: Array = field(default_factory=lambda: np.zeros(len(METHOD_NAMES)))  # rounds, by method
     planned: int = 0
     age: int = 0  # of the pool, in rounds
     improved_at: int = 0  # its age at its last new best
@@ -93,7 +106,7 @@ class DenseSearch(Arm):
             return []
         radius = int(RADIUS * dense_schedules.coolness(_layout(host)) ** 2 * host.inputs.size) + 1
         pool = ReheatedPool(elites, np.zeros(len(elites)), radius)
-        return [DenseSearch(pool, Shares.of(np.tile([FRESH_SHARE, 1 - FRESH_SHARE], 2)), len(elites) > 0)]
+        return [DenseSearch(pool, _first_shares(host, 0.0), len(elites) > 0)]
 
     def can_go_on(self, inputs: KernelInput) -> bool:
         return inputs.has("dense_annealing")
@@ -118,14 +131,12 @@ class DenseSearch(Arm):
         return merits
 
     def _method_and_length(self, host: Host, random: Random) -> tuple[int, int]:
-        if self.planned < len(OPENING):
-            method, length = OPENING[self.planned]
-        else:
-            self.annealing_owed += self.shares.now()[:2].sum()
-            method = ANNEALING if self.annealing_owed >= 0.5 else BIFURCATION
-            self.annealing_owed -= method == ANNEALING
-            length = int(self.stretch * dense_schedules.log_uniform(random, LENGTHS, 1)[0])
-        return (method if host.uses(METHOD_NAMES[method]) else 1 - method), length
+        if self.planned < len(OPENING) and host.uses(METHOD_NAMES[OPENING[self.planned][0]]):
+            return OPENING[self.planned]
+        owed = self.owed + self.shares.now().reshape(-1, 2).sum(axis=1)
+        method = int(owed.argmax())
+        self.owed = owed - (np.arange(len(owed)) == method)
+        return method, int(self.stretch * dense_schedules.log_uniform(random, LENGTHS, 1)[0])
 
     def _reheat_some(self, random: Random, method: int, sides: Array, heats: Array) -> None:
         """Replace some of the fresh starts, and lower their heats."""
@@ -134,10 +145,11 @@ class DenseSearch(Arm):
         self.pool, sides[rows] = self.pool.starts(random, len(rows))
         heats[rows] = random.uniform(*REHEATS, len(rows))
 
-    def _repels(self, host: Host) -> bool:
+    def _repels(self) -> bool:
         """Without fields, to be pushed away from the elites is to be drawn to their complements."""
         is_due = self.age - self.improved_at > REPELLING_ROUNDS and self.planned % 2 == 0
-        return is_due and not self.pool.elites.symmetric and host.uses(METHOD_NAMES[ANNEALING])
+        priors = self.shares.prior.reshape(-1, 2).sum(axis=1)
+        return is_due and not self.pool.elites.symmetric and bool(priors[ANNEALING] > priors[TABU])
 
     def plan(self, host: Host, random: Random) -> Plan:
         """The plan's elites are the starts, and then the best solution as their centre."""
@@ -148,7 +160,7 @@ class DenseSearch(Arm):
             sides[count] = self.pool.elites.sides[0]
         memory = Memory(sides, np.zeros(size, np.int32), 0)
         heats = np.ones(count)
-        repels = self._repels(host)
+        repels = self._repels()
         is_opening = self.planned < len(OPENING)
         if repels:
             method = ANNEALING
@@ -161,6 +173,9 @@ class DenseSearch(Arm):
         self.in_flight.append(None if repels or is_opening else 2 * method + (heats < 1))
         self.planned += 1
 
+        if method == TABU:
+            rules = dense_schedules.tabu_rules(random, size, length, count)
+            return Plan("tabu", rules, NO_SCHEDULES, memory, arm=METHOD_NAMES[method])
         rules = dense_schedules.finishing_rules(random, size, length, count)
         if method == ANNEALING:
             schedules = dense_schedules.anneals(random, _layout(host), length, heats, repels)
@@ -175,6 +190,9 @@ class DenseSearch(Arm):
         choices = self.in_flight.pop(0)
         if choices is not None:
             self.shares = self.shares.after(choices, rewards)
+        elif self.planned - len(self.in_flight) == len(OPENING) - 1:  # the next plan follows the opening
+            firmness = dense_schedules.firmness(_layout(host), self.pool.elites.sides[0])
+            self.shares = _first_shares(host, float(np.interp(firmness, FIRMNESSES, (MOST_TABU_SHARE, 0))))
         self.age += 1
         if self.age - self.improved_at > STALE_ROUNDS + STALE_FACTOR * self.improved_at:
             self._begin_afresh()
