@@ -49,7 +49,7 @@ def test_a_result_of_format_1_still_opens():
 
 
 def test_list_export_info_bound_and_doctor():
-    assert len(cli("list").stdout.splitlines()) == 1 + 72 + 21
+    assert len(cli("list").stdout.splitlines()) == 1 + 72 + 21 + 1
     text = cli("export", "G11").stdout
     assert hashlib.sha256(text.encode()).hexdigest().startswith("c2a760d2926db4fe")
     info = json.loads(cli("info", "-", "--json", stdin=text).stdout)

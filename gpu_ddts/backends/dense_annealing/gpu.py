@@ -1,5 +1,6 @@
 """Dense anneals on GPUs, and what bifurcation shares with them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..gpu.packing import unpack
 from ..gpu.shares import MEMORY_SHARE, RESIDENT_THREADS, STREAMS, in_equal_shares
 from ..gpu.source import BLOCK
 from ..inputs import KernelInput
+from ..samples import one_edge
 from ..tabu import gpu_program as tabu
 from ..tabu.layout import tabu_input
 from .layout import STARTS_EACH
@@ -31,7 +33,8 @@ split = in_equal_shares
 
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    return {}
+    """The check before a run lays out its cases from lists, which the run itself may not have."""
+    return {"strengths": partial(tabu_input, one_edge(1))}
 
 
 def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:

@@ -4,8 +4,9 @@ import pytest
 from cpu_reference.support.rules import PERTURB, RANDOM
 from gpu_ddts import Problem, load, solve
 from gpu_ddts.backends.cpu import CpuBackend
+from gpu_ddts.backends.devices import CPU
 from gpu_ddts.search.population.memetic import OperatorSelection
-from ...helpers import random_graph, torus
+from ...helpers import random_graph, solve_on, torus
 
 pytestmark = pytest.mark.slow
 
@@ -38,7 +39,7 @@ def test_the_paper_strategy_uses_the_published_parameters_and_nothing_else(submi
 
 def test_tenures_differ_by_trajectory_on_a_dense_problem(submitted):
     matrix = np.random.default_rng(0).integers(-9, 10, (800, 800))
-    solve(Problem.qubo(matrix), starts=32, rounds=4, seed=1, device="cpu")
+    solve_on(CPU, Problem.qubo(matrix), starts=32, rounds=4, seed=1, without=frozenset({"dense search"}))
     assert all(len(set(plan.rules["tenure_span"])) > 1 for plan, *_ in submitted)
     assert PERTURB in submitted[-1][0].rules["start"]
 
