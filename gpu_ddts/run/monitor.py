@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from .._result import Number, Progress
 from .._terms import Array
 from ..checkpoints.schema import Checkpoint
@@ -64,7 +66,9 @@ class Monitor:
         is_proof: bool = False,
     ) -> bool:
         """Take the solution if it is better than the best, and return whether it was."""
-        solution = Solution.of(self.model, bits)
+        best = self.best
+        is_known = best is not None and np.array_equal(best.bits, bits)  # as when a round's result settles
+        solution = best if best is not None and is_known else Solution.of(self.model, bits)
         with self.lock:
             is_better = self.best is None or solution.rank > self.best.rank
             if is_better:

@@ -6,7 +6,7 @@ families:   the other checkout runs for 5 s, and its median value is the target.
 untuned:    the same, for families that were drawn up after the search was tuned.
 low-rank:   the same, for a support vector machine.
 k2000:      the time to K2000's record for ten seeds, and then that race on its three siblings.
-palubeckis: the time to each record. A miss counts as 60 s.
+palubeckis: the time to each record. A miss counts as 60 s, or for the other checkout as --their-seconds.
 peers:      each peer gets 10 s on both cores, with the best of several settings in a trial. The best of their
             values is our target. simulated-bifurcation needs PyTorch, so it has a Python of its own.
 large:      from an array of 10,000 by 10,000 doubles, the first solution and the memory beyond the array.
@@ -86,26 +86,29 @@ def k2000(options: Any) -> None:
     print_races(_races([f"wk_2000_{seed}" for seed in (2, 3, 4)], options), TARGET)
 
 
-def _median_seconds(side: Checkout, name: str, record: int) -> float:
+def _median_seconds(side: Checkout, name: str, record: int, most: float) -> float:
     """A run ends as soon as it can no longer change the median, and none begins once most have missed."""
     middle = len(SEEDS) // 2
     side.ask("run", source=name, time_limit=0.3)
     times: list[float] = []
     for seed in SEEDS:
-        if times.count(RECORD_SECONDS) <= middle:
-            limit = sorted(times)[middle] if len(times) > middle else RECORD_SECONDS
+        if times.count(most) <= middle:
+            limit = sorted(times)[middle] if len(times) > middle else most
             history = side.ask("run", source=name, time_limit=limit, target=record, seed=seed)["history"]
-            times.append(
-                seconds_to(history, record, 1, RECORD_SECONDS) if history[-1][1] >= record else limit
-            )
-    return RECORD_SECONDS if len(times) < len(SEEDS) else sorted(times)[middle]
+            times.append(seconds_to(history, record, 1, most) if history[-1][1] >= record else limit)
+    return most if len(times) < len(SEEDS) else sorted(times)[middle]
 
 
 def palubeckis(options: Any) -> None:
     ours, theirs = (side() for side in _sides(options))
     records = {name: entries()[name].best_known for name in suites()["palubeckis"]}
     races = (
-        Race(name, record, _median_seconds(theirs, name, record), _median_seconds(ours, name, record))
+        Race(
+            name,
+            record,
+            _median_seconds(theirs, name, record, options.their_seconds),
+            _median_seconds(ours, name, record, RECORD_SECONDS),
+        )
         for name, record in records.items()
     )
     print_races(races, "Record")
@@ -204,6 +207,9 @@ def main() -> None:
     parser = parser_for(__doc__, PARTS)
     parser.add_argument("--against", type=Path, default=ROOT, help="the folder of the other checkout")
     parser.add_argument("--torch-python", default=sys.executable, help="a Python with simulated-bifurcation")
+    parser.add_argument(
+        "--their-seconds", type=float, default=RECORD_SECONDS, help="fewer understate our lead"
+    )
     options = parser.parse_args()
     for part in options.parts:
         PARTS[part](options)

@@ -16,7 +16,7 @@ from ..._terms import Array
 from .rules import Random, keys, set_tenure, trajectories
 
 # Temperatures and repulsions are in units of the typical spread of a local field.
-HOT = 0.33
+HOT = 0.34
 COLD = 0.105
 REPULSIONS = (0.012, 0.028)
 HEAT_POWER = 1.5
@@ -27,9 +27,9 @@ FRESH_LEVEL = 1
 REHEATED_LEVEL = 4
 LAG = 0.45  # The published 0.2 suits K2000, but often misses narrow valleys
 
-PATIENCE_PER_STEP = 6
-TENURE_BASE = 4
-TENURE_SPANS = (6, 30)  # each is drawn from between these, evenly on a log scale
+PATIENCE_PER_STEP = 10
+TENURE_BASE = 5
+TENURE_SPANS = (5, 26)  # each is drawn from between these, evenly on a log scale
 
 # Tabu search by itself wins where the couplings have a low rank, and then wants very short tenures.
 LONE_PATIENCE = 0.015  # for each step and vertex, which takes about as long as the step

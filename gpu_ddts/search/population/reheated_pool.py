@@ -12,10 +12,10 @@ from ..plans.rules import Random
 from .pool import Pool
 
 CAPACITY = 32
-RANK_POWER = 1.5  # a solution is chosen in inverse proportion to this power of its rank,
+RANK_POWER = 2.0  # a solution is chosen in inverse proportion to this power of its rank,
 TIRING_REHEATS = 8  # and a quarter as often once it has had so many reheats
 
-CROSSED_SHARE = 0.3  # of the starts
+CROSSED_SHARE = 0.4  # of the starts
 KICKED_SHARE = 0.35
 KICK = 0.12  # the share of the vertices that a kick flips
 

@@ -41,13 +41,14 @@ WORTH_A_ROUND = (
     1000  # vertices. On fewer, a round has more trajectories, or the host would take longer than they
 )
 
+ANNEALING_SHARE = 0.62  # of the rounds of both kernels, at first
 FRESH_SHARE = 0.25  # at first. Then each method's fresh starts and reheats get what their results earn
 REHEATS = (0.38, 0.9)
-RADIUS = 0.05  # the share of the vertices in which two elites differ at least, if there are no fields
+RADIUS = 0.035  # the share of the vertices in which two elites differ at least, if there are no fields
 
 # Fields lead nearly all anneals into the same few valleys. So after these rounds without a new best, every
 # other one is pushed away from the elites. Only that found the record of p5000.1 within seconds.
-REPELLING_ROUNDS = 25
+REPELLING_ROUNDS = 60
 REPELLED_LENGTHS = (100, 300)
 
 # The pool is emptied after so many rounds without a new best, and so many times the rounds before those.
@@ -76,7 +77,7 @@ def _results(host: Host, batch: Batch, symmetric: bool) -> tuple[Pool, Array]:
 
 def _first_shares(host: Host, tabu_share: float) -> Shares:
     """A method that is switched off has none."""
-    shares = np.array([(1 - tabu_share) / 2, (1 - tabu_share) / 2, tabu_share])
+    shares = np.append((1 - tabu_share) * np.array([ANNEALING_SHARE, 1 - ANNEALING_SHARE]), tabu_share)
     are_used = np.array([host.uses(name) for name in METHOD_NAMES])
     return Shares.of(np.outer(are_used * shares, [FRESH_SHARE, 1 - FRESH_SHARE]).ravel())
 
