@@ -84,7 +84,7 @@ class _Runs:
 
 def bench(
     instances: Annotated[
-        list[str], Argument(help="Names, files, folders, or the suites gset and palubeckis.")
+        list[str], Argument(help="Names, files, folders, or the suites gset, palubeckis and complete.")
     ],
     searching: shared.Searching,
     seeds: Annotated[int, Option(metavar="N", min=1, help="Run each instance with the seeds 1 to N.")] = 3,

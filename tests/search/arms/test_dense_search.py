@@ -118,3 +118,14 @@ def test_a_graph_of_clusters_keeps_the_sparse_annealers(size):
         searched = formulation_of(Problem.maxcut(weights * is_edge)).problem
         kernels.append(next(iter(inputs_for(searched, Options(), 1).layouts)))
     assert kernels == ["lanes", "dense_annealing"]
+
+
+@pytest.mark.slow
+def test_a_dense_search_resumes_exactly(tmp_path):
+    problem = Problem.ising(GLASS[0], GLASS)
+    options = {"seed": 1, "starts": 64, "device": "cpu"}
+    solve(problem, rounds=7, checkpoint=tmp_path / "run", **options)
+    resumed = solve(problem, rounds=15, checkpoint=tmp_path / "run", threads=1, **options)
+    unbroken = solve(problem, rounds=15, **options)
+    assert (resumed.moves, resumed.sweeps, resumed.warnings) == (unbroken.moves, unbroken.sweeps, [])
+    assert (resumed.solution == unbroken.solution).all()

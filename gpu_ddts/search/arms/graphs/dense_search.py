@@ -47,7 +47,7 @@ REHEATS = (0.38, 0.9)
 RADIUS = 0.035  # the share of the vertices in which two elites differ at least, if there are no fields
 
 # Fields lead nearly all anneals into the same few valleys. So after these rounds without a new best, every
-# other one is pushed away from the elites. Only that found the record of p5000.1 within seconds.
+# other one is pushed away from the elites. Such anneals found p5000.1's record, and others did not.
 REPELLING_ROUNDS = 60
 REPELLED_LENGTHS = (100, 300)
 
