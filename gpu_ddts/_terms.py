@@ -15,7 +15,8 @@ from ._errors import InputError
 Array = npt.NDArray[Any]
 REAL = numbers.Real | Decimal | np.bool_
 _NOISE = 1e-9  # an edge's two directions may differ by this share, from rounding, and still be one edge
-_SAFE_TOTAL = 2.0**61  # a sum of |coefficient| that int64 holds, with room to double it
+SAFE_TOTAL = 2.0**61  # a sum of |coefficient| that int64 holds, with room to double it
+MAX_REAL_TOTAL = 1e307  # and one that a double holds
 
 
 class Terms(NamedTuple):
@@ -114,13 +115,13 @@ def coefficients(values: Any) -> Array:
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         raise InputError("a coefficient is NaN or infinite")
     largest = max(abs(float(array.max(initial=0))), abs(float(array.min(initial=0))))
-    if largest * array.size > 1e307:
+    if largest * array.size > MAX_REAL_TOTAL:
         raise InputError("the coefficients are so large that their sum is beyond the range of a double")
     if array.dtype.kind == "f":
         if largest >= 2.0**53 or (array != np.rint(array)).any():
             return array.astype(np.float64, copy=False)
         array = array.astype(np.int64)
-    is_small = largest * array.size < _SAFE_TOTAL and not has_fractions(array)
+    is_small = largest * array.size < SAFE_TOTAL and not has_fractions(array)
     return array.astype(np.int64 if is_small else object, copy=False)
 
 

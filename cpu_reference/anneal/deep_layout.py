@@ -18,10 +18,11 @@ EXACT = np.zeros(0, np.float32)  # as the scales of the vertices
 
 
 class DeepLayout(NamedTuple):
-    """Weights and fields are exact, in the narrowest of int8, int16 and int32 that holds every gain.
+    """A graph as the deep annealer holds it, with exact weights or with rounded ones.
 
-    Or else each vertex has a scale of its own, and each weight is rounded in that of the neighbour whose
-    field it adds to. Then they are int16, and scores are only a guide.
+    Exact weights and fields are in the narrowest of int8, int16 and int32 that holds every gain. Rounded ones
+    are int16: each vertex has a scale of its own, and a weight is rounded in the scale of the vertex whose
+    field it adds to. Their scores are only a guide.
     """
 
     vertex: Array  # uint32: the graph's vertex at each position, or PADDING

@@ -74,7 +74,7 @@ def fill_entries(graph: Adjacency, vertex: Any, scale: float, row: Any, entries:
 
 @step
 def set_long_bias(gain: Any, shift: int, row: Any) -> None:
-    """It includes the half by which the shift rounds to the nearest."""
+    """Store a long row's bias, plus half of the shift's unit, so that the shift rounds to the nearest."""
     centred = gain + splat(np.int32(1 << shift >> 1), ROUNDINGS)
     halves = reduce_or(reinterpret(convert(centred, np.int16), np.int64))
     row.bias = halves & 0xFFFF | halves >> 16 & 0xFFFF0000

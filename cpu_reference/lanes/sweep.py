@@ -63,10 +63,10 @@ def _long_gain(entries: Array, spins: Array, row: Any) -> Any:
 
 @step
 def _decide(layout: LaneLayout, sweep: Sweep, spins: Array, position: Any, gain: Any) -> None:
-    own = load(spins, position * u64(LANES), LANES)
+    sides = load(spins, position * u64(LANES), LANES)
     thresholds = load(layout.thresholds, first_threshold(sweep, layout.rows[position], position), LANES)
-    loss = own - (gain ^ own)
-    store(spins, position * u64(LANES), own ^ convert(thresholds > loss, np.int8))
+    loss = sides - (gain ^ sides)
+    store(spins, position * u64(LANES), sides ^ convert(thresholds > loss, np.int8))
 
 
 @kernel

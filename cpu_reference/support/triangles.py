@@ -17,7 +17,7 @@ from .vector import join, load, store, transposed
 
 LEVEL_BITS = 36  # 2^16 whole numbers below 2^36 add up exactly in doubles, in any order
 LEVEL = 2.0**LEVEL_BITS
-LEAST_LARGEST = 2.0**-500  # below this, scaling a row's sums back could round them
+LEAST_LARGEST = 2.0**-500  # above this, the factor that scales the weights up is far from overflowing
 TILE = 8
 
 

@@ -92,10 +92,10 @@ def begin(dense: Dense, graph: Graph, side: Array) -> int:
             _add_row(dense, vertex)
     score = 0
     for vertex in range(len(side)):
-        own = np.int64(side[vertex])
+        is_on_one = np.int64(side[vertex])
         on_one = np.int64(dense.key[vertex])
-        dense.key[vertex] = BIAS + (dense.total[vertex] - 2 * on_one) * (1 - 2 * own)
-        score += own * (dense.total[vertex] - on_one)
+        dense.key[vertex] = BIAS + (dense.total[vertex] - 2 * on_one) * (1 - 2 * is_on_one)
+        score += is_on_one * (dense.total[vertex] - on_one)
     dense.top[2] = False
     return score
 

@@ -20,6 +20,7 @@ SCREENED_SIZE = 20  # up to which one best solution is found by enumeration
 # A vector pass over a matrix row beats visiting the neighbours from about this density (G1 has 0.06).
 DENSE_SHARE = 0.05
 MAX_DENSE_SIZE = 65535  # the dense CUDA kernel counts tenures in 16 bits
+MAX_RECOMBINED_DEGREE = 40  # on denser graphs, such as G1 to G10, results share too little for a child
 MAX_ANNEALED_DEGREE = 256  # the mean degree up to which a large graph may get the annealers for sparse ones
 LEAST_DENSE_PAIRS = (1 << 18) + 1  # from here on, no proof is tried, and to list the pairs takes long
 

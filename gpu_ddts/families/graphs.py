@@ -1,6 +1,7 @@
 """Max-Cut, QUBO and Ising problems without rows."""
 
 from ..core.compilation import WarmUps
+from ..core.limits import MAX_RECOMBINED_DEGREE
 from ..core.model import Model
 from ..core.options import Options
 from ..presolve.formulations.graph import (
@@ -25,7 +26,7 @@ from .family import Family
 
 def _likely_warm_ups(model: Model, options: Options) -> WarmUps:
     """A sparse graph is annealed and recombined, unless presolve solves it."""
-    is_sparse = 2 * len(model.terms.weights) <= recursion.MAX_DEGREE * model.size
+    is_sparse = 2 * len(model.terms.weights) <= MAX_RECOMBINED_DEGREE * model.size
     is_annealed = options.strategy == "auto" and MIN_ANNEALED_SIZE <= model.size < 2 * DEEP_SIZE
     return likely_proof_warm_ups(model, options) | (recursion.WARM_UPS if is_sparse and is_annealed else {})
 

@@ -77,12 +77,12 @@ def test_a_worker_compiles_what_the_run_then_loads(tmp_path, expected):
     setting = """
 import os, pathlib, time
 from gpu_ddts.backends.tabu import cpu
-own = cpu.warm_up_tabu
+own = cpu._warm_up_tabu
 def patient(structure):
     own(structure)
     while not list(pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob("start.draw_ranks.*.nbc")):
         time.sleep(0.05)
-cpu.warm_up_tabu = patient
+cpu._warm_up_tabu = patient
 sys.modules['gpu_ddts.core.compilation'].REPORT_SECONDS = 0
 """
     first = report_of(start_run(tmp_path, setting))

@@ -29,7 +29,7 @@ def warm_ups(inputs: KernelInput) -> WarmUps:
 
 
 class Program(annealing.Program):
-    """It bifurcates where its base class anneals."""
+    """Bifurcations on one GPU. They share the waves and the finishing tabu search with dense annealing."""
 
     def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
         super().__init__(inputs, driver, stop)

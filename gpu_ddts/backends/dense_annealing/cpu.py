@@ -1,5 +1,6 @@
 """Dense anneals on the CPU: each trajectory is a task."""
 
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
@@ -10,12 +11,11 @@ from ..._terms import Array
 from ...core.compilation import WarmUps
 from ..contract import HostBatch, Plan, Task
 from ..inputs import KernelInput
-from ..tabu.cpu import warm_up_tabu
 from .samples import annealing_plan, tiny_input
 
 
 class Runner:
-    """It anneals each trajectory, and then has tabu search finish it."""
+    """The runner of dense anneals. Each trajectory is annealed, and then finished by a tabu search."""
 
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
         self._graph, self._layout = inputs.layout("dense_annealing")
@@ -40,12 +40,12 @@ class Runner:
 
 
 @cache
-def _warm_up() -> None:
+def warm_up(runner: type[Runner], make_plan: Callable[..., Plan]) -> None:
+    """Compile a dense kernel. The tabu search that finishes it is among the DENSE_KERNELS, with its own."""
     inputs = tiny_input()
-    plan = annealing_plan(np.random.default_rng(0), inputs, 1, 1, 0)
-    Runner(inputs, np.zeros(1, np.uint8), 1)._explore(plan, 0, np.zeros(2, np.uint8))
+    plan = make_plan(np.random.default_rng(0), inputs, 1, 1, 0)
+    runner(inputs, np.zeros(1, np.uint8), 1)._explore(plan, 0, np.zeros(2, np.uint8))
 
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
-    structure = f"dense{8 * inputs.layout('dense_annealing').graph.matrix.itemsize}"
-    return {"dense annealing": _warm_up, f"tabu on {structure}": partial(warm_up_tabu, structure)}
+    return {"dense annealing": partial(warm_up, Runner, annealing_plan)}

@@ -42,7 +42,7 @@ def starts_per_multiprocessor(inputs: KernelInput, driver: CupyDriver) -> int:
 
 
 class Program:
-    """It anneals a plan in waves that fit the memory, and has tabu search finish each."""
+    """Dense anneals on one GPU. A plan runs in waves that fit the memory, and tabu search finishes each."""
 
     def __init__(self, inputs: KernelInput, driver: CupyDriver, stop: Array) -> None:
         graph, self._layout = inputs.layout("dense_annealing")

@@ -44,7 +44,7 @@ def maker(inputs: KernelInput, structure: Structure) -> Callable[[], Any]:
     return lambda: dense.allocate(matrix)
 
 
-def lists_of(graph: Graph | MatrixGraph) -> Graph:
+def _lists_of(graph: Graph | MatrixGraph) -> Graph:
     """Return the graph as the kernel takes it. A search on a matrix never looks at that."""
     return graph if isinstance(graph, Graph) else NO_GRAPH
 
@@ -53,7 +53,7 @@ class Runner:
     """It keeps scratch space for each thread. A task is a few searches from one word of 64."""
 
     def __init__(self, inputs: KernelInput, stop: Array, threads: int) -> None:
-        self._graph = lists_of(inputs.graph)
+        self._graph = _lists_of(inputs.graph)
         self._size = inputs.size
         self._stop = stop
         self._local = threading.local()
@@ -90,7 +90,7 @@ class Runner:
 
 
 @cache
-def warm_up_tabu(structure: Structure) -> None:
+def _warm_up_tabu(structure: Structure) -> None:
     graph, batch = one_edge(1000 if structure == "dense32" else 1), HostBatch(1, 2)
     gains = maker(KernelInput(2, {}, graph, reach=1), structure)()
     results = Results(batch.sides, batch.frequency, batch.scores, batch.moves)
@@ -105,4 +105,4 @@ def _warm_up_starts() -> None:
 
 def warm_ups(inputs: KernelInput) -> WarmUps:
     structure = best_structure(inputs)
-    return {f"tabu on {structure}": partial(warm_up_tabu, structure), "starts": _warm_up_starts}
+    return {f"tabu on {structure}": partial(_warm_up_tabu, structure), "starts": _warm_up_starts}

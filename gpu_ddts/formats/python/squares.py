@@ -7,15 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._terms import Array, Terms
+from ..._terms import MAX_REAL_TOTAL, SAFE_TOTAL, Array, Terms
 from ...core import triangles
 from ...core.dense import MAX_WHOLE, is_plain, with_couplings
 from ...core.limits import MAX_TERMS
 from ...core.model import Model
 from .pairs import NOISE, Pairs
-
-MAX_TOTAL = 1e307
-MAX_WHOLE_TOTAL = 2.0**61  # beyond this, a list has Python's integers
 
 
 class Square(NamedTuple):
@@ -51,10 +48,10 @@ def as_square(value: Any) -> Square | None:
     count, largest = triangles.census(array.T if array.flags.f_contiguous else array)
     if not triangles.is_worth_holding(size, count):
         return None
-    if not largest * array.size < MAX_TOTAL:
+    if not largest * array.size < MAX_REAL_TOTAL:
         return None
     is_whole = _is_whole(array)
-    if is_whole and (largest >= MAX_WHOLE or largest * array.size >= MAX_WHOLE_TOTAL):
+    if is_whole and (largest >= MAX_WHOLE or largest * array.size >= SAFE_TOTAL):
         return None
     return Square(array, largest, is_whole)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_reference.dense.layout import LARGEST_BYTE
 from cpu_reference.support.graph import MAX_STRENGTH, MatrixGraph, aligned
 from cpu_reference.support.rules import CUT_FACTORS
 from cpu_reference.support.triangles import TILE, add_strengths, fill_rows, fill_totals, mirror_rows
@@ -19,7 +20,6 @@ from ..scaling.scaler import to_integers
 BAND = 64  # rows that are filled and then mirrored, while the cache has them
 POLLED_WEIGHTS = 1 << 22  # between two polls
 SAMPLE = 512
-LARGEST_BYTE = 127
 STEP_BITS = 4  # A step has so few, so that the order in which doubles were added up does not change it
 
 

@@ -15,14 +15,14 @@ class PresolvedDense(PresolvedGraph):
     model: DenseModel
 
     @cached_property
-    def as_matrix(self) -> MatrixEncoding | None:
+    def matrix_encoding(self) -> MatrixEncoding | None:
         """The problem as a matrix, which is always good enough for a first answer."""
         return encode(self.model) if self.options.reduces else None
 
     @cached_property
     def matrix(self) -> MatrixEncoding | None:
-        """The same, if the search should get that."""
-        encoding = self.as_matrix
+        """The `matrix_encoding` if the search runs on it, or None if the problem needs the lists."""
+        encoding = self.matrix_encoding
         return None if encoding is None or screening.needs_lists(self.model, encoding) else encoding
 
     def prepare(self) -> None:

@@ -8,24 +8,20 @@ import numpy as np
 from cpu_reference.support.graph import MatrixGraph
 from cpu_reference.tabu.search import matrix_score
 from ..._terms import Array
-from .base import SearchProblem
+from .graph import CutProblem
 
 
 @dataclass(frozen=True, eq=False)
-class DenseProblem(SearchProblem):
+class DenseProblem(CutProblem):
     """A solution's score is its cut on the matrix. Every kernel ends with a tabu search on that."""
 
     ARMS = "dense"
 
-    graph: MatrixGraph
+    matrix_graph: MatrixGraph
 
     @property
-    def size(self) -> int:
-        return self.graph.size
-
-    @property
-    def symmetric(self) -> bool:
-        return not self.graph.field.any()
+    def graph(self) -> MatrixGraph:
+        return self.matrix_graph
 
     @property
     def has_one_scale(self) -> bool:

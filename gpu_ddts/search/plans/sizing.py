@@ -10,7 +10,7 @@ from ...backends.inputs import KernelInput, is_dense
 from ...backends.lanes.layout import sweep_cost
 from ...backends.sliced.layout import can_slice
 from ...backends.tabu.layout import move_cost
-from ...core.limits import MAX_ANNEALED_DEGREE
+from ...core.limits import MAX_ANNEALED_DEGREE, MAX_RECOMBINED_DEGREE
 from .rules import words_for
 
 EASY_SIZE = 150  # variables. The CPU finds the optimum of such a problem in milliseconds
@@ -46,7 +46,6 @@ CACHED_SIZE = 250_000
 # Weights are uneven if their magnitudes deviate by this share of their mean. Uniform ones have 0.58.
 UNEVEN_SHARE = 0.25
 WEIGHT_SAMPLE = 4096
-MAX_MERGED_DEGREE = 40
 
 # With time for fewer sweeps, the first wide rounds are cut short, and deep ones won on D-Wave's graphs.
 HURRIED_SIZE = 1000
@@ -113,7 +112,7 @@ def is_planar(graph: Graph) -> bool:
 
 def is_large_and_uneven(graph: Graph) -> bool:
     """Say whether the graph is large and sparse, and has weights of many sizes. A sample of them tells."""
-    if graph.size < DEEP_SIZE or not 0 < len(graph.weights) <= MAX_MERGED_DEGREE * graph.size:
+    if graph.size < DEEP_SIZE or not 0 < len(graph.weights) <= MAX_RECOMBINED_DEGREE * graph.size:
         return False
     magnitudes = np.abs(graph.weights[:: len(graph.weights) // WEIGHT_SAMPLE | 1])
     return bool(magnitudes.std() > UNEVEN_SHARE * magnitudes.mean()) and not can_slice(graph)

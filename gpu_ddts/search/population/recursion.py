@@ -19,6 +19,7 @@ from ...backends.contract import UNFINISHED, Plan, Recursion, WordBatch
 from ...backends.lanes import cpu as lanes
 from ...backends.lanes.layout import plan_of
 from ...core.compilation import WarmUps
+from ...core.limits import MAX_RECOMBINED_DEGREE
 from ...presolve.reductions.eliminate import Elimination, eliminate, restore
 from ..plans.lane_schedules import FIRST_LANE, as_schedules, lane_schedule, words_of
 from .agreement import Agreement, agreement
@@ -28,7 +29,6 @@ from .polish import polish
 Run = Callable[[Plan], WordBatch]  # it runs a plan that has a graph of its own
 
 PARENTS = 8  # of a child, unless merging is known to pay
-MAX_DEGREE = 40  # on denser graphs, such as G1 to G10, results have too little in common for a child
 
 # These are from factorial scans on 19 problems with real weights, and none is sharp.
 VOTERS = 40  # only so many of the best lanes have a say
@@ -70,7 +70,7 @@ class _WayUp(NamedTuple):
 
 
 def can_recombine(graph: Graph | MatrixGraph) -> bool:
-    return graph.ends <= MAX_DEGREE * graph.size
+    return graph.ends <= MAX_RECOMBINED_DEGREE * graph.size
 
 
 def _ranked(edges: Edges, words: Array, scores: Array) -> _Level:

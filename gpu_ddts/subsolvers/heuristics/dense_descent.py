@@ -18,12 +18,12 @@ class DenseDescent(Subsolver[PresolvedDense]):
     timing = Timing.FIRST
 
     def suits(self, presolved: PresolvedDense) -> bool:
-        return presolved.as_matrix is not None
+        return presolved.matrix_encoding is not None
 
     def findings(self, presolved: PresolvedDense, budget: Budget) -> Iterator[Finding]:
         """A tabu search with no patience is such a descent. Only Ctrl-C could wish to end it sooner."""
-        assert presolved.as_matrix is not None
-        graph = presolved.as_matrix.graph
+        assert presolved.matrix_encoding is not None
+        graph = presolved.matrix_encoding.graph
         random = np.random.default_rng([4, presolved.options.seed or 0])
         side = random.integers(2, size=graph.size, dtype=np.uint8)
         rule = trajectories(random, 1, patience=1)

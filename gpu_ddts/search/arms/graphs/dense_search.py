@@ -37,9 +37,8 @@ MOST_TABU_SHARE = 0.85
 # The first rounds are short, and start afresh unless there are warm starts. Annealing needs no spectrum.
 OPENING = ((ANNEALING, 20), (ANNEALING, 60), (BIFURCATION, 120), (BIFURCATION, 300))
 LENGTHS = (110, 660)  # of the others
-WORTH_A_ROUND = (
-    1000  # vertices. On fewer, a round has more trajectories, or the host would take longer than they
-)
+# On fewer vertices than this, a round has more trajectories, or the host would take longer than they do.
+WORTH_A_ROUND = 1000
 
 ANNEALING_SHARE = 0.62  # of the rounds of both kernels, at first
 FRESH_SHARE = 0.25  # at first. Then each method's fresh starts and reheats get what their results earn
@@ -91,9 +90,8 @@ class DenseSearch(Arm):
     pool: ReheatedPool
     shares: Shares  # of each method's fresh starts and then its reheats
     has_warm_starts: bool
-    in_flight: list[Array | None] = field(
-        default_factory=list
-    )  # each round's choices, if they count for those
+    # The choices of each round that is not yet absorbed, or None if its results do not count for the shares.
+    in_flight: list[Array | None] = field(default_factory=list)
     owed: Array = field(default_factory=lambda: np.zeros(len(METHOD_NAMES)))  # rounds, by method
     planned: int = 0
     age: int = 0  # of the pool, in rounds
