@@ -57,6 +57,16 @@ class Monitor:
     def elapsed(self) -> float:
         return self.earlier_seconds + self.control.clock.seconds()
 
+    def _evaluated(self, bits: Array) -> Solution:
+        """The best solution comes again when its round settles, and is not evaluated twice.
+
+        Its bits are its finder's array, which may have changed since. Its values are a copy, so they tell.
+        """
+        best = self.best
+        if best and np.array_equal(best.bits, bits) and np.array_equal(best.values, self.model.values(bits)):
+            return best
+        return Solution.of(self.model, bits)
+
     def offer(
         self,
         bits: Array,
@@ -66,9 +76,7 @@ class Monitor:
         is_proof: bool = False,
     ) -> bool:
         """Take the solution if it is better than the best, and return whether it was."""
-        best = self.best
-        is_known = best is not None and np.array_equal(best.bits, bits)  # as when a round's result settles
-        solution = best if best is not None and is_known else Solution.of(self.model, bits)
+        solution = self._evaluated(bits)
         with self.lock:
             is_better = self.best is None or solution.rank > self.best.rank
             if is_better:
