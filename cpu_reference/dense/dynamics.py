@@ -11,7 +11,7 @@ import numpy as np
 from ..support.jit import Array
 from ..support.rules import POSITION_BITS
 from .fields import MAX_FACTOR, fields_of
-from .layout import DenseLayout
+from .layout import MASS_BITS, DenseLayout
 
 ONE = 1 << POSITION_BITS
 LEVELS = 8  # a position enters the forces as a whole number of eighths
@@ -26,8 +26,6 @@ TIME_STEP = 1.2  # if the spectrum is symmetric
 KRYLOV_STEPS = 10
 EDGE_FACTOR = 1.03  # by so much the estimates fall short of the edges of a random matrix's spectrum
 STIFF = 1.5  # an eigenvalue is stiff if it lies so many times further out than all others
-UNEVEN = 1.5  # the ratio of the spreads of two rows from which each row's force is divided by its own
-MASS_RANGE = (0.25, 8.0)
 
 
 class Dynamics(NamedTuple):
@@ -43,6 +41,7 @@ class Dynamics(NamedTuple):
     field_limit: int
     force_shift: int
     squared_step: int  # the square of the time step, in the unit of a position
+    skew: float  # the middle of the spectrum over half its width, from -1 to 1
 
 
 class _Spectrum(NamedTuple):
@@ -83,18 +82,9 @@ def _without(vector: Array, orthonormal: Array, masses: Array) -> Array:
     return vector - np.einsum("i,in->n", np.einsum("in,n->i", orthonormal, masses * vector), orthonormal)
 
 
-def _masses(layout: DenseLayout) -> Array:
-    """Without masses, hubs would bifurcate long before all other vertices."""
-    rows = np.repeat(np.arange(len(layout.matrix)), np.diff(layout.offsets))
-    spread = np.sqrt(layout.spreads**2 + np.bincount(rows, layout.excess**2.0, len(layout.matrix)))
-    if spread.max() < UNEVEN * spread.min():
-        return np.ones(len(spread))
-    return np.clip(spread / np.sqrt(np.mean(spread**2)), *MASS_RANGE)
-
-
 def dynamics_of(layout: DenseLayout) -> Dynamics:
     size = len(layout.matrix)
-    masses = _masses(layout)
+    masses = layout.masses[:size] / (1 << MASS_BITS)
     values, least_mode = _spectrum(layout, masses)
     largest = EDGE_FACTOR * max(values[-1], 1)
     least = min(EDGE_FACTOR * values[0], 0)
@@ -111,4 +101,5 @@ def dynamics_of(layout: DenseLayout) -> Dynamics:
     force_shift = int(np.log2(2.0**30 / (field_limit * pulls.max())))
     pull = np.zeros(len(layout.field), np.int32)
     pull[:size] = np.rint(pulls * 2.0**force_shift)
-    return Dynamics(pull, mode, softening, field_limit, force_shift, round(squared_step * ONE))
+    skew = float((largest + least) / (largest - least))
+    return Dynamics(pull, mode, softening, field_limit, force_shift, round(squared_step * ONE), skew)

@@ -17,6 +17,10 @@ RARE = 1000
 SAMPLE = 1 << 14
 MAX_STRENGTH = 1 << 24  # of a row and of its field, so that 16 times their sum fits int32
 
+# Without masses, hubs would freeze or bifurcate long before all other vertices.
+MASS_BITS = 7
+MASS_RANGE = (1 << MASS_BITS - 2, 1 << MASS_BITS + 3)
+
 
 class DenseLayout(NamedTuple):
     """A vertex's local field is its `field` plus its weights times the spins, which are +1 on side 0.
@@ -29,8 +33,9 @@ class DenseLayout(NamedTuple):
     columns: Array  # uint32, by outlier
     excess: Array  # int32, by outlier: what its weight has beyond its byte
     field: Array  # int32
-    spreads: Array  # float64, not padded: each local field's deviation, without its row's mean and outliers
-    spread: float  # their root mean square
+    diagonal: Array  # int8 [vertex, BLOCK]: each row's bytes in its own block, where the cache keeps them
+    masses: Array  # int16: each local field's deviation over the `spread`, with MASS_BITS binary places
+    spread: float  # the typical deviation of a local field, without its row's mean and outliers
 
 
 @kernel
@@ -84,10 +89,24 @@ def _scale(graph: MatrixGraph) -> np.float32:
     return np.float32(min(LARGEST_BYTE / (HEADROOM * large), MAX_STRENGTH / max(graph.strength, 1), 1))
 
 
-def _spreads(matrix: Array) -> Array:
+def _variances(matrix: Array) -> Array:
+    """Return the variance of each local field under random spins, without the part of its row's mean."""
     sums, squares = np.empty((2, len(matrix)), np.int64)
     _fill_moments(matrix, sums, squares)
-    return np.sqrt(np.maximum(squares - sums**2 / len(matrix), 1))
+    return np.maximum(squares - sums**2 / len(matrix), 1)
+
+
+def _fill_masses(layout: DenseLayout, variances: Array) -> None:
+    size = len(variances)
+    rows = np.repeat(np.arange(size), np.diff(layout.offsets))
+    beyond_bytes = (LARGEST_BYTE + np.abs(layout.excess)) ** 2.0 - LARGEST_BYTE**2
+    deviations = np.sqrt(variances + np.bincount(rows, beyond_bytes, size))
+    layout.masses[:size] = np.clip(np.rint(deviations / layout.spread * (1 << MASS_BITS)), *MASS_RANGE)
+
+
+def _diagonal(matrix: Array) -> Array:
+    vertices = np.arange(len(matrix))
+    return matrix.reshape(len(matrix), -1, BLOCK)[vertices, vertices // BLOCK]
 
 
 def lay_out(graph: MatrixGraph) -> DenseLayout:
@@ -104,8 +123,10 @@ def lay_out(graph: MatrixGraph) -> DenseLayout:
     lists = np.empty(offsets[-1], np.uint32), np.empty(offsets[-1], np.int32)
     field = np.zeros(width, np.int32)
     field[:size] = np.clip(np.rint(graph.field * float(scale)), -MAX_STRENGTH, MAX_STRENGTH)
-    spreads = _spreads(matrix)
-    layout = DenseLayout(matrix, offsets, *lists, field, spreads, float(np.sqrt(np.mean(spreads**2))))
+    variances = _variances(matrix)
+    spread = float(np.sqrt(variances.mean()))
+    layout = DenseLayout(matrix, offsets, *lists, field, _diagonal(matrix), np.zeros(width, np.int16), spread)
     if matrix is not graph.matrix:
         _fill_outliers(graph.matrix, scale, layout)
+    _fill_masses(layout, variances)
     return layout

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..dense.anneal import THRESHOLD_BITS, temperature_of
 from ..dense.dynamics import LEVEL_SHIFT, LEVELS, MAX_RELIEF, MODE_BITS, ONE, RATE_BITS, Dynamics
 from ..dense.layout import DenseLayout
-from ..dense.noise import THRESHOLD_BITS, noise_offset, temperature_of
 from ..support.jit import Array, compiled
 from ..support.rules import POSITION_BITS
 
@@ -20,16 +20,15 @@ def weights_of(layout: DenseLayout) -> Array:
 
 
 @compiled
-def anneal(weights: Array, field: Array, noise: Array, schedule: Any, side: Array) -> None:
+def anneal(weights: Array, field: Array, masses: Array, schedule: Any, side: Array) -> None:
     for sweep in range(schedule.sweeps):
         temperature = temperature_of(schedule, sweep)
-        offset = noise_offset(schedule, sweep)
         for vertex in range(len(side)):
             local = np.int64(field[vertex])
             for other in range(len(side)):
                 local += -weights[vertex, other] if side[other] else weights[vertex, other]
             loss = local if side[vertex] else -local
-            if loss << THRESHOLD_BITS < temperature * noise[offset + vertex]:
+            if loss << THRESHOLD_BITS < temperature * masses[vertex]:
                 side[vertex] ^= 1
 
 

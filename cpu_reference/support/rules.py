@@ -51,11 +51,11 @@ LANE_SCHEDULE = np.dtype(
     ]
 )
 
-# One anneal of a dense graph. Its temperature falls evenly, and has so many binary places.
+# One anneal of a dense graph. Its temperature falls evenly, and has so many binary places. A vertex flips
+# whenever that loses less than the temperature times its mass.
 DENSE_HEAT_BITS = 4
 DENSE_SCHEDULE = np.dtype(
     [
-        ("key", np.uint64),
         ("sweeps", np.int32),
         ("hot", np.int32),
         ("cold", np.int32),  # at most `hot`

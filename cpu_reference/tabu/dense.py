@@ -119,7 +119,7 @@ def choose(dense: Dense, offset: int, aspiration: int) -> tuple[int, int]:
 
 @step
 def flip(dense: Dense, graph: Graph, side: Array, vertex: int, gain: int) -> None:
-    for at in range(0, AHEAD, 64):
+    for at in range(0, min(AHEAD, len(dense.key)), 64):
         prefetch(dense.matrix[u64(vertex)], at)
     dense.key[u64(vertex)] = BIAS - gain + TABU
     dense.mask[u64(vertex)] = ~dense.mask[u64(vertex)]

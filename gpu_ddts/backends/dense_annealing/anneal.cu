@@ -1,10 +1,8 @@
 // The dense kernels' matrix product, and annealing on cached fields. They mirror cpu_reference/dense.
 
-constexpr int DENSE_NOISE_COUNT = 1 << 13;
-constexpr int THRESHOLD_BITS = 10;
+constexpr int THRESHOLD_BITS = 11;
 
 struct DenseSchedule {
-  u64 key;
   int sweeps, hot, cold, repulsion;
 };
 
@@ -125,17 +123,16 @@ __device__ __forceinline__ void add_outliers(const DenseLayout& layout, int at, 
 // The sweeps from `first` to before `end`, with a block for each trajectory.
 ENTRY_POINT(anneal_dense, BLOCK)(
     int first, int end, int size, int width, const i8* matrix, const u32* offsets, const u32* columns,
-    const int* excess, const i16* noise, const DenseSchedule* schedules, i8* all_spins, int* all_local) {
+    const int* excess, const i16* masses, const DenseSchedule* schedules, i8* all_spins, int* all_local) {
   const DenseLayout layout = {size, width, matrix, offsets, columns, excess};
   const DenseSchedule schedule = schedules[blockIdx.x];
   i8* spins = all_spins + i64(blockIdx.x) * width;
   int* local = all_local + i64(blockIdx.x) * width;
   for (int sweep = first; sweep < min(end, schedule.sweeps); sweep++) {
     const int temperature = schedule.hot - int(i64(schedule.hot - schedule.cold) * sweep / schedule.sweeps);
-    const int offset = low_below(draw(schedule.key, ANNEAL_DRAWS + sweep), DENSE_NOISE_COUNT);
     for (int at = 0; at < width; at += WARP) {
       const int vertex = at + threadIdx.x % WARP, spin = spins[vertex];
-      const int threshold = (temperature * noise[offset + vertex] + (1 << THRESHOLD_BITS) - 1) >> THRESHOLD_BITS;
+      const int threshold = (temperature * masses[vertex] + (1 << THRESHOLD_BITS) - 1) >> THRESHOLD_BITS;
       const Flips flips = sweep_block(layout, at, spin, spin * local[vertex] + threshold);
       if (!flips.flipped) continue;
       __syncthreads();  // every warp has read what the flips will change

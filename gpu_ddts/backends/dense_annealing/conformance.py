@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from cpu_reference.dense.anneal import repelled_fields
-from cpu_reference.dense.noise import noise_table
 from cpu_reference.plain.dense import anneal, weights_of
 from cpu_reference.plain.tabu import tabu_search
 from cpu_reference.support.graph import Graph, MatrixGraph
@@ -38,7 +37,7 @@ def plainly(inputs: KernelInput, plan: Plan, batch: HostBatch, frequency: Array)
     batch.sides[:] = plan.memory.elites[plan.rules["parent"]]
     fields = repelled_fields(layout, plan.schedules, plan.memory)
     for schedule, field, side in zip(plan.schedules, fields, batch.sides):
-        anneal(weights_of(layout), field, noise_table(len(field)), schedule, side)
+        anneal(weights_of(layout), field, layout.masses, schedule, side)
     finish_plainly(inputs, plan, batch)
 
 

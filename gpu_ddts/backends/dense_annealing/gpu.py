@@ -7,7 +7,6 @@ import numpy as np
 
 from cpu_reference.dense.anneal import repelled_fields
 from cpu_reference.dense.fields import spins_of
-from cpu_reference.dense.noise import noise_table
 from cpu_reference.support.rules import COPY
 from ..._terms import Array
 from ...core.compilation import WarmUps
@@ -71,7 +70,7 @@ class Program:
         spins = driver.upload(spins_of(self._layout, starts).astype(np.int8))
         local = driver.upload(repelled_fields(self._layout, schedules, plan.memory))
         self._multiply(spins, local)
-        fixed = *self._matrix, driver.upload(noise_table(self._width)), driver.upload(schedules), spins, local
+        fixed = *self._matrix, driver.upload(self._layout.masses), driver.upload(schedules), spins, local
         done = 0
         sweeps = int(schedules["sweeps"].max())
 

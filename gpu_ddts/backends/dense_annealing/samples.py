@@ -50,7 +50,6 @@ def annealing_plan(
 ) -> Plan:
     unit = inputs.layout("dense_annealing").in_bytes.spread * (1 << DENSE_HEAT_BITS)
     schedules = np.zeros(count, DENSE_SCHEDULE)
-    schedules["key"] = random.integers(1 << 64, size=count, dtype=np.uint64)
     schedules["sweeps"] = np.maximum(sweeps - np.arange(count) % 3, 1)
     schedules["hot"] = random.uniform(0.3, 0.6, count) * unit
     schedules["cold"] = random.uniform(0.05, 0.15, count) * unit

@@ -14,7 +14,7 @@ from ..scheduling.strategy import Strategy
 
 # Raise it with any change to what a search does or to the fields of its state. A checkpoint of another
 # revision goes on from its elites. tests/search/engine/test_revision.py fails until it is raised.
-REVISION = 13
+REVISION = 14
 
 
 @dataclass(frozen=True)

@@ -8,28 +8,28 @@ import math
 
 import numpy as np
 
+from cpu_reference.dense.anneal import MAX_TEMPERATURE
 from cpu_reference.dense.fields import fields_of, spins_of
 from cpu_reference.dense.layout import DenseLayout
-from cpu_reference.dense.noise import MAX_TEMPERATURE
 from cpu_reference.support.rules import BIFURCATION, COPY, DENSE_HEAT_BITS, DENSE_SCHEDULE, POSITION_BITS
 from ..._terms import Array
-from .rules import Random, keys, set_tenure, trajectories
+from .rules import Random, set_tenure, trajectories
 
 # Temperatures and repulsions are in units of the typical spread of a local field.
-HOT = 0.34
-COLD = 0.105
-REPULSIONS = (0.012, 0.028)
-HEAT_POWER = 1.5
+HOTS = (0.5, 0.66)
+COLD = 0.13
+REPULSIONS = (0.017, 0.039)
 SWEEPS_PER_STEP = 1.6  # which take about as long
 LEAST_COOLNESS = 0.4
+MOST_SKEW = 0.55  # Couplings freeze later if their spectrum is skewed downwards, as Wishart's is
 
 FRESH_LEVEL = 1
 REHEATED_LEVEL = 4
-LAG = 0.45  # The published 0.2 suits K2000, but often misses narrow valleys
+LAGS = (0.15, 0.5)  # The published 0.2 suits K2000, but often misses narrow valleys
 
-PATIENCE_PER_STEP = 10
+PATIENCE_PER_STEP = 6
 TENURE_BASE = 5
-TENURE_SPANS = (5, 26)  # each is drawn from between these, evenly on a log scale
+TENURE_SPANS = (4, 22)  # each is drawn from between these, evenly on a log scale
 
 # Tabu search by itself wins where the couplings have a low rank, and then wants very short tenures.
 LONE_PATIENCE = 0.015  # for each step and vertex, which takes about as long as the step
@@ -38,7 +38,7 @@ LONE_TENURE_SPANS = (2, 8)
 
 
 def coolness(layout: DenseLayout) -> float:
-    """Return a factor for all heats. Strong fields settle many vertices, and leave the others less noise."""
+    """Return a factor for the heats. Strong fields settle many vertices, and leave the others less noise."""
     field_squares = float(np.mean(layout.field[: len(layout.matrix)] ** 2.0))
     return max((1 + field_squares / layout.spread**2) ** -0.5, LEAST_COOLNESS)
 
@@ -54,24 +54,26 @@ def log_uniform(random: Random, bounds: tuple[float, float], count: int) -> Arra
     return np.exp(random.uniform(math.log(bounds[0]), math.log(bounds[1]), count))
 
 
-def anneals(random: Random, layout: DenseLayout, length: int, heats: Array, repels: bool) -> Array:
-    unit = coolness(layout) * layout.spread * (1 << DENSE_HEAT_BITS)
+def anneals(
+    random: Random, layout: DenseLayout, length: int, heats: Array, repels: bool, skew: float
+) -> Array:
+    cooling = (1 + float(np.clip(skew, -MOST_SKEW, 0))) * coolness(layout) ** 2
+    unit = cooling * layout.spread * (1 << DENSE_HEAT_BITS)
     schedules = np.zeros(len(heats), DENSE_SCHEDULE)
-    schedules["key"] = keys(random, len(heats))
     schedules["sweeps"] = SWEEPS_PER_STEP * length
-    schedules["hot"] = np.minimum(unit * HOT * heats**HEAT_POWER, MAX_TEMPERATURE)
+    schedules["hot"] = np.minimum(unit * random.uniform(*HOTS, len(heats)) * heats, MAX_TEMPERATURE)
     schedules["cold"] = np.minimum(unit * COLD, schedules["hot"])
     if repels:
         schedules["repulsion"] = unit * random.uniform(*REPULSIONS, len(heats))
     return schedules
 
 
-def bifurcations(layout: DenseLayout, length: int, heats: Array) -> Array:
+def bifurcations(random: Random, layout: DenseLayout, length: int, heats: Array) -> Array:
     schedules = np.zeros(len(heats), BIFURCATION)
     schedules["sweeps"] = length
     schedules["level"] = np.where(heats == 1, FRESH_LEVEL, REHEATED_LEVEL)
     schedules["pump"] = coolness(layout) * heats * (1 << POSITION_BITS)
-    schedules["lag"] = LAG * (1 << POSITION_BITS)
+    schedules["lag"] = random.uniform(*LAGS, len(heats)) * (1 << POSITION_BITS)
     return schedules
 
 

@@ -12,8 +12,12 @@ from ..plans.rules import Random
 from .pool import Pool
 
 CAPACITY = 32
-RANK_POWER = 2.0  # a solution is chosen in inverse proportion to this power of its rank,
-TIRING_REHEATS = 8  # and a quarter as often once it has had so many reheats
+
+# A solution is chosen in inverse proportion to a power of its rank. The best ones soon pay in a young pool,
+# but hard optima come from the others.
+YOUNG_RANK_POWER = 2.2
+RANK_POWER = 1.0
+TIRING_REHEATS = 8  # after so many, a solution is chosen a quarter as often
 
 CROSSED_SHARE = 0.4  # of the starts
 KICKED_SHARE = 0.35
@@ -42,12 +46,11 @@ class ReheatedPool:
         reheats = np.append(self.reheats, np.zeros(len(found)))[chosen]
         return ReheatedPool(elites, reheats, self.radius), merits[len(self) :]
 
-    def starts(self, random: Random, count: int) -> tuple["ReheatedPool", Array]:
+    def starts(self, random: Random, count: int, is_young: bool) -> tuple["ReheatedPool", Array]:
         """Return the pool after so many more reheats, and their starts. Some are crossed, and some kicked."""
         sides = self.elites.sides
-        odds = np.cumsum(
-            np.arange(1.0, len(self) + 1) ** -RANK_POWER / (1 + self.reheats / TIRING_REHEATS) ** 2
-        )
+        by_rank = np.arange(1.0, len(self) + 1) ** -(YOUNG_RANK_POWER if is_young else RANK_POWER)
+        odds = np.cumsum(by_rank / (1 + self.reheats / TIRING_REHEATS) ** 2)
         parents, mates = odds.searchsorted(random.random((2, count)) * odds[-1])
         mates = np.where(mates == parents, (parents + 1) % len(self), mates)
         differences = sides[parents] ^ sides[mates]

@@ -69,6 +69,10 @@ class Arm(ABC):
         """Return None, or the work after which an arm on trial has half its share, unless it leads."""
         return None
 
+    def stale_factor(self, host: Host) -> float | None:
+        """As the favourite, it leads again once the work has grown by this without a new best, or never."""
+        return None
+
     def beaten_share(self, host: Host) -> float | None:
         """Return None, or a smaller share than usual for the time after it has lost to another arm."""
         return None

@@ -25,7 +25,6 @@ class Lineup:
     # Returns how many of so many starts are worth running on so many threads for so many seconds.
     affordable_starts: Callable[[KernelInput, int, int, float], int]
     spreads_elites: bool = True  # whether the elites must differ in more than a few variables
-    stale_factor: float | None = None  # with no new best while the work grows by this, the favourite leads
     has_long_plans: bool = False  # whether planning can take so long that the end of the run cuts it short
     shares_cores: bool = False  # whether subsolvers want cores beside it, whatever the size of the problem
 

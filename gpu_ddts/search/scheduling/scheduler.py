@@ -127,14 +127,14 @@ class Scheduler(Strategy):
 
     def _end_a_lucky_lead(self, host: Host, score: int) -> None:
         """Let the favourite tie with the leader, once the work has grown enough without a new best."""
-        stale_factor = lineup_of(host.problem).stale_factor
-        if stale_factor is None or self.bandit.favourite is None:
+        favourite = self.bandit.favourite
+        if favourite is None or (stale_factor := self.arms[favourite].stale_factor(host)) is None:
             return
         work = sum(self.bandit.work)
         if not len(self.elites) or score > self.elites.scores[0]:
             self.improved_at = work
         elif work > stale_factor * self.improved_at:
-            self.bandit = self.bandit.after(self.bandit.favourite, score=int(self.elites.scores[0]))
+            self.bandit = self.bandit.after(favourite, score=int(self.elites.scores[0]))
 
     def _recombine(self, host: Host, random: Random, outcome: Outcome) -> None:
         """Recombine the elites with each other and with what the arm has handed in, if it has."""

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cpu_reference.dense.dynamics import LEVELS, MODE_BITS, ONE, dynamics_of
 from cpu_reference.dense.fields import MAX_FACTOR, fields_of
-from cpu_reference.dense.layout import lay_out
+from cpu_reference.dense.layout import MASS_BITS, lay_out
 from cpu_reference.plain.dense import weights_of
 from cpu_reference.support.graph import MatrixGraph
 from gpu_ddts.backends.dense_annealing.samples import CHECKED_SHAPES, random_input
@@ -33,6 +33,16 @@ def test_outliers_neither_are_clipped_nor_coarsen_the_other_weights(outlier):
     step = (matrix * rounded).sum() / (rounded**2).sum()
     assert step < 60 and abs(matrix - step * rounded).max() < step
     assert (len(layout.excess) > 10) == (outlier > 1)
+
+
+@pytest.mark.parametrize("factor", [3, 12])
+def test_the_mass_of_a_hub_follows_its_weights_and_its_outliers(factor):
+    weights = np.rint(1000 * np.random.default_rng(0).standard_normal((SIZE, SIZE)))
+    weights[0, :60] *= factor
+    layout, matrix = layout_of(weights)
+    norms = np.linalg.norm(matrix, axis=1)
+    assert layout.masses / layout.masses[-1] == pytest.approx(norms / norms[-1], rel=0.03)
+    assert layout.masses[0] > 1.3 * 2**MASS_BITS
 
 
 @given(st.integers(0, 99), st.sampled_from([1, 127, 10**5]), st.booleans())

@@ -89,9 +89,25 @@ def test_a_solution_that_has_often_been_reheated_gives_way_to_the_next():
         Pool(np.array([1, 2]), sides, False)
     )
     assert merits.tolist() == [0.5, 1]
-    fresh, _ = pool.starts(np.random.default_rng(0), 400)
-    tired, _ = ReheatedPool(pool.elites, np.array([50, 0]), 5).starts(np.random.default_rng(0), 400)
+    fresh, _ = pool.starts(np.random.default_rng(0), 400, True)
+    tired, _ = ReheatedPool(pool.elites, np.array([50, 0]), 5).starts(np.random.default_rng(0), 400, True)
     assert fresh.reheats[0] > 250 and tired.reheats[1] > 350
+
+
+def test_an_old_pool_turns_more_often_to_its_lesser_solutions():
+    pool = ReheatedPool(Pool(np.array([2, 1]), np.eye(2, dtype=np.uint8), False), np.zeros(2), 1)
+    young, old = (pool.starts(np.random.default_rng(0), 400, is_young)[0] for is_young in (True, False))
+    assert old.reheats[1] > 1.5 * young.reheats[1]
+
+
+def test_bifurcation_leads_where_the_spectrum_is_skewed_downwards(plans):
+    shares = []
+    for problem in (dense.named(f"wishart_{SIZE}_0.75_1").problem(), Problem.ising(None, GLASS)):
+        plans.clear()
+        solve(problem, rounds=14, starts=1, seed=1)
+        later = [plan for plan in plans[len(dense_search.OPENING) :] if plan.arm in KERNELS]
+        shares.append(np.mean([plan.kind == "bifurcation" for plan in later]))
+    assert shares[0] > 0.5 > shares[1]
 
 
 def test_shares_follow_rewards_but_no_choice_is_given_up():
@@ -129,3 +145,9 @@ def test_a_dense_search_resumes_exactly(tmp_path):
     unbroken = solve(problem, rounds=15, **options)
     assert (resumed.moves, resumed.sweeps, resumed.warnings) == (unbroken.moves, unbroken.sweeps, [])
     assert (resumed.solution == unbroken.solution).all()
+
+
+def test_the_rounds_on_a_small_dense_problem_grow_beyond_the_work_of_the_host(plans):
+    solve(dense.named("wishart_100_0.5_1").problem(), rounds=85, starts=16, seed=1)
+    patiences = [plan.rules["patience"][0] for plan in plans if plan.arm == "DDTS"]
+    assert patiences[0] == 500 and min(patiences[-5:]) > 1500

@@ -63,6 +63,14 @@ def test_an_arm_loses_most_of_its_share_only_by_doing_worse(rounds_of):
     assert (tied["other"], beaten["other"]) == (pytest.approx(10, abs=2), pytest.approx(3, abs=1))
 
 
+def test_a_favourite_may_take_back_a_lead_that_brings_nothing_new(rounds_of):
+    patient, impatient = (
+        rounds_of(arm("favourite", 1, is_favourite=lambda *_: True, **methods), arm("lucky", 2))
+        for methods in ({}, {"stale_factor": lambda *_: 1.5})
+    )
+    assert patient["favourite"] < 15 and impatient["favourite"] > 50
+
+
 def test_an_arm_is_switched_off_by_its_name_unless_it_is_the_only_one(rounds_of):
     assert rounds_of(arm("one", 2), arm("two", 1), without=frozenset({"one"})) == {"two": 110}
     assert rounds_of(arm("one", 2), without=frozenset({"one"})) == {"one": 110}

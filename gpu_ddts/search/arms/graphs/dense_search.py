@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cpu_reference.dense.dynamics import Dynamics
 from cpu_reference.dense.layout import DenseLayout
 from cpu_reference.support.start import Memory
 from ...._terms import Array
@@ -35,20 +36,23 @@ FIRMNESSES = (0.2, 0.6)
 MOST_TABU_SHARE = 0.85
 
 # The first rounds are short, and start afresh unless there are warm starts. Annealing needs no spectrum.
-OPENING = ((ANNEALING, 20), (ANNEALING, 60), (BIFURCATION, 120), (BIFURCATION, 300))
-LENGTHS = (110, 660)  # of the others
+OPENING = ((ANNEALING, 15), (ANNEALING, 50), (ANNEALING, 120), (BIFURCATION, 200))
+LENGTHS = (180, 900)  # of the others
 # On fewer vertices than this, a round has more trajectories, or the host would take longer than they do.
 WORTH_A_ROUND = 1000
 
-ANNEALING_SHARE = 0.62  # of the rounds of both kernels, at first
+# Annealing's share of the rounds of both kernels, at first. It is less under a skewed spectrum.
+SKEWS = (-0.5, -0.1)
+ANNEALING_SHARES = (0.15, 0.65)
 FRESH_SHARE = 0.25  # at first. Then each method's fresh starts and reheats get what their results earn
 REHEATS = (0.38, 0.9)
-RADIUS = 0.035  # the share of the vertices in which two elites differ at least, if there are no fields
+RADIUS = 0.045  # the share of the vertices in which two elites differ at least, if there are no fields
+YOUNG_ROUNDS = 40  # of a pool
 
 # Fields lead nearly all anneals into the same few valleys. So after these rounds without a new best, every
 # other one is pushed away from the elites. Such anneals found p5000.1's record, and others did not.
-REPELLING_ROUNDS = 60
-REPELLED_LENGTHS = (100, 300)
+REPELLING_ROUNDS = 30
+REPELLED_LENGTHS = (200, 500)
 
 # The pool is emptied after so many rounds without a new best, and so many times the rounds before those.
 STALE_ROUNDS = 150
@@ -60,6 +64,11 @@ MAX_STRETCH = 16.0
 def _layout(host: Host) -> DenseLayout:
     layout: DenseLayout = host.inputs.layout("dense_annealing").in_bytes
     return layout
+
+
+def _skew(host: Host) -> float:
+    dynamics: Dynamics = host.inputs.layout("bifurcation")
+    return dynamics.skew
 
 
 def _results(host: Host, batch: Batch, symmetric: bool) -> tuple[Pool, Array]:
@@ -74,9 +83,11 @@ def _results(host: Host, batch: Batch, symmetric: bool) -> tuple[Pool, Array]:
     return host.judged(mirrored), rows
 
 
-def _first_shares(host: Host, tabu_share: float) -> Shares:
+def _first_shares(host: Host, skew: float, firmness: float) -> Shares:
     """A method that is switched off has none."""
-    shares = np.append((1 - tabu_share) * np.array([ANNEALING_SHARE, 1 - ANNEALING_SHARE]), tabu_share)
+    tabu_share = np.interp(firmness, FIRMNESSES, (MOST_TABU_SHARE, 0))
+    annealing_share = np.interp(skew, SKEWS, ANNEALING_SHARES)
+    shares = np.append((1 - tabu_share) * np.array([annealing_share, 1 - annealing_share]), tabu_share)
     are_used = np.array([host.uses(name) for name in METHOD_NAMES])
     return Shares.of(np.outer(are_used * shares, [FRESH_SHARE, 1 - FRESH_SHARE]).ravel())
 
@@ -105,7 +116,7 @@ class DenseSearch(Arm):
             return []
         radius = int(RADIUS * dense_schedules.coolness(_layout(host)) ** 2 * host.inputs.size) + 1
         pool = ReheatedPool(elites, np.zeros(len(elites)), radius)
-        return [DenseSearch(pool, _first_shares(host, 0.0), len(elites) > 0)]
+        return [DenseSearch(pool, _first_shares(host, 0.0, FIRMNESSES[1]), len(elites) > 0)]
 
     def can_go_on(self, inputs: KernelInput) -> bool:
         return inputs.has("dense_annealing")
@@ -141,7 +152,7 @@ class DenseSearch(Arm):
         """Replace some of the fresh starts, and lower their heats."""
         fresh_share, reheated_share = self.shares.now()[2 * method : 2 * method + 2]
         rows = np.flatnonzero(random.random(len(heats)) * (fresh_share + reheated_share) >= fresh_share)
-        self.pool, sides[rows] = self.pool.starts(random, len(rows))
+        self.pool, sides[rows] = self.pool.starts(random, len(rows), is_young=self.age < YOUNG_ROUNDS)
         heats[rows] = random.uniform(*REHEATS, len(rows))
 
     def _repels(self) -> bool:
@@ -177,9 +188,10 @@ class DenseSearch(Arm):
             return Plan("tabu", rules, NO_SCHEDULES, memory, arm=METHOD_NAMES[method])
         rules = dense_schedules.finishing_rules(random, size, length, count)
         if method == ANNEALING:
-            schedules = dense_schedules.anneals(random, _layout(host), length, heats, repels)
+            skew = 0.0 if is_opening else _skew(host)
+            schedules = dense_schedules.anneals(random, _layout(host), length, heats, repels, skew)
             return Plan("dense_annealing", rules, schedules, memory, arm=METHOD_NAMES[method])
-        schedules = dense_schedules.bifurcations(_layout(host), length, heats)
+        schedules = dense_schedules.bifurcations(random, _layout(host), length, heats)
         return Plan("bifurcation", rules, schedules, memory, arm=METHOD_NAMES[method])
 
     def absorb(self, host: Host, random: Random, plan: Plan, batch: Batch, elites: Pool) -> Outcome:
@@ -191,7 +203,7 @@ class DenseSearch(Arm):
             self.shares = self.shares.after(choices, rewards)
         elif self.planned - len(self.in_flight) == len(OPENING) - 1:  # the next plan follows the opening
             firmness = dense_schedules.firmness(_layout(host), self.pool.elites.sides[0])
-            self.shares = _first_shares(host, float(np.interp(firmness, FIRMNESSES, (MOST_TABU_SHARE, 0))))
+            self.shares = _first_shares(host, _skew(host), firmness)
         self.age += 1
         if self.age - self.improved_at > STALE_ROUNDS + STALE_FACTOR * self.improved_at:
             self._begin_afresh()

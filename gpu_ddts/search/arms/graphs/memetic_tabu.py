@@ -18,7 +18,7 @@ from ...plans.rules import (
     set_tenure,
     trajectories,
 )
-from ...plans.sizing import suits_tabu_best
+from ...plans.sizing import MIN_DENSE_SIZE, suits_tabu_best
 from ...population.memetic import MemeticPopulation
 from ...population.pool import Pool, best_results
 from ...population.recursion import PARENTS
@@ -41,7 +41,16 @@ OPERATORS = ((CROSS, 0.0), (PERTURB, 1 / 4), (PERTURB, 1 / 12), (PERTURB, 1 / 40
 FIRST_PATIENCE = 0.5  # moves for each vertex. From 0.3 to 3, all do alike on Palubeckis's problems
 MIN_PATIENCE = 500
 MAX_LENGTH = 64  # the patience grows to at most so many times the first
-BEATEN_SHARE = 0.02  # of the work, once it has lost to bit-sliced populations: on Gset, by dozens of edges
+# The first rounds on 100 vertices take little longer than the host needs to absorb them. After so many rounds
+# they grow, up to so many cycles.
+BRIEF_ROUNDS = 10
+WORTHWHILE_WORK = 2e8
+STALE_FACTOR = 1.5
+BEATEN_SHARE = 0.02  # of the work, once it has lost to an annealer: on Gset, by dozens of edges
+
+
+def _is_alone(host: Host) -> bool:
+    return not (anneals(host.inputs) or host.inputs.has("dense_annealing"))
 
 
 @dataclass(kw_only=True)
@@ -126,8 +135,12 @@ class TabuEpochs(EpochArm):
     def opens(self, host: Host) -> bool:
         return self.has_warm_starts
 
+    def stale_factor(self, host: Host) -> float | None:
+        """On a small dense graph, annealing leads only by luck. A larger one may have clusters."""
+        return STALE_FACTOR if host.graph.size < MIN_DENSE_SIZE else None
+
     def beaten_share(self, host: Host) -> float | None:
-        return BEATEN_SHARE if anneals(host.inputs) else None
+        return None if _is_alone(host) else BEATEN_SHARE
 
     def _patience(self, host: Host) -> int:
         return int(self.length * max(host.graph.size * FIRST_PATIENCE, MIN_PATIENCE))
@@ -135,6 +148,11 @@ class TabuEpochs(EpochArm):
     def _round_work(self, host: Host) -> float:
         """A search makes about three times as many moves as its patience."""
         return 3 * self._patience(host) * host.starts * move_cost(host.graph)
+
+    def _worthwhile_patience(self, host: Host, standing: Standing) -> int:
+        """Lengthen the rounds of a small problem that has kept this arm in the lead for long."""
+        worthwhile = min(standing.work / BRIEF_ROUNDS, WORTHWHILE_WORK) if standing.credit is None else 0
+        return int(self._patience(host) * max(worthwhile / self._round_work(host), 1))
 
     def least_work(self, host: Host, standing: Standing) -> float:
         """Each epoch is at least as long as all before it together."""
@@ -144,13 +162,13 @@ class TabuEpochs(EpochArm):
         if self.has_warm_starts:
             self.has_warm_starts = False
             return MemeticTabu.of(elites, self._patience(host), MIN_ROUNDS)
-        if not (anneals(host.inputs) or host.inputs.has("dense_annealing")):  # no other arm waits for its end
+        if _is_alone(host):  # no other arm waits for its end
             rounds = 1 << 30
         elif standing.credit is None:
             rounds = 2 * MIN_ROUNDS + int(standing.work / self._round_work(host))
         else:
             rounds = int(standing.credit / self._round_work(host))
-        return MemeticTabu.of(elites[:0], self._patience(host), rounds)
+        return MemeticTabu.of(elites[:0], self._worthwhile_patience(host, standing), rounds)
 
     def learn_from(self, epoch: Epoch, growth: float) -> None:
         self.length = float(np.clip(self.length * growth**0.5, 1, MAX_LENGTH))

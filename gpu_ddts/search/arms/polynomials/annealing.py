@@ -27,6 +27,7 @@ LEAST_LIMIT = 500
 LIMIT_ROUNDS = 20  # in every so many rounds, the limit grows by its first value
 MAX_SWEEPS = 1 << 24
 CATCH_UP_SWEEPS = 0.3  # for each variable: what 64 replicas need to catch up with a lone one
+STALE_FACTOR = 1.3
 
 # On up to so many variables, an anneal ends with a tabu search of this patience.
 POLISHED_SIZE = 4000
@@ -81,6 +82,9 @@ class _Annealing(PolynomialArm):
         )
         self._lengthen(host)
         return Plan("polynomial", rules, cooling, parents.memory(), self.level)
+
+    def stale_factor(self, host: Host) -> float | None:
+        return STALE_FACTOR
 
     def least_work(self, host: Host, standing: Standing) -> float:
         """Return the work of its next round."""

@@ -14,5 +14,4 @@ LINEUP = Lineup(
     cpu_seconds=lambda problem, options, starts: 0 if problem.size <= EASY_SIZE else math.inf,
     # Its rounds grow as long as the time allows, so it never gains by more starts than fill the cores.
     affordable_starts=lambda inputs, starts, threads, seconds: 0,
-    stale_factor=1.3,
 )
