@@ -32,7 +32,6 @@ from .layout import BLOCK, MASS_BITS, DenseLayout
 GROUPS_TO_SETTLE = ROOM // (2 * GROUP)  # a flip's factor is 2 or -2
 FAR = np.iinfo(np.int16).max  # more than the flips of one block can change a margin
 THRESHOLD_BITS = MASS_BITS + DENSE_HEAT_BITS
-MAX_TEMPERATURE = (1 << 20) - 1  # times any mass, it fits int32
 
 
 @step

@@ -100,6 +100,6 @@ def dynamics_of(layout: DenseLayout) -> Dynamics:
     field_limit = min(int(MAX_FORCE * ONE / pulls.min()) + 1, 1 << 28)
     force_shift = int(np.log2(2.0**30 / (field_limit * pulls.max())))
     pull = np.zeros(len(layout.field), np.int32)
-    pull[:size] = np.rint(pulls * 2.0**force_shift)
+    pull[:size] = np.maximum(np.rint(pulls * 2.0**force_shift), 1)
     skew = float((largest + least) / (largest - least))
     return Dynamics(pull, mode, softening, field_limit, force_shift, round(squared_step * ONE), skew)

@@ -19,7 +19,8 @@ MAX_STRENGTH = 1 << 24  # of a row and of its field, so that 16 times their sum 
 
 # Without masses, hubs would freeze or bifurcate long before all other vertices.
 MASS_BITS = 7
-MASS_RANGE = (1 << MASS_BITS - 2, 1 << MASS_BITS + 3)
+MASS_RANGE = (1 << MASS_BITS - 2, 1 << MASS_BITS + 7)
+MAX_DEVIATION = 1 << 16  # that a mass stands for. A temperature of up to 8 spreads times it fits int32
 
 
 class DenseLayout(NamedTuple):
@@ -100,7 +101,7 @@ def _fill_masses(layout: DenseLayout, variances: Array) -> None:
     size = len(variances)
     rows = np.repeat(np.arange(size), np.diff(layout.offsets))
     beyond_bytes = (LARGEST_BYTE + np.abs(layout.excess)) ** 2.0 - LARGEST_BYTE**2
-    deviations = np.sqrt(variances + np.bincount(rows, beyond_bytes, size))
+    deviations = np.sqrt(variances + np.bincount(rows, beyond_bytes, size)).clip(max=MAX_DEVIATION)
     layout.masses[:size] = np.clip(np.rint(deviations / layout.spread * (1 << MASS_BITS)), *MASS_RANGE)
 
 

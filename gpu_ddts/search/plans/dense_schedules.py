@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from cpu_reference.dense.anneal import MAX_TEMPERATURE
 from cpu_reference.dense.fields import fields_of, spins_of
 from cpu_reference.dense.layout import DenseLayout
 from cpu_reference.support.rules import BIFURCATION, COPY, DENSE_HEAT_BITS, DENSE_SCHEDULE, POSITION_BITS
@@ -20,7 +19,7 @@ HOTS = (0.5, 0.66)
 COLD = 0.13
 REPULSIONS = (0.017, 0.039)
 SWEEPS_PER_STEP = 1.6  # which take about as long
-LEAST_COOLNESS = 0.4
+SETTLING_FIELD = 2.3  # a stronger field settles its vertex no more
 MOST_SKEW = 0.55  # Couplings freeze later if their spectrum is skewed downwards, as Wishart's is
 
 FRESH_LEVEL = 1
@@ -39,8 +38,8 @@ LONE_TENURE_SPANS = (2, 8)
 
 def coolness(layout: DenseLayout) -> float:
     """Return a factor for the heats. Strong fields settle many vertices, and leave the others less noise."""
-    field_squares = float(np.mean(layout.field[: len(layout.matrix)] ** 2.0))
-    return max((1 + field_squares / layout.spread**2) ** -0.5, LEAST_COOLNESS)
+    fields = np.minimum(np.abs(layout.field[: len(layout.matrix)]) / layout.spread, SETTLING_FIELD)
+    return float(1 + np.mean(fields**2)) ** -0.5
 
 
 def firmness(layout: DenseLayout, side: Array) -> float:
@@ -61,7 +60,7 @@ def anneals(
     unit = cooling * layout.spread * (1 << DENSE_HEAT_BITS)
     schedules = np.zeros(len(heats), DENSE_SCHEDULE)
     schedules["sweeps"] = SWEEPS_PER_STEP * length
-    schedules["hot"] = np.minimum(unit * random.uniform(*HOTS, len(heats)) * heats, MAX_TEMPERATURE)
+    schedules["hot"] = unit * random.uniform(*HOTS, len(heats)) * heats
     schedules["cold"] = np.minimum(unit * COLD, schedules["hot"])
     if repels:
         schedules["repulsion"] = unit * random.uniform(*REPULSIONS, len(heats))

@@ -11,6 +11,7 @@ from gpu_ddts.run.job import Job
 from gpu_ddts.run.supervise import supervise
 from gpu_ddts.search.arms.graphs import dense_search
 from gpu_ddts.search.engine.preparation import inputs_for
+from gpu_ddts.search.plans import dense_schedules
 from gpu_ddts.search.population.pool import Pool
 from gpu_ddts.search.population.reheated_pool import ReheatedPool
 from gpu_ddts.search.scheduling.shares import Shares
@@ -65,6 +66,22 @@ def test_a_weak_field_chooses_between_two_mirrored_valleys(seed):
 def test_tabu_search_leads_where_the_couplings_have_a_low_rank(plans):
     solve(dense.named(f"svm_{SIZE}_1").problem(), rounds=20, starts=1, seed=1)
     assert sum(plan.kind == "tabu" for plan in plans) > 10
+
+
+def test_the_dense_kernels_keep_their_lead_beside_gains_of_64_bits(plans):
+    """Heavy tails make the step of 32 bits coarse, so a search under no rows runs too."""
+    tails = np.random.default_rng(1).standard_cauchy((SIZE, SIZE))
+    solve(Problem.ising(None, np.triu(tails, 1)), rounds=30, starts=64, seed=1)
+    assert 0 < sum(plan.kind == "constrained" for plan in plans) < 10
+
+
+def test_strong_fields_on_a_few_vertices_hardly_cool_the_others():
+    def coolness(fields):
+        searched = formulation_of(Problem.ising(fields, GLASS)).problem
+        layout = inputs_for(searched, Options(), 1).layout("dense_annealing").in_bytes
+        return dense_schedules.coolness(layout)
+
+    assert coolness(300.0 * (np.arange(SIZE) < 20)) > 0.9 and coolness(np.full(SIZE, 100.0)) < 0.5
 
 
 def test_warm_starts_are_reheated_from_the_first_round(plans):

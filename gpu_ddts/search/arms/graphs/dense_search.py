@@ -14,9 +14,8 @@ from cpu_reference.dense.layout import DenseLayout
 from cpu_reference.support.start import Memory
 from ...._terms import Array
 from ....backends.contract import Batch, Plan
-from ....backends.dense_annealing.layout import STARTS_EACH, sweep_cost
+from ....backends.dense_annealing.layout import STARTS_EACH
 from ....backends.inputs import KernelInput
-from ....backends.tabu.layout import move_cost
 from ...plans import dense_schedules
 from ...plans.rules import NO_SCHEDULES, Random, even_count
 from ...population.pool import Pool, best_results
@@ -25,6 +24,7 @@ from ...scheduling.arm import Arm, Outcome, Standing
 from ...scheduling.bandit import NO_RESULT
 from ...scheduling.host import Host
 from ...scheduling.shares import Shares
+from .epochs import work_of_round
 
 ANNEALING, BIFURCATION, TABU = range(3)
 # As the statistics show them, and as they are switched off.
@@ -207,8 +207,7 @@ class DenseSearch(Arm):
         self.age += 1
         if self.age - self.improved_at > STALE_ROUNDS + STALE_FACTOR * self.improved_at:
             self._begin_afresh()
-        work = sweep_cost(host.inputs.size) * plan.sweeps + move_cost(host.graph) * int(batch.moves.sum())
-        return Outcome([found], work, int(found.scores.max()))
+        return Outcome([found], work_of_round(host, plan, batch), int(found.scores.max()))
 
     def _begin_afresh(self) -> None:
         """A pool that has gone stale would keep new valleys from being explored."""

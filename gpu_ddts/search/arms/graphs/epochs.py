@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ....backends.contract import Batch, Plan
+from ....backends.dense_annealing import layout as dense
 from ....backends.inputs import KernelInput
 from ....backends.lanes.layout import sweep_cost
 from ....backends.tabu.layout import move_cost
@@ -31,7 +32,8 @@ def anneals(inputs: KernelInput) -> bool:
 
 def work_of_round(host: Host, plan: Plan, batch: Batch) -> float:
     sweeps = int(plan.schedules["sweeps"].sum())
-    return sweep_cost(host.graph) * sweeps + move_cost(host.graph) * int(batch.moves.sum())
+    each = dense.sweep_cost(host.graph.size) if plan.kind in dense.DENSE_KERNELS else sweep_cost(host.graph)
+    return each * sweeps + move_cost(host.graph) * int(batch.moves.sum())
 
 
 @dataclass
