@@ -21,8 +21,8 @@ class DeepLayout(NamedTuple):
     """A graph as the deep annealer holds it, with exact weights or with rounded ones.
 
     Exact weights and fields are in the narrowest of int8, int16 and int32 that holds every gain. Rounded ones
-    are int16: each vertex has a scale of its own, and a weight is rounded in the scale of the vertex whose
-    field it adds to. Their scores are only a guide.
+    are int16. Each vertex then has a scale factor, which rounds all the weights that add to its local field.
+    A score on rounded weights is only a guide.
     """
 
     vertex: Array  # uint32: the graph's vertex at each position, or PADDING

@@ -26,7 +26,10 @@ def _fields_with(model: Model, terms: Terms | Triangles) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class DenseModel(Model):
-    """It has the same `terms`, objective and digest as the model of a list would. It has no rows."""
+    """A model without constraints, whose couplings are stored as triangles of a matrix.
+
+    Its `terms`, objective and digest equal those of a `Model` that lists the same couplings.
+    """
 
     stored_terms: Triangles
 

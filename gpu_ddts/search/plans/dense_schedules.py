@@ -19,7 +19,7 @@ HOTS = (0.5, 0.66)
 COLD = 0.13
 REPULSIONS = (0.017, 0.039)
 SWEEPS_PER_STEP = 1.6  # which take about as long
-SETTLING_FIELD = 2.3  # a stronger field settles its vertex no more
+SETTLING_FIELD = 2.3  # a field of this strength fixes its vertex, so a stronger one counts as this
 MOST_SKEW = 0.55  # Couplings freeze later if their spectrum is skewed downwards, as Wishart's is
 
 FRESH_LEVEL = 1

@@ -83,7 +83,7 @@ def suits_tabu_best(graph: Graph | MatrixGraph) -> bool:
 
 
 def suits_dense_kernels(graph: Graph) -> bool:
-    """They take the place of the annealers for sparse graphs, and of tabu search alone."""
+    """Say whether the graph has enough vertices and edges for dense annealing and bifurcation."""
     if is_dense(graph):
         return graph.size >= MIN_DENSE_SIZE and suits_tabu_best(graph)
     return graph.ends > MAX_ANNEALED_DEGREE * graph.size and graph.size <= MAX_THIN_MATRIX

@@ -31,7 +31,7 @@ ANNEALING, BIFURCATION, TABU = range(3)
 METHOD_NAMES = ("dense annealing", "bifurcation", "dense tabu")
 
 # Where couplings of a low rank hold the vertices only weakly, no temperature lies between frozen and random.
-# Tabu search then gets a share of its own, which grows as the firmness of a solution falls between these.
+# Tabu search then takes over. Its share is MOST_TABU_SHARE at the first firmness, and 0 at the second.
 FIRMNESSES = (0.2, 0.6)
 MOST_TABU_SHARE = 0.85
 

@@ -45,11 +45,12 @@ MAX_LENGTH = 64  # the patience grows to at most so many times the first
 # they grow, up to so many cycles.
 BRIEF_ROUNDS = 10
 WORTHWHILE_WORK = 2e8
-STALE_FACTOR = 1.5
+STALE_FACTOR = 1.5  # DDTS leads again once the work has grown by this factor without a new best
 BEATEN_SHARE = 0.02  # of the work, once it has lost to an annealer: on Gset, by dozens of edges
 
 
 def _is_alone(host: Host) -> bool:
+    """Say whether DDTS is the only arm, because the graph gets no annealer."""
     return not (anneals(host.inputs) or host.inputs.has("dense_annealing"))
 
 

@@ -27,7 +27,7 @@ LEAST_LIMIT = 500
 LIMIT_ROUNDS = 20  # in every so many rounds, the limit grows by its first value
 MAX_SWEEPS = 1 << 24
 CATCH_UP_SWEEPS = 0.3  # for each variable: what 64 replicas need to catch up with a lone one
-STALE_FACTOR = 1.3
+STALE_FACTOR = 1.3  # the favourite leads again once the work has grown by this factor without a new best
 
 # On up to so many variables, an anneal ends with a tabu search of this patience.
 POLISHED_SIZE = 4000
