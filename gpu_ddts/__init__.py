@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ._problem import Problem
     from ._result import Progress, Result
     from ._solve import solve, solve_many
+    from ._verify import Verdict, verify
 
 # Imported on first use, so that `gpu-ddts --help` does not wait for numpy and numba.
 _HOMES = {
@@ -26,9 +27,12 @@ _HOMES = {
     "Result": "._result",
     "solve": "._solve",
     "solve_many": "._solve",
+    "Verdict": "._verify",
+    "verify": "._verify",
 }
 # The API reference follows this order.
-__all__ = ["solve", "solve_many", "load", "bound", "Problem", "Result", "Progress", "Bound"]  # noqa: RUF022
+__all__ = ["solve", "solve_many", "load", "bound", "verify"]  # noqa: RUF022
+__all__ += ["Bound", "Problem", "Progress", "Result", "Verdict"]
 __all__ += ["DDTSError", "DeviceError", "InputError", "InputWarning"]
 
 

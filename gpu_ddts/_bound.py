@@ -17,6 +17,9 @@ from .core.rational import Exact, rounded_towards
 from .presolve.constraints.narrowing import narrowed
 from .presolve.graphs.encoding import encode
 from .presolve.reductions import pipeline
+from .subsolvers.cycles import solver as cycle_solver
+from .subsolvers.cycles.cut_problem import CutProblem
+from .subsolvers.cycles.root_bound import RootBound
 from .subsolvers.relaxation.low_rank_sdp import load_kernels
 from .subsolvers.relaxation.tighten import MAX_SWEEPS, cut_bounds, in_user_units
 
@@ -29,7 +32,7 @@ class Bound:
 
     Attributes:
         value: No objective is above it when maximising, or below it when minimising.
-        converged: Whether it is within 0.01% of the relaxation's optimum.
+        converged: Whether it is as tight as the semidefinite relaxation's optimum, to within 0.01%.
         elapsed: The seconds that it took.
     """
 
@@ -45,14 +48,16 @@ def bound(
     time_limit: float = 60.0,
     iterations: int | None = None,
     highs: bool = True,
+    cycles: bool = True,
 ) -> Bound:
-    """Return the semidefinite bound on a problem's objective. It is valid however early it is stopped.
+    """Return the better of the semidefinite and the odd-cycle bound. It is valid however early it is stopped.
 
     Args:
         presolve: Relax what presolve leaves, and round to an attainable value. This is tighter.
         time_limit: Seconds of iteration. The proof, one or a few factorisations, comes after them.
-        iterations: Stop after this many sweeps over the variables.
+        iterations: Stop after this many sweeps over the variables, and as many rounds of cycles.
         highs: With constraints, give the bound of their linear relaxation instead, if that is tighter.
+        cycles: Whether to try the odd-cycle relaxation, which is far tighter on lattices and meshes.
     """
     model = as_model(problem)
     if model.degree > 2:
@@ -71,14 +76,35 @@ def bound(
             model = narrowed(model)
         encoding = encode(model)
         reduction = pipeline.presolve(encoding.edges) if presolve else pipeline.Reduction(encoding.edges)
+        has_cycles = cycles and cycle_solver.may_give_a_bound(model)
+        if has_cycles:
+            cycle_solver.load_kernels()
+    halfway = clock.seconds() + time_limit / 2
     deadline = clock.seconds() + time_limit
     sweeps = iterations or MAX_SWEEPS
-    found = list(cut_bounds(reduction.remainder, never, lambda: clock.seconds() > deadline, sweeps))
-    value: Exact = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
+
+    def is_late() -> bool:
+        return clock.seconds() > deadline
+
+    root = None
+    values: list[Exact | None] = []
+    if has_cycles:  # it goes first, since it may find the optimum, but leaves half of the time
+        graph = CutProblem(model, encoding, reduction) if encoding.exact else CutProblem.unreduced(model)
+        root = RootBound(graph, sweeps)
+        root.tighten_while_closing(lambda: clock.seconds() > halfway)
+    converged = True
+    if root is None or not root.is_attained:
+        found = list(cut_bounds(reduction.remainder, never, is_late, sweeps))
+        semidefinite = in_user_units(model, encoding, reduction, min(found).cut, whole=presolve)
+        converged = found[-1].converged
+        values.append(semidefinite)
+        if root is not None:
+            root.tighten_against(semidefinite, is_late)
+    if root is not None:
+        values.append(root.value)
     if highs and model.rows is not None:
         from .subsolvers.mip.linear_bound import linear_bound
 
-        linear = linear_bound(model, encoding, control, never, deadline - clock.seconds())
-        value = min(value, value if linear is None else linear, key=lambda candidate: model.sign * candidate)
-    value += model.sign * model.rounding_error
-    return Bound(rounded_towards(value, model.sign), found[-1].converged, clock.seconds())
+        values.append(linear_bound(model, encoding, control, never, deadline - clock.seconds()))
+    score = min(model.sign * value for value in values if value is not None) + model.rounding_error
+    return Bound(rounded_towards(model.sign * score, model.sign), converged, clock.seconds())

@@ -1,5 +1,6 @@
 """The public ways in."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
@@ -13,7 +14,7 @@ from ._load import as_model
 from ._problem import Problem
 from ._result import Result
 from ._terms import Array
-from .core.files import FilePath, check_writable
+from .core.files import FilePath, check_distinct, check_writable
 from .core.model import Model, is_frame
 from .core.options import Options
 from .run.batch import never_begun, solve_batch
@@ -65,6 +66,7 @@ def solve(
     highs: bool = True,
     prove: bool = False,
     patience: float | None = None,
+    certificate: FilePath | None = None,
 ) -> Result:
     """Search for the best solution of a `Problem`, a named instance, a file or a dimod model.
 
@@ -86,6 +88,7 @@ def solve(
         highs: Whether HiGHS works beside the search on a problem with constraints.
         prove: Give the exact solvers all the time there is. Without a proof, the result has a bound.
         patience: Stop after so many seconds without a better solution.
+        certificate: A file for the proof of the optimum, or else of a bound, which `verify` checks.
 
     Ctrl-C ends the run, and the result's `stop_reason` is then "interrupted".
     """
@@ -95,10 +98,16 @@ def solve(
     options = Options(starts, device, strategy, *limits, seed, threads, top, *flags, patience)
     if callback is not None and not callable(callback):
         raise InputError(f"the callback must be callable, not {callback!r}")
+    if certificate is not None:
+        if not isinstance(certificate, str | PathLike):
+            raise InputError(f"the certificate must be the path of a file, not {certificate!r}")
+        source = problem if isinstance(problem, str | PathLike) and os.path.isfile(problem) else None
+        check_distinct({"the problem": source, "the checkpoint": checkpoint, "the certificate": certificate})
+        check_writable(certificate)
     if checkpoint is not None:
         check_writable(checkpoint)
     warm = None if initial is None else _warm_starts(model, initial)
-    return supervise(Job(model, options, warm, checkpoint, scheduler), callback)
+    return supervise(Job(model, options, warm, checkpoint, scheduler, certificate_path=certificate), callback)
 
 
 def solve_many(

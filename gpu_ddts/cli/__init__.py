@@ -1,7 +1,7 @@
 """The `gpu-ddts` command. Commands import numpy and numba only when they run.
 
-May import: cpu_reference, _bound, _errors, _load, _problem, _result, _solve, backends, core, formats,
-instances, run."""
+May import: cpu_reference, _bound, _errors, _load, _problem, _result, _solve, _verify, backends, core,
+formats, instances, run."""
 
 import gc
 import os

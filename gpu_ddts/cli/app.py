@@ -12,6 +12,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "evaluate": inspect.evaluate,
     "bound": inspect.bound,
+    "verify": inspect.verify,
     "info": inspect.info,
     "list": inspect.list_instances,
     "export": inspect.export,

@@ -176,6 +176,13 @@ def _device(name: str) -> str:
     return name if name != "cpu" or has_nvidia_driver() else "cpu, as this machine has no NVIDIA driver"
 
 
+def _record_name(problem: "Model") -> str:
+    from ..instances.catalogue import entries
+
+    entry = entries().get(str(problem.name).lower())
+    return "proven optimum" if entry and entry.is_proven else "best known"
+
+
 def show_summary(problem: "Model", result: "Result") -> None:
     from ..core.partitions import PartsModel
 
@@ -193,7 +200,7 @@ def show_summary(problem: "Model", result: "Result") -> None:
     if problem.rows is not None:
         facts.append(("constraints", broken(result.violations) or f"all {len(problem.rows.names)} hold"))
         facts.append(("found by", {"highs": "HiGHS"}.get(str(result.found_by), str(result.found_by))))
-    for name, other in (("best known", result.best_known), ("bound", result.bound)):
+    for name, other in ((_record_name(problem), result.best_known), ("bound", result.bound)):
         if other is not None:
             gap = f", {_gap(result.objective, other, result.sense)}" if result.feasible else ""
             facts.append((name, f"{other}{gap}"))

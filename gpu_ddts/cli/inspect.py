@@ -11,14 +11,25 @@ from . import display
 from . import options as shared
 
 JSON_FORMAT_VERSION = 1
+_BOUND_NAMES = {"max": "upper bound", "min": "lower bound"}
 
 
 def list_instances() -> None:
-    """List the named instances and their best known values."""
+    """List the named instances and their best known values, some of which are proven optimal."""
     from ..instances.catalogue import entries
 
-    rows = [(e.name, e.suite, e.variables, e.terms, e.best_known) for e in entries().values()]
-    display.show_table(("name", "suite", "variables", "edges", "best known"), rows)
+    rows = [
+        (
+            entry.name,
+            entry.suite,
+            entry.variables,
+            entry.terms,
+            entry.best_known,
+            "yes" if entry.is_proven else "no",
+        )
+        for entry in entries().values()
+    ]
+    display.show_table(("name", "suite", "variables", "edges", "best known", "proven"), rows)
 
 
 def export(name: Annotated[str, Argument(help="A name from 'gpu-ddts list'.")]) -> None:
@@ -110,6 +121,9 @@ def bound(
     no_highs: Annotated[
         bool, Option("--no-highs", help="Leave out the linear relaxation of the rows.")
     ] = False,
+    no_cycles: Annotated[
+        bool, Option("--no-cycles", help="Leave out the odd-cycle relaxation, for the semidefinite bound.")
+    ] = False,
     as_json: shared.Json = False,
     *,
     reading: shared.Reading,
@@ -127,6 +141,7 @@ def bound(
         time_limit=time_limit,
         iterations=iterations,
         highs=not no_highs,
+        cycles=not no_cycles,
     )
     if as_json:
         about = {"format_version": JSON_FORMAT_VERSION, "instance": problem.name, "sense": problem.sense}
@@ -134,6 +149,33 @@ def bound(
         print(json.dumps({**about, **outcome}))
         return
     state = "converged" if found.converged else "not converged, so it is loose"
-    side = "upper bound" if problem.sense == "max" else "lower bound"
     proof = f"after {found.elapsed:.2f} s, {state}"
-    display.show_facts([("instance", problem.name), (side, found.value), ("proven", proof)])
+    display.show_facts(
+        [("instance", problem.name), (_BOUND_NAMES[problem.sense], found.value), ("proven", proof)]
+    )
+
+
+def verify(
+    instance: shared.Instance,
+    certificate: Annotated[str, Argument(help="A file from 'gpu-ddts run --certificate'.")],
+    as_json: shared.Json = False,
+    *,
+    reading: shared.Reading,
+) -> None:
+    """Check a certificate, and say what it proves."""
+    from .. import _verify
+    from .._problem import problem_of
+
+    _, problem = reading.read(instance)
+    display.show_notes(problem.notes)
+    verdict = _verify.verify(problem_of(problem), certificate)
+    if as_json:
+        about = {"format_version": JSON_FORMAT_VERSION, "instance": problem.name, "sense": problem.sense}
+        outcome = {"optimal": verdict.optimal, "bound": verdict.bound, "objective": verdict.objective}
+        print(json.dumps({**about, **outcome, "solution": verdict.solution.tolist()}))
+        return
+    proven = (
+        "the solution is optimal" if verdict.optimal else "the bound, but not that the solution is optimal"
+    )
+    values = [("objective", verdict.objective), (_BOUND_NAMES[problem.sense], verdict.bound)]
+    display.show_facts([("instance", problem.name), *values, ("proven", proven)])

@@ -7,16 +7,8 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from .._errors import InputError
 from . import display
 from . import options as shared
-
-
-def _check_distinct(files: dict[str, str | None]) -> None:
-    seen: dict[str, str] = {}
-    for role, path in files.items():
-        if path is not None and seen.setdefault(os.path.realpath(path), role) != role:
-            raise InputError(f"{role} would overwrite {seen[os.path.realpath(path)]}: both are {path}")
 
 
 def run(
@@ -30,6 +22,9 @@ def run(
     ] = None,
     top: Annotated[int, Option(metavar="K", help="Report the K best distinct solutions.")] = 1,
     bound: Annotated[bool, Option("--bound", help="Prove a bound too, and stop if the gap closes.")] = False,
+    certificate: Annotated[
+        str | None, Option(metavar="FILE", help="Write a proof of the optimum or of a bound, for verify.")
+    ] = None,
     checkpoint: Annotated[
         str | None, Option(metavar="FILE", help="Save the search here, and resume it.")
     ] = None,
@@ -49,13 +44,15 @@ def run(
     """Search for the best solution of a named instance or a file."""
     from .._problem import problem_of
     from .._solve import solve
-    from ..core.files import check_writable
+    from ..core.files import check_distinct, check_writable
     from ..formats.solutions.reading import read_solution
+    from ..run.certifying import UNWRITTEN
     from . import plot as plotting
 
     display.show_log(quiet)
     source = instance if os.path.isfile(instance) else None
-    _check_distinct({"the problem": source, "--checkpoint": checkpoint, "--output": output, "--plot": plot})
+    outputs = {"--checkpoint": checkpoint, "--output": output, "--plot": plot, "--certificate": certificate}
+    check_distinct({"the problem": source, **outputs})
     if output is not None:
         check_writable(output)
     if plot is not None:
@@ -75,6 +72,7 @@ def run(
             bound=bound,
             checkpoint=checkpoint,
             scheduler=scheduler,
+            certificate=certificate,
             **searching.keywords(),
         )
 
@@ -91,7 +89,8 @@ def run(
     plotted = display.written(plot, lambda path: plotting.plot(result, path))
     if result.stop_reason == "interrupted":
         raise typer.Exit(display.INTERRUPTED)
-    if not (saved and plotted) or result.stop_reason in ("device_error", "scheduler_lost"):
+    certified = not any(warning.startswith(UNWRITTEN) for warning in result.warnings)
+    if not (saved and plotted and certified) or result.stop_reason in ("device_error", "scheduler_lost"):
         raise typer.Exit(1)
     if not result.feasible:
         display.tell(f"no feasible solution was found; constraints: {display.broken(result.violations)}")

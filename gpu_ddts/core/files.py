@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
@@ -35,6 +35,14 @@ def check_writable(path: FilePath) -> None:
             probe.unlink()
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def check_distinct(files: Mapping[str, FilePath | None]) -> None:
+    """Refuse one file in two roles. The later role is one that writes."""
+    seen: dict[str, str] = {}
+    for role, path in files.items():
+        if path is not None and seen.setdefault(os.path.realpath(path), role) != role:
+            raise InputError(f"{role} would overwrite {seen[os.path.realpath(path)]}: both are {path}")
 
 
 @contextmanager

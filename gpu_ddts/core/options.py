@@ -46,6 +46,7 @@ class Options:
     highs: bool = True
     prove: bool = False
     patience: float | None = None
+    certifies: bool = False  # whether the run is to write a certificate
     # What benchmarks switch off: "presolve", "annealing", "recombination", "proofs", or any name in a
     # result's statistics.
     without: frozenset[str] = frozenset()
@@ -83,9 +84,14 @@ class Options:
         return self.rounds is not None
 
     @property
+    def shows_bound(self) -> bool:
+        """Whether the result has the best bound that the run has proven."""
+        return self.bound or self.certifies
+
+    @property
     def needs_rounds(self) -> bool:
         """Whether the run asks for something that only the round loop gives, however short it is."""
-        asks_for_more = self.is_repeatable or self.starts is not None or self.top > 1 or self.bound
+        asks_for_more = self.is_repeatable or self.starts is not None or self.top > 1 or self.shows_bound
         return asks_for_more or self.is_tied_to_rounds or self.device.startswith("gpu")
 
     @property
@@ -95,7 +101,7 @@ class Options:
 
     @property
     def tries_proofs(self) -> bool:
-        """Whether variable elimination and branch and bound are tried. They end a run by the clock."""
+        """Whether the exact methods beyond enumeration are tried. They end a run by the clock."""
         return self.prove or (self.reduces and not self.is_repeatable and "proofs" not in self.without)
 
     @property

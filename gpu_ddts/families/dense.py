@@ -4,13 +4,14 @@ from typing import Any
 
 from ..presolve.formulations.dense import whole_matrix
 from ..presolve.presolved.dense import PresolvedDense
+from ..subsolvers.cycles.solver import OddCycles
 from ..subsolvers.heuristics.dense_descent import DenseDescent
 from ..subsolvers.relaxation.solver import SemidefiniteBound
 from ..subsolvers.seam.subsolver import Subsolver
 from . import graphs
 from .family import Family
 
-_ON_THE_MATRIX = (DenseDescent(), SemidefiniteBound())
+_ON_THE_MATRIX = (DenseDescent(), OddCycles(), SemidefiniteBound())
 
 
 class _DenseFamily(Family):

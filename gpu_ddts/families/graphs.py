@@ -13,6 +13,7 @@ from ..presolve.formulations.graph import (
 from ..presolve.presolved.graph import PresolvedGraph
 from ..search.plans.sizing import DEEP_SIZE, MIN_ANNEALED_SIZE
 from ..search.population import recursion
+from ..subsolvers.cycles.solver import OddCycles, likely_cycle_warm_ups
 from ..subsolvers.heuristics.greedy import Greedy
 from ..subsolvers.heuristics.tabu import TabuOpening, TabuWithoutRounds
 from ..subsolvers.proofs.solvers import BriefProof, LongProof, QuickElimination
@@ -28,7 +29,8 @@ def _likely_warm_ups(model: Model, options: Options) -> WarmUps:
     """A sparse graph is annealed and recombined, unless presolve solves it."""
     is_sparse = 2 * len(model.terms.weights) <= MAX_RECOMBINED_DEGREE * model.size
     is_annealed = options.strategy == "auto" and MIN_ANNEALED_SIZE <= model.size < 2 * DEEP_SIZE
-    return likely_proof_warm_ups(model, options) | (recursion.WARM_UPS if is_sparse and is_annealed else {})
+    provers = likely_cycle_warm_ups(model, options) | likely_proof_warm_ups(model, options)
+    return provers | (recursion.WARM_UPS if is_sparse and is_annealed else {})
 
 
 FAMILY = Family(
@@ -43,6 +45,7 @@ FAMILY = Family(
         EmptyRemainder(),
         TabuWithoutRounds(),
         LongProof(),
+        OddCycles(),
         SemidefiniteBound(),
     ),
     all_scores=quadratic_scores,

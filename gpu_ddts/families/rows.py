@@ -4,6 +4,7 @@ from ..core.compilation import loading
 from ..presolve.formulations.formulation import Formulation
 from ..presolve.formulations.graph import gains_of_64_bits, hidden_rows, reduced_graph
 from ..presolve.presolved.rows import PresolvedRows
+from ..subsolvers.cycles.solver import OddCycles
 from ..subsolvers.heuristics.greedy_under_rows import GreedyUnderRows
 from ..subsolvers.mip.solvers import LinearBound, SubPrograms, WholeProgram
 from ..subsolvers.proofs.solvers import BriefProof, LongProof, QuickElimination
@@ -35,6 +36,7 @@ FAMILY = Family(
         EmptyRemainder(),
         Propagation(),
         LongProof(),
+        OddCycles(),
         SemidefiniteBound(),
         LinearBound(),
         WholeProgram(),

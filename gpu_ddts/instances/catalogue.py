@@ -17,6 +17,11 @@ class Entry:
     best_known: int
     facts: dict[str, str]  # the whole row of its table
 
+    @property
+    def is_proven(self) -> bool:
+        """Whether the best known value is optimal. A run with a certificate shows that for each of these."""
+        return self.facts.get("proven") == "yes"
+
 
 @cache
 def entries() -> dict[str, Entry]:

@@ -17,6 +17,7 @@ from ..core.options import Options, usable_cores
 from ..core.polling import Stopped, poll, polled
 from ..families.choice import family_of
 from . import advice
+from .certifying import check_certifiable, save_certificate
 from .checkpointer import Checkpointer
 from .monitor import Monitor
 from .polish import polished
@@ -51,13 +52,20 @@ class Job:
         scheduler: Any = None,
         device: Device | None = None,
         shared: Analysis | None = None,
+        certificate_path: FilePath | None = None,
     ) -> None:
+        if certificate_path is not None:
+            check_certifiable(model)
+            options = replace(options, certifies=True)
+        self._certificate_path = certificate_path
         self._family = family_of(model)
         self._family.check(options)
         seconds = options.seconds - reserved_seconds(model, options.top, options.seconds)
         self.control = Control(seconds, options.threads, shared.seconds if shared else options.horizon)
         self.control.clock.start()
-        self.monitor = Monitor(model, self.control, options.target, options.bound, options.is_repeatable)
+        self.monitor = Monitor(
+            model, self.control, options.target, options.shows_bound, options.is_repeatable
+        )
         self._compilation = Compilation(self.control, min(options.threads or usable_cores(), usable_cores()))
 
         with self._compilation.on_this_thread():  # now, so that Ctrl-C during compilation cannot return less
@@ -122,7 +130,9 @@ class Job:
         self._rounds.release()  # for a run that Ctrl-C has left behind
 
     def _has_more_to_find(self) -> bool:
-        """A run that has met its target still works on a bound, if it was asked for one."""
+        """A run that has met its target still works on a bound or a certificate, if it was asked for one."""
+        if self._options.certifies and not self.monitor.is_certified:
+            return True
         is_proven = self.monitor.is_proven or self.monitor.is_optimal()
         return not self.control.stop[0] or (self._options.bound and not is_proven)
 
@@ -176,6 +186,8 @@ class Job:
             top = self._list_the_best()
             if monitor.found_by != "trivial":  # only now, since the list may have found a better solution
                 self._rounds.save_for_good()
+            if self._certificate_path is not None:
+                save_certificate(self._certificate_path, monitor, top.solutions[0].bits)
             with monitor.lock:
                 if self._options.prove:
                     advice.warn_of_missing_proof(monitor)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from .._result import Number, Progress
 from .._terms import Array
+from ..certificates.proof import Proof
 from ..checkpoints.schema import Checkpoint
 from ..core.control import Control
 from ..core.model import Model
@@ -45,6 +46,8 @@ class Monitor:
     is_proven: bool = False  # whether it has that for the user's own numbers
     is_infeasible: bool = False  # whether the rows are proven to have no solution
     ranking: Sequence[Array] = ()  # the proven best solutions, one more than are to be listed
+    proof: Callable[[], Proof] | None = None  # gives the best bound that has steps for a certificate
+    is_certified: bool = False  # whether that is the optimum
     proof_seconds: float | None = None  # what branch and bound expects to need
 
     rounds: int = 0
@@ -103,6 +106,9 @@ class Monitor:
         """Take in a subsolver's finding. Return whether it has improved the best solution."""
         if finding.moves or finding.sweeps:
             self.count_work(self.moves + finding.moves, self.sweeps + finding.sweeps)
+        if finding.proof is not None:
+            self.proof = finding.proof
+            self.is_certified = finding.is_proof
         if finding.bound is not None:
             self.offer_bound(finding.bound)
         is_better = False
@@ -170,6 +176,10 @@ class Monitor:
         """Return the bits of the best solution, if that is feasible."""
         best = self.best
         return None if best is None or best.violations else best.bits
+
+    def exact_bound(self) -> Exact | None:
+        """Return the best bound on the objective so far."""
+        return None if self.dual_bound is None else self.model.sign * self.dual_bound
 
     @property
     def bound(self) -> Number | None:

@@ -16,6 +16,8 @@ def result_of(monitor: Monitor, options: Options, device: str, starts: int, top:
     is_exact = not model.rounding_error  # if not, what was proven is about another problem
     if reason == "optimal" and not is_exact:
         reason = "exhausted"
+    elif reason == "exhausted" and is_exact and monitor.is_optimal():  # a certificate's proof came later
+        reason = "optimal"
     assert options.seed is not None
     return Result(
         instance=model.name,

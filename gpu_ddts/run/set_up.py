@@ -92,6 +92,7 @@ class SetUp:
             self._options.rounds,
             incumbent=monitor.incumbent,
             found_by=lambda: monitor.found_by,
+            bound=monitor.exact_bound,
             has_searched=monitor.has_searched,
             forecast=monitor.expect_proof_in,
             extra_time=self.extra_time,

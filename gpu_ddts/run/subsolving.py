@@ -101,12 +101,12 @@ class Subsolving:
     def _await(self, threads: list[Background[None]]) -> None:
         """After the search, let each get to its last finding, as far as the time and the user allow."""
         control = self._budget.control
-        if not (
-            control.reason == "rounds" or self._presolved.options.bound or self._family.awaits_subsolvers
-        ):
+        options = self._presolved.options
+        if not (control.reason == "rounds" or options.shows_bound or self._family.awaits_subsolvers):
             return
         while wait(threads, POLL_SECONDS).not_done and control.seconds_left() > 0:
-            if control.reason in ("callback", "optimal") or control.interrupted.is_set():
+            is_settled = self._monitor.is_certified if options.certifies else self._monitor.is_optimal()
+            if is_settled or control.reason == "callback" or control.interrupted.is_set():
                 return
 
     @contextmanager

@@ -14,7 +14,6 @@ from ...backends.devices import CPU, GPU_START_SECONDS, Device, gpu_numbers, may
 from ...core.compilation import loading
 from ...core.control import Background, Control
 from ...core.cores import SharingExecutor
-from ...core.limits import SHORT_PATH_SIZE
 from ...core.options import Options, usable_cores
 from ...core.polling import unpolled
 from ...presolve.search_problems.base import SearchProblem
@@ -133,12 +132,6 @@ class LocalSearcher:
             _check_memory(starts, inputs.size)
         return starts
 
-    def _executor(self, problem: SearchProblem) -> ThreadPoolExecutor:
-        """Where a subsolver may want the cores, each task has to ask for one."""
-        if lineup_of(problem).shares_cores or problem.size <= SHORT_PATH_SIZE:
-            return SharingExecutor(self._control.cores, "gpu-ddts")
-        return ThreadPoolExecutor(self._threads, "gpu-ddts")
-
     def _backend(self, ready: Prepared, executor: ThreadPoolExecutor) -> Backend:
         if not ready.device.drivers:
             return CpuBackend(ready.inputs, executor, self._control.stop, min(self._threads, usable_cores()))
@@ -164,7 +157,7 @@ class LocalSearcher:
         if control.stop[0]:
             return
         self.name = ready.device.name
-        with unpolled(), self._executor(problem) as executor:
+        with unpolled(), SharingExecutor(control.cores, "gpu-ddts") as executor:
             backend = self._backend(ready, executor)
             timed = TimedExecutor(executor)
             host = Host(problem, ready.inputs, backend, starts, timed, control.stop, options.without)

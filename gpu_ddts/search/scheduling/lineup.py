@@ -26,7 +26,6 @@ class Lineup:
     affordable_starts: Callable[[KernelInput, int, int, float], int]
     spreads_elites: bool = True  # whether the elites must differ in more than a few variables
     has_long_plans: bool = False  # whether planning can take so long that the end of the run cuts it short
-    shares_cores: bool = False  # whether subsolvers want cores beside it, whatever the size of the problem
 
 
 @cache

@@ -14,10 +14,11 @@ from ...core import integers as integer
 from ...core.model import Model
 from ...presolve.graphs.edges import connected_groups, cut_weight
 from ...presolve.graphs.encoding import with_reference
+from ...presolve.graphs.exact_encoding import encode_exactly
 from ...presolve.presolved.graph import PresolvedGraph
 from ...presolve.reductions.pipeline import presolve
 from ..seam.subsolver import Finding
-from .exact_graph import exact_edges, in_64_bits, rounded_against
+from .exact_graph import in_64_bits, rounded_against
 from .parts import best_cuts
 from .task import MAX_BYTES, OutOfReach, Ranked, Task
 
@@ -81,7 +82,7 @@ def _on_the_whole(presolved: PresolvedGraph, incumbent: Array | None, task: Task
     if presolved.encoding.exact:
         exact = edges = presolved.encoding.edges._replace(size=model.size + (model.kind != "maxcut"))
     else:
-        exact = exact_edges(model)
+        exact = encode_exactly(model).edges
         edges, slack = in_64_bits(exact)
         task = replace(task, slack=slack)
     start = None if incumbent is None else with_reference(incumbent, edges)
@@ -100,7 +101,7 @@ def _survives_rounding(model: Model, bits: Array, task: Task) -> bool:
     """Say whether the solution is proven optimal on the exact weights too. A tie can prevent that."""
     with suppress(OutOfReach):
         task.check(TERM_SECONDS * len(model.terms.weights))
-        exact = exact_edges(model)
+        exact = encode_exactly(model).edges
         side = with_reference(bits, exact)
         edges = rounded_against(exact, side)
         reduction = presolve(edges)

@@ -1,48 +1,14 @@
-"""A user's objective as a cut in integers of any size, and what stands for those in 64 bits."""
+"""What stands in 64 bits for a graph whose weights are integers of any size."""
 
 import math
 
 import numpy as np
 
 from cpu_reference.support.graph import Edges
-from cpu_reference.support.rules import CUT_FACTORS
-from ..._terms import Array, Terms, canonical
-from ...core.model import Model
+from ..._terms import Array
 
 MAX_TOTAL = 1 << 53  # of |weight|
 MAX_STEPS = 1 << 13  # into which the largest weight is divided, in the search for a unit
-
-
-def _in_proportion(weights: Array) -> Array:
-    """Return the weights as Python's integers. Doubles are multiplied by a power of two."""
-    if weights.dtype != np.float64:
-        return weights.astype(object)
-    mantissas, exponents = np.frexp(weights)
-    return np.ldexp(mantissas, 53).astype(np.int64).astype(object) << exponents - exponents.min()
-
-
-def exact_edges(model: Model) -> Edges:
-    """Return the edges that `encode` gives, but in Python's integers.
-
-    Only Max-Cut has no reference vertex.
-    """
-    tails, heads, weights = model.exact.terms
-    pair_factor, linear_factor, pairs_add_to_fields, _ = CUT_FACTORS[model.kind]
-    weights = _in_proportion(model.sign * weights)
-    is_pair = tails != heads
-    pairs = canonical(Terms(tails[is_pair], heads[is_pair], weights[is_pair]))
-    field = np.zeros(model.size, object)
-    np.add.at(field, tails[~is_pair], linear_factor * weights[~is_pair])
-    if pairs_add_to_fields:
-        np.add.at(field, pairs.tails, pairs.weights)
-        np.add.at(field, pairs.heads, pairs.weights)
-    with_field = np.flatnonzero(field).astype(np.int32)
-    return Edges(
-        model.size + (model.kind != "maxcut"),
-        np.append(pairs.tails, with_field),
-        np.append(pairs.heads, np.full_like(with_field, model.size)),
-        np.append(pair_factor * pairs.weights, field[with_field]),
-    )
 
 
 def _in_same_order(weights: Array, limit: int) -> Array | None:

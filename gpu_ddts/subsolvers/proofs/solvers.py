@@ -32,10 +32,6 @@ BRIEF_SIZE = 512  # vertices that presolve leaves. A larger graph is judged only
 # The search gets a head start of these seconds, or of so many times what one elimination order takes.
 HEAD_START_SECONDS = 0.05
 HEAD_START_FACTOR = 5
-# A proof that nobody asked for may expect to need this share of the time left, up to so many seconds.
-UNASKED_SHARE = 0.8
-UNASKED_SECONDS = 600
-ASKED_FACTOR = 20  # with `prove`, it may expect so many times the time left, since a forecast can be far off
 
 
 def _findings(presolved: PresolvedGraph, budget: Budget, task: Task, is_last: bool) -> Iterator[Finding]:
@@ -97,7 +93,7 @@ class BriefProof(Subsolver[PresolvedGraph]):
         if presolved.is_solved:  # no search will follow, so it may take that time
             zeros = np.zeros(presolved.reduction.remainder.size, np.uint8)
             yield Finding(solution=presolved.from_remainder(zeros))
-            seconds = max(min(UNASKED_SHARE * control.seconds_left(), UNASKED_SECONDS), seconds)
+            seconds = max(budget.seconds_for_a_proof(is_asked=False), seconds)
         end = control.clock.seconds() + seconds
 
         def seconds_left() -> float:
@@ -112,8 +108,7 @@ def long_task(presolved: Presolved, budget: Budget) -> Task:
     control = budget.control
 
     def seconds_left() -> float:
-        left = 0 if budget.is_called_off() else control.seconds_left()
-        return ASKED_FACTOR * left if presolved.options.prove else min(UNASKED_SHARE * left, UNASKED_SECONDS)
+        return 0 if budget.is_called_off() else budget.seconds_for_a_proof(presolved.options.prove)
 
     stop = budget.stop if budget.is_repeatable else control.stop  # a repeatable run outlasts its rounds
     return Task(presolved.key, seconds_left, stop, control.cores, budget.forecast)

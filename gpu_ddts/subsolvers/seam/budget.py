@@ -3,13 +3,14 @@
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..._terms import Array
 from ...core.control import Control
+from ...core.rational import Exact
 from ...presolve.formulations.formulation import Formulation
 
 POLL_SECONDS = 0.01
@@ -18,6 +19,10 @@ HEAD_START_SECONDS = 0.2  # in so long, the search usually finds a feasible star
 # On a lone core, the search may take this share of the time limit for its first result, up to so long.
 HEAD_START_SHARE = 0.25
 LONGEST_HEAD_START_SECONDS = 5.0
+# A proof that nobody asked for may expect to need this share of the time left, up to so many seconds.
+UNASKED_SHARE = 0.8
+UNASKED_SECONDS = 600
+ASKED_FACTOR = 20  # any other may expect so many times the time left, since a forecast can be far off
 
 
 @dataclass
@@ -28,6 +33,7 @@ class Budget:
     rounds: int | None = None  # the limit of a run that must be repeatable
     incumbent: Callable[[], Array | None] = lambda: None  # gives the run's best bits, if they are feasible
     found_by: Callable[[], str | None] = lambda: None  # names the method that found those
+    bound: Callable[[], Exact | None] = lambda: None  # gives the run's best bound on the objective
     is_searching: Callable[[], bool] = lambda: True  # until it is, the clock may be standing still
     has_searched: Callable[[], bool] = lambda: True  # says whether the search has a first result
     forecast: Callable[[float], None] = lambda seconds: None  # tells the run how long a proof would take
@@ -65,6 +71,11 @@ class Budget:
         left = self.control.seconds_left()
         return min(left, self.control.horizon) if self.control.cores.count == 1 else left
 
+    def seconds_for_a_proof(self, is_asked: bool) -> float:
+        """Return the time that a proof may expect to need, and still be tried."""
+        left = self.control.seconds_left()
+        return ASKED_FACTOR * left if is_asked else min(UNASKED_SHARE * left, UNASKED_SECONDS)
+
     def is_spent(self) -> bool:
         """Say whether it is time for a last finding, from what the subsolver has."""
         is_late = self.control.clock.seconds() > ITERATING_SHARE * self.control.time_limit
@@ -87,7 +98,7 @@ class Budget:
     def wait(self, seconds: float) -> bool:
         """Wait so long on the run's clock, and until the search has begun. Return whether it was called off.
 
-        Never call this with a core in hand, which the search may be waiting for.
+        Never call this with the only core in hand, which the search may be waiting for.
         """
         end = self.control.clock.seconds() + seconds
         with self._waiting():
@@ -96,6 +107,20 @@ class Budget:
             ):
                 self._called_off.wait(POLL_SECONDS)
         return self.is_called_off()
+
+    @contextmanager
+    def turn(self, is_called_off: Callable[[], bool]) -> Iterator[bool]:
+        """Borrow a core, and begin once the search has. It yields False if it is called off first.
+
+        A round can keep its cores for seconds, so this may take one ahead of the search. With a lone core,
+        call `wait` first.
+        """
+        with ExitStack() as stack:
+            with self._waiting():
+                has_core = stack.enter_context(self.control.cores.turn(is_called_off))
+            if has_core:
+                self.wait(0)
+            yield has_core and not is_called_off()
 
     def wait_for_the_search(self) -> None:
         """Wait until the search has ended."""

@@ -1,11 +1,12 @@
 """A subsolver may hand a run a solution, a bound or a proof."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from ..._terms import Array
+from ...certificates.proof import Proof
 from ...core.rational import Exact
 from ...presolve.presolved.base import Presolved
 from .budget import Budget
@@ -27,6 +28,7 @@ class Finding(NamedTuple):
     best: Array | None = None  # no solution ranks higher, on the weights that the subsolver had
     is_proof: bool = False  # whether it had the user's weights and rows exactly
     bound: Exact | None = None  # proven on the user's own problem
+    proof: Callable[[], Proof] | None = None  # gives the bound's steps, in a run that wants a certificate
     solution: Array | None = None  # nothing is claimed of this one
     is_infeasible: bool = False  # proven on the user's own rows
     method: str = "presolve"  # what the result's `found_by` says of its solution

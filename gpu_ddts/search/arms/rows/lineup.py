@@ -34,5 +34,4 @@ LINEUP = Lineup(
     affordable_starts=affordable_starts,
     spreads_elites=False,
     has_long_plans=True,  # Wedelin's heuristic runs while its round is planned
-    shares_cores=True,
 )
