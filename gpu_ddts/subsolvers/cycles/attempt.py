@@ -115,6 +115,11 @@ class Attempt:
         promise = max(PROMISING_GAP / max(gap_left, 1e-9), 1)
         return min(PROBING_SHARE * promise**3, LARGEST_SHARE)
 
+    @property
+    def is_closing_fast(self) -> bool:
+        """Whether the root is so near a proof that no other bound is worth the time."""
+        return not (self._tree.has_branched or self.is_over) and self._share_of_the_cores() == LARGEST_SHARE
+
     def seconds_until_due(self) -> float:
         """Return how long the search must have the cores to itself before the next round."""
         control = self._budget.control

@@ -1,8 +1,9 @@
 """Branch and cut on cycles as a subsolver."""
 
+import math
 import time
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -63,6 +64,21 @@ def _is_called_off(presolved: PresolvedGraph, budget: Budget) -> bool:
     return budget.is_called_off()
 
 
+def _one_turn(attempt: Attempt, budget: Budget, is_called_off: Callable[[], bool]) -> Iterator[Finding]:
+    """Make rounds for as long as they are due."""
+    end = time.perf_counter() + (LONE_TURN_SECONDS if budget.control.cores.count == 1 else math.inf)
+    while not (attempt.is_over or is_called_off()) and time.perf_counter() < end:
+        attempt.take_incumbent()
+        if not attempt.is_worth_a_round():
+            budget.is_gap_closing = False
+            return
+        if attempt.seconds_until_due() > 0:
+            return
+        attempt.advance()
+        budget.is_gap_closing = attempt.is_closing_fast
+        yield attempt.finding()
+
+
 def _awaits_better_incumbent(attempt: Attempt, budget: Budget) -> bool:
     """Stand aside until the search has narrowed the gap enough. Return False if it ends first."""
     while not budget.has_search_ended:
@@ -109,9 +125,7 @@ class OddCycles(Subsolver[PresolvedGraph]):
             budget.give_head_start()
 
     def findings(self, presolved: PresolvedGraph, budget: Budget) -> Iterator[Finding]:
-        def is_called_off() -> bool:
-            return _is_called_off(presolved, budget)
-
+        is_called_off = partial(_is_called_off, presolved, budget)
         self._await_start(presolved, budget)
         attempt = None
         while True:
@@ -119,16 +133,9 @@ class OddCycles(Subsolver[PresolvedGraph]):
                 if not has_core:
                     return
                 attempt = attempt or Attempt(presolved, budget)
-                end = time.perf_counter() + (LONE_TURN_SECONDS if budget.control.cores.count == 1 else np.inf)
-                attempt.take_incumbent()
-                while attempt.is_worth_a_round() and attempt.seconds_until_due() <= 0:
-                    attempt.advance()
-                    yield attempt.finding()
-                    if attempt.is_over or is_called_off():
-                        return
-                    if time.perf_counter() > end:
-                        break
-                    attempt.take_incumbent()
+                yield from _one_turn(attempt, budget, is_called_off)
+            if attempt.is_over:
+                return
             if attempt.is_worth_a_round():
                 budget.wait(attempt.seconds_until_due())
             elif not _awaits_better_incumbent(attempt, budget):

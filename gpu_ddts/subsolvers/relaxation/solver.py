@@ -27,8 +27,12 @@ class SemidefiniteBound(Subsolver[PresolvedGraph]):
     def findings(self, presolved: PresolvedGraph, budget: Budget) -> Iterator[Finding]:
         from .tighten import cut_bounds, in_user_units
 
+        def is_last_due() -> bool:
+            budget.give_way()
+            return budget.is_spent()
+
         reduction = presolved.relaxation
-        for proven in cut_bounds(reduction.remainder, budget.stop, budget.is_spent):
+        for proven in cut_bounds(reduction.remainder, budget.stop, is_last_due):
             yield Finding(
                 bound=in_user_units(presolved.model, presolved.encoding, reduction, proven.cut, whole=True)
             )

@@ -45,6 +45,7 @@ class Budget:
         self._search_ended = threading.Event()
         self._is_search_cut_short = False
         self._called_off = threading.Event()
+        self.is_gap_closing = False  # whether some subsolver's bound is fast approaching the optimum
         self._waited = defaultdict[threading.Thread, float](float)
 
     @property
@@ -121,6 +122,12 @@ class Budget:
             if has_core:
                 self.wait(0)
             yield has_core and not is_called_off()
+
+    def give_way(self) -> None:
+        """Wait while another subsolver is closing the gap, but only until it is time for a last finding."""
+        while self.is_gap_closing and not self.is_spent():
+            if self.wait(POLL_SECONDS):
+                return
 
     def wait_for_the_search(self) -> None:
         """Wait until the search has ended."""
