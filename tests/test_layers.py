@@ -69,6 +69,15 @@ def test_no_search_can_see_a_name_or_a_record():
     assert {module.split(".")[1] for module in importers} == {"instances", "_load", "cli"}
 
 
+def test_the_checker_of_certificates_imports_nothing_of_the_search_presolve_or_provers():
+    reached = {"gpu_ddts._verify"}
+    while more := set().union(*map(IMPORTS.get, reached)) - reached:
+        reached |= more
+    solving = {"search", "presolve", "subsolvers", "families", "backends", "run", "cycles", "exact"}
+    assert "gpu_ddts.certificates.checker" in reached
+    assert {module for module in reached if module.split(".")[1] in solving} == set()
+
+
 def test_no_package_reads_a_private_member_of_a_problem():
     private = re.compile(r"\b(problem|model)\._(?!replace)\w")
     assert [name for name, path in MODULES.items() if private.search(path.read_text("utf-8"))] == [

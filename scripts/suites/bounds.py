@@ -15,7 +15,7 @@ def main() -> int:
     print("| Instance | Relaxation | Bound | Above by | Whole command |\n|---|--:|--:|--:|--:|")
     failures = 0
     for name, relaxation in RELAXATIONS.items():
-        seconds, _, output = command("bound", name, "--json")
+        seconds, _, output = command("bound", name, "--no-cycles", "--json")
         bound = json.loads(output)["bound"]
         excess = bound / relaxation - 1
         failures += not (0 <= excess <= TOLERANCE and seconds <= SECONDS)

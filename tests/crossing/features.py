@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gpu_ddts import load
 from scripts.generators import families
+from scripts.generators.lattices import lattice
 
 
 def z_strings_text(terms, qubits):
@@ -27,6 +28,7 @@ def doubtful_z_strings(draw, qubits):
 # Each is too large for the short path. The sizes let a round end within milliseconds.
 PROBLEMS = {
     "graph": (families.graph, 400),
+    "torus": (lambda draw, side: lattice(f"torus-{side}x{side}-pm-1"), 140),  # which cycles soon prove
     "real weights": (families.real_weights, 400),
     "large real weights": (families.gaussian_lattice, 13_824),
     "dense": (families.dense, 300),
@@ -41,6 +43,7 @@ PROBLEMS = {
     "polynomial with rows": (families.polynomial_with_rows, 600),
     "doubtful Z strings": (doubtful_z_strings, 200),
 }
+CERTIFIED_FAMILIES = ("graph", "torus", "real weights", "large real weights", "dense", "matrix", "penalties")
 CQM_FAMILIES = ("rows", "integers")
 NOT_IN_DIMOD = ("bisection", "parts", "balanced parts", "polynomial with rows", "doubtful Z strings")
 
@@ -55,13 +58,14 @@ class Run(NamedTuple):
     prove: bool
     initial: bool
     checkpoint: bool
+    certificate: bool
 
     def __str__(self):
         chosen = [name for name in OPTIONS if getattr(self, name)]
         return "-".join([self.family, f"{self.threads or 'all'} threads", self.way, self.end, *chosen])
 
 
-OPTIONS = ("top", "bound", "prove", "initial", "checkpoint")
+OPTIONS = ("top", "bound", "prove", "initial", "checkpoint", "certificate")
 FEATURES = Run(
     tuple(PROBLEMS),
     (1, None),
@@ -74,6 +78,8 @@ FEATURES = Run(
 def is_offered(run):
     """Say whether the way in has all of the run's features."""
     if run.end == "callback" and run.way != "solve":
+        return False
+    if run.certificate and (run.family not in CERTIFIED_FAMILIES or run.way not in ("solve", "command")):
         return False
     if run.way == "solve_many":
         return not (run.initial or run.checkpoint)

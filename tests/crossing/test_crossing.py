@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gpu_ddts import solve
+from gpu_ddts import solve, verify
 from gpu_ddts._problem import model_of
 from gpu_ddts.run.job import Job
 from gpu_ddts.run.tracker import Tracker
@@ -55,13 +55,14 @@ def keywords_of(run, folder):
         "interrupted": lambda: {"time_limit": LONG},
     }
     options = {"top": TOP, "bound": True, "prove": True, "checkpoint": folder / "checkpoint"}
+    options["certificate"] = folder / "certificate"
     options["initial"] = first_answer(run.family).assignment
     chosen = {name: value for name, value in options.items() if getattr(run, name)}
     return {"seed": 1, "device": "cpu", "threads": run.threads, **endings[run.end](), **chosen}
 
 
 def is_bounded(run):
-    return run.bound or run.prove
+    return run.bound or run.prove or run.certificate
 
 
 @pytest.fixture
@@ -87,8 +88,10 @@ def check_result(result, run):
     """Under rows few neighbours are feasible, so a run may lack the time for its list."""
     has_rows = model_of(problem_of(run.family)).rows is not None
     allowed = ["without a proof"] * run.prove + [SHORT_LIST] * (run.top and has_rows)
+    allowed += ["the certificate proves only"] * (run.certificate and (run.bound or run.prove))
     assert result.optimal or result.moves + result.sweeps > 0
-    assert result.stop_reason == ("optimal" if result.optimal else run.end)
+    is_proven_late = result.stop_reason == run.end and is_bounded(run)  # a bound outlasts the search
+    assert result.stop_reason == ("optimal" if result.optimal and not is_proven_late else run.end)
     assert sum(row["calls"] for row in result.statistics if row["kind"] == "arm") >= result.rounds
     assert any(row["improvements"] for row in result.statistics) or run.initial
     assert result.feasible and result.found_by != "trivial"
@@ -127,6 +130,10 @@ def test_features_work_together(run, results, tmp_path, monkeypatch):
     for objective, assignment in listed:
         assert problem.evaluate(assignment) == objective
     assert listed == [] or not problem.violations(listed[0][1])
+    if run.certificate:
+        verdict = verify(problem if run.way == "solve" else tmp_path / "problem", keywords["certificate"])
+        assert verdict.objective == results[0].objective
+        assert (verdict.bound == results[0].bound) != any("proves only" in own for own in results[0].warnings)
     if run.checkpoint:
         monkeypatch.undo()
         resumed = WAYS[run.way](problem, {"checkpoint": keywords["checkpoint"], "time_limit": 0.01}, tmp_path)

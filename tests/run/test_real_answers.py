@@ -25,6 +25,7 @@ from gpu_ddts.presolve.penalties import recovery
 from gpu_ddts.presolve.presolved.polynomial import PresolvedPolynomialRows
 from gpu_ddts.run import set_up, supervise
 from gpu_ddts.run.monitor import Monitor
+from gpu_ddts.subsolvers.cycles.solver import OddCycles
 from gpu_ddts.subsolvers.mip import highs
 from gpu_ddts.subsolvers.proofs import branch_and_bound
 from gpu_ddts.subsolvers.proofs.polynomials import TermwiseBound
@@ -205,6 +206,7 @@ def test_a_real_target_allows_for_rounding_and_no_more():
 
 def test_a_forecast_that_the_run_has_outlasted_is_not_given(monkeypatch):
     """The proof takes about 20 s, and the estimate of its tree is far too low."""
+    monkeypatch.setattr(OddCycles, "suits", lambda *_: False)  # which would prove it at once
     estimates = []
     monkeypatch.setattr(branch_and_bound._Tree, "estimate", lambda _: estimates.append(0.01) or 0.01)
     graph, random = nx.random_regular_graph(3, 400, seed=0), np.random.default_rng(0)

@@ -20,7 +20,7 @@ EDGE_SECONDS = 1.2e-6  # that a round takes for each edge
 PROBING_SHARE = 0.03
 PROMISING_GAP = 0.04
 LARGEST_SHARE = 0.5
-UNLIMITED_SECONDS = 60.0  # that a tree may expect to need in a run without a time limit
+UNTIMED_SECONDS = 10.0  # that a tree may expect to need where only rounds or the patience end the run
 
 
 def seeks_optimum(presolved: PresolvedGraph) -> bool:
@@ -93,12 +93,16 @@ class Attempt:
             return finding._replace(solution=problem.bits(tree.best))
         return finding
 
+    def _seconds_allowed(self) -> float:
+        if self._options.time_limit is None and self._options.seconds == math.inf:
+            return UNTIMED_SECONDS
+        return self._budget.seconds_for_a_proof(self._is_proof_asked)
+
     def is_worth_a_round(self) -> bool:
         tree = self._tree
         if tree.has_branched:
             needed = outlook.seconds_needed(tree, self._root_seconds, self._seconds - self._root_seconds)
-            allowed = self._budget.seconds_for_a_proof(self._is_proof_asked)
-            return needed <= (allowed if self._budget.control.time_limit < math.inf else UNLIMITED_SECONDS)
+            return needed <= self._seconds_allowed()
         if tree.bound == tree.cut or tree.has_narrow_gap or outlook.is_closing(tree, tree.cut, self._effort):
             return True
         return self._options.bound and outlook.may_beat(tree, self._rival())
@@ -107,18 +111,25 @@ class Attempt:
         bound = self._budget.bound()
         return None if bound is None else self._problem.cut(bound)
 
+    def _gap_left(self) -> float:
+        """Return the gap as a share of that without any cycle."""
+        tree = self._tree
+        return (tree.bound - tree.cut) / max(tree.first_bound - tree.cut, 1)
+
     def _share_of_the_cores(self) -> float:
         tree = self._tree
         if tree.has_branched or tree.has_narrow_gap:
             return LARGEST_SHARE
-        gap_left = float(Fraction(tree.bound - tree.cut, max(tree.first_bound - tree.cut, 1)))
-        promise = max(PROMISING_GAP / max(gap_left, 1e-9), 1)
+        promise = max(PROMISING_GAP / max(self._gap_left(), 1e-9), 1)
         return min(PROBING_SHARE * promise**3, LARGEST_SHARE)
 
     @property
     def is_closing_fast(self) -> bool:
-        """Whether the root is so near a proof that no other bound is worth the time."""
-        return not (self._tree.has_branched or self.is_over) and self._share_of_the_cores() == LARGEST_SHARE
+        """Whether the root is near a proof, or has halved its gap in each round so far."""
+        tree = self._tree
+        if tree.has_branched or self.is_over:
+            return False
+        return self._gap_left() <= 0.5**tree.rounds or self._share_of_the_cores() == LARGEST_SHARE
 
     def seconds_until_due(self) -> float:
         """Return how long the search must have the cores to itself before the next round."""

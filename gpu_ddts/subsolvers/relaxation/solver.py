@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from importlib import import_module
 
 from ...core.compilation import loading
+from ...core.polling import poll, polled
 from ...presolve.presolved.graph import PresolvedGraph
 from ..seam.budget import Budget
 from ..seam.subsolver import Finding, Subsolver, Timing
@@ -27,12 +28,21 @@ class SemidefiniteBound(Subsolver[PresolvedGraph]):
     def findings(self, presolved: PresolvedGraph, budget: Budget) -> Iterator[Finding]:
         from .tighten import cut_bounds, in_user_units
 
-        def is_last_due() -> bool:
+        def is_stopped() -> bool:
             budget.give_way()
+            return bool(budget.stop[0])
+
+        def is_last_due() -> bool:
+            poll()
             return budget.is_spent()
 
         reduction = presolved.relaxation
-        for proven in cut_bounds(reduction.remainder, budget.stop, is_last_due):
+        bounds = cut_bounds(reduction.remainder, budget.stop, is_last_due)
+        while True:
+            with polled(budget.control, is_stopped):  # so it rests at any poll while cycles close the gap
+                proven = next(bounds, None)
+            if proven is None:
+                return
             yield Finding(
                 bound=in_user_units(presolved.model, presolved.encoding, reduction, proven.cut, whole=True)
             )
