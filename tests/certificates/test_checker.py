@@ -218,6 +218,4 @@ def test_a_check_loads_nothing_of_the_search_presolve_or_provers():
     files = [DATA / "certificate_1.mc", DATA / "certificate_1.txt"]
     loaded = subprocess.check_output([sys.executable, "-c", code, *files], text=True).split()
     assert "gpu_ddts.certificates.checker" in loaded
-    assert [
-        name for name in loaded if re.search(r"\.(search|presolve|subsolvers|run|cycles)\b", name)
-    ] == []
+    assert [name for name in loaded if re.search(r"\.(search|presolve|subsolvers|run|cycles)\b", name)] == []

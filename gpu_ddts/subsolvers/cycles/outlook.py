@@ -7,9 +7,7 @@ from typing import NamedTuple
 from .tree import Tree
 
 JUDGED_ROUNDS = 8  # no root is judged on fewer
-# A tree is judged once it has had these seconds, and so many times those of its root.
-JUDGED_SECONDS = 0.5
-JUDGED_FACTOR = 3
+JUDGED_SECONDS = 1.0  # a tree is judged once it has had these, and as many as its root
 
 
 class Effort(NamedTuple):
@@ -39,6 +37,6 @@ def seconds_needed(tree: Tree, root_seconds: float, seconds: float) -> float:
 
     The larger child of a node goes first, so the root of the closed share is nearer the truth than itself.
     """
-    if seconds < max(JUDGED_SECONDS, JUDGED_FACTOR * root_seconds):
+    if seconds < max(JUDGED_SECONDS, root_seconds):
         return 0.0
     return seconds / math.sqrt(max(tree.closed_share, 0.5 ** min(tree.depth + 1, 99)))

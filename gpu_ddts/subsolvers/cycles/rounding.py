@@ -6,10 +6,15 @@ from cpu_reference.cycles.merging import descend
 from ..._terms import Array
 from .minor import Minor, sums_by
 
+# Among many optimal cuts, the point comes to rest between them, and would be rounded alike in every round.
+# So each edge's distance from 0 or 1 is changed by up to this share. From 0.3 to 0.5 did best on ±1 tori.
+JITTER = 0.4
 
-def rounded(minor: Minor, point: Array) -> Array:
+
+def rounded(minor: Minor, point: Array, random: np.random.Generator) -> Array:
     """Follow the point along the spanning forest on which it is nearest to 0 or 1, and then descend."""
-    doubts = (np.minimum(point, 1 - point) * 510).astype(np.uint8)
+    point = point + np.minimum(point, 1 - point) * random.uniform(-JITTER, JITTER, len(point))
+    doubts = (np.minimum(point, 1 - point) * 510).astype(np.uint8)  # in bytes, which sort fastest
     side = minor.ties(np.argsort(doubts, kind="stable"), point > 0.5).is_opposite
     descend(minor.arcs, minor.doubles, side)
     return side

@@ -33,7 +33,8 @@ def load_kernels() -> None:
     ring = np.arange(3, dtype=np.int32)
     minor = Minor.whole(Edges(3, ring, np.roll(ring, 1), np.ones(3, np.int64)))
     relaxation = Relaxation.without_cycles(minor)
-    relaxation.tighten(rounded(minor, relaxation.point), np.random.default_rng(0))
+    random = np.random.default_rng(0)
+    relaxation.tighten(rounded(minor, relaxation.point, random), random)
     relaxation.contracted(minor.ties(np.arange(1), np.ones(3, bool)))
 
 

@@ -128,9 +128,9 @@ class Tree:
                 self._improve(self._node, side[self._node.relaxation.minor.names])
 
     def _improve(self, node: _Node, side: Array) -> None:
-        """Combine a solution of the node with its best one."""
+        """Combine a solution of the node with its best one. Where both do as well, the new one stays."""
         minor = node.relaxation.minor
-        node.side = combined(minor, node.side, side)
+        node.side = combined(minor, side, node.side)
         cut = minor.cut(node.side)
         if cut > self.cut:
             self.cut = cut
@@ -150,7 +150,7 @@ class Tree:
             node.bound = min(node.bound, relaxation.minor.attainable(node.proven.bound))
         node.history.append(node.proven.bound)
         poll()
-        node.near = rounded(relaxation.minor, relaxation.point)
+        node.near = rounded(relaxation.minor, relaxation.point, self._random)
         poll()
         self._improve(node, node.near)
 
