@@ -19,6 +19,7 @@ EDGE_SECONDS = 1.2e-6  # that a round takes for each edge
 # share grows with the cube of their ratio. Gset's planar graphs, which it cannot prove, come down to 6%.
 PROBING_SHARE = 0.03
 PROMISING_GAP = 0.04
+SURE_GAP = 0.01  # above this, the share grows only while the gap halves. Gaussian cubes slow down near 3%
 LARGEST_SHARE = 0.5
 UNTIMED_SECONDS = 10.0  # that a tree may expect to need where only rounds or the patience end the run
 
@@ -120,6 +121,8 @@ class Attempt:
         tree = self._tree
         if tree.has_branched or tree.has_narrow_gap:
             return LARGEST_SHARE
+        if self._gap_left() > SURE_GAP and tree.progress < tree.bound - tree.cut and tree.rounds > 2:
+            return PROBING_SHARE
         promise = max(PROMISING_GAP / max(self._gap_left(), 1e-9), 1)
         return min(PROBING_SHARE * promise**3, LARGEST_SHARE)
 
