@@ -76,7 +76,7 @@ def test_the_api_reference_is_what_the_docstrings_say():
 
 def test_every_option_is_documented():
     manual = (ROOT / "docs" / "command-line.md").read_text()
-    for command in ("run", "bound", "bench"):
+    for command in ("run", "bound", "verify", "bench"):
         assert {
             flag for flag in re.findall(r"--[a-z-]+", cli(command, "--help").stdout) if flag not in manual
         } == set()
@@ -84,7 +84,15 @@ def test_every_option_is_documented():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", ["command-line.md", "formats.md", "model-files.md", "checkpoints.md", "polynomials.md"]
+    "page",
+    [
+        "certificates.md",
+        "command-line.md",
+        "formats.md",
+        "model-files.md",
+        "checkpoints.md",
+        "polynomials.md",
+    ],
 )
 def test_shell_examples(page, tmp_path):
     run_shell(shell_examples(ROOT / "docs" / page), tmp_path)

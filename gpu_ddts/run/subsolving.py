@@ -97,6 +97,8 @@ class Subsolving:
                 self._run(subsolver, budget, hand_over)
         except MemoryError:
             budget.control.warn("an exact solver ran out of memory, so the run went on without it")
+        finally:
+            budget.at_work.discard(subsolver.name)
 
     def _await(self, threads: list[Background[None]]) -> None:
         """After the search, let each get to its last finding, as far as the time and the user allow."""
@@ -118,6 +120,7 @@ class Subsolving:
         threads: list[Background[None]] = []
         try:
             for subsolver in self._suited(Timing.BESIDE):
+                budget.at_work.add(subsolver.name)
                 threads.append(
                     Background(partial(self._follow, subsolver, budget, hand_over), "gpu-ddts-exact")
                 )

@@ -81,7 +81,13 @@ BESIDE_PEERS = (
     "reg3-200-one-1",
 )
 # A cut, and the seeds that it gets. G63's record takes minutes, so its cut is one that takes some seconds.
-UNPROVEN = {"G22": (13359, 101), "G35": (7686, 31), "G55": (10299, 101), "G63": (27030, 41), "G70": (9595, 41)}
+UNPROVEN = {
+    "G22": (13359, 101),
+    "G35": (7686, 31),
+    "G55": (10299, 101),
+    "G63": (27030, 41),
+    "G70": (9595, 41),
+}
 UNPROVEN_SECONDS = 10
 
 

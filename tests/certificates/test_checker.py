@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from gpu_ddts import InputError, Problem, solve, verify
 from gpu_ddts._problem import model_of
 from gpu_ddts._verify import _verdict
+from scripts import check_certificate
 from ..helpers import DATA, INTEGERS, REALS, Model, all_sides, cuts, models
 
 PENTAGON = Problem.maxcut(networkx.cycle_graph(5))
@@ -219,3 +220,21 @@ def test_a_check_loads_nothing_of_the_search_presolve_or_provers():
     loaded = subprocess.check_output([sys.executable, "-c", code, *files], text=True).split()
     assert "gpu_ddts.certificates.checker" in loaded
     assert [name for name in loaded if re.search(r"\.(search|presolve|subsolvers|run|cycles)\b", name)] == []
+
+
+def test_the_checker_without_our_code_agrees(branched, tmp_path, capsys):
+    edges, text = branched
+    graph, proof = tmp_path / "graph", tmp_path / "proof"
+    listed = "".join(f"{tail + 1} {head + 1} {weight}\n" for tail, head, weight in zip(*edges[1:]))
+    graph.write_text(f"{edges.size} {len(edges.weights)}\n{listed}")
+    optimum = cuts(edges, all_sides(edges.size)).max()
+    proof.write_text(text)
+    check_certificate.main(graph, proof)
+    assert capsys.readouterr().out == f"cut {optimum}, bound {optimum}\n"
+    proof.write_text(text.replace(f"upper {optimum}", f"upper {optimum - 1}"))
+    with pytest.raises(SystemExit, match="does not prove"):
+        check_certificate.main(graph, proof)
+
+
+def test_the_example_of_the_manual_is_valid():
+    assert f"```text\n{PROOF}```" in (DATA.parents[1] / "docs" / "certificates.md").read_text("utf-8")

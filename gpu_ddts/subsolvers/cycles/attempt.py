@@ -22,6 +22,11 @@ PROMISING_GAP = 0.04
 SURE_GAP = 0.01  # above this, the share grows only while the gap halves. Gaussian cubes slow down near 3%
 LARGEST_SHARE = 0.5
 UNTIMED_SECONDS = 10.0  # that a tree may expect to need where only rounds or the patience end the run
+SPARSE_DEGREE = 32  # the highest mean degree at which it is tried unasked
+
+
+def is_sparse(size: int, edges: int) -> bool:
+    return 2 * edges <= SPARSE_DEGREE * size
 
 
 def seeks_optimum(presolved: PresolvedGraph) -> bool:
@@ -50,13 +55,16 @@ class Attempt:
         self._budget = budget
         self._seeks_optimum = seeks_optimum(presolved)
         self._is_proof_asked = self._seeks_optimum and (self._options.prove or self._options.certifies)
-        self._effort = outlook.LONG if self._is_proof_asked else outlook.BRIEF
         self._problem = _cut_problem(presolved)
+        edges = self._problem.edges
+        # On a denser graph, branch and bound has the better use for a core, but it writes no certificate.
+        is_suited = self._options.certifies or is_sparse(edges.size, len(edges.weights))
+        self._effort = outlook.LONG if self._is_proof_asked and is_suited else outlook.BRIEF
         self._incumbent: Array | None = None  # the last that the tree was given
         widest_gap = self._effort.widest_gap if self._seeks_optimum else 0
-        self._tree = Tree(self._problem.edges, self._problem.side(None), widest_gap, self._options.certifies)
+        self._tree = Tree(edges, self._problem.side(None), widest_gap, self._options.certifies)
         self._reported_cut = -math.inf
-        self._round_seconds = EDGE_SECONDS * len(self._problem.edges.weights)  # of the last round
+        self._round_seconds = EDGE_SECONDS * len(edges.weights)  # of the last round
         self._seconds = self._root_seconds = time.perf_counter() - began
 
     def take_incumbent(self) -> None:

@@ -12,17 +12,16 @@ from ...core.compilation import WarmUps
 from ...core.model import Model
 from ...core.options import Options, usable_cores
 from ...presolve.presolved.graph import PresolvedGraph
+from ..proofs.solvers import LongProof
 from ..seam.budget import Budget
 from ..seam.subsolver import Finding, Subsolver, Timing
-from .attempt import EDGE_SECONDS, PROBING_SHARE, Attempt, seeks_optimum
+from .attempt import EDGE_SECONDS, PROBING_SHARE, Attempt, is_sparse, seeks_optimum
 from .cut_problem import MAX_EDGES
 from .minor import Minor
 from .relaxation import Relaxation
 from .rounding import rounded
 
-# The mean degrees up to which it runs. On denser graphs its bound is far above the semidefinite one.
-UNASKED_DEGREE = 32
-ASKED_DEGREE = 100
+ASKED_DEGREE = 100  # above this mean degree, its bound is far above the semidefinite one
 LONE_TURN_SECONDS = 0.25  # for so long it keeps a run's only core
 IDLE_SECONDS = 0.25  # between two looks at the incumbent, while it stands aside
 
@@ -49,7 +48,7 @@ def _first_turn(edges: int, options: Options) -> float:
 
 
 def _is_tried_unasked(size: int, edges: int, options: Options) -> bool:
-    return 2 * edges <= UNASKED_DEGREE * size and _first_turn(edges, options) < options.seconds
+    return is_sparse(size, edges) and _first_turn(edges, options) < options.seconds
 
 
 def likely_cycle_warm_ups(model: Model, options: Options) -> WarmUps:
@@ -71,19 +70,21 @@ def _one_turn(attempt: Attempt, budget: Budget, is_called_off: Callable[[], bool
     while not (attempt.is_over or is_called_off()) and time.perf_counter() < end:
         attempt.take_incumbent()
         if not attempt.is_worth_a_round():
-            budget.is_gap_closing = False
+            budget.closing_the_gap = None
             return
         if attempt.seconds_until_due() > 0:
             return
         attempt.advance()
-        budget.is_gap_closing = attempt.is_closing_fast
+        budget.closing_the_gap = OddCycles.name if attempt.is_closing_fast else None
         yield attempt.finding()
 
 
-def _awaits_better_incumbent(attempt: Attempt, budget: Budget) -> bool:
-    """Stand aside until the search has narrowed the gap enough. Return False if it ends first."""
-    while not budget.has_search_ended:
-        if budget.wait(max(IDLE_SECONDS, attempt.seconds_until_due())):
+def _awaits_better_incumbent(attempt: Attempt, budget: Budget, is_called_off: Callable[[], bool]) -> bool:
+    """Stand aside until the search has narrowed the gap enough. Return False if it ends without that."""
+    is_last_look = False
+    while not is_last_look:
+        is_last_look = budget.has_search_ended or budget.wait(max(IDLE_SECONDS, attempt.seconds_until_due()))
+        if is_called_off():
             return False
         attempt.take_incumbent()
         if attempt.is_worth_a_round():
@@ -115,9 +116,10 @@ class OddCycles(Subsolver[PresolvedGraph]):
         load_kernels()
 
     def _await_start(self, presolved: PresolvedGraph, budget: Budget) -> None:
-        """In a repeatable run, no finding may reach the search, so it waits for the end of that."""
         options = presolved.options
-        if budget.is_repeatable and not options.prove:
+        if options.top > 1:  # a closed gap would end the run, and with it the proof of a list
+            budget.give_way(lambda: LongProof.name in budget.at_work)
+        if budget.is_repeatable and not options.prove:  # no finding may reach the search
             budget.wait_for_the_search()
         elif not options.shows_bound:
             edges = presolved.left_to_search()[1] or 0
@@ -139,5 +141,5 @@ class OddCycles(Subsolver[PresolvedGraph]):
                 return
             if attempt.is_worth_a_round():
                 budget.wait(attempt.seconds_until_due())
-            elif not _awaits_better_incumbent(attempt, budget):
+            elif not _awaits_better_incumbent(attempt, budget, is_called_off):
                 return

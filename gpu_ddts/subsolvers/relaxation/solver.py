@@ -29,7 +29,7 @@ class SemidefiniteBound(Subsolver[PresolvedGraph]):
         from .tighten import cut_bounds, in_user_units
 
         def is_stopped() -> bool:
-            budget.give_way()
+            budget.give_way(lambda: budget.closing_the_gap in budget.at_work)
             return bool(budget.stop[0])
 
         def is_last_due() -> bool:

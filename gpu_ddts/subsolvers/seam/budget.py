@@ -45,7 +45,8 @@ class Budget:
         self._search_ended = threading.Event()
         self._is_search_cut_short = False
         self._called_off = threading.Event()
-        self.is_gap_closing = False  # whether some subsolver's bound is fast approaching the optimum
+        self.at_work: set[str] = set()  # the names of the subsolvers beside the search that have not ended
+        self.closing_the_gap: str | None = None  # the one whose bound is fast approaching the optimum
         self._waited = defaultdict[threading.Thread, float](float)
 
     @property
@@ -123,9 +124,9 @@ class Budget:
                 self.wait(0)
             yield has_core and not is_called_off()
 
-    def give_way(self) -> None:
-        """Wait while another subsolver is closing the gap, but only until it is time for a last finding."""
-        while self.is_gap_closing and not self.is_spent():
+    def give_way(self, is_another_ahead: Callable[[], bool]) -> None:
+        """Wait while another subsolver should go first, but only until it is time for a last finding."""
+        while is_another_ahead() and not self.is_spent():
             if self.wait(POLL_SECONDS):
                 return
 

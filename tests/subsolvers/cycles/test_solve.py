@@ -112,6 +112,11 @@ def test_it_is_tried_only_where_it_can_pay_or_was_asked_for(source, options, is_
     assert OddCycles().suits(presolved(load(source), **options)) == is_tried
 
 
+def test_it_does_not_cut_short_the_proof_of_a_list():
+    result = solve(lattice("grid-18x40-g-1"), top=3, prove=True, seed=1, time_limit=LONG)
+    assert result.optimal and result.top_proven
+
+
 def test_a_repeatable_run_gets_its_bound_and_keeps_its_solution():
     plain, bounded = (solve("G32", rounds=1, starts=2, seed=1, bound=asked) for asked in (False, True))
     assert (plain.solution == bounded.solution).all() and bounded.bound == 1410
