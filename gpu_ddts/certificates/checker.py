@@ -6,7 +6,7 @@ each pair of variables that differ. A proof goes through cases, in each of which
 
 import itertools
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -25,7 +25,7 @@ class Case:
         self.leaders = leaders  # by literal, so that the negative ones count from the end
         self.denominator = denominator
         self.offset = offset
-        self.weights = Counter[Pair]()
+        self.weights = defaultdict[Pair, int](int)
         self.bound = bound  # on the score, once one is known
 
     def add(self, first: int, second: int, weight: int) -> None:
@@ -61,18 +61,16 @@ class Case:
             case.add(first, second, weight)
         return case
 
-    def attainable(self, score: Fraction, above: bool = False) -> Fraction:
-        """Round a score down to one that a solution may have, or else give the next such score above it.
+    def granularity(self) -> int:
+        """Return a number that divides the difference of each score from the offset.
 
         A cut's weight is the sum of the weighted degrees on one side, less twice the weights within it.
         """
-        degrees = Counter[int]()
+        degrees = defaultdict[int, int](int)
         for (first, second), weight in self.weights.items():
             degrees[first] += weight
             degrees[second] += weight
-        step = math.gcd(*degrees.values(), 2 * math.gcd(*self.weights.values())) or 1
-        steps = (score * self.denominator - self.offset) // step + above
-        return Fraction(self.offset + steps * step, self.denominator)
+        return math.gcd(*degrees.values(), 2 * math.gcd(*self.weights.values())) or 1
 
     def packed(self, packing: Packing, claim: Fraction) -> "Case | None":
         """Bound the score by a packing. Return the case that is left for solutions that beat the claim."""
@@ -89,12 +87,15 @@ class Case:
             for first, second in itertools.pairwise([*literals, -literals[0]]):
                 reduced.add(first, second, weight)
         most = reduced.offset + sum(weight for weight in reduced.weights.values() if weight > 0)
-        bound = self.attainable(Fraction(most, reduced.denominator))
+        step = self.granularity() * scale  # by which the scores of this case differ
+        some_score = self.offset * scale
+        bound = Fraction(most - (most - some_score) % step, reduced.denominator)
         self.bound = bound if self.bound is None else min(bound, self.bound)
         if self.bound <= claim:
             return None
         # A solution that goes against the sign of a pair's weight falls short of the most by that weight.
-        room = most - int(self.attainable(claim, above=True) * reduced.denominator)
+        least_better = some_score + ((claim * reduced.denominator - some_score) // step + 1) * step
+        room = most - least_better
         forced = ((pair, weight) for pair, weight in reduced.weights.items() if abs(weight) > room)
         return self.merged((first, -second if weight > 0 else second) for (first, second), weight in forced)
 

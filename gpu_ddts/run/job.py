@@ -40,7 +40,8 @@ def check_suited(model: Model, options: Options) -> None:
 class Job:
     """One run: the steps before the search, the search with the steps beside it, and the polish.
 
-    Its clock starts when it is made, and stands still only while code is compiled or loaded.
+    Its clock starts when it is made, and stands still only while code is compiled or loaded, or a
+    certificate is written.
     """
 
     def __init__(
@@ -187,7 +188,8 @@ class Job:
             if monitor.found_by != "trivial":  # only now, since the list may have found a better solution
                 self._rounds.save_for_good()
             if self._certificate_path is not None:
-                save_certificate(self._certificate_path, monitor, top.solutions[0].bits)
+                with self.control.clock.paused():  # as for reading the problem and writing the result
+                    save_certificate(self._certificate_path, monitor, top.solutions[0].bits)
             with monitor.lock:
                 if self._options.prove:
                     advice.warn_of_missing_proof(monitor)

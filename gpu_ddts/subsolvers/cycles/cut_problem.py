@@ -15,7 +15,7 @@ from ...presolve.graphs.encoding import Encoding, with_reference
 from ...presolve.graphs.exact_encoding import encode_exactly
 from ...presolve.reductions.pipeline import Reduction
 
-MAX_EDGES = 1 << 23  # a tree takes about 500 bytes for each
+MAX_EDGES = 1 << 23  # a tree takes up to a kilobyte for each
 
 
 @dataclass(frozen=True)
