@@ -5,7 +5,7 @@ tori:     each named instance that is marked as proven: with no options, with a 
 lattices: lattices and meshes with `prove`, for 30 s, or 90 s for the largest.
 untuned:  likewise, on shapes and weights that nothing was tuned on.
 peers:    ten of them beside SCIP and CP-SAT, which begin from an optimal cut. Each gets each of its settings
-          for 10 s, and the best counts. Without a proof, the table has the gap of its bound.
+          for 10 s. If none has a proof, the one with the best bound gets 60 s, and the table has its gap.
 unproven: where no proof comes, the time to a cut beside another checkout (--against), as the geometric mean
           of many seeds in turns.
 """
@@ -19,8 +19,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from cpu_reference.support.graph import Edges
 from gpu_ddts import Problem, Result, load, solve
 from gpu_ddts._problem import model_of
+from gpu_ddts._terms import Array
 from gpu_ddts.cli.journal import seconds_to
 from gpu_ddts.instances.catalogue import entries
 from gpu_ddts.presolve.graphs.encoding import encode
@@ -31,10 +33,11 @@ from scripts.harness.options import parser_for
 from scripts.harness.processes import fresh_process
 from scripts.harness.tables import heading, row
 from scripts.harness.turns import in_turns
-from scripts.peers.lattice_provers import SETTINGS, Outcome
+from scripts.peers.lattice_provers import SETTINGS, Outcome, Peer
 
 SEEDS = range(1, 4)
-PEER_SECONDS = 10
+TRIAL_SECONDS = 10
+PEER_SECONDS = 60
 LARGEST = "torus-580x580-gh-1"
 # Each with its optimum, as another program has proven it.
 LATTICES = {
@@ -134,24 +137,27 @@ def lattices(optima: dict[str, int] | dict[str, None]) -> None:
         row(name, result.variables, result.objective, _shown(seconds, result.bound, result.objective))
 
 
+def _at_its_best(settings: dict[str, Peer], edges: Edges, side: Array) -> tuple[str, Outcome]:
+    def outcome(setting: str, seconds: float) -> Outcome:
+        with fresh_process() as pool:
+            return pool.submit(settings[setting], edges, side, seconds).result()
+
+    trials = {setting: outcome(setting, TRIAL_SECONDS) for setting in settings}
+    best = min(trials, key=trials.__getitem__)
+    return best, trials[best] if trials[best].seconds < math.inf else outcome(best, PEER_SECONDS)
+
+
 def peers() -> None:
     heading("Problem", "gpu-ddts", *SETTINGS)
     for name in BESIDE_PEERS:
         seconds, result = _proof(name, LATTICES.get(name), prove=True)
         model = model_of(_problem(name))
-        edges = encode(model).edges
         cells = []
         for settings in SETTINGS.values():
-            outcomes: dict[str, Outcome] = {}
-            for setting, peer in settings.items():
-                with fresh_process() as pool:
-                    outcomes[setting] = pool.submit(
-                        peer, edges, model.bits(result.solution), PEER_SECONDS
-                    ).result()
-            best = min(outcomes, key=outcomes.__getitem__)
-            if outcomes[best].seconds < math.inf and round(outcomes[best].bound) != result.objective:
+            setting, outcome = _at_its_best(settings, encode(model).edges, model.bits(result.solution))
+            if outcome.seconds < math.inf and round(outcome.bound) != result.objective:
                 sys.exit(f"{name}: a peer has proven another optimum")
-            cells.append(f"{_shown(*outcomes[best], result.objective)} ({best})")
+            cells.append(f"{_shown(*outcome, result.objective)} ({setting})")
         row(name, _shown(seconds), *cells)
 
 
