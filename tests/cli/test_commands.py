@@ -54,7 +54,10 @@ def test_list_export_info_bound_and_doctor():
     assert hashlib.sha256(text.encode()).hexdigest().startswith("c2a760d2926db4fe")
     info = json.loads(cli("info", "-", "--json", stdin=text).stdout)
     assert (info["instance"], info["format"], info["pair_terms"]) == ("G11", "gset", 1600)
-    assert json.loads(cli("bound", "G11", "--json").stdout)["bound"] == pytest.approx(629.16, rel=2e-4)
+    assert json.loads(cli("bound", "G11", "--no-cycles", "--json").stdout)["bound"] == pytest.approx(
+        629.16, rel=2e-4
+    )
+    assert json.loads(cli("bound", "G11", "--json").stdout)["bound"] == 564
     assert "numba" in cli("doctor").stdout
 
 
