@@ -54,8 +54,9 @@ def test_a_problem_that_another_method_proves_first_still_gets_its_certificate(s
 
 
 def test_a_warning_says_if_the_run_has_a_better_bound_than_its_certificate(tmp_path):
-    result = solve("G43", bound=True, rounds=1, seed=1, certificate=tmp_path / "proof", time_limit=3)
-    verdict = verify("G43", tmp_path / "proof")
+    problem = random_graph(0, 90, 2000)
+    result = solve(problem, bound=True, rounds=1, seed=1, certificate=tmp_path / "proof")
+    verdict = verify(problem, tmp_path / "proof")
     assert result.bound < verdict.bound and f"proves only the bound {verdict.bound}" in result.warnings[0]
 
 
