@@ -27,7 +27,7 @@ def _fraction(word: str) -> Fraction:
 
 
 class Reader:
-    """It reads one line after another, so that it can say where anything has gone wrong."""
+    """A parser of one certificate. It keeps the number of its current line, for the message of an error."""
 
     def __init__(self, text: str, model: Model) -> None:
         self._model = model

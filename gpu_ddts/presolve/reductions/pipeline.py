@@ -28,6 +28,10 @@ class Contraction(NamedTuple):
     group: Array
     base: Array
 
+    def lift(self, side: Array) -> Array:
+        """Return the side of each vertex, from the side of each group."""
+        return self.base ^ side[self.group]
+
 
 @dataclass(frozen=True)
 class Reduction:
@@ -43,7 +47,7 @@ class Reduction:
             if isinstance(step, Elimination):
                 side = restore(step, side, self.key and self.key + number)
             else:
-                side = step.base ^ side[step.group]
+                side = step.lift(side)
         return side
 
     def project(self, side: Array) -> Array:

@@ -14,6 +14,7 @@ from cpu_reference.support.graph import Edges
 from ..._terms import Array
 from ...core.caching import cached_property
 from ...core.polling import poll
+from ...presolve.reductions.pipeline import Contraction
 
 HEAVY_FACTOR = 5  # the largest of some thousand Gaussian weights is about so many times their mean magnitude
 
@@ -45,7 +46,7 @@ class Minor:
     names: Array  # for each vertex, one of the whole graph that is on its side
     offset: int = 0  # the whole graph's cut if all these vertices are on one side
     parent: "Minor | None" = None
-    places: Array | None = None  # for each of the parent's vertices: twice its own, plus 1 if it is opposite
+    contraction: Contraction | None = None  # how the parent's vertices were merged into these
 
     @staticmethod
     def whole(edges: Edges) -> "Minor":
@@ -101,8 +102,8 @@ class Minor:
     def lifted(self, side: Array) -> Array:
         """Return a solution as one of the whole graph."""
         minor = self
-        while minor.parent is not None and minor.places is not None:
-            side = side[minor.places >> 1] ^ (minor.places & 1).astype(np.uint8)
+        while minor.parent is not None and minor.contraction is not None:
+            side = minor.contraction.lift(side)
             minor = minor.parent
         return side
 
@@ -133,5 +134,5 @@ class Minor:
         offset = self.offset + int(weights[is_negated].sum())
         images = np.full(len(weights), ALWAYS_ZERO)
         images[between] = merged << EDGE_SHIFT | REVERSED * (tails > heads)
-        minor = Minor(edges, self.names[is_leader], offset, self, 2 * group + ties.is_opposite)
+        minor = Minor(edges, self.names[is_leader], offset, self, Contraction(group, ties.is_opposite))
         return minor, images ^ is_negated

@@ -35,7 +35,8 @@ def may_beat(tree: Tree, rival: Fraction | None) -> bool:
 def seconds_needed(tree: Tree, root_seconds: float, seconds: float) -> float:
     """Guess how long a tree will take that has branched for so many seconds. At first the guess is 0.
 
-    The larger child of a node goes first, so the root of the closed share is nearer the truth than itself.
+    The larger child of each node goes first, so the closed share understates the progress. The guess uses
+    its square root instead.
     """
     if seconds < max(JUDGED_SECONDS, root_seconds):
         return 0.0

@@ -93,7 +93,7 @@ def _awaits_better_incumbent(attempt: Attempt, budget: Budget, is_called_off: Ca
 
 
 class OddCycles(Subsolver[PresolvedGraph]):
-    """It reports bounds and cuts from the odd-cycle relaxation, for as long as its gap is closing."""
+    """The subsolver that reports bounds and cuts from the odd-cycle relaxation while the gap is closing."""
 
     name = "odd cycles"
     timing = Timing.BESIDE

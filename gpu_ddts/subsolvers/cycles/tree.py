@@ -103,7 +103,7 @@ class Tree:
 
     @property
     def rounds(self) -> int:
-        """Those of the current node."""
+        """The number of rounds that the current node has had."""
         return len(self._node.history) if self._node else 0
 
     @property
